@@ -1,0 +1,183 @@
+"""The kinds of value that keys take. Each turns Python objects, or a flag's text, into plain data.
+
+A converter raises ValueError for what it cannot take; the caller words the message.
+"""
+
+import json
+import math
+import numbers
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+LARGEST_COUNT = 2**62
+
+
+@dataclass(frozen=True)
+class Kind:
+    convert: Callable[[Any], Any]
+    expected: str  # completes "... must be"
+    metavar: str
+    repeatable: bool = False  # its flag may be given several times
+    choices: tuple[str, ...] = ()
+
+
+def whole(low: int, high: int = LARGEST_COUNT) -> Kind:
+    def convert(value: Any) -> int:
+        result = _number(value)
+        _require(low <= result <= high and result == int(result))
+        return int(result)
+
+    span = f"of at least {low}" if high == LARGEST_COUNT else f"from {low} to {high:,}"
+    return Kind(convert, f"a whole number {span}", "N")
+
+
+def number(span: str, allowed: Callable[[float], bool]) -> Kind:
+    def convert(value: Any) -> float:
+        result = _number(value)
+        _require(allowed(result))
+        return result
+
+    return Kind(convert, f"a number {span}", "X")
+
+
+def choice(*options: str) -> Kind:
+    def convert(value: Any) -> str:
+        word = _text(value).replace("_", "").replace("-", "").lower()
+        return options[[option.replace("_", "") for option in options].index(word)]
+
+    return Kind(convert, f"one of {', '.join(options)}", "|".join(options), choices=options)
+
+
+def text(metavar: str) -> Kind:
+    return Kind(_text, "text that is not empty", metavar)
+
+
+def or_property(kind: Kind) -> Kind:
+    """A number of this kind, or the name of the property that holds one for each node."""
+
+    def convert(value: Any) -> Any:
+        is_name = isinstance(value, str) and not _spells_number(value)
+        return _text(value) if is_name else kind.convert(value)
+
+    return Kind(convert, f"{kind.expected}, or a property name", f"{kind.metavar}|PROPERTY")
+
+
+def per_cluster(kind: Kind) -> Kind:
+    def convert(value: Any) -> Any:
+        items = _items(value)
+        return kind.convert(value) if items is None else tuple(map(kind.convert, items))
+
+    return Kind(convert, f"{kind.expected}, or a list of k of them", "N[,N...]", repeatable=True)
+
+
+def per_group(kind: Kind) -> Kind:
+    """One bound, a map from group to bound, or a map from property to either."""
+
+    def convert(value: Any, depth: int = 0) -> Any:
+        if isinstance(value, str) and value.lstrip().startswith("{"):
+            value = json.loads(value)
+        if not hasattr(value, "items"):
+            return kind.convert(value)
+        _require(depth < 2)
+        return {_identifier(name): convert(bound, depth + 1) for name, bound in value.items()}
+
+    expected = f'{kind.expected}, or a map such as {{"group": 1}} or {{"property": {{"group": 1}}}}'
+    return Kind(convert, expected, f"{kind.metavar}|JSON")
+
+
+def _flag(value: Any) -> bool:
+    return bool(["false", "true", "0", "1"].index(str(value).lower()) % 2)
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    items = _items(value)
+    return tuple(dict.fromkeys(map(_text, [value] if items is None else items)))
+
+
+def _some_names(value: Any) -> tuple[str, ...]:
+    names = _names(value)
+    _require(bool(names))
+    return names
+
+
+def _ids_or_property(value: Any) -> str | tuple[Any, ...]:
+    items = _items(value)
+    if items is None and isinstance(value, str):
+        return _text(value)
+    ids = [_identifier(item) for item in ([value] if items is None else items)]
+    _require(not any(isinstance(one, bool) for one in ids))  # True would pass for the id 1
+    return tuple(dict.fromkeys(ids))
+
+
+def _markers(value: Any) -> tuple[Any, ...]:
+    items = None if isinstance(value, str) else _items(value)
+    return tuple(map(_identifier, [value] if items is None else items))
+
+
+def _table(value: Any) -> Any:
+    _require(isinstance(value, str | os.PathLike) or hasattr(value, "columns"))
+    return value
+
+
+FLAG = Kind(_flag, "true or false", "")
+NAMES = Kind(_names, "a name or a list of names", "NAME[,NAME...]", repeatable=True)
+SOME_NAMES = Kind(_some_names, NAMES.expected, NAMES.metavar, repeatable=True)
+IDS = Kind(_ids_or_property, "a list of ids, or a property name", "ID,...|PROPERTY", True)
+MARKERS = Kind(_markers, "a number or a word, or a list of them", "VALUE", repeatable=True)
+TABLE = Kind(_table, "a DataFrame or the path of a file", "FILE")
+
+
+def _require(condition: bool) -> None:
+    if not condition:
+        raise ValueError
+
+
+def _plain(value: Any) -> Any:
+    """Python's own value for a numpy scalar."""
+    return value.item() if getattr(value, "ndim", None) == 0 else value
+
+
+def _text(value: Any) -> str:
+    _require(isinstance(value, str) and bool(value.strip()))
+    return str(value)
+
+
+def _number(value: Any) -> float:
+    value = _plain(value)
+    if isinstance(value, str):
+        value = Fraction(value) if "/" in value else Decimal(value)
+    _require(isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool))
+    result = float(value)
+    _require(not math.isnan(result))
+    return int(value) if result.is_integer() and abs(result) <= LARGEST_COUNT else result
+
+
+def _spells_number(text: str) -> bool:
+    try:
+        _number(text)
+    except (ValueError, ArithmeticError):
+        return False
+    return True
+
+
+def _identifier(value: Any) -> str | float:
+    value = _plain(value)
+    return value if isinstance(value, str | int) else _number(value)
+
+
+def _items(value: Any) -> list[Any] | None:
+    """The members of a collection, or of text such as `a,b` or `["a"]`. None for a lone value."""
+    value = _plain(value)
+    if isinstance(value, str):
+        if value.lstrip().startswith("["):
+            return list(json.loads(value))
+        parts = [part.strip() for part in value.split(",")]
+        return [part for part in parts if part] if len(parts) > 1 else None
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=str)  # the same order in every process
+    _require(not isinstance(value, Mapping | bytes))
+    return list(value) if isinstance(value, Iterable) else None
