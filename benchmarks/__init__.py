@@ -1,0 +1,1 @@
+"""Speed and quality, measured against published radii and against peers in the same run."""

@@ -1,0 +1,79 @@
+"""python -m benchmarks DATA_FOLDER [SUITE ...]"""
+
+import os
+import platform
+import sys
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+import click
+
+from benchmarks.harness import Bench
+from benchmarks.runs import warm_up
+
+# Imported on use, so that a suite needs only its own dependencies.
+SUITES = {
+    "pmed": "suites.published:pmed",
+    "spopt": "suites.published:spopt",
+    "tsplib": "suites.published:tsplib",
+    "u1060-u1817": "suites.published:u1060_u1817",
+    "pcb3038": "suites.published:pcb3038",
+    "pla85900": "suites.published:pla85900",
+    "capacitated": "suites.published:capacitated",
+    "places": "suites.constrained:places",
+    "fair": "suites.constrained:fair",
+    "constraints": "suites.constrained:constraints",
+    "fpt": "suites.constrained:fpt",
+    "million": "suites.scale:million",
+    "growth": "suites.scale:growth",
+    "time-limit": "suites.scale:time_limit",
+    "cold-start": "suites.cold_start:cold_start",
+    "workers": "suites.workers:workers",
+    "convergence": "suites.convergence:convergence",
+    "database": "database:run",
+}
+
+
+@click.command(epilog=f"Suites: {', '.join(SUITES)}.")
+@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("suites", nargs=-1, type=click.Choice(list(SUITES)), metavar="[SUITE]...")
+@click.option("--only", default="", help='Only the rows whose name holds this, as "u1817 k=10 ".')
+@click.option(
+    "--time-scale",
+    type=click.FloatRange(0, min_open=True),
+    default=1.0,
+    help="Multiply every time limit by this.",
+)
+@click.option("--peers/--no-peers", default=True, help="Run the peers beside the solver.")
+@click.option(
+    "--stop-at-published",
+    is_flag=True,
+    help="Where only the radius is judged, stop once it matches the published one.",
+)
+@click.option("--seed", default=0, help="The solver's seed.")
+@click.option(
+    "--plot",
+    type=click.Path(dir_okay=False, path_type=Path),
+    default="docs/images/convergence.png",
+    show_default=True,
+    help="Where the convergence suite draws.",
+)
+def main(suites: tuple[str, ...], **options: Any) -> None:
+    """Run the named suites, or all, and print Markdown. Exits with 1 if a target is missed.
+
+    DATA holds optima.csv and the folders pmed, tsplib, capacitated and fair.
+    """
+    bench = Bench(**options)
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")
+    if bench.time_scale != 1:
+        print(f"Time limits are {bench.time_scale:g} times those of the targets.")
+    warm_up()
+    for name in suites or SUITES:
+        resolve_name(f"benchmarks.{SUITES[name]}")(bench)
+    print(f"\n{sum(bench.verdicts)} of {len(bench.verdicts)} targets met.")
+    sys.exit(not all(bench.verdicts))
+
+
+if __name__ == "__main__":
+    main()
