@@ -100,6 +100,11 @@ def objects(values: Iterable[Any]) -> np.ndarray:
     return np.fromiter(values, dtype=object)
 
 
+def as_text(value: Any) -> str:
+    """How a file or a flag spells a value, so that 7, 7.0 and "7" can be matched."""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
 def as_floats(values: Sequence[Any] | np.ndarray) -> np.ndarray:
     """Numbers as floats, and NaN for all else: null, text and booleans are not numbers."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":

@@ -1,4 +1,5 @@
 """The keys that say where the data is, what the problem is and how to search."""
+# ruff: noqa: RUF009  (key() makes a dataclass field)
 
 import math
 from dataclasses import dataclass

@@ -1,6 +1,7 @@
 """A frozen dataclass whose fields are keys: parsed, checked and documented in one place."""
 
 import dataclasses
+import inspect
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
@@ -17,6 +18,7 @@ class Key:
     kind: Kind
     default: Any
     help: str
+    section: str  # the docstring of the class that declares it
 
 
 def key(kind: Kind, help: str, default: Any = None) -> Any:
@@ -33,8 +35,15 @@ def snake_case(name: object) -> str:
 class Settings:
     @classmethod
     def keys(cls) -> dict[str, Key]:
+        sections = {
+            name: owner.__doc__ or ""
+            for owner in cls.__mro__
+            for name in inspect.get_annotations(owner)
+        }
         return {
-            field.name: Key(field.name, default=field.default, **field.metadata)
+            field.name: Key(
+                field.name, default=field.default, section=sections[field.name], **field.metadata
+            )
             for field in dataclasses.fields(cls)
         }
 

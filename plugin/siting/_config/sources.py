@@ -1,4 +1,5 @@
 """The keys that name files or frames. They are apart from `Config`, so no job can reach a file."""
+# ruff: noqa: RUF009  (key() makes a dataclass field)
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,0 +1,84 @@
+"""Options that commands share. The flags for keys are made from the keys themselves."""
+
+import functools
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Any
+
+import click
+
+from siting._config import Key, Settings, read_config_file
+from siting._config.values import FLAG
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+
+
+class _KeyOption(click.Option):
+    """A key's flag. It passes text on unread, since the key knows how to read it."""
+
+    def __init__(self, declarations: list[str], key: Key, **attributes: Any) -> None:
+        default = ",".join(key.default) if isinstance(key.default, tuple) else key.default
+        shown = default not in (None, "") and key.kind is not FLAG
+        super().__init__(
+            declarations,
+            default=None,
+            multiple=key.kind.repeatable,
+            metavar=key.kind.metavar or None,
+            help=key.help + (f"  [default: {default}]" if shown else ""),
+        )
+        self.section = key.section
+
+
+class SectionedCommand(click.Command):
+    """A command whose help lists the flags of keys by topic."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {"Options": [], "The problem": []}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)
+        for title, records in sections.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
+
+
+def key_options(
+    *classes: type[Settings], only: Collection[str] | None = None, without: Collection[str] = ()
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Add `--config` and a flag per key. The command gets them as one mapping, `keys`."""
+    chosen = [
+        key
+        for settings in classes
+        for name, key in settings.keys().items()  # noqa: SIM118 (not a dict)
+        if (only is None or name in only) and name not in without
+    ]
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def with_keys(*args: Any, config_file: Path | None, **arguments: Any) -> Any:
+            keys = read_config_file(config_file) if config_file else {}
+            for key in chosen:
+                value = arguments.pop(key.name)
+                if value is not None and value != ():
+                    keys[key.name] = value[0] if key.kind.repeatable and len(value) == 1 else value
+            return command(*args, keys=keys, **arguments)
+
+        for key in reversed(chosen):
+            click.option(*_spellings(key), cls=_KeyOption, key=key)(with_keys)
+        return click.option(
+            "--config",
+            "config_file",
+            type=click.Path(path_type=Path),
+            metavar="FILE",
+            help="Read keys from a TOML or JSON file. Flags override it.",
+        )(with_keys)
+
+    return decorate
+
+
+def _spellings(key: Key) -> list[str]:
+    flag = key.name.replace("_", "-")
+    if key.kind is FLAG:
+        return [f"--{flag}/--no-{flag}"]
+    return [f"-{flag}", f"--{flag}"] if len(flag) == 1 else [f"--{flag}"]

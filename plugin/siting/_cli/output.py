@@ -1,0 +1,73 @@
+"""What commands print: JSON for programs, and summaries and tables for people."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from siting._errors import a_few
+from siting._plan import Plan, readable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CLUSTERS_SHOWN = 40
+
+
+def jsonable(value: Any) -> Any:
+    """Only what strict JSON can hold: null for NaN and infinity, text for dates and the like."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(name): jsonable(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    return jsonable(value.tolist()) if hasattr(value, "tolist") else str(value)
+
+
+def print_json(value: Any) -> None:
+    click.echo(json.dumps(jsonable(value)))
+
+
+def print_plan(plan: Plan) -> None:
+    headline, *details = str(plan).splitlines()
+    click.secho(headline, bold=True)
+    click.echo("\n".join(details))
+    if plan.outliers:
+        click.echo(f"Outliers: {a_few(plan.outliers, 8)}")
+    steps = {"read": plan.read_millis, "solve": plan.compute_millis, "write": plan.write_millis}
+    times = (
+        f"{step} {millis / 1000:.2f} s" for step, millis in steps.items() if millis is not None
+    )
+    click.echo(f"Time: {', '.join(times)}\n")
+    print_table(plan.clusters.head(_CLUSTERS_SHOWN))
+    if len(plan.clusters) > _CLUSTERS_SHOWN:
+        click.echo(f"... and {len(plan.clusters) - _CLUSTERS_SHOWN:,} more; --json has them all")
+
+
+def print_table(table: pd.DataFrame) -> None:
+    """Aligned columns, with numbers to the right. Nothing is cut short or wrapped."""
+    from rich.cells import cell_len
+
+    columns = []
+    for name in table.columns:
+        cells = [str(name), *map(_cell, table[name].tolist())]
+        width = max(map(cell_len, cells))
+        gaps = [" " * (width - cell_len(cell)) for cell in cells]
+        pairs = (gaps, cells) if table[name].dtype.kind in "iuf" else (cells, gaps)
+        columns.append([left + right for left, right in zip(*pairs, strict=True)])
+    for number, row in enumerate(zip(*columns, strict=True)):
+        click.secho("  ".join(row).rstrip(), bold=number == 0)
+
+
+def _cell(value: Any) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    text = readable(value) if isinstance(value, float) else str(value)
+    return text if text.isprintable() else repr(text)  # a name must not steer the terminal

@@ -1,0 +1,130 @@
+"""The four modes: stats, stream, write and estimate."""
+
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+import siting
+from siting._cli.options import SectionedCommand, json_option, key_options
+from siting._cli.output import print_json, print_plan
+from siting._cli.progress import progress_display
+from siting._config import Config, Sources, split_sources
+from siting._errors import InputError
+from siting._plan import Plan
+
+
+def _check_report_path(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
+    """Find a bad path now, not after a long search."""
+    if path is not None and not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+        raise click.BadParameter(f"{path.parent} is not a folder that can be written to.")
+    return path
+
+
+def _mode(function: Callable[..., None]) -> click.Command:
+    """A command that solves, with the options that they all take."""
+    report_option = click.option(
+        "--report",
+        type=click.Path(dir_okay=False, writable=True, path_type=Path),
+        callback=_check_report_path,
+        help="Also write an HTML page with the plan's map and charts.",
+    )
+    with_options = json_option(report_option(key_options(Config, Sources)(function)))
+    return click.command(cls=SectionedCommand)(with_options)
+
+
+@_mode
+def stats(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
+    """Solve and print the plan. Nothing is changed.
+
+    \b
+    siting stats -k 5 --max-size 200
+    siting stats -k 5 --clients towns.csv --facilities clinics.csv --report plan.html
+    siting stats --config job.toml --json
+    """
+    _show(_solve(keys), as_json, report)
+
+
+@_mode
+def stream(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
+    """Solve and print who goes where, as CSV. Nothing is changed.
+
+    With --json it prints the whole plan, with the assignments.
+
+    \b
+    siting stream -k 5 --distances minutes.csv > assignments.csv
+    """
+    plan = _solve(keys)
+    if as_json:
+        print_json(plan.to_dict())
+    else:
+        plan.assignments.to_csv(sys.stdout, index=False, lineterminator="\n")
+    if report:
+        siting.report(plan, report)
+
+
+@_mode
+def write(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
+    """Solve and store the plan in Neo4j.
+
+    It replaces the plan of the same --name. Ctrl-C prints the best plan so far and stores nothing.
+
+    \b
+    siting write -k 5 --capacity beds --demand-property people --name winter
+    """
+    sources, config = split_sources(keys)
+    if sources.given:
+        raise InputError(
+            "write stores a plan on the nodes of a graph, so it takes no files. Put them there "
+            "with `siting load`, or use `siting stats` or `siting stream`."
+        )
+    config.require_k()
+    with progress_display() as on_progress, siting.connect() as graph:
+        plan = graph.write(on_progress=on_progress, **config.to_dict())
+    _show(plan, as_json, report)
+    if plan.run_id is None:
+        raise KeyboardInterrupt("Nothing was written.")
+
+
+@click.command(cls=SectionedCommand)
+@json_option
+@key_options(Config, Sources)
+def estimate(keys: dict[str, Any], as_json: bool) -> None:
+    """Count the data and estimate the memory, without solving."""
+    sources, config = split_sources(keys)
+    if sources.given:
+        from siting import _files, _planning
+
+        figures = _planning.estimate(_files.read_dataset(sources, config), config)
+    else:
+        with siting.connect() as graph:
+            figures = graph.estimate(**config.to_dict())
+    if as_json:
+        print_json(figures)
+        return
+    for name in ("clients", "facilities", "edges", "groups"):
+        click.echo(f"{name.capitalize():<12}{figures[name]:,}")
+    click.echo(f"{'Distance':<12}{figures['distance']}")
+    click.echo(f"{'Memory':<12}about {figures['memory_bytes'] / 2**20:,.0f} MiB")
+
+
+def _solve(keys: dict[str, Any]) -> Plan:
+    sources, config = split_sources(keys)
+    config.require_k()
+    with progress_display() as on_progress:
+        if sources.given:
+            return siting.solve(on_progress=on_progress, **keys)
+        with siting.connect() as graph:
+            return graph.stats(on_progress=on_progress, **config.to_dict())
+
+
+def _show(plan: Plan, as_json: bool, report: Path | None) -> None:
+    if as_json:
+        print_json(plan.to_dict(assignments=False))
+    else:
+        print_plan(plan)
+    if report:
+        siting.report(plan, report)

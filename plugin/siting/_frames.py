@@ -1,0 +1,47 @@
+"""The calls that need no database: on DataFrames, GeoDataFrames or the paths of files."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import ksupplier
+from siting._config import split_sources
+from siting._files import read_dataset
+from siting._plan import Plan
+from siting._planning import make_plan
+
+
+def solve(
+    clients: Any = None,
+    facilities: Any = None,
+    distances: Any = None,
+    *,
+    on_progress: Callable[[ksupplier.Progress], None] | None = None,
+    stop: threading.Event | None = None,
+    **keys: Any,
+) -> Plan:
+    """Choose k sites, and assign the clients, so that the longest trip is shortest.
+
+    Args:
+        clients: A DataFrame, a GeoDataFrame or a file, with a client a row.
+        facilities: Likewise, the candidate sites. Without them, each client is one.
+        distances: A pair a row, or a matrix. Without it or `network`, coordinates are used.
+        on_progress: Called with the seconds, radius and lower bound as the search goes on.
+        stop: Set it from another thread to take the best plan so far, as Ctrl-C does.
+        **keys: `k`, and any other key of the configuration, in snake or camel case.
+
+    Raises:
+        InputError: The data or a key is not usable.
+        InfeasibleError: No plan keeps every rule; the message says why.
+        TimeLimitError: Time ran out with neither a plan nor a proof.
+
+    >>> import pandas as pd
+    >>> solve(pd.DataFrame({"id": list("abcd"), "x": [0, 1, 2, 9], "y": 0}), k=2).radius
+    1.0
+    """
+    tables = {"clients": clients, "facilities": facilities, "distances": distances}
+    sources, config = split_sources(tables | keys)
+    config.require_k()
+    return make_plan(read_dataset(sources, config), config, on_progress=on_progress, stop=stop)
