@@ -1,0 +1,4 @@
+MATCH (plan:SitingPlan {name: $name})
+WITH plan.runId AS runId WHERE runId IS NOT NULL
+OPTIONAL MATCH (run:SitingRun {runId: runId})
+RETURN properties(run) AS run

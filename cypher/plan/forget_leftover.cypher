@@ -1,0 +1,2 @@
+MATCH (leftover:SitingLeftover {runId: $runId})
+DELETE leftover

@@ -1,0 +1,1 @@
+MATCH ()-[item:{{type}}]->() WHERE item.runId = $runId AND item.plan = $name

@@ -1,0 +1,2 @@
+MATCH (run:SitingRun) WHERE run.runId IN $runIds
+RETURN run.runId AS runId

@@ -1,0 +1,5 @@
+CALL () {
+{{text}}
+}
+WITH {{column}} AS item
+MATCH (item)

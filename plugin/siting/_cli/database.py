@@ -1,0 +1,240 @@
+"""The commands that run the local server, fill a database and look after its plans."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import siting
+from siting._cli.logs import log_format
+from siting._cli.options import SectionedCommand, json_option, key_options
+from siting._cli.output import print_json, print_plan, print_table
+from siting._cli.progress import progress_display
+from siting._config import Config, Sources
+from siting._errors import InputError, counted
+
+if TYPE_CHECKING:
+    from siting._server import LocalServer
+
+DRIFTED = STOPPED = 1  # The exit code of a check that ran and whose answer is no.
+
+LOAD_KEYS = (
+    *Sources.keys(),
+    *("client_label", "facility_label", "id_property", "point_property"),
+    *("relationship_type", "weight_property", "direction"),
+)
+
+
+def plan_name(command: Callable[..., None]) -> Callable[..., None]:
+    """Take the plan as an argument, or with --name as `write` does."""
+    command = click.option("--name", "flag", metavar="NAME", help="The same as NAME.")(command)
+    return click.argument("name", required=False)(command)
+
+
+@click.group()
+def db() -> None:
+    """Run a private Neo4j on this machine.
+
+    It needs no Docker and no Java, listens on loopback only and keeps its data between starts,
+    in the folder that SITING_HOME names or else in your data folder.
+    """
+
+
+@db.command()
+@click.option(
+    "--neo4j-version", metavar="VERSION", help="For the first start, such as 5.26.30 (long-term)."
+)
+@click.option("--port", type=click.IntRange(0, 65535), help="Otherwise the last, or a free one.")
+@json_option
+def start(neo4j_version: str | None, port: int | None, as_json: bool) -> None:
+    """Start the server. The first start downloads it."""
+    _print_status(_started_server(neo4j_version, port), as_json)
+
+
+@db.command()
+def stop() -> None:
+    """Stop the server. Its data stays."""
+    click.echo("Stopped." if _server().stop() else "The local server was not running.")
+
+
+@db.command()
+@click.option("--show-password", is_flag=True, help="Print the password too, for other tools.")
+@json_option
+def status(show_password: bool, as_json: bool) -> None:
+    """Say where the server is. Exits with 1 if it is not running."""
+    server = _server()
+    _print_status(server, as_json, show_password)
+    sys.exit(0 if server.running else STOPPED)
+
+
+@click.command()
+@click.option(
+    "--report",
+    type=click.Path(dir_okay=False, path_type=Path),
+    default="siting-demo.html",
+    show_default=True,
+    help="Where to write the page with the map.",
+)
+def demo(report: Path) -> None:
+    """Place depots among real towns, from start to finish.
+
+    It uses the local server and labels of its own, whatever NEO4J_URI says.
+    """
+    from siting import _demo
+
+    server = _started_server()
+    with siting.connect(server.uri, server.auth, "neo4j") as graph:
+        with _steps() as on_step:
+            on_step("Loading the places")
+            click.echo(_demo.load(graph) + "\n")
+        with progress_display() as on_progress:
+            plan = graph.write(_demo.KEYS, on_progress=on_progress)
+    print_plan(plan)
+    if plan.interrupted:
+        raise KeyboardInterrupt("Nothing was written.")
+    click.echo(f"\nThe map is in {siting.report(plan, report)}")
+    click.echo(f"\nTo see the plan in Neo4j, give this to `siting run`:\n\n{_demo.QUERY}")
+    click.echo(f"The server is still running at {server.uri}; `siting db stop` stops it.")
+
+
+@click.command(cls=SectionedCommand)
+@key_options(Sources, Config, only=LOAD_KEYS)
+@click.option(
+    "--replace",
+    is_flag=True,
+    help="Delete the distances between these nodes that the file no longer has.",
+)
+@json_option
+def load(keys: dict[str, Any], replace: bool, as_json: bool) -> None:
+    """Put files of clients, sites, distances or roads into Neo4j.
+
+    Nodes are matched by id, so loading again updates them and adds nothing twice.
+    """
+    with siting.connect() as graph, _steps() as on_step:
+        on_step("Loading")
+        counts = graph.load(keys, replace=replace)
+    if as_json:
+        return print_json(counts)
+    nouns = {
+        "clients": "client",
+        "facilities": "facility",
+        "junctions": "junction",
+        "relationships": "relationship",
+    }
+    loaded = [counted(counts[name], noun) for name, noun in nouns.items() if counts[name]]
+    click.echo(f"Loaded {', '.join(loaded) or 'nothing'}.")
+    if counts["stale"]:
+        fate = "deleted" if replace else "kept; --replace deletes them"
+        click.echo(f"Not in the file: {counted(counts['stale'], 'earlier relationship')}, {fate}.")
+    return None
+
+
+@click.command()
+@plan_name
+@json_option
+def verify(name: str | None, flag: str | None, as_json: bool) -> None:
+    """Recount a stored plan against today's graph.
+
+    Exits with 1 if it has drifted. NAME is "default" unless given.
+    """
+    with siting.connect() as graph:
+        verification = graph.verify(_either(name, flag) or Config.name)
+    if as_json:
+        print_json(verification.to_dict())
+    else:
+        click.echo(verification)
+    sys.exit(0 if verification.ok else DRIFTED)
+
+
+@click.command()
+@plan_name
+@json_option
+def runs(name: str | None, flag: str | None, as_json: bool) -> None:
+    """List the writes of the plan NAME, or of all, newest first."""
+    with siting.connect() as graph:
+        table = graph.runs(_either(name, flag))
+    if as_json:
+        print_json(table.to_dict("records"))
+    elif table.empty:
+        click.echo("There are no runs. `siting write` stores one.")
+    else:
+        table["written_at"] = table["written_at"].str.replace(r"\.\d+", "", regex=True)
+        table["current"] = table["current"].map({True: "yes", False: ""})
+        shown = ["written_at", "name", "current", "k", "status", "radius", "lower_bound"]
+        print_table(table[[*shown, "outliers", "run_id"]])
+
+
+@click.command()
+@plan_name
+@json_option
+def drop(name: str | None, flag: str | None, as_json: bool) -> None:
+    """Remove a stored plan and its history, and nothing else.
+
+    NAME is "default" unless given.
+    """
+    name = _either(name, flag) or Config.name
+    with siting.connect() as graph:
+        removed = graph.drop(name)
+    if as_json:
+        print_json({"name": name, "relationships_deleted": removed})
+    else:
+        click.echo(f"Dropped the plan {name!r} and its {counted(removed, 'relationship')}.")
+
+
+def _either(argument: str | None, flag: str | None) -> str | None:
+    if "" in (argument, flag):  # An unset shell variable must not stand for the default plan.
+        raise InputError("The plan's name is empty.")
+    if argument and flag and argument != flag:
+        raise InputError(f"Name one plan, not both {argument!r} and {flag!r}.")
+    return argument or flag
+
+
+def _server() -> "LocalServer":
+    from siting._server import LocalServer
+
+    return LocalServer()
+
+
+def _started_server(version: str | None = None, port: int | None = None) -> "LocalServer":
+    server = _server()
+    with _steps() as on_step:
+        server.start(version, port, on_step)
+    return server
+
+
+def _print_status(server: "LocalServer", as_json: bool, show_password: bool = False) -> None:
+    facts: dict[str, Any] = {"running": server.running, "home": str(server.home)}
+    if server.exists:
+        user, password = server.auth
+        facts |= {"version": server.version, "uri": server.uri, "user": user}
+        facts |= {"password": password} if show_password else {}
+    if as_json:
+        return print_json(facts)
+    running = facts.pop("running")
+    click.echo(f"The local server is {'running' if running else 'stopped'}.")
+    click.echo("\n".join(f"  {name:<9}{value}" for name, value in facts.items()))
+    return None
+
+
+@contextlib.contextmanager
+def _steps() -> Iterator[Callable[[str], None]]:
+    """Show what is going on: a live line on a terminal, and elsewhere a line for each step."""
+    if log_format():
+        yield lambda _: None
+    elif sys.stderr.isatty():
+        from rich.console import Console
+
+        with Console(stderr=True).status("") as line:
+            yield line.update
+    else:
+        shown = set()
+
+        def show(text: str) -> None:
+            if (step := text.partition(":")[0]) not in shown:
+                shown.add(step)
+                click.echo(f"{step} ...", err=True)
+
+        yield show

@@ -1,0 +1,72 @@
+"""The modes on a graph, as Python, the command line, scripts and jobs all run them."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import ksupplier
+from siting import _planning
+from siting._config import Config
+from siting._errors import InputError
+from siting._plan import Plan
+from siting._store.queries import quote
+from siting._store.reading import Snapshot, read_dataset
+from siting._store.runner import Runner
+from siting._store.stored import find_plan
+from siting._store.writing import Fence, write_plan
+
+OnProgress = Callable[[ksupplier.Progress], None]
+
+
+def solve(
+    runner: Runner,
+    config: Config,
+    *,
+    on_progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
+) -> Plan:
+    """The plan that `write` would store."""
+    return _solve(runner, config, on_progress, stop)[0]
+
+
+def write(
+    runner: Runner,
+    config: Config,
+    *,
+    on_progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
+    fence: Fence | None = None,
+) -> Plan:
+    """Solve and store. A plan whose search was interrupted comes back unstored."""
+    quote(config.write_relationship_type)  # Refuse a bad name before the search, not after it.
+    if config.write_relationship_type in config.relationship_type:
+        raise InputError(
+            f"write_relationship_type {config.write_relationship_type!r} is also the type of the "
+            "distances, so the next run would take the plan for them. Choose another."
+        )
+    plan, snapshot = _solve(runner, config, on_progress, stop)
+    if plan.interrupted or (stop and stop.is_set()):
+        return replace(plan, interrupted=True)
+    return write_plan(runner, plan, snapshot, fence)
+
+
+def estimate(runner: Runner, config: Config) -> dict[str, Any]:
+    """Counts and memory, without solving."""
+    return _planning.estimate(read_dataset(runner, config).dataset, config)
+
+
+def _solve(
+    runner: Runner,
+    config: Config,
+    on_progress: OnProgress | None,
+    stop: threading.Event | None,
+) -> tuple[Plan, Snapshot]:
+    config.require_k()
+    snapshot = read_dataset(runner, config)
+    stored = find_plan(runner, config.name)
+    start = stored.plan if stored else None
+    plan = _planning.make_plan(
+        snapshot.dataset, config, start=start, on_progress=on_progress, stop=stop
+    )
+    return plan, snapshot

@@ -1,0 +1,68 @@
+"""Data travels as lists, since a record costs ten times more. The server holds a list whole,
+so each is bounded, and the bound shrinks on a server that allows little memory."""
+
+import logging
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import neo4j
+import numpy as np
+
+from siting._store.queries import query
+from siting._store.runner import TooLargeError
+
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+SIZES = (50_000, 10_000, 2_000, 400, 50)
+KEYS_PER_ROW = 10  # A bare key needs about a tenth of a row's memory.
+
+
+def shrinking(work: Callable[[int], T]) -> T:
+    """Call `work` with ever smaller batch sizes until the server has the memory for it."""
+    for size in SIZES[:-1]:
+        try:
+            return work(size)
+        except TooLargeError:
+            log.info("Batches of %d are too large for the server", size)
+    return work(SIZES[-1])
+
+
+def slices(count: int, size: int) -> Iterator[slice]:
+    return (slice(start, start + size) for start in range(0, count, size))
+
+
+def slices_by_weight(weights: np.ndarray, size: int) -> Iterator[slice]:
+    """Runs that weigh at most `size` together. An item that weighs more comes alone."""
+    ends = np.cumsum(weights)
+    start = 0
+    while start < len(weights):
+        room = ends[start] - weights[start] + size
+        stop = max(start + 1, int(np.searchsorted(ends, room, side="right")))
+        yield slice(start, stop)
+        start = stop
+
+
+def one(tx: neo4j.Transaction, text: str, /, **parameters: Any) -> neo4j.Record:
+    """The row of a query that always returns exactly one."""
+    return tx.run(text, parameters).single(strict=True)
+
+
+def by_keys(
+    tx: neo4j.Transaction, text: str, keys: np.ndarray, size: int, /, **parameters: Any
+) -> Iterator[neo4j.Record]:
+    """Run a query on each batch of `$keys`."""
+    for part in slices(len(keys), size):
+        yield one(tx, text, keys=keys[part].tolist(), **parameters)
+
+
+def find_keys(tx: neo4j.Transaction, selection: str, size: int, **parameters: Any) -> np.ndarray:
+    """The internal ids of what a clause binds to `item`: sorted, and each once."""
+    text, limit = query("read/keys", selection=selection), size * KEYS_PER_ROW
+    keys: list[int] = []
+    while True:
+        page = one(tx, text, after=keys[-1] if keys else -1, limit=limit, **parameters)["keys"]
+        keys += page
+        if len(page) < limit:
+            return np.unique(np.array(keys, dtype=np.int64))

@@ -1,0 +1,123 @@
+"""Fixtures around a real Neo4j, which the tests start themselves.
+
+SITING_TEST_NEO4J picks its version. SITING_TEST_HOME names a folder where it stays running
+between test runs; its data is deleted before every test.
+"""
+
+import os
+from pathlib import Path
+
+import neo4j
+import pytest
+
+import siting
+from siting._server import DEFAULT_VERSION, LocalServer
+from siting._store.queries import quote
+
+SMALL_SERVER = """
+server.memory.heap.max_size=768m
+server.memory.pagecache.size=128m
+"""
+
+
+class RestartableServer(LocalServer):
+    def restart(self):
+        self.stop()
+        self.start()
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "database: needs the real Neo4j server")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "server" in getattr(item, "fixturenames", ()):
+            item.add_marker("database")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def away_from_real_data(tmp_path_factory):
+    """No test may find the developer's own server."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("URI", "USERNAME", "PASSWORD", "DATABASE"):
+            patch.delenv(f"NEO4J_{name}", raising=False)
+        patch.setenv("SITING_HOME", str(tmp_path_factory.mktemp("no-server")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    kept = os.environ.get("SITING_TEST_HOME")
+    server = RestartableServer(Path(kept) if kept else tmp_path_factory.mktemp("neo4j"))
+    if not server.exists:
+        (server.home / "conf").mkdir(parents=True, exist_ok=True)
+        (server.home / "conf" / "neo4j.conf").write_text(SMALL_SERVER)
+    try:
+        server.start(os.environ.get("SITING_TEST_NEO4J") or DEFAULT_VERSION, port=0)
+        yield server
+    finally:
+        if not kept:
+            server.stop()
+
+
+@pytest.fixture
+def driver(server):
+    """A plain driver, to look at the database without going through the product."""
+    if not server.running:
+        server.start()
+    with neo4j.GraphDatabase.driver(
+        server.uri,
+        auth=server.auth,
+        telemetry_disabled=True,
+        liveness_check_timeout=0,
+        notifications_min_severity="OFF",
+    ) as driver:
+        yield driver
+
+
+@pytest.fixture
+def cypher(server, driver, monkeypatch):
+    """Run a statement on the emptied server, which NEO4J_* now name, and return its rows."""
+
+    def run(text, /, **parameters):
+        with driver.session() as session:
+            return session.run(text, parameters).data()
+
+    run("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 5000 ROWS")
+    for row in run("SHOW CONSTRAINTS YIELD name WHERE NOT name STARTS WITH 'siting_'"):
+        run(f"DROP CONSTRAINT {quote(row['name'])}")
+    for row in run("SHOW INDEXES WHERE type <> 'LOOKUP' AND owningConstraint IS NULL"):
+        run(f"DROP INDEX {quote(row['name'])}")
+    monkeypatch.setenv("NEO4J_URI", server.uri)
+    monkeypatch.setenv("NEO4J_USERNAME", server.auth[0])
+    monkeypatch.setenv("NEO4J_PASSWORD", server.auth[1])
+    return run
+
+
+@pytest.fixture
+def graph(cypher):
+    with siting.connect() as graph:
+        yield graph
+
+
+@pytest.fixture
+def line(cypher):
+    """Put clients c0, c1, ... and facilities f0, f1, ... at positions on a line."""
+
+    def make(clients, sites, edges=True):
+        for label, prefix, positions in (("Client", "c", clients), ("Facility", "f", sites)):
+            cypher(
+                f"UNWIND range(0, size($xs) - 1) AS i "
+                f"CREATE (:{label} {{id: $prefix + i, location: point({{x: $xs[i], y: 0}})}})",
+                xs=list(positions),
+                prefix=prefix,
+            )
+        if edges:
+            cypher(
+                "MATCH (c:Client), (f:Facility) "
+                "CREATE (c)-[:DISTANCE {distance: point.distance(c.location, f.location)}]->(f)"
+            )
+
+    return make
