@@ -1,0 +1,62 @@
+"""A full matrix of distances."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ksupplier._arrays import Floats, Ints, ints, slices
+from ksupplier._clock import Clock
+from ksupplier._distances.base import Distances
+from ksupplier._distances.edges import two_sided_parts
+
+_ROUNDING = 1 + 1e-12
+
+
+class Matrix(Distances):
+    def __init__(self, by_site: Floats, same_nodes: bool = False) -> None:
+        self._by_site = by_site
+        self._by_site.flags.writeable = False
+        self.n_sites, self.n_clients = by_site.shape
+        self.same_nodes = same_nodes
+
+    @classmethod
+    def of(cls, distances: Distances, clock: Clock) -> "Matrix":
+        if isinstance(distances, cls):
+            return distances
+        by_site = np.empty((distances.n_sites, distances.n_clients))
+        for rows in slices(distances.n_sites, distances.n_clients):
+            clock.check()
+            by_site[rows] = distances.from_sites(np.arange(distances.n_sites)[rows])
+        return cls(by_site, distances.same_nodes)
+
+    def between(self, clients: ArrayLike, sites: ArrayLike) -> Floats:
+        return self._by_site[ints(sites), ints(clients)]
+
+    def parts(self) -> tuple[Ints, Ints]:
+        reachable = np.isfinite(self._by_site)
+        if reachable.all():
+            return super().parts()
+        return two_sided_parts(sparse.csr_array(reachable))
+
+    def _block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
+        rows = self._by_site if sites is None else self._by_site[sites]
+        return rows if clients is None else rows.take(clients, axis=1)
+
+    def _is_metric(self, clock: Clock) -> bool:
+        if not np.isfinite(self._by_site).all():
+            return False
+        table = self._by_site if self.n_sites <= self.n_clients else self._by_site.T
+        if self.same_nodes and not np.allclose(table, table.T, rtol=_ROUNDING - 1, atol=0):
+            return False
+        for index, row in enumerate(table):
+            clock.check()
+            # Two sites differ, for any client, by no more than the way from one to the other.
+            # Without site-to-site distances that way leads over a client.
+            others = table[:index]
+            apart = row[:index] if self.same_nodes else (others + row).min(axis=1)
+            slack = row.max() * (_ROUNDING - 1)
+            if np.any(np.abs(others - row).max(axis=1) > apart * _ROUNDING + slack):
+                return False
+        return True

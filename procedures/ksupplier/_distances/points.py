@@ -1,0 +1,147 @@
+"""Distances computed from coordinates, on demand."""
+
+import heapq
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from ksupplier._arrays import Floats, Ints, ints, slices
+from ksupplier._clock import Clock
+from ksupplier._distances.base import Distances, runs
+
+_EARTH_RADIUS = 6_378_140.0  # The sphere of Neo4j's point.distance, in metres.
+
+
+class Points(Distances):
+    """Straight-line distances between rows of coordinates. Without `sites` it is k-center.
+
+    With `geographic`, the columns are longitude and latitude in degrees and perhaps a height, and
+    distances are metres over the earth, as Neo4j's `point.distance` gives them.
+
+    >>> Points([[0, 0], [3, 4]]).between([0], [1]).tolist()
+    [5.0]
+    """
+
+    def __init__(
+        self, clients: ArrayLike, sites: ArrayLike | None = None, geographic: bool = False
+    ) -> None:
+        self.same_nodes = sites is None
+        self._geographic = geographic
+        self._clients, self._client_heights = _embed(clients, geographic)
+        self._sites, self._site_heights = (
+            (self._clients, self._client_heights) if sites is None else _embed(sites, geographic)
+        )
+        if self._clients.shape[1] != self._sites.shape[1]:
+            raise ValueError("clients and sites must have the same number of coordinates")
+        self._has_heights = bool(self._client_heights.any() or self._site_heights.any())
+        self.n_clients, self.n_sites = len(self._clients), len(self._sites)
+
+    def between(self, clients: ArrayLike, sites: ArrayLike) -> Floats:
+        clients, sites = ints(clients), ints(sites)
+        # cdist here too, so that a pair rounds as it does in a block.
+        steps = self._clients.take(clients, axis=0) - self._sites.take(sites, axis=0)
+        lengths = self._over_ground(cdist(np.zeros((1, steps.shape[1])), steps)[0])
+        if self._has_heights:
+            return _climb(lengths, self._site_heights[sites], self._client_heights[clients])
+        return lengths
+
+    def _block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
+        rows = slice(None) if sites is None else sites
+        columns = slice(None) if clients is None else clients
+        left, right = self._sites[rows], self._clients[columns]
+        # cdist is fastest along its second argument.
+        chords = cdist(left, right) if len(right) >= 16 else cdist(right, left).T
+        lengths = self._over_ground(chords)
+        if self._has_heights:
+            return _climb(lengths, self._site_heights[rows, None], self._client_heights[columns])
+        return lengths
+
+    def _over_ground(self, chords: Floats) -> Floats:
+        if self._geographic:
+            np.arcsin(np.minimum(chords, 1.0, out=chords), out=chords)
+            chords *= 2 * _EARTH_RADIUS
+        return chords
+
+    def _is_metric(self, clock: Clock) -> bool:
+        return not self._has_heights
+
+    def _nearest(self, sites: Ints) -> tuple[Ints, Floats]:
+        if self._has_heights:
+            return super()._nearest(sites)
+        position = ints(KDTree(self._sites[sites], balanced_tree=False).query(self._clients)[1])
+        return position, self.between(np.arange(self.n_clients), sites[position])
+
+    def _client_cells(self, count: int) -> Ints:
+        return _split_widest(self._clients, count)
+
+    def _site_cells(self, count: int) -> Ints:
+        return _split_widest(self._sites, count)
+
+    def _floor(self, site_cells: Ints, client_cells: Ints, clock: Clock) -> Floats:
+        site_centres, site_spreads = _balls(self._sites, site_cells)
+        client_centres, client_spreads = _balls(self._clients, client_cells)
+        lowest = min(0.0, self._client_heights.min(), self._site_heights.min())
+        floor = np.empty((len(site_centres), len(client_centres)))
+        for rows in slices(*floor.shape):
+            clock.check()
+            chords = cdist(site_centres[rows], client_centres) * (1 - 1e-12)  # Round down.
+            chords -= site_spreads[rows, None] + client_spreads
+            floor[rows] = self._over_ground(np.maximum(chords, 0)) * (1 + lowest / _EARTH_RADIUS)
+        return floor
+
+
+def _embed(points: ArrayLike, geographic: bool) -> tuple[Floats, Floats]:
+    """Euclidean coordinates and heights. The earth becomes a sphere of diameter 1."""
+    columns = np.array(points, dtype=np.float64, order="C")
+    if columns.ndim == 1:
+        columns = columns[:, None]
+    if columns.ndim != 2 or not np.all(np.abs(columns) < 1e150):
+        raise ValueError("points must be rows of finite coordinates")
+    heights = np.zeros(len(columns))
+    if not geographic:
+        return columns, heights
+    if columns.shape[1] not in (2, 3) or np.any(np.abs(columns[:, 1]) > 90):
+        raise ValueError("geographic points are a longitude and a latitude from -90 to 90")
+    longitude, latitude = np.radians(columns[:, :2]).T
+    ring = np.cos(latitude)
+    unit = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+    return unit / 2, columns[:, 2] if columns.shape[1] == 3 else heights
+
+
+def _climb(over_ground: Floats, one_height: Floats, other_height: Floats) -> Floats:
+    at_mean_height = over_ground * (1 + (one_height + other_height) / (2 * _EARTH_RADIUS))
+    return np.hypot(at_mean_height, one_height - other_height)
+
+
+def _split_widest(points: Floats, count: int) -> Ints:
+    """Halve the widest box until there are `count`. Remote points so get cells of their own."""
+
+    def box(members: Ints, axes: Floats) -> tuple[float, int, int, float, Ints, Floats]:
+        low, high = axes.min(axis=1), axes.max(axis=1)
+        axis = int((high - low).argmax())
+        middle = (low[axis] + high[axis]) / 2
+        width = math.dist(low, high) if middle < high[axis] else 0.0
+        return -width, int(members[0]), axis, middle, members, axes
+
+    boxes = [box(np.arange(len(points)), np.ascontiguousarray(points.T))]
+    while len(boxes) < count and boxes[0][0] < 0:
+        _, _, axis, middle, members, axes = heapq.heappop(boxes)
+        lower = axes[axis] <= middle
+        for half in (np.flatnonzero(lower), np.flatnonzero(~lower)):
+            heapq.heappush(boxes, box(members[half], axes.take(half, axis=1)))
+    labels = np.empty(len(points), dtype=np.int64)
+    for label, (*_, members, _) in enumerate(boxes):
+        labels[members] = label
+    return labels
+
+
+def _balls(points: Floats, cells: Ints) -> tuple[Floats, Floats]:
+    """A centre and a radius for each cell."""
+    order, starts = runs(cells)
+    ordered = points[order]
+    centres = (np.minimum.reduceat(ordered, starts) + np.maximum.reduceat(ordered, starts)) / 2
+    offsets = np.linalg.norm(ordered - centres[cells[order]], axis=1)
+    return centres, np.maximum.reduceat(offsets, starts)
