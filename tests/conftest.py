@@ -14,9 +14,11 @@ import siting
 from siting._server import DEFAULT_VERSION, LocalServer
 from siting._store.queries import quote
 
+# The tight limit on a transaction makes every large read and write shrink its batches.
 SMALL_SERVER = """
 server.memory.heap.max_size=768m
 server.memory.pagecache.size=128m
+db.memory.transaction.max=16m
 """
 
 

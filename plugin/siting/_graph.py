@@ -109,13 +109,22 @@ class Graph:
         """Count the clients, sites and edges, and say how much memory a solve would take."""
         return _procedures.estimate(self._runner, Config.parse(_merged(config, keys)))
 
-    def sweep(self, config: Keys = None, /, **keys: Any) -> Sweep:
+    def sweep(
+        self,
+        config: Keys = None,
+        /,
+        *,
+        on_progress: OnProgress | None = None,
+        stop: threading.Event | None = None,
+        **keys: Any,
+    ) -> Sweep:
         """Read the graph once, and solve for each value in a range of `k` or of `outliers`."""
         from siting._sweep import split_ranges, sweep
 
         fixed, ranges = split_ranges(_merged(config, keys))
         parsed = Config.parse(fixed)
-        return sweep(read_dataset(self._runner, parsed).dataset, parsed, **ranges)
+        dataset = read_dataset(self._runner, parsed).dataset
+        return sweep(dataset, parsed, **ranges, on_progress=on_progress, stop=stop)
 
     def load(self, config: Keys = None, /, *, replace: bool = False, **keys: Any) -> dict[str, int]:
         """Put `clients`, `facilities`, `distances` or a `network` into the graph; return counts.

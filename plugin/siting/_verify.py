@@ -63,7 +63,7 @@ def verify_plan(runner: Runner, name: str) -> Verification:
     drift, radius = list(_tampering(stored)), None
     try:
         dataset = read_dataset(runner, plan._config).dataset
-        drift += _membership(plan, dataset, stored.run["facilityCount"])
+        drift += _membership(stored, dataset)
         radius, moved = _distances(plan, dataset)
         drift += moved
         drift += _rules(plan, dataset)
@@ -89,9 +89,10 @@ def _tampering(stored: Stored) -> Iterator[Drift]:
     yield from _about("reassigned", astray, "client", "Assigned to a site that is not the plan's")
 
 
-def _membership(plan: Plan, dataset: Dataset, facility_count: int) -> Iterator[Drift]:
+def _membership(stored: Stored, dataset: Dataset) -> Iterator[Drift]:
+    plan, facility_count = stored.plan, stored.run["facilityCount"]
     clients, sites = dataset.clients, objects(plan.clusters["facility"])
-    planned = objects([*plan.assignments["client"], *plan.outliers])
+    planned = objects([*stored.assignments["client"], *plan.outliers])
     positions = clients.positions(planned)
     yield from _about("clients_gone", planned[positions < 0], "client", "No longer a client")
     unplanned = np.delete(clients.ids, positions[positions >= 0])
@@ -130,9 +131,18 @@ def _rules(plan: Plan, dataset: Dataset) -> Iterator[Drift]:
     config = plan._config
     problem = build_problem(dataset, config)
     assignment = assignment_of(plan, dataset, problem.k)
+    if config.demand_property and len(assignment.clients) == plan.relationships_written:
+        demands = dataset.clients.amounts(config.demand_property)[assignment.clients]
+        loads = np.bincount(assignment.clusters, demands, problem.k)[plan.clusters["cluster"]]
+        changed = ~np.isclose(loads, plan.clusters["load"], rtol=TOLERANCE, atol=0)
+        yield from _about(
+            "loads", plan.clusters["facility"][changed], "site", "The load has changed"
+        )
+
     by_rule: dict[str, list[ksupplier.Violation]] = {}
     for violation in ksupplier.check(problem, assignment):
-        by_rule.setdefault(violation.rule, []).append(violation)
+        if violation.rule != "unreachable":  # Those are named with the distances.
+            by_rule.setdefault(violation.rule, []).append(violation)
     for rule, (first, *others) in by_rule.items():
         places = []
         if first.client is not None:

@@ -14,7 +14,7 @@ from siting._errors import DatabaseError
 
 def fetch_jars(version: str, on_step: Callable[[str], None]) -> list[Path]:
     """Return the jars of a Neo4j version, downloading those that are not in the cache."""
-    cache = Path(GlobalSettings.load().repo_cache)
+    cache = _cache()
     cache.mkdir(parents=True, exist_ok=True)
     # jgo would take a half-written file for a whole one, so the one in flight is noted here.
     unfinished = cache / "siting-unfinished.txt"
@@ -44,3 +44,7 @@ def fetch_jars(version: str, on_step: Callable[[str], None]) -> list[Path]:
                 f"Neo4j {version} could not be downloaded: {error}. Check the version and the "
                 "network, then try again; the files that arrived are kept."
             ) from error
+
+
+def _cache() -> Path:
+    return Path(GlobalSettings.load().repo_cache)

@@ -40,6 +40,7 @@ def launch(home: Path, version: str, port: int, jars: list[Path]) -> subprocess.
         f"-Xmx{settings[HEAP]}",
         "-XX:+UseParallelGC",
         "-XX:+ExitOnOutOfMemoryError",
+        "--enable-native-access=ALL-UNNAMED",
         *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in opened),
         "-cp",
         os.pathsep.join(sorted({str(jar.parent / "*") for jar in jars})),

@@ -169,8 +169,9 @@ class LocalServer:
         logs = self.home / "logs"
         for log in (logs / "java.log", logs / "neo4j.log"):
             text = log.read_text(errors="replace") if log.exists() else ""
-            if found := re.findall(r"^.*(?:ERROR|Error|Exception|Invalid).*$", text, re.MULTILINE):
-                return f"{log} says: {found[-1].strip()}"
+            found = re.findall(r"^\S.*(?:ERROR|Error|Exception).*$|^Invalid.*$", text, re.MULTILINE)
+            if found:
+                return f"{log} says: {' '.join(found[-3:])}"
         return f"Its logs are in {logs}."
 
     def _process(self) -> psutil.Process | None:

@@ -106,7 +106,7 @@ class LinkReader:
                 f"{counted(missing, 'relationship')}, such as the one between {start!r} and "
                 f"{end!r}. Set weight_property to the property that holds the distance."
             )
-        refuse_length(weight, start, end, faults)
+        return refuse_length(weight, start, end, faults)
 
     def _name_of(self, key: int) -> Any:
         names = self.tx.run(query("read/node_name"), key=key, idProperty=self.config.id_property)

@@ -66,6 +66,8 @@ def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame) -> Plan:
         "load": list(map(int, loads)) if all(load.is_integer() for load in loads) else loads,
         "radius": run["radii"],
     }
+    # A relationship whose cluster was edited into one that the run lacks is no part of the plan.
+    assignments = assignments[assignments["cluster"].isin(run["clusters"])]
     return Plan(
         status=run["status"],
         radius=run["radius"],

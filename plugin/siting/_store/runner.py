@@ -146,7 +146,7 @@ def may_pass(error: DatabaseError) -> bool:
 
 def is_forbidden(error: DatabaseError) -> bool:
     """Whether the user, or the database, is not allowed to write this."""
-    return any(word in code_of(error) for word in ("Forbidden", "ReadOnly"))
+    return any(word in code_of(error) for word in ("Forbidden", "ReadOnly", "AccessMode"))
 
 
 def _translated(error: exceptions.Neo4jError | exceptions.DriverError) -> DatabaseError:

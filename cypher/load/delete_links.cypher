@@ -1,0 +1,2 @@
+MATCH ()-[r]->() WHERE id(r) IN $keys
+DELETE r

@@ -1,0 +1,3 @@
+MATCH (a)-[r:{{type}}]->(b) WHERE id(a) IN $keys
+RETURN collect(id(r)) AS keys, collect(id(a)) AS tails, collect(id(b)) AS heads,
+       collect(coalesce(r.{{weight}}, false)) AS weights

@@ -1,0 +1,10 @@
+// The plan named $name, whole, even while it is being replaced. Setting a property takes the lock
+// that writers take, and leaves no change. A user who may only read has read_plan_without_lock.
+MATCH (plan:SitingPlan {name: $name})
+SET plan.locked = true
+REMOVE plan.locked
+WITH plan WHERE plan.runId IS NOT NULL
+WITH plan.runId AS runId, plan.relationshipType AS type
+MATCH (client)-[assignment:$(type)]->(facility) WHERE assignment.runId = runId
+RETURN client.id AS client, facility.id AS facility, assignment.cluster AS cluster,
+       assignment.distance AS distance, runId;

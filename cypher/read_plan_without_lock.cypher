@@ -1,0 +1,13 @@
+// The plan named $name, whole or not at all. No rows means that a writer got in between, so run
+// it again; if that goes on, the plan is gone or has lost relationships, and `siting verify` tells.
+MATCH (plan:SitingPlan {name: $name})
+WITH plan.runId AS runId
+MATCH (run:SitingRun {runId: runId})
+WITH runId, run.relationshipType AS type, run.relationships AS written WHERE type IS NOT NULL
+MATCH (client)-[assignment:$(type)]->(facility) WHERE assignment.runId = runId
+WITH runId, written, [client.id, facility.id, assignment.cluster, assignment.distance] AS row
+WHERE row[2] IS NOT NULL AND row[3] IS NOT NULL
+WITH runId, written, collect(row) AS rows
+WHERE size(rows) = written
+UNWIND rows AS row
+RETURN row[0] AS client, row[1] AS facility, row[2] AS cluster, row[3] AS distance, runId;

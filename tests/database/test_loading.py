@@ -1,0 +1,115 @@
+"""Files into the graph: the same plan as from the files, however often they are loaded."""
+
+import datetime
+
+import pandas as pd
+import pytest
+
+import siting
+
+CLIENTS = pd.DataFrame({"id": ["007", "a", "b"], "x": [0, 4, 9], "y": 0, "need": [1, None, 3]})
+SITES = pd.DataFrame({"id": ["west", "east"], "x": [1, 8], "y": 0, "room": [2, 5]})
+
+
+def long(*rows, columns=("client", "facility", "distance")):
+    return pd.DataFrame(rows, columns=columns)
+
+
+def roads(*rows):
+    return long(*rows, columns=("source", "target", "distance"))
+
+
+def test_nodes_come_with_their_properties_and_constraints(graph, cypher, either_way):
+    graph.load(clients=CLIENTS, facilities=SITES)
+    rows = cypher("MATCH (c:Client) RETURN c.id AS id, c.need AS need, c.location.x AS x")
+    assert [tuple(row.values()) for row in rows] == [("007", 1, 0), ("a", None, 4), ("b", 3, 9)]
+    unique = cypher(
+        "SHOW CONSTRAINTS YIELD labelsOrTypes AS on, properties WHERE properties=['id']"
+    )
+    assert sorted(row["on"] for row in unique) == [["Client"], ["Facility"]]
+    plan = graph.stats(k=2, capacity="room")
+    assert plan.radius == siting.solve(clients=CLIENTS, facilities=SITES, k=2).radius == 3
+
+
+def test_loading_again_changes_nothing(graph, either_way, everything):
+    distances = long(("007", "west", 5), ("007", "west", 2), ("a", "west", 3), ("b", "east", 1))
+    tables = {"clients": CLIENTS, "facilities": SITES, "distances": distances}
+    assert graph.load(tables)["relationships"] == 3
+    before = everything()
+    graph.load(tables)
+    assert everything() == before
+    assert graph.stream(k=2)["distance"].tolist() == [2, 3, 1]
+
+
+def test_a_new_file_updates_and_only_replace_deletes(graph, cypher):
+    graph.load(distances=long(("a", "f", 1), ("a", "g", 2), ("b", "g", 3), ("b", "h", 4)))
+    cypher("MATCH (n:Client)-[r]->() SET n.mine = true, r.mine = true")
+    newer = long(("a", "f", 7), ("b", "g", 3))
+    edges = "MATCH (c {mine: true})-[r {mine: true}]->() RETURN r.distance AS d ORDER BY d"
+
+    assert graph.load(distances=newer)["stale"] == 1
+    assert [row["d"] for row in cypher(edges)] == [2, 3, 4, 7]
+    graph.load(distances=newer, replace=True)
+    assert [row["d"] for row in cypher(edges)] == [3, 4, 7]
+
+
+def test_an_id_keeps_the_spelling_that_the_graph_has(graph, cypher):
+    graph.load(clients=pd.DataFrame({"id": ["007", "12"]}))
+    graph.load(distances=long((12, "f", 1)))
+    assert cypher("MATCH (c:Client)--() RETURN c.id AS id") == [{"id": "12"}]
+
+
+@pytest.mark.parametrize("direction", ["to_facility", "from_facility"])
+def test_distances_point_the_way_that_they_will_be_read(graph, direction):
+    graph.load(distances=long(("a", "f", 2)), direction=direction)
+    assert graph.stats(k=1, direction=direction).radius == 2
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [("clients", "facilities", "network")],
+        [("clients", "facilities"), ("network",)],
+        [("network",), ("clients", "facilities")],
+    ],
+)
+def test_a_network_gives_paths_in_whatever_order_it_is_loaded(graph, everything, steps):
+    """Place 3 is a client and a site; a direct road must not hide the shorter way round."""
+    tables = {
+        "clients": pd.DataFrame({"id": [1, 3]}),
+        "facilities": pd.DataFrame({"id": [3, 4]}),
+        "network": roads((1, 2, 1), (2, 3, 1), (1, 3, 9), (3, 4, 5)),
+    }
+    for names in steps:
+        graph.load({name: tables[name] for name in names})
+    plan = graph.stats(k=1)
+    assert plan.distance == "paths"
+    assert plan.to_dict()["assignments"] == siting.solve(**tables, k=1).to_dict()["assignments"]
+    before = everything()
+    graph.load(tables, replace=True)
+    assert everything() == before
+
+
+def test_values_that_a_property_cannot_hold_become_text(graph, cypher):
+    day = datetime.date(2020, 2, 29)
+    row = {"id": 1, "tags": ["a", "b"], "mix": [1, "a"], "map": {"a": 1}, "big": 10**20, "day": day}
+    graph.load(clients=pd.DataFrame([row]))
+    [stored] = cypher("MATCH (c:Client) RETURN c")
+    assert stored["c"] == row | {"mix": '[1, "a"]', "map": '{"a": 1}', "big": str(10**20)}
+
+
+def test_repeated_ids_in_the_graph_stop_the_load(graph, cypher, everything):
+    cypher("CREATE (:Facility {id: 1}), (:Facility {id: 1})")
+    before = everything()
+    with pytest.raises(siting.InputError, match="'Facility' in the graph share"):
+        graph.load(clients=CLIENTS, facilities=SITES)
+    assert everything() == before
+
+
+def test_the_command(cli, cypher, tmp_path):
+    matrix = tmp_path / "minutes.csv"
+    matrix.write_text("area;Exeter;Truro\nA;1,5;9999\nB;7;2,5\n")
+    arguments = ("load", "--distances", matrix, "--unreachable", 9999, "--client-label", "Area")
+    assert "2 clients, 2 facilities, 3 relationships" in cli(*arguments)
+    assert cli("stats", "-k", 1, "--client-label", "Area", "--json")["radius"] == 7
+    assert "Nothing to load" in cli("load", code=2)
