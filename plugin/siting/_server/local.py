@@ -128,8 +128,11 @@ class LocalServer:
         state.port = free_port(state.port if port is None else port)
         if port and state.port != port:
             raise InputError(f"Port {port} is in use. Choose another, or leave the port out.")
-        state.pid = launch(self.home, state.version, state.port, jars).pid
+        java = launch(self.home, state.version, state.port, jars)
+        state.pid = java.pid
         self._save(state)
+        while java.poll() is None and not self.running:
+            time.sleep(0.01)  # A new process shows no command line for a moment.
 
     def _wait_until_ready(self, state: _State) -> None:
         deadline = time.monotonic() + START_SECONDS
