@@ -27,7 +27,6 @@ class Nodes:
     properties: Mapping[str, Any] = field(default_factory=dict)  # a list or array each; None = null
     coordinates: np.ndarray | None = None  # a row of NaN where a node has no position
     geographic: bool = False  # the columns are longitude, latitude and perhaps height
-    element_ids: Sequence[str] | None = None  # where they came from a graph
 
     def __post_init__(self) -> None:
         missing = int(pd.isna(self.ids).sum())
@@ -57,6 +56,15 @@ class Nodes:
     def positions(self, ids: Iterable[Any]) -> np.ndarray:
         """Where each id is, or -1."""
         return self._index.get_indexer(pd.Index(objects(ids), dtype=object, tupleize_cols=False))
+
+    def positions_by_spelling(self, ids: Sequence[Any] | np.ndarray) -> np.ndarray:
+        """Likewise, for ids from a flag or a text file, which cannot tell 7 from "7"."""
+        positions = self.positions(ids)
+        if (positions < 0).any():
+            spelled = {as_text(one): position for position, one in enumerate(self.ids)}
+            for at in np.flatnonzero(positions < 0):
+                positions[at] = spelled.get(as_text(ids[at]), -1)
+        return positions
 
     def values(self, name: str) -> np.ndarray:
         """A property that every node must have."""
@@ -100,6 +108,14 @@ def objects(values: Iterable[Any]) -> np.ndarray:
     return np.fromiter(values, dtype=object)
 
 
+def id_column(ids: Iterable[Any]) -> pd.Series:
+    """Ids under a column type of their own, unless that would change some of them."""
+    column = pd.Series(objects(ids), dtype=object)
+    return (
+        column if pd.api.types.infer_dtype(column).startswith("mixed") else column.infer_objects()
+    )
+
+
 def as_text(value: Any) -> str:
     """How a file or a flag spells a value, so that 7, 7.0 and "7" can be matched."""
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
@@ -125,12 +141,18 @@ def checked_lengths(
     return lengths
 
 
-def refuse_length(value: Any, start: Any, end: Any, count: int = 1) -> NoReturn:
+def refuse_length(
+    value: Any,
+    start: Any,
+    end: Any,
+    count: int = 1,
+    remedy: str = "where there is no way, leave the pair out",
+) -> NoReturn:
     others = f" ({count:,} distances are at fault)" if count > 1 else ""
     raise InputError(
         f"The distance from {a_few([start])} to {a_few([end])} is "
         f"{'missing' if value is None else a_few([value])}{others}. A distance must be a number "
-        "of at least 0; where there is no way, leave the pair out."
+        f"of at least 0; {remedy}."
     )
 
 

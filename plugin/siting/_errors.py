@@ -3,6 +3,7 @@
 import difflib
 import itertools
 from collections.abc import Collection, Iterable
+from typing import Any
 
 
 class SitingError(Exception):
@@ -20,8 +21,9 @@ class InputError(SitingError):
 class InfeasibleError(SitingError):
     """It is proved that no plan keeps every rule.
 
-    `reasons` says in words which rules fail. Each of `suggestions` is a change to the
-    configuration, such as `{"outliers": 1}`, that was tried and gives a plan.
+    Each of `reasons` has the `rule` that fails, a `message`, and the clients, facilities, group
+    and numbers concerned. Each of `suggestions` is a change to the configuration, such as
+    `{"outliers": 1}`, that was tried and gives a plan.
     """
 
     exit_code = 3
@@ -30,8 +32,8 @@ class InfeasibleError(SitingError):
         self,
         message: str,
         *,
-        reasons: Iterable[str] = (),
-        suggestions: Iterable[dict[str, object]] = (),
+        reasons: Iterable[dict[str, Any]] = (),
+        suggestions: Iterable[dict[str, Any]] = (),
     ) -> None:
         super().__init__(message)
         self.reasons = list(reasons)

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import ksupplier
 from siting._config import split_sources
 from siting._files import read_dataset
 from siting._plan import Plan
 from siting._planning import make_plan
+
+if TYPE_CHECKING:
+    from siting._sweep import Sweep
 
 
 def solve(
@@ -45,3 +48,25 @@ def solve(
     sources, config = split_sources(tables | keys)
     config.require_k()
     return make_plan(read_dataset(sources, config), config, on_progress=on_progress, stop=stop)
+
+
+def sweep(
+    clients: Any = None,
+    facilities: Any = None,
+    distances: Any = None,
+    *,
+    on_progress: Callable[[ksupplier.Progress], None] | None = None,
+    stop: threading.Event | None = None,
+    **keys: Any,
+) -> Sweep:
+    """Solve over a range of `k` or of `outliers`, such as `k=range(2, 9)`.
+
+    The other arguments are those of `solve`. The data is read once.
+    """
+    from siting import _sweep
+
+    fixed, ranges = _sweep.split_ranges(keys)
+    tables = {"clients": clients, "facilities": facilities, "distances": distances}
+    sources, config = split_sources(tables | fixed)
+    dataset = read_dataset(sources, config)
+    return _sweep.sweep(dataset, config, **ranges, on_progress=on_progress, stop=stop)

@@ -15,7 +15,7 @@ import pandas as pd
 
 import ksupplier
 from siting._config import Config
-from siting._dataset import Dataset, Nodes
+from siting._dataset import Dataset, id_column
 from siting._errors import TimeLimitError
 from siting._plan import Plan, readable
 from siting._problem import build_problem
@@ -62,7 +62,8 @@ def make_plan(
     except ksupplier.Infeasible:
         from siting._reasons import explain
 
-        raise explain(dataset, config, stop=stop) from None
+        left = max(0.0, config.time_limit - (time.perf_counter() - began))
+        raise explain(dataset, config, seconds=left, stop=stop) from None
     except ksupplier.Undecided as undecided:
         if stop is not None and stop.is_set():
             raise TimeLimitError("The search was stopped before it found a plan.") from None
@@ -130,7 +131,7 @@ def plan_from(
         clusters=pd.DataFrame(
             {
                 "cluster": opened,
-                "facility": _id_column(dataset.facilities, assignment.sites[opened]),
+                "facility": id_column(dataset.facilities.ids[assignment.sites[opened]]),
                 "size": sizes[opened],
                 "load": loads[opened],
                 "radius": radii[opened],
@@ -138,8 +139,8 @@ def plan_from(
         ),
         assignments=pd.DataFrame(
             {
-                "client": _id_column(dataset.clients, clients),
-                "facility": _id_column(dataset.facilities, assignment.sites[clusters]),
+                "client": id_column(dataset.clients.ids[clients]),
+                "facility": id_column(dataset.facilities.ids[assignment.sites[clusters]]),
                 "cluster": clusters,
                 "distance": trips,
             }
@@ -184,14 +185,6 @@ def _counts(dataset: Dataset) -> dict[str, Any]:
         "edges": dataset.n_edges,
         "distance": dataset.kind,
     }
-
-
-def _id_column(nodes: Nodes, positions: np.ndarray) -> pd.Series:
-    """Ids under a column type of their own, unless that would change some of them."""
-    column = pd.Series(nodes.ids[positions], dtype=object)
-    return (
-        column if pd.api.types.infer_dtype(column).startswith("mixed") else column.infer_objects()
-    )
 
 
 def _loads(clusters: np.ndarray, demands: np.ndarray, k: int) -> np.ndarray:

@@ -10,7 +10,7 @@ import pandas as pd
 import ksupplier
 from siting._config import Config
 from siting._dataset import Dataset, Nodes, as_text, objects
-from siting._errors import InputError, a_few, counted, did_you_mean
+from siting._errors import InputError, a_few, did_you_mean
 from siting._groups import named_groups
 
 _YES = {"true", "t", "yes", "y", "x", "1"}
@@ -58,21 +58,13 @@ def required_sites(facilities: Nodes, required: str | tuple[Any, ...]) -> list[i
 
 
 def _positions(facilities: Nodes, ids: tuple[Any, ...], fault: str) -> list[int]:
-    positions = facilities.positions(ids).tolist()
-    if -1 in positions:
-        # A flag can only spell an id: it cannot say whether 7 is a number or text.
-        spelled = {as_text(one): position for position, one in enumerate(facilities.ids)}
-        positions = [
-            spelled.get(as_text(one), -1) if position < 0 else position
-            for one, position in zip(ids, positions, strict=True)
-        ]
-        if unknown := [one for one, at in zip(ids, positions, strict=True) if at < 0]:
-            raise InputError(
-                f"required names {a_few(unknown)}: {fault}. The ids of the "
-                f"{counted(len(facilities), 'facility')} are {a_few(facilities.ids)}."
-                + did_you_mean(unknown[0], facilities.ids[:10_000])
-            )
-    return sorted(set(positions))
+    positions = facilities.positions_by_spelling(ids)
+    if unknown := [one for one, at in zip(ids, positions, strict=True) if at < 0]:
+        raise InputError(
+            f"required names {a_few(unknown)}: {fault}. The facilities are "
+            f"{a_few(facilities.ids)}.{did_you_mean(unknown[0], facilities.ids[:10_000])}"
+        )
+    return np.unique(positions).tolist()
 
 
 def _per_node(nodes: Nodes, value: float | str | None, *, infinite: bool = False) -> Any:

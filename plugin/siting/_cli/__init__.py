@@ -46,12 +46,12 @@ class _Siting(click.Group):
         except MemoryError:
             _fail(SitingError("Out of memory. `siting estimate` says how much the job needs."))
         except KeyboardInterrupt as interrupt:
-            report_failure(f"Interrupted. {interrupt}".strip(), "KeyboardInterrupt", INTERRUPTED)
+            report_failure(interrupt, f"Interrupted. {interrupt}".strip(), INTERRUPTED)
             ctx.exit(INTERRUPTED)
 
 
 def _fail(error: SitingError) -> NoReturn:
-    report_failure(f"Error: {error}", type(error).__name__, error.exit_code)
+    report_failure(error, str(error), error.exit_code)
     raise click.exceptions.Exit(error.exit_code)
 
 

@@ -14,14 +14,14 @@ from siting._cli.output import jsonable
 
 log = logging.getLogger("siting")
 
-_FORMAT = "siting.log_format"  # where a run keeps its choice, in click's context
+_FORMAT, _HANDLER = "siting.log_format", "siting.log_handler"  # kept in click's context
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 _CREDENTIALS_IN_URI = re.compile(r"(?<=://)[^\s/]*:\S*@")
 _SHORTEST_PASSWORD = 6  # a shorter one cannot be told from the words around it
 
 
 class _Formatter(logging.Formatter):
-    def __init__(self, style: str) -> None:
+    def __init__(self, style: str | None) -> None:
         super().__init__()
         self.style = style
 
@@ -35,7 +35,8 @@ class _Formatter(logging.Formatter):
             return json.dumps(
                 {"time": time, "level": record.levelname.lower(), "event": event} | fields
             )
-        return " ".join([time, event, *(f"{name}={value!r}" for name, value in fields.items())])
+        start = time if self.style else f"{record.levelname.capitalize()}:"
+        return " ".join([start, event, *(f"{name}={value!r}" for name, value in fields.items())])
 
 
 def without_secrets(value: Any) -> Any:
@@ -61,24 +62,27 @@ def log_format() -> str | None:
     return context.meta.get(_FORMAT) if context else None
 
 
-def report_failure(message: str, kind: str, exit_code: int) -> None:
+def report_failure(error: BaseException, message: str, exit_code: int) -> None:
     """Say why the command ends: as a last log line if it logs JSON, and in plain words if not."""
     if log_format() == "json":
-        detail = message.removeprefix("Error: ")
-        log.error("failed", extra={"error": kind, "detail": detail, "exit_code": exit_code})
+        fields = {"error": type(error).__name__, "detail": message, "exit_code": exit_code}
+        log.error("failed", extra=fields | vars(error))
     else:
-        click.echo(without_secrets(message), err=True)
+        click.echo(without_secrets(f"Error: {message}"), err=True)
 
 
 def _start_logging(context: click.Context, _: click.Parameter, style: str | None) -> None:
-    if style is None or _FORMAT in context.meta:
-        return
-    context.meta[_FORMAT] = style
-    handler = logging.StreamHandler(sys.stderr)
-    handler.setFormatter(_Formatter(style))
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
-    context.find_root().call_on_close(lambda: log.removeHandler(handler))
+    """Called for `siting` and again for its subcommand; either may have the option."""
+    if _HANDLER not in context.meta:
+        handler = context.meta[_HANDLER] = logging.StreamHandler(sys.stderr)
+        handler.setFormatter(_Formatter(None))
+        log.addHandler(handler)
+        log.setLevel(logging.WARNING)
+        context.find_root().call_on_close(lambda: log.removeHandler(handler))
+    if style is not None:
+        context.meta[_FORMAT] = style
+        context.meta[_HANDLER].setFormatter(_Formatter(style))
+        log.setLevel(logging.INFO)
 
 
 log_format_option = click.option(

@@ -50,7 +50,7 @@ def key_options(
     chosen = [
         key
         for settings in classes
-        for name, key in settings.keys().items()  # noqa: SIM118 (not a dict)
+        for name, key in settings.keys().items()
         if (only is None or name in only) and name not in without
     ]
 

@@ -1,7 +1,6 @@
 """The four modes: stats, stream, write and estimate."""
 
 import os
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -61,7 +60,9 @@ def stream(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
     if as_json:
         print_json(plan.to_dict())
     else:
-        plan.assignments.to_csv(sys.stdout, index=False, lineterminator="\n")
+        from siting._export.spreadsheet import to_csv
+
+        click.echo(to_csv(plan.assignments), nl=False)
     if report:
         siting.report(plan, report)
 

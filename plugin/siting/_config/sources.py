@@ -38,6 +38,9 @@ class Sources(Settings):
     unreachable: tuple[Any, ...] = key(
         v.MARKERS, "A value, such as 9999, that stands in for a trip that cannot be made.", ()
     )
+    skip_unknown: bool = key(
+        v.FLAG, "Leave out distances whose client or site is not in its table.", False
+    )
     sheet: str | None = key(v.text("NAME"), "The sheet to read from a workbook.")
     encoding: str | None = key(v.text("NAME"), "The encoding of text files, if found wrongly.")
     decimal: str | None = key(

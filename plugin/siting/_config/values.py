@@ -119,7 +119,8 @@ def _markers(value: Any) -> tuple[Any, ...]:
 
 
 def _table(value: Any) -> Any:
-    _require(isinstance(value, str | os.PathLike) or hasattr(value, "columns"))
+    is_table = hasattr(value, "columns") or getattr(value, "ndim", None) == 2
+    _require(is_table or isinstance(value, str | os.PathLike))
     return value
 
 

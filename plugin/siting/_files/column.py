@@ -1,0 +1,154 @@
+"""One column, read as ids, as numbers or as properties."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from siting._dataset import as_floats, as_text, objects
+from siting._files.numerals import Notation
+
+_PLAIN_INTEGER = r"^(0|-?[1-9]\d{0,17})$"
+_CODE = r"^[+-]?0\d|^\+|^\d{16}"  # digits that are a label: a number would change them
+_PLACEHOLDERS = pa.array(["na", "n/a", "#n/a", "nan", "null", "none", "-", "?"])
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    label: Any  # a DataFrame's may be a number
+    cells: pd.Series
+    notation: Notation
+    untyped: bool = False  # from a text file, where 7 and "7" look the same
+
+    @property
+    def name(self) -> str:
+        return as_text(self.label).strip()
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def take(self, rows: np.ndarray | slice) -> Column:
+        return replace(self, cells=self.cells.iloc[rows])
+
+    @cached_property
+    def text(self) -> pa.Array:
+        """How each cell is spelled; null where it is empty."""
+        cells = self.cells
+        if cells.dtype.kind in "iu" or pd.api.types.infer_dtype(cells) == "string":
+            array = pa.array(cells, from_pandas=True)
+        else:
+            spelled = zip(objects(cells), cells.isna(), strict=True)
+            array = pa.array([None if empty else as_text(cell) for cell, empty in spelled])
+        array = array.cast(pa.large_string())
+        return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+
+    def empty(self) -> np.ndarray:
+        missing = self.cells.isna().to_numpy()
+        if self.untyped or self.cells.dtype.kind != "O":
+            return missing
+        return missing | np.array(pc.equal(pc.utf8_trim_whitespace(self.text), "").fill_null(True))
+
+    def is_unique(self) -> bool:
+        return pc.count_distinct(self.text).as_py() == len(self)
+
+    def is_numeric(self) -> bool:
+        """Whether most of the first cells that are filled hold numbers."""
+        top = self.take(slice(200))
+        filled = ~top.empty()
+        return 2 * np.isnan(top.numbers(small=True)[filled]).sum() <= filled.sum()
+
+    def factorize(self) -> tuple[np.ndarray, Column]:
+        """Each row's number among the distinct values (-1 if empty), and those values."""
+        codes = np.array(self.text.dictionary_encode().indices.fill_null(-1), dtype=np.int64)
+        # Codes count up in order of appearance, so the running maximum rises at each new one.
+        firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+        return codes, self.take(firsts)
+
+    def ids(self) -> np.ndarray:
+        """Labels. A text file's are integers only if all are, so 007 and 1.10 stay as they are."""
+        if self.untyped and self._all_match(_PLAIN_INTEGER):
+            return objects(self.text.cast(pa.int64()).to_pylist())
+        return self._objects()
+
+    def numbers(self, *, small: bool = False) -> np.ndarray:
+        """Floats, with NaN where a cell is empty or no number."""
+        if self.cells.dtype.kind in "iuf":
+            return self.cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        if self.untyped:
+            return self.notation.parse(self.text, small=small)
+        cells = objects(self.cells)
+        numbers = as_floats(cells)
+        written = np.array([isinstance(cell, str) for cell in cells], dtype=bool)
+        if written.any():
+            numbers[written] = self.notation.parse(pa.array(cells[written]), small=small)
+        return numbers
+
+    def amounts(self) -> np.ndarray:
+        """Numbers, whole where all are. A cell that is no number stays, to be named in an error."""
+        numbers = self.numbers()
+        known = ~np.isnan(numbers)
+        whole = (np.abs(numbers[known]) < 2**53).all() and (numbers[known] % 1 == 0).all()
+        values = np.full(len(self), None, dtype=object)
+        values[known] = numbers[known].astype(np.int64 if whole else float)
+        values[~known] = self.take(np.flatnonzero(~known))._objects()
+        return values
+
+    def labels(self) -> np.ndarray:
+        """Names of groups and the like: ids, or true and false, or lists written as JSON."""
+        if self.untyped and self._all_match(r"(?i)^(true|false)$"):
+            return objects(pc.equal(pc.utf8_lower(self.text), "true").to_pylist())
+        if self.cells.dtype.kind == "O" and pc.any(pc.starts_with(self.text, "[")).as_py():
+            return objects(map(_listed, self._objects()))
+        return self.ids()
+
+    def values(self) -> np.ndarray:
+        """The cells under the type that fits them all, for a column of unknown use."""
+        if self.untyped and not pc.any(pc.match_substring_regex(self.text, _CODE)).as_py():
+            blank = self.empty() | np.array(pc.is_in(pc.utf8_lower(self.text), _PLACEHOLDERS))
+            if not blank.all() and (blank | ~np.isnan(self.numbers(small=True))).all():
+                return np.where(blank, np.array(None), self.amounts())
+        return self.labels()
+
+    def _objects(self) -> np.ndarray:
+        return np.where(self.cells.isna().to_numpy(), np.array(None), objects(self.cells))
+
+    def _all_match(self, pattern: str) -> bool:
+        return bool(pc.all(pc.match_substring_regex(self.text, pattern)).as_py())
+
+
+def positions_in(ids: Column, wanted: Column) -> np.ndarray:
+    """The row of `ids` that each wanted cell names, or -1. Case counts only where it must."""
+    found = pc.index_in(wanted.text, ids.text, skip_nulls=True)
+    if found.null_count:
+        loose = _loosely(ids.text)
+        if pc.count_distinct(loose).as_py() == len(ids):
+            found = pc.index_in(_loosely(wanted.text), loose, skip_nulls=True)
+    return np.array(found.fill_null(-1), dtype=np.int64)
+
+
+def joined(columns: list[Column]) -> Column:
+    """The columns end to end."""
+    parts = [column.cells for column in columns]
+    if len({part.dtype for part in parts}) > 1:
+        parts = [part.astype(object) for part in parts]
+    untyped = all(column.untyped for column in columns)
+    return replace(columns[0], cells=pd.concat(parts, ignore_index=True), untyped=untyped)
+
+
+def _loosely(text: pa.Array) -> pa.Array:
+    return pc.utf8_lower(pc.utf8_trim_whitespace(pc.utf8_normalize(text, "NFKD")))
+
+
+def _listed(cell: Any) -> Any:
+    if isinstance(cell, str) and cell.startswith("["):
+        with contextlib.suppress(ValueError, RecursionError):
+            return json.loads(cell)
+    return cell

@@ -1,0 +1,99 @@
+"""A table of clients or of sites: which column holds the ids, and what else is needed of it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from siting._config import Config, Sources
+from siting._errors import InputError, a_few
+from siting._files import names
+from siting._files.column import Column, positions_in
+from siting._files.table import Table, flag
+
+_SAMPLE = slice(500)
+
+
+def find_ids(
+    table: Table, role: str, sources: Sources, id_property: str | None, mentioned: Sequence[Column]
+) -> Column:
+    """The ids. `mentioned` has the ids that the distances or the network use, if there are any.
+
+    The column that holds those is taken even over one called `id`, since nothing else joins up.
+    """
+    key = f"{role}_id_column"
+    if name := getattr(sources, key):
+        return table.require(name, key)
+    if id_property:
+        return table.require(id_property, "id_property")
+    usual = _usual_ids(table, role)
+    if not mentioned:
+        return usual
+    if any(overlap(usual, ids) >= 0.5 for ids in mentioned):
+        return usual
+    if len(mentioned) == 1 and (positions_in(mentioned[0], usual) >= 0).mean() >= 0.5:
+        return usual
+
+    others = [
+        column
+        for column in (*table.columns, table.index)
+        if any((positions_in(ids, column.take(_SAMPLE)) >= 0).mean() > 0.5 for ids in mentioned)
+        and column.is_unique()
+    ]
+    scores = {one: max(overlap(one, ids) for ids in mentioned) for one in (usual, *others)}
+    best = max(scores, key=scores.__getitem__)
+    if scores[best] == 0:
+        used = " and ".join(a_few(ids.take(_SAMPLE).ids()[:3]) for ids in mentioned)
+        raise InputError(
+            f"No column of {table.name} holds the ids that the distances use, such as {used}; "
+            f"its own are such as {a_few(usual.ids()[:3])}. Spell them alike, with any leading "
+            f"zeros, or name the column with {flag(key)}."
+        )
+    rivals = [
+        one
+        for one in others
+        if scores[one] == scores[best] and one is not table.index and one.text != best.text
+    ]
+    if best is not usual:
+        table.only([best, *rivals], "the ids", key)
+    return best
+
+
+def overlap(ids: Column, others: Column) -> float:
+    """The ids that both have, as a share of those that either has."""
+    shared = int((positions_in(ids, others) >= 0).sum())
+    return shared / (len(ids) + len(others) - shared)
+
+
+def _usual_ids(table: Table, role: str) -> Column:
+    if column := table.named("id"):
+        return column
+    own = table.meaning(names.CLIENT if role == "client" else names.FACILITY)
+    own.sort(key=lambda column: "id" not in names.words(column.name))
+    if own and ("id" in names.words(own[0].name) or names.squeezed(own[0].name) == role):
+        return own[0]
+    labelled = table.meaning(names.IDENTIFIER)
+    labelled.sort(key=lambda column: "name" not in names.words(column.name))
+    labelled += [one for one in table.columns if names.words(one.name) & {"id", "code", "name"}]
+    if table.index.cells.dtype.kind == "O":
+        labelled.insert(0, table.index)
+    first = [one for one in table.columns[:1] if _is_label(one) or one.name == ""]
+    return next((one for one in (*own, *labelled, *first) if one.is_unique()), table.index)
+
+
+def _is_label(column: Column) -> bool:
+    return isinstance(column.take(slice(1)).labels()[0], str) and not column.is_numeric()
+
+
+def needed_properties(config: Config, role: str) -> dict[str, str]:
+    """The properties that the keys ask of clients or of sites, each with the key that asks."""
+    wanted = config.client_properties if role == "client" else config.facility_properties
+    keys = ("required", "min_load", "capacity", "redundancy", "demand_property")
+    asking = {getattr(config, key): key for key in keys}
+    return {name: asking.get(name, "group_property") for name in wanted}
+
+
+def property_values(column: Column, key: str | None) -> np.ndarray:
+    """A column typed for the key that uses it."""
+    if key is None:
+        return column.values()
+    return column.labels() if key in ("group_property", "required") else column.amounts()
