@@ -1,0 +1,164 @@
+"""Seeing and choosing: report, sweep, compare and export."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import siting
+from siting._cli.options import SectionedCommand, json_option, key_options
+from siting._cli.output import print_json, print_table
+from siting._cli.progress import progress_display
+from siting._config import Config, Sources, split_sources
+from siting._saving import save
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_CLIENTS_SHOWN = 10
+
+_csv_option = click.option("--csv", type=_FILE, help="Also write the whole table as CSV.")
+
+
+def _stored_plan_options(command: Any) -> Any:
+    name = click.option("--name", default=Config.name, show_default=True, help="The stored plan.")
+    output = click.option("-o", "--output", type=_FILE, help="Another way to give FILE.")
+    return click.argument("file", type=_FILE, required=False)(name(output(command)))
+
+
+@click.command()
+@_stored_plan_options
+def report(file: Path | None, name: str, output: Path | None) -> None:
+    """Write a stored plan's map and charts as one HTML page.
+
+    The page works offline. FILE is report.html unless given. For a fresh plan, add --report to
+    stats, stream or write.
+
+    \b
+    siting report winter.html --name winter
+    """
+    with siting.connect() as graph:
+        written = graph.report(_one_of(file, output) or "report.html", name)
+    click.echo(f"Wrote {written}")
+
+
+@click.command()
+@_stored_plan_options
+@click.option(
+    "--format",
+    type=click.Choice(["csv", "xlsx", "geojson"], case_sensitive=False),
+    help="Without it, the file's ending decides.",
+)
+def export(file: Path | None, name: str, output: Path | None, format: str | None) -> None:
+    """Write a stored plan as CSV, xlsx or GeoJSON.
+
+    Without FILE it goes to standard output, as CSV unless --format says otherwise.
+
+    \b
+    siting export plan.xlsx
+    siting export winter.geojson --name winter
+    """
+    from siting._export import encode, format_of
+
+    path = _one_of(file, output)
+    format = format or (format_of(path) if path else "csv")
+    with siting.connect() as graph:
+        content = encode(graph.plan(name), format)
+    if path:
+        click.echo(f"Wrote {save(content, path)}")
+    else:
+        click.echo(content, nl=False)
+
+
+@click.command(cls=SectionedCommand)
+@click.option("-k", "--k", metavar="RANGE", help="Numbers of clusters: 5, 2..8 or 2,4,8.")
+@click.option("--outliers", metavar="RANGE", help="Numbers of outliers: 3, 0..5 or 0..100:20.")
+@click.option("--plot", "--report", type=_FILE, help="Also write an HTML page with the plot.")
+@_csv_option
+@json_option
+@key_options(Config, Sources, without=("k", "outliers", "name", "write_relationship_type"))
+def sweep(
+    keys: dict[str, Any], plot: Path | None, csv: Path | None, as_json: bool, **ranges: str | None
+) -> None:
+    """Solve over a range of k or of outliers.
+
+    It shows what one more site buys. The data is read once, nothing is changed, and each scenario
+    has the whole time limit. Ranges include both ends.
+
+    \b
+    siting sweep -k 2..10 --plot sweep.html
+    siting sweep -k 5 --outliers 0..50:10 --clients towns.csv
+    """
+    from siting._sweep import split_ranges
+
+    keys |= {name: value for name, value in ranges.items() if value is not None}
+    fixed, swept = split_ranges(keys)
+    sources, config = split_sources(fixed)
+    with progress_display() as on_progress:
+        if sources.given:
+            result = siting.sweep(on_progress=on_progress, **keys)
+        else:
+            with siting.connect() as graph:
+                result = graph.sweep(config.to_dict() | swept, on_progress=on_progress)
+
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        _print_sweep(result.table)
+    if csv:
+        _write_csv(result.table, csv)
+    if plot:
+        result.plot(plot)
+    if result.interrupted:
+        raise KeyboardInterrupt("The table has the scenarios done until then.")
+
+
+@click.command()
+@click.argument("before")
+@click.argument("after")
+@_csv_option
+@json_option
+def compare(before: str, after: str, csv: Path | None, as_json: bool) -> None:
+    """Say who moved, gained and lost between two stored plans.
+
+    \b
+    siting compare today five-sites --csv changes.csv
+    """
+    with siting.connect() as graph:
+        comparison = graph.compare(before, after)
+    if csv:
+        _write_csv(comparison.clients, csv)
+    if as_json:
+        print_json(comparison.to_dict())
+        return
+    click.echo(comparison)
+    sections = {
+        "Gained": comparison.gained,
+        "Lost": comparison.lost,
+        "Moved, with as long a trip": comparison.moved.query("outcome == 'same'"),
+    }
+    for title, clients in sections.items():
+        if len(clients):
+            click.secho(f"\n{title}", bold=True)
+            print_table(clients.drop(columns=["moved", "outcome"]).head(_CLIENTS_SHOWN))
+        if len(clients) > _CLIENTS_SHOWN:
+            click.echo(f"... and {len(clients) - _CLIENTS_SHOWN:,} more; --csv has them all")
+
+
+def _one_of(file: Path | None, output: Path | None) -> Path | None:
+    if file and output:
+        raise click.UsageError("Give FILE or --output, not both. The plan's name goes in --name.")
+    return file or output
+
+
+def _print_sweep(table: Any) -> None:
+    """The table, with a bar for each radius, and then why some scenarios have no plan."""
+    widths = (30 * table["radius"] / table["radius"].max()).fillna(0).round()
+    bars = {"": ["█" * int(width) for width in widths]}
+    print_table(table.drop(columns=["sites", "reason"]).assign(**bars))
+    for row in table.dropna(subset="reason").itertuples():
+        click.echo(f"\nk={row.k}, outliers={row.outliers}: {row.reason}")
+
+
+def _write_csv(table: Any, path: Path) -> None:
+    from siting._export.spreadsheet import to_csv
+
+    save(to_csv(table), path)

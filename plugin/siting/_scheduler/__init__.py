@@ -1,0 +1,24 @@
+"""Work on an existing Dask cluster. Dask is optional, so it is imported only on use."""
+
+from __future__ import annotations
+
+from contextlib import AbstractContextManager
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from siting._errors import InputError
+
+if TYPE_CHECKING:
+    from siting._scheduler.workers import Workers
+
+
+def remote(address: str, data: object) -> AbstractContextManager[Workers]:
+    """The workers of the scheduler at `address`, each holding `data` until the block ends."""
+    if find_spec("distributed") is None:
+        raise InputError(
+            "scheduler needs Dask, which is not installed. "
+            "Run pip install 'neo4j-siting[dask]', or leave scheduler out."
+        )
+    from siting._scheduler.session import session
+
+    return session(address, data)

@@ -1,0 +1,73 @@
+import os
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+
+import siting
+
+
+@pytest.fixture
+def on_line():
+    """A frame of nodes from {id: position}, with any other columns."""
+
+    def make(positions, **columns):
+        ids = pd.Series(list(positions), dtype=object)
+        return pd.DataFrame({"id": ids, "x": list(positions.values()), "y": 0, **columns})
+
+    return make
+
+
+@pytest.fixture
+def two_towns(on_line):
+    """Sites at 1 and 20 serve the two towns with radius 3; the hermit is left out."""
+    clients = on_line(
+        {"ann": 0, "bob": 1, "cat": 2, "dan": 17, "eve": 21, "hermit": 90},
+        need=[1, 2, 3, 4, 5, 6],
+        team=list("aababb"),
+    )
+    sites = on_line({"West": 1, "East": 20, "Moor": 50}, beds=[8, 12, 99])
+    keys = {"demand_property": "need", "capacity": "beds", "group_property": "team"}
+    return siting.solve(clients, sites, k=2, outliers=1, max_share=0.75, min_per_group=1, **keys)
+
+
+def find_chromium(playwright):
+    names = ("chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path)
+    chosen = os.environ.get("SITING_BROWSER")
+    return next(filter(None, map(shutil.which, [chosen] if chosen else names)), None)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        path = find_chromium(playwright)
+        if path is None:
+            missing = "no Chromium was found. Install it, or name it in SITING_BROWSER."
+            if os.environ.get("SITING_REQUIRE_BROWSER") == "1":
+                pytest.fail(f"The browser tests are required, but {missing}")
+            pytest.skip(f"The browser tests were left out: {missing}")
+        arguments = ["--enable-unsafe-swiftshader"]  # WebGL without a graphics card
+        yield playwright.chromium.launch(executable_path=path, args=arguments)
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a page offline and wait for its charts. Any error or request fails the test."""
+    context = browser.new_context(offline=True, viewport={"width": 1200, "height": 1000})
+    faults = []
+
+    def open_page(path: Path, before=""):
+        page = context.new_page()
+        page.add_init_script(before)
+        page.on("pageerror", faults.append)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("request", lambda request: request.url == path.as_uri() or faults.append(request))
+        page.goto(path.as_uri())
+        page.wait_for_selector("body[data-drawn]", timeout=120_000)
+        return page
+
+    yield open_page
+    context.close()
+    assert faults == []

@@ -1,0 +1,104 @@
+"""What the report says and draws for unusual plans. No browser is needed."""
+
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import siting
+from siting._dataset import Nodes, objects
+
+
+@pytest.fixture
+def page_of(tmp_path):
+    def render(plan):
+        page = siting.report(plan, tmp_path / "plan.html").read_text(encoding="utf-8")
+        return " ".join(page[page.index("<main>") : page.index("</main>")].split())
+
+    return render
+
+
+def figure(page, card):
+    return json.loads(re.search(f'id="{card}".*?application/json">(.*?)</script>', page)[1])
+
+
+def trace(page, card, name):
+    return next(one for one in figure(page, card)["data"] if one.get("name") == name)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({}, "It is proved that no plan under these rules has a shorter longest trip."),
+        ({"status": "feasible", "lower_bound": 2.5}, "below 2.5, so this one is at most 20% above"),
+        ({"status": "feasible", "lower_bound": 0.0}, "Nothing is proved yet"),
+        ({"status": "feasible", "guarantee": 3}, "at most 3 times the best radius"),
+        ({"status": "feasible", "interrupted": True}, "The search was interrupted."),
+    ],
+)
+def test_the_proof_is_put_in_plain_words(page_of, two_towns, changes, words):
+    page = page_of(replace(two_towns, **changes))
+    assert words in page
+    assert ("Optimal" in page) == (not changes)
+
+
+def test_places_across_the_date_line_stay_together_and_trips_are_in_km(page_of):
+    fiji = pd.DataFrame({"id": list("abc"), "latitude": 0, "longitude": [179, 179.5, -179.5]})
+    page = page_of(siting.solve(fiji, k=1))
+    assert "the longest trip is 111.32 km" in page
+    assert trace(page, "map", "Longest trip, 111.32 km")["x"] == [180.5, 179.5]
+
+
+def test_long_vectors_are_shown_along_their_main_axes(page_of):
+    clients = pd.DataFrame({"id": list("abc"), "p": 5, "q": 5, "r": [0, 3, 6], "s": [0, 4, 8]})
+    page = page_of(siting.solve(clients, k=1, point_property=list("pqrs")))
+    assert "The 4 dimensions" in page
+    assert np.ptp(trace(page, "map", "Longest trip, 5")["x"]) == pytest.approx(5)
+
+
+def test_clusters_that_share_a_site_have_their_own_bounds(page_of, on_line):
+    clients, site = on_line({"a": 0, "b": 1, "c": 2}), on_line({"Hub": 0})
+    page = page_of(siting.solve(clients, site, k=2, max_size=[1, 2], colocate=True))
+    assert figure(page, "size")["layout"]["yaxis"]["ticktext"] == [
+        "Hub (cluster 0)",
+        "Hub (cluster 1)",
+    ]
+    assert trace(page, "size", "most allowed")["x"] == trace(page, "size", "size")["x"] == [1, 2]
+
+
+def test_a_required_site_without_clients_is_shown_empty(page_of, on_line):
+    clients, sites = on_line({"a": 0}, team="red"), on_line({"Near": 1, "Idle": 9})
+    page = page_of(siting.solve(clients, sites, k=2, required=["Idle"], group_property="team"))
+    assert sorted(trace(page, "size", "size")["x"]) == [0, 1]
+    assert figure(page, "shares")["data"][0]["x"] == [1]
+
+
+def test_many_sites_and_groups_are_cut_to_what_can_be_read(page_of, on_line):
+    clients = on_line({f"c{i}": i for i in range(40)}, family=range(40))
+    page = page_of(siting.solve(clients, k=40, group_property="family", chromatic=True))
+    assert "the fullest 30 of 40" in page
+    assert "the 30 largest of 40 groups" in page
+    sites = trace(page, "map", "Open site")
+    colours = np.array(sites["marker"]["color"])[np.argsort(sites["x"])]
+    assert (colours[1:] != colours[:-1]).all()
+
+
+def test_a_plan_that_serves_nobody(page_of, on_line):
+    plan = siting.solve(on_line({"a": 0}), on_line({"A": 9}), k=1, outliers=1, max_distance=1)
+    assert "No client is served" in page_of(plan)
+
+
+def test_a_stored_plan_is_drawn_as_far_as_todays_nodes_allow(page_of, two_towns):
+    left = Nodes("client", objects(["ann", "bob"]), {}, np.array([[0.0, 0], [np.nan, np.nan]]))
+    page = page_of(replace(two_towns, _clients=left, _facilities=None))
+    assert "for lack of coordinates: 5 clients and 2 sites" in page
+    assert "cannot be recounted" in page
+    assert sorted(trace(page, "load", "load")["x"]) == [6, 9]
+
+
+def test_a_path_that_cannot_be_written_is_an_input_error(two_towns, tmp_path):
+    with pytest.raises(siting.InputError, match="Cannot write"):
+        siting.report(two_towns, tmp_path)

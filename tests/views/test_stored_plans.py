@@ -1,0 +1,68 @@
+"""The four commands on a real database."""
+
+import json
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from siting import _graph
+from siting._cli import main
+
+
+@pytest.fixture
+def run(graph, line, tmp_path, monkeypatch):
+    """Run the command line, with a plan of one site and one of two stored."""
+    line(clients=[0, 1, 9, 12], sites=[0, 10])
+    graph.write(k=1)
+    graph.write(k=2, name="two")
+    monkeypatch.chdir(tmp_path)
+    return lambda command: CliRunner().invoke(main, command.split(), catch_exceptions=False)
+
+
+def test_report(run, cypher):
+    assert run("report").stdout == "Wrote report.html\n"
+    assert "With 1 site, the longest trip is 10" in Path("report.html").read_text(encoding="utf-8")
+
+    cypher("MATCH (c:Client {id: 'c0'}) REMOVE c.location")
+    run("report --name two -o two.html")
+    page = Path("two.html").read_text(encoding="utf-8")
+    assert "With 2 sites, the longest trip is 2" in page
+    assert "for lack of coordinates: 1 client." in page
+
+    missing = run("report lost.html --name three")
+    assert (missing.exit_code, Path("lost.html").exists()) == (2, False)
+
+
+def test_export(run):
+    assert '"c3","f1",0,2.0' in run("export").stdout.splitlines()
+    run("export two.geojson --name two")
+    features = json.loads(Path("two.geojson").read_text())["features"]
+    assert sorted(one["geometry"]["coordinates"][0] for one in features) == [0, 0, 1, 9, 10, 12]
+
+
+def test_compare(run):
+    result = json.loads(run("compare default two --json --csv all.csv").stdout)
+    assert (result["opened"], result["moved"], result["gained"]) == (["f0"], 2, 2)
+    assert len(Path("all.csv").read_text().splitlines()) == 5
+    assert run("compare two default").stdout.splitlines()[-2].split() == [
+        "c0",
+        "f0",
+        "f1",
+        "0",
+        "10",
+        "10",
+    ]
+
+
+def test_a_sweep_reads_the_graph_once_and_stores_nothing(run, graph, monkeypatch):
+    reads, read_dataset = [], _graph.read_dataset
+
+    def spy(*arguments):
+        reads.append(arguments)
+        return read_dataset(*arguments)
+
+    monkeypatch.setattr(_graph, "read_dataset", spy)
+    scenarios = json.loads(run("sweep -k 1..3 --json").stdout)["scenarios"]
+    assert [row["radius"] for row in scenarios] == [10, 2, 2]
+    assert (len(reads), len(graph.runs())) == (1, 2)
