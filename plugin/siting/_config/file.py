@@ -21,6 +21,8 @@ def read_config_file(path: str | Path) -> dict[str, Any]:
         mapping = json.loads(text) if is_json else tomllib.loads(text)
     except OSError as error:
         raise InputError(f"Cannot read the config file {path}: {error.strerror}.") from None
+    except UnicodeError:
+        raise InputError(f"The config file {path} is not UTF-8. Save it as that.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"The config file {path} is not valid TOML or JSON: {error}.") from None
     if not isinstance(mapping, dict):

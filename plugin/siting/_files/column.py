@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import logging
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from siting._dataset import as_floats, as_text, objects
+from siting._errors import InputError, a_few, counted
 from siting._files.numerals import Notation
+
+log = logging.getLogger("siting.files")
 
 _PLAIN_INTEGER = r"^(0|-?[1-9]\d{0,17})$"
 _CODE = r"^[+-]?0\d|^\+|^\d{16}"  # digits that are a label: a number would change them
@@ -65,6 +69,18 @@ class Column:
         filled = ~top.empty()
         return 2 * np.isnan(top.numbers(small=True)[filled]).sum() <= filled.sum()
 
+    def is_remark(self) -> bool:
+        """Whether the first cells hold words only, and none that stands in for a number."""
+        top = self.take(slice(200))
+        return bool(np.isnan(top.numbers(small=True)).all() and (~top._is_placeholder()).sum() > 1)
+
+    def refuse_gaps(self, remedy: str) -> None:
+        if (rows := np.flatnonzero(self.empty()) + 1).size:
+            raise InputError(
+                f"{self.notation.source}: {self.name or 'the id'!r} is missing in "
+                f"{counted(len(rows), 'row')}, counting from the header: {a_few(rows)}. {remedy}"
+            )
+
     def factorize(self) -> tuple[np.ndarray, Column]:
         """Each row's number among the distinct values (-1 if empty), and those values."""
         codes = np.array(self.text.dictionary_encode().indices.fill_null(-1), dtype=np.int64)
@@ -112,10 +128,13 @@ class Column:
     def values(self) -> np.ndarray:
         """The cells under the type that fits them all, for a column of unknown use."""
         if self.untyped and not pc.any(pc.match_substring_regex(self.text, _CODE)).as_py():
-            blank = self.empty() | np.array(pc.is_in(pc.utf8_lower(self.text), _PLACEHOLDERS))
+            blank = self._is_placeholder()
             if not blank.all() and (blank | ~np.isnan(self.numbers(small=True))).all():
                 return np.where(blank, np.array(None), self.amounts())
         return self.labels()
+
+    def _is_placeholder(self) -> np.ndarray:
+        return self.empty() | np.array(pc.is_in(pc.utf8_lower(self.text), _PLACEHOLDERS))
 
     def _objects(self) -> np.ndarray:
         return np.where(self.cells.isna().to_numpy(), np.array(None), objects(self.cells))
@@ -134,6 +153,15 @@ def positions_in(ids: Column, wanted: Column) -> np.ndarray:
     return np.array(found.fill_null(-1), dtype=np.int64)
 
 
+def warn_of_lookalikes(column: Column) -> None:
+    """'North' and 'NORTH' are kept apart, since 'a' and 'A' may be meant to be; but say so."""
+    distinct = pc.unique(column.text).drop_null()
+    loose = pd.Series(_loosely(distinct))
+    if (alike := np.flatnonzero(loose.duplicated(keep=False))).size:
+        twins = distinct.take(alike[(loose[alike] == loose[alike[0]]).to_numpy()]).to_pylist()
+        log.warning(f"{column.notation.source}: {a_few(twins)} are taken as different names.")
+
+
 def joined(columns: list[Column]) -> Column:
     """The columns end to end."""
     parts = [column.cells for column in columns]
@@ -144,7 +172,8 @@ def joined(columns: list[Column]) -> Column:
 
 
 def _loosely(text: pa.Array) -> pa.Array:
-    return pc.utf8_lower(pc.utf8_trim_whitespace(pc.utf8_normalize(text, "NFKD")))
+    text = pc.utf8_lower(pc.utf8_trim_whitespace(pc.utf8_normalize(text, "NFKD")))
+    return pc.replace_substring_regex(text, r"\.0?$", "")  # 12.0 is how pandas may write 12
 
 
 def _listed(cell: Any) -> Any:

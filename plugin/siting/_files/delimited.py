@@ -19,7 +19,7 @@ from siting._files.table import Table
 
 _DELIMITERS = "\t;|,"  # the comma is last, since it also turns up inside numbers and names
 _TOP_CHARACTERS = 2**21
-_PADDING = " \t\r\n\u00a0\u200b\u202f\u3000"
+_PADDING = " \t\n\u202f\u3000"
 
 
 def read_delimited(text: str, name: str, decimal: str | None) -> Table:

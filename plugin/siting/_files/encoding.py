@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+import unicodedata
 
 from siting._errors import InputError
 
@@ -20,18 +21,26 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
         text = data.decode(encoding or marked)
     except LookupError:
         raise InputError(f"{encoding!r} is not an encoding. Try utf-8 or cp1252.") from None
-    except UnicodeError:
+    except UnicodeError as error:
         guess = None if encoding or marked != "utf-8" else _legacy_encoding(data)
         if guess is None:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(
-                f"{name} is not text in {encoding or 'any usual encoding'}. Save it as UTF-8, or "
-                "name its encoding with --encoding."
+                f"{name}, line {line}: not text in {encoding or 'any one usual encoding'}. Save "
+                "the table as UTF-8, or name its encoding with --encoding."
             ) from None
         log.warning(f"{name} is not UTF-8, so it is read as {guess}. --encoding names another.")
         return decode(data, name, guess)
-    if "\0" in text.rstrip("\0"):
+    if re.search(r"[\x01-\x08]", text[:1000]) or 4 * text.count("\0") > len(text):
         raise InputError(f"{name} is not a table. Give CSV, TSV, xlsx, Parquet or GeoJSON.")
-    return text.replace("\ufeff", "").rstrip("\0\x1a")
+    return tidy(text.rstrip("\x1a"))
+
+
+def tidy(text: str) -> str:
+    """Remove the differences that cannot be seen, so that names which look equal are equal."""
+    for hidden, plain in (("\0", ""), ("\ufeff", ""), ("\u200b", ""), ("\u00a0", " ")):
+        text = text.replace(hidden, plain)
+    return unicodedata.normalize("NFC", text)
 
 
 def _legacy_encoding(data: bytes) -> str | None:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from siting._dataset import as_floats
 from siting._errors import InputError
+from siting._files.column import Column
 from siting._files.numerals import Notation
 from siting._files.table import Geometry, Table
 
@@ -30,7 +30,8 @@ def read_geojson(text: str, notation: Notation) -> Table:
         system = str((document.get("crs") or {}).get("properties", {}).get("name", "CRS84"))
     except (AttributeError, LookupError, TypeError, ValueError):
         raise InputError(f"{name} is not a GeoJSON FeatureCollection of points.") from None
-    points = as_floats([value for pair in pairs for value in pair]).reshape(-1, 2)
+    values = pd.Series([value for pair in pairs for value in pair], dtype=object)
+    points = Column("", values, notation).numbers(small=True).reshape(-1, 2)
     labels = list(dict.fromkeys(label for record in records for label in record))
     cells = [pd.Series([one.get(label) for one in records], dtype=object) for label in labels]
     geometry = Geometry(points, bool(_IN_DEGREES.search(system)), system.rpartition(":")[2])

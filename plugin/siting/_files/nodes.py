@@ -7,7 +7,7 @@ import numpy as np
 from siting._config import Config, Sources
 from siting._errors import InputError, a_few
 from siting._files import names
-from siting._files.column import Column, positions_in
+from siting._files.column import Column, positions_in, warn_of_lookalikes
 from siting._files.table import Table, flag
 
 _SAMPLE = slice(500)
@@ -96,4 +96,6 @@ def property_values(column: Column, key: str | None) -> np.ndarray:
     """A column typed for the key that uses it."""
     if key is None:
         return column.values()
+    if key == "group_property":
+        warn_of_lookalikes(column)
     return column.labels() if key in ("group_property", "required") else column.amounts()

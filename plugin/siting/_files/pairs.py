@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from siting._config import Config, Sources
 from siting._dataset import as_text, refuse_length
-from siting._errors import InputError, a_few, counted
+from siting._errors import InputError, a_few
 from siting._files import names
 from siting._files.column import Column, joined
 from siting._files.table import Table, flag
@@ -96,9 +96,12 @@ def _length_column(
     if found and len(table.columns) > 2:
         return table.only(found, "the distances", "distance_column")
     starts = ends[0] or table.meaning(names.CLIENT | names.START)
-    stops = ends[1] or table.meaning(names.FACILITY | names.END)
+    stops = [ends[1]] if ends[1] else table.meaning(names.FACILITY | names.END)
     named = table.meaning(names.CLIENT | names.START | names.FACILITY | names.END)
     numeric = [one for one in table.columns[:8] if one not in named + ends and one.is_numeric()]
+    first = table.columns[0]
+    if not ends[1] and all(map(Column.is_numeric, stops)) and _names_rows(first):
+        return None  # even if a site is called "Depot"
     if starts and stops:
         if not numeric:
             raise InputError(
@@ -107,17 +110,16 @@ def _length_column(
         return table.only(numeric, "the distances", "distance_column")
     texts = [column for column in table.columns[:3] if not column.is_numeric()]
     is_long = len(table.columns) == 3 and len(texts) == 2 and len(numeric) == 1
-    return numeric[0] if is_long and not table.columns[0].is_unique() else None
+    return numeric[0] if is_long and not first.is_unique() else None
+
+
+def _names_rows(column: Column) -> bool:
+    return not column.is_numeric() and column.is_unique()
 
 
 def _end(table: Table, column: Column, others: list[Column]) -> End:
+    column.refuse_gaps("Every distance needs both of its ends.")
     codes, ids = column.factorize()
-    if (codes < 0).any():
-        rows = np.flatnonzero(codes < 0) + 1
-        raise InputError(
-            f"{table.name}: {column.name!r} is empty in {counted(len(rows), 'row')} below the "
-            f"header: {a_few(rows)}. Every distance needs both of its ends."
-        )
     firsts = column.cells.index.get_indexer(ids.cells.index)
     attributes = []
     for other in others:
@@ -133,22 +135,17 @@ def _from_matrix(
     rows = start or end or _row_names(table)
     needed = {table.named(name) for name in config.client_properties + config.facility_properties}
     rest = [column for column in table.columns if column is not rows]
-    attributes = [
-        one
-        for one in rest
-        if one in needed
-        or names.means(one.name, _ATTRIBUTES | {"name"})
-        or names.squeezed(one.name) == "total"
-    ]
+    attributes = [one for one in rest if one in needed or _is_no_site(one, sources)]
     columns = [column for column in rest if column not in attributes]
     if not columns or any(column.name == "" for column in columns):
         raise InputError(f"Each column of a matrix needs a site's name at its top. {table.listing}")
     heads = replace(columns[0], cells=pd.Series([one.label for one in columns], dtype=object))
+    rows.refuse_gaps("Each row of a matrix needs a name.")
     if not rows.is_unique() or not heads.is_unique():
         ids = heads if rows.is_unique() else rows
-        odd = ids.cells[ids.cells.duplicated() | ids.cells.isna()].unique()
+        odd = ids.cells[ids.cells.duplicated()].unique()
         raise InputError(
-            f"{table.name} is read as a matrix, but has names that are missing or repeated: "
+            f"{table.name} is read as a matrix, but has repeated names: "
             f"{a_few(odd)}. If it has a pair a row, name its columns with --client-column, "
             f"--facility-column and --distance-column. {table.listing}"
         )
@@ -161,9 +158,20 @@ def _from_matrix(
     return pairs.swapped() if by_site else pairs
 
 
+def _is_no_site(column: Column, sources: Sources) -> bool:
+    """Whether a column of a matrix says something else of its rows, as demand or a remark does."""
+    if names.means(column.name, _ATTRIBUTES | {"name"}) or column.name.lower() == "total":
+        return True
+    markers = {as_text(marker) for marker in sources.unreachable}
+    return column.is_remark() and markers.isdisjoint(column.text.to_pylist())
+
+
 def _row_names(table: Table) -> Column:
-    """The first column; or a frame's index, if that column is one more of distances."""
+    """The column named as ids are, or the first; or a frame's index, if all are distances."""
     first = table.columns[0]
+    if first.name and first.is_numeric():
+        named = table.meaning(names.CLIENT | names.START | names.FACILITY | {"id"})
+        first = next((one for one in named if one is first or not one.is_numeric()), first)
     is_label = first.name in ("", "Unnamed: 0") or names.is_usual(first.name)
     if table.is_frame:
         if first.name == str(table.index.cells.name) or is_label:

@@ -7,7 +7,7 @@ import numpy as np
 from siting._config import Config, Sources
 from siting._dataset import Nodes, objects
 from siting._errors import InputError
-from siting._files.column import Column, joined, positions_in
+from siting._files.column import Column, joined, positions_in, warn_of_lookalikes
 from siting._files.coordinates import check_named_columns, find_coordinates
 from siting._files.formats import open_table
 from siting._files.links import Links, clients_first, is_k_center, join
@@ -55,6 +55,7 @@ def read_tables(sources: Sources, config: Config, *, all_properties: bool = Fals
         named = config.id_property != Config().id_property
         named &= not all_properties or table.named(config.id_property) is not None
         ids = find_ids(table, role, sources, config.id_property if named else None, mentioned)
+        ids.refuse_gaps(f"Every {role} needs an id.")
         return _Side(role, ids, table)
 
     clients, facilities = listed("client", "clients"), listed("facility", "facilities")
@@ -100,6 +101,8 @@ def _both_ends(pairs: Pairs) -> Column:
 def _nodes(
     side: _Side, needed: dict[str, str], sources: Sources, config: Config, all_properties: bool
 ) -> Nodes:
+    if side.table is None:
+        warn_of_lookalikes(side.ids)
     own = side.table or Table(side.ids.notation.source, [], side.ids)
     # Columns beside the distances that never vary for a node, such as demand, are its too.
     beside = replace(own, columns=side.end.attributes if side.end else [], geometry=None)

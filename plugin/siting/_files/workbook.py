@@ -13,6 +13,7 @@ import pandas as pd
 from siting._dataset import as_text
 from siting._errors import InputError, a_few
 from siting._files import layout, limits, names
+from siting._files.encoding import tidy
 from siting._files.numerals import Notation
 from siting._files.table import Table, flag
 
@@ -83,7 +84,7 @@ def _rows(sheet: Any, name: str) -> list[list[Any]]:
 def _value(cell: Any) -> Any:
     value = cell.value
     if isinstance(value, str):
-        return value.strip() or None
+        return tidy(value).strip() or None
     if type(value) is int and re.fullmatch("00+", cell.number_format):
         return str(value).zfill(len(cell.number_format))  # as the sheet shows it: 00123
     return value
