@@ -1,0 +1,4 @@
+// A procedure's rows as variables, then the Cypher that the script has after its YIELD.
+UNWIND $sitingRows AS sitingRow
+WITH {{columns}}
+{{tail}}

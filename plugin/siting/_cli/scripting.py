@@ -1,0 +1,123 @@
+"""`siting run` and `siting worker`: the two ways in from Cypher."""
+
+import contextlib
+import json
+import signal
+import threading
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import click
+
+import siting
+from siting._cli.options import json_option
+from siting._cli.output import print_json, print_table
+from siting._cli.progress import progress_display
+from siting._errors import InputError
+
+
+@click.command()
+@click.argument("script", type=click.File("rb"))
+@click.option(
+    "--param",
+    "-P",
+    "pairs",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="A value for $NAME: JSON such as 5 or [1, 2], or else text. May be repeated.",
+)
+@click.option(
+    "--params",
+    "file",
+    type=click.File("rb"),
+    help="A JSON map of parameters. --param overrides it.",
+)
+@json_option
+def run(script: BinaryIO, pairs: tuple[str, ...], file: BinaryIO | None, as_json: bool) -> None:
+    """Run a Cypher script that may CALL siting.stream, stats, write and estimate.
+
+    Other statements go to Neo4j unchanged, and the first error ends the script. SCRIPT is a file,
+    or - for standard input.
+
+    \b
+    CALL siting.write({k: $k, maxSize: 200}) YIELD radius RETURN radius;
+    """
+    from siting._script import decode, script_results
+
+    parameters = (_read_parameters(file) if file else {}) | dict(map(_parameter, pairs))
+    source = decode(script.read())
+    tables = []
+    with siting.connect() as graph:
+        for table in script_results(graph._runner, source, parameters, progress_display):
+            if as_json:
+                tables.append(table.to_dict("records"))
+            elif len(table.columns):
+                print_table(table)
+                click.echo()
+    if as_json:
+        print_json(tables)
+
+
+@click.command(context_settings={"default_map": {"log_format": "text"}})
+@click.option("--once", is_flag=True, help="Run the jobs that are due, then exit.")
+@click.option(
+    "--poll",
+    default=1.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="How often to look for jobs, to show progress and to look for a cancel.",
+)
+@click.option(
+    "--lease",
+    default=30.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="How long this worker may be silent before another takes its job over.",
+)
+def worker(once: bool, poll: float, lease: float) -> None:
+    """Run the jobs that are created in the graph, as in CREATE (:SitingJob {k: 5}).
+
+    A job's outcome is left on its node, so a failed job does not change the exit code. SIGTERM or
+    Ctrl-C puts the job in hand back in the queue, and exits with 0.
+    """
+    with _stop_on_signal() as stop, siting.connect() as graph:
+        graph.work(once=once, poll=poll, lease=lease, stop=stop)
+
+
+def _parameter(pair: str) -> tuple[str, Any]:
+    name, equals, text = pair.partition("=")
+    if not (name.strip() and equals) or text.startswith("> "):
+        raise InputError(f"--param takes NAME=VALUE, such as k=5, not {pair!r}.")
+    try:
+        return name.strip(), json.loads(text)
+    except (ValueError, RecursionError):
+        return name.strip(), text
+
+
+def _read_parameters(file: BinaryIO) -> dict[str, Any]:
+    try:
+        parameters = json.load(file)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{file.name} is not valid JSON: {error}.") from None
+    if not isinstance(parameters, dict):
+        raise InputError(f'{file.name} must hold a map of parameters, such as {{"k": 5}}.')
+    return parameters
+
+
+@contextlib.contextmanager
+def _stop_on_signal() -> Iterator[threading.Event]:
+    """An event that the first SIGTERM or Ctrl-C sets. A second one ends the process at once."""
+    stop = threading.Event()
+    signals = (signal.SIGTERM, signal.SIGINT)
+
+    def on_signal(*_: object) -> None:
+        for number in signals:
+            signal.signal(number, signal.SIG_DFL)
+        threading.Thread(target=stop.set).start()  # the interrupted code may hold the event's lock
+
+    earlier = {number: signal.signal(number, on_signal) for number in signals}
+    try:
+        yield stop
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
