@@ -1,0 +1,5 @@
+// Tie a job to the run that it wrote.
+MATCH (job:SitingJob) WHERE elementId(job) = $element
+MATCH (run:SitingRun {runId: $runId})
+MERGE (job)-[:PRODUCED]->(run)
+RETURN run.status AS planStatus, run.radius AS radius, run.lowerBound AS lowerBound

@@ -1,0 +1,2 @@
+// Leases and schedules go by the server's clock, the only one that all workers share.
+RETURN datetime.realtime() AS now
