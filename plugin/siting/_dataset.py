@@ -62,7 +62,7 @@ class Nodes:
         positions = self.positions(ids)
         if (positions < 0).any():
             spelled = {as_text(one): position for position, one in enumerate(self.ids)}
-            for at in np.flatnonzero(positions < 0):
+            for at in np.flatnonzero(positions < 0).tolist():
                 positions[at] = spelled.get(as_text(ids[at]), -1)
         return positions
 

@@ -17,14 +17,12 @@ class _KeyOption(click.Option):
     """A key's flag. It passes text on unread, since the key knows how to read it."""
 
     def __init__(self, declarations: list[str], key: Key, **attributes: Any) -> None:
-        default = ",".join(key.default) if isinstance(key.default, tuple) else key.default
-        shown = default not in (None, "") and key.kind is not FLAG
         super().__init__(
             declarations,
             default=None,
             multiple=key.kind.repeatable,
             metavar=key.kind.metavar or None,
-            help=key.help + (f"  [default: {default}]" if shown else ""),
+            help=key.help + (f"  [default: {key.default_text}]" if key.default_text else ""),
         )
         self.section = key.section
 

@@ -20,6 +20,13 @@ class Key:
     help: str
     section: str  # the docstring of the class that declares it
 
+    @property
+    def default_text(self) -> str:
+        """The default as a user would type it; empty if it is to have no value, or be off."""
+        if isinstance(self.default, tuple):
+            return ",".join(self.default)
+        return "" if self.default is None or self.default is False else str(self.default)
+
 
 def key(kind: Kind, help: str, default: Any = None) -> Any:
     """Declare a field of a `Settings` class."""

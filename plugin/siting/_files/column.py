@@ -56,7 +56,7 @@ class Column:
 
     def empty(self) -> np.ndarray:
         missing = self.cells.isna().to_numpy()
-        if self.untyped or self.cells.dtype.kind != "O":
+        if self.untyped or self.cells.dtype.kind not in "OU":
             return missing
         return missing | np.array(pc.equal(pc.utf8_trim_whitespace(self.text), "").fill_null(True))
 
@@ -121,7 +121,7 @@ class Column:
         """Names of groups and the like: ids, or true and false, or lists written as JSON."""
         if self.untyped and self._all_match(r"(?i)^(true|false)$"):
             return objects(pc.equal(pc.utf8_lower(self.text), "true").to_pylist())
-        if self.cells.dtype.kind == "O" and pc.any(pc.starts_with(self.text, "[")).as_py():
+        if self.cells.dtype.kind in "OU" and pc.any(pc.starts_with(self.text, "[")).as_py():
             return objects(map(_listed, self._objects()))
         return self.ids()
 

@@ -25,7 +25,7 @@ def find_coordinates(table: Table, sources: Sources, config: Config) -> Geometry
         named = filter(None, (getattr(sources, key) for key in axes))
         if any(map(table.named, named)):
             return _from_axes(table, sources, axes, geographic, required=True)
-    if config.point_property != Config().point_property:
+    if config.point_property != Config.point_property:
         columns = [table.named(name) for name in config.point_property]
         if any(column is not None for column in columns):
             return _vectors([table.require(one, "point_property") for one in config.point_property])
@@ -35,14 +35,22 @@ def find_coordinates(table: Table, sources: Sources, config: Config) -> Geometry
         if found := _from_axes(table, sources, axes, geographic):
             return found
     lone = table.named("location") or table.named("x")
-    found = lone and _vectors([lone])
+    found = _vectors([lone]) if lone else None
     return found if found and not np.isnan(found.points).all() else None
 
 
-def check_named_columns(tables: list[Table], sources: Sources, config: Config) -> None:
-    """A column that a key names may be absent from one table, but not from all."""
+def check_coordinates(tables: list[Table], sources: Sources, config: Config, loading: bool) -> None:
+    """The tables must agree on their projection, and some table must have each named column."""
+    systems = {
+        table.geometry.system: table.name
+        for table in tables
+        if table.geometry and table.geometry.system and not table.geometry.geographic
+    }
+    if len(systems) > 1:
+        found = " and ".join(f"{system} in {name}" for system, name in systems.items())
+        raise InputError(f"The points are of mixed systems: {found}. Convert them to one.")
     named = [(key, getattr(sources, key)) for axes, _ in _AXES for key in axes]
-    if config.point_property != Config().point_property:
+    if config.point_property != Config.point_property and not loading:  # a load stores it there
         named += [("point_property", name) for name in config.point_property]
     for key, name in named:
         if name and tables and not any(table.named(name) for table in tables):

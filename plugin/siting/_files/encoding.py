@@ -71,6 +71,8 @@ def _oddities(text: str) -> int:
             count += len(run)
         elif before.isalpha() or after.isalpha():
             count += sum(not one.isalpha() and one not in _PUNCTUATION for one in run)
-            count += before.islower() and run[0].isupper()
+            count += run[0].isupper() and (
+                before.islower() or (before.isalpha() and after.islower())
+            )
             count += before.isalpha() and after.isalpha() and run in "\u2018\u201c\u201d\u2026"
     return count

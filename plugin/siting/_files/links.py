@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from siting._config import Config
+from siting._dataset import objects
 from siting._errors import InputError, a_few, counted, did_you_mean
 from siting._files import names
 from siting._files.column import Column, positions_in
-from siting._files.nodes import overlap
+from siting._files.ids import overlap
 from siting._files.pairs import End, Pairs, unclear_columns
 from siting._files.table import flag
 
@@ -122,3 +123,19 @@ def _has(side: End, vocabulary: frozenset[str], properties: tuple[str, ...]) -> 
         names.means(column.name, vocabulary) or names.squeezed(column.name) in wanted
         for column in side.attributes
     )
+
+
+def network_links(roads: Pairs, places: list[Column]) -> Links:
+    """The network's nodes include the clients and sites, under their own ids, linked or not."""
+    junctions = roads.ids
+    ids = junctions.ids().copy()
+    for column in places:
+        at, own = positions_in(junctions, column), column.ids()
+        ids[at[at >= 0]] = own[at >= 0]
+        added = set(ids[len(junctions) :])
+        ids = np.concatenate([ids, objects(one for one in own[at < 0] if one not in added)])
+    usable = np.isfinite(roads.lengths)
+    tails, heads = (
+        positions_in(junctions, end.ids)[end.codes[usable]] for end in (roads.start, roads.end)
+    )
+    return Links(ids, ids, tails, heads, roads.lengths[usable])

@@ -1,13 +1,11 @@
-"""A table of clients or of sites: which column holds the ids, and what else is needed of it."""
+"""Which column of a table of clients or of sites holds their ids."""
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from siting._config import Config, Sources
+from siting._config import Sources
 from siting._errors import InputError, a_few
 from siting._files import names
-from siting._files.column import Column, positions_in, warn_of_lookalikes
+from siting._files.column import Column, positions_in
 from siting._files.table import Table, flag
 
 _SAMPLE = slice(500)
@@ -35,7 +33,7 @@ def find_ids(
 
     others = [
         column
-        for column in (*table.columns, table.index)
+        for column in _candidates(table)
         if any((positions_in(ids, column.take(_SAMPLE)) >= 0).mean() > 0.5 for ids in mentioned)
         and column.is_unique()
     ]
@@ -64,6 +62,13 @@ def overlap(ids: Column, others: Column) -> float:
     return shared / (len(ids) + len(others) - shared)
 
 
+def _candidates(table: Table) -> list[Column]:
+    """Whatever could hold ids: row numbers, positions and amounts would match by chance only."""
+    measures = table.meaning(names.X | names.Y | names.DEMAND | names.CAPACITY)
+    labels = [] if table.index.cells.dtype.kind in "iu" else [table.index]
+    return [column for column in table.columns if column not in measures] + labels
+
+
 def _usual_ids(table: Table, role: str) -> Column:
     if column := table.named("id"):
         return column
@@ -82,20 +87,3 @@ def _usual_ids(table: Table, role: str) -> Column:
 
 def _is_label(column: Column) -> bool:
     return isinstance(column.take(slice(1)).labels()[0], str) and not column.is_numeric()
-
-
-def needed_properties(config: Config, role: str) -> dict[str, str]:
-    """The properties that the keys ask of clients or of sites, each with the key that asks."""
-    wanted = config.client_properties if role == "client" else config.facility_properties
-    keys = ("required", "min_load", "capacity", "redundancy", "demand_property")
-    asking = {getattr(config, key): key for key in keys}
-    return {name: asking.get(name, "group_property") for name in wanted}
-
-
-def property_values(column: Column, key: str | None) -> np.ndarray:
-    """A column typed for the key that uses it."""
-    if key is None:
-        return column.values()
-    if key == "group_property":
-        warn_of_lookalikes(column)
-    return column.labels() if key in ("group_property", "required") else column.amounts()
