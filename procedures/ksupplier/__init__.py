@@ -1,12 +1,21 @@
-"""Constrained k-center and k-supplier: arrays in, a recounted solution with a proved bound out."""
+"""Constrained k-center and k-supplier: arrays in, a recounted solution with a proved bound out.
 
+`solve` is the whole pipeline. The steps of Goyal and Jaiswal's algorithm can be called alone:
+`greedy_cover`, `bicriteria`, `candidate_pool`, `candidate_list` and `partition`.
+"""
+
+from ksupplier._candidates import candidate_list, candidate_pool
 from ksupplier._check import Violation, check
 from ksupplier._distances import Distances, Paths, Points, Table
+from ksupplier._greedy import Cover, bicriteria, greedy_cover
 from ksupplier._problem import Group, Problem
+from ksupplier._search.crew import Remote
 from ksupplier._solution import Assignment, Infeasible, Progress, Solution, Undecided
+from ksupplier._solve import partition, solve
 
 __all__ = [
     "Assignment",
+    "Cover",
     "Distances",
     "Group",
     "Infeasible",
@@ -14,9 +23,16 @@ __all__ = [
     "Points",
     "Problem",
     "Progress",
+    "Remote",
     "Solution",
     "Table",
     "Undecided",
     "Violation",
+    "bicriteria",
+    "candidate_list",
+    "candidate_pool",
     "check",
+    "greedy_cover",
+    "partition",
+    "solve",
 ]

@@ -1,13 +1,18 @@
-"""The deadline that all work shares. It only ever ends a search; it never steers one."""
+"""Limits on work. Effort steers a search, so that runs repeat; the clock only ever ends one."""
 
 import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 
 class OutOfTime(Exception):
     """The work was cut short, and so proves nothing."""
+
+
+class OutOfEffort(Exception):
+    """The question is undecided: it has neither an answer nor a proof that there is none."""
 
 
 class Clock:
@@ -41,3 +46,28 @@ class Clock:
     def __reduce__(self) -> tuple[type, tuple[float]]:
         # Another machine has another monotonic time.
         return Clock, (self.remaining,)
+
+
+@dataclass
+class Budget:
+    """What a piece of work may spend. Effort is counted work, in units of about a second."""
+
+    clock: Clock
+    effort: float = math.inf
+    seed: int = 0
+    spent: float = 0.0
+
+    def spend(self, effort: float) -> None:
+        self.effort -= effort
+        self.spent += effort
+        self.clock.check()
+
+    @contextmanager
+    def allowing(self, effort: float) -> Iterator["Budget"]:
+        """A budget for a part of the work. What it spends is charged to this one."""
+        part = replace(self, effort=effort, spent=0.0)
+        try:
+            yield part
+        finally:
+            self.effort -= part.spent
+            self.spent += part.spent

@@ -1,0 +1,31 @@
+"""Thousands of distinct demands as a small integer program."""
+
+import numpy as np
+
+from ksupplier._arrays import Ints, ints, number, rank_within
+from ksupplier._instance import Instance
+from ksupplier._partition.options import Options
+
+_STEP = 0.7
+_SMALLEST_SHARE = 1e-3
+_MOST_SINGLED_OUT = 200
+
+
+def bundles(instance: Instance, options: Options) -> Ints:
+    """Cut the clients that have the same options into a few bundles of falling load.
+
+    Such bundles add up to nearly any split of the load, but a failure with them proves nothing.
+    """
+    alike = number(instance.profile, instance.need, *options.masks(instance.n_clients))
+    order = np.lexsort((instance.demand, alike))
+    weight = instance.demand[order] + 1e-9
+    totals = np.bincount(alike[order], weight)
+    lighter = np.empty(len(alike))
+    lighter[order] = np.cumsum(weight) - (np.cumsum(totals) - totals)[alike[order]]
+    share = np.clip(lighter / totals[alike], _SMALLEST_SHARE, 1)
+    has_choice = np.bincount(options.client, minlength=len(alike)) > instance.need
+    rung = ints(np.log(share) / np.log(_STEP)) * has_choice
+    # Outliers relieve the most load if they are the heaviest clients.
+    heaviest = rank_within(np.zeros_like(alike), -instance.demand)
+    singled_out = heaviest < min(2 * instance.outliers, _MOST_SINGLED_OUT)
+    return number(alike, rung, np.where(singled_out, heaviest + 1, 0))

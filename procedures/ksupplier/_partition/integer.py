@@ -1,0 +1,126 @@
+"""Every rule as an integer program over client types.
+
+With k slots it partitions where a flow cannot. With more it also chooses the sites.
+"""
+
+import numpy as np
+
+from ksupplier._arrays import Ints, first_of, ints, rank_within
+from ksupplier._clock import Budget
+from ksupplier._instance import Instance
+from ksupplier._partition.types import Allocation, Types
+from ksupplier._program import Program
+
+
+class IntegerModel:
+    def __init__(self, instance: Instance, types: Types) -> None:
+        self._instance, self._types, self._program = instance, types, Program()
+        self._sites = types.options.sites
+        self._slots = np.arange(len(self._sites))
+        variables = self._program.variables
+        self._amount = variables(types.units[types.arc_type])
+        self._is_open = variables(np.ones(len(self._sites)))
+        self._has_tier = variables(np.ones((len(self._sites), instance.tier.max() + 1)))
+        self._serve_clients()
+        self._open_slots()
+        sizes = self._bound_sizes()
+        if instance.has_loads:
+            self._bound_loads()
+        if len(instance.groups):
+            self._bound_groups(sizes)
+
+    def solve(
+        self, budget: Budget, costs: Ints | None = None, hint: Allocation | None = None
+    ) -> Allocation | None:
+        """An allocation, or None if there is none. Raises OutOfEffort if that is undecided."""
+        if costs is not None:
+            self._program.minimise(self._amount, costs)
+        if hint is not None:
+            self._program.hint(self._amount, hint.amounts)
+        values = self._program.solve(budget)
+        if values is None:
+            return None
+        tiers = np.where(values[self._is_open], values[self._has_tier].argmax(axis=1), -1)
+        return Allocation(values[self._amount], tiers)
+
+    def _serve_clients(self) -> None:
+        """A unit gets all of its seats, each in another cluster, or it is dropped whole."""
+        types, require = self._types, self._program.require
+        dropped = self._program.variables(types.units * types.may_drop)
+        each, seats = np.arange(len(types)), types.units * types.need
+        taken = types.arc_type, self._amount, 1
+        require(len(types), taken, (each, dropped, types.need), least=seats, most=seats)
+        require(1, (0, dropped, types.size), most=self._instance.outliers)
+        arcs = np.flatnonzero((types.may_drop & (types.need > 1))[types.arc_type])
+        rows, owners = np.arange(len(arcs)), types.arc_type[arcs]
+        both = (rows, self._amount[arcs], 1), (rows, dropped[owners], 1)
+        require(len(arcs), *both, most=types.units[owners])
+
+    def _open_slots(self) -> None:
+        instance, types, require = self._instance, self._types, self._program.require
+        slots, is_open = self._slots, self._is_open
+        one_tier = (slots[:, None], self._has_tier, 1), (slots, is_open, -1)
+        require(len(slots), *one_tier, least=0, most=0)
+        clusters = np.bincount(instance.tier)
+        fewest = clusters * instance.must_open[first_of(instance.tier)]
+        in_tier = np.arange(len(clusters)), self._has_tier, 1
+        require(len(clusters), in_tier, least=fewest, most=clusters)
+        needed, at = np.nonzero(instance.required[:, None] == self._sites)
+        require(len(instance.required), (needed, is_open[at], 1), least=1)
+        if len(slots) > instance.k:
+            # Implied by the sizes, but they make the linear relaxation far tighter.
+            arcs = np.arange(len(types.arc_type))
+            gate = arcs, is_open[types.arc_slot], -types.units[types.arc_type]
+            require(len(arcs), (arcs, self._amount, 1), gate, most=0)
+            # Slots at one site are alike, so they open in order.
+            later = np.flatnonzero((rank_within(self._sites) > 0)[1:] & (np.diff(self._sites) == 0))
+            rows = np.arange(len(later))
+            require(len(later), (rows, is_open[later], 1), (rows, is_open[later + 1], -1), least=0)
+
+    def _bound_sizes(self) -> Ints:
+        instance, types, require = self._instance, self._types, self._program.require
+        slots, example = self._slots, first_of(instance.tier)
+        sizes = self._program.variables(np.full(len(slots), instance.max_size.max()))
+        members = types.arc_slot, self._amount, types.size[types.arc_type]
+        require(len(slots), members, (slots, sizes, -1), least=0, most=0)
+        size = slots, sizes, 1
+        require(
+            len(slots), size, (slots[:, None], self._has_tier, -instance.min_size[example]), least=0
+        )
+        require(
+            len(slots), size, (slots[:, None], self._has_tier, -instance.max_size[example]), most=0
+        )
+        return sizes
+
+    def _bound_loads(self) -> None:
+        instance, types, require = self._instance, self._types, self._program.require
+        slots, is_open = self._slots, self._is_open
+        load = types.arc_slot, self._amount, types.load[types.arc_type]
+        require(len(slots), load, (slots, is_open, -instance.capacity[self._sites]), most=0)
+        if instance.min_load.any():
+            require(len(slots), load, (slots, is_open, -instance.min_load[self._sites]), least=0)
+
+    def _bound_groups(self, sizes: Ints) -> None:
+        groups, types, require = self._instance.groups, self._types, self._program.require
+        counts = self._program.variables(np.tile(groups.max_count, (len(sizes), 1)))
+        cells = np.arange(counts.size).reshape(counts.shape)
+        arcs, group = groups.membership[types.profile[types.arc_type]].nonzero()
+        members = (
+            cells[types.arc_slot[arcs], group],
+            self._amount[arcs],
+            types.size[types.arc_type[arcs]],
+        )
+        require(counts.size, members, (cells, counts, -1), least=0, most=0)
+
+        def keep(sign: int, chosen: Ints, top: Ints, bottom: Ints, scale: Ints) -> None:
+            """sign * (count - top / bottom * scale) >= 0, for the chosen groups in every slot."""
+            rows = np.arange(len(sizes) * len(chosen)).reshape(len(sizes), len(chosen))
+            count = rows, counts[:, chosen], sign * bottom[chosen]
+            require(rows.size, count, (rows, scale[:, None], -sign * top[chosen]), least=0)
+
+        ones, with_share = ints(np.ones(len(groups))), np.flatnonzero(groups.has_share)
+        keep(+1, np.flatnonzero(groups.min_count), groups.min_count, ones, self._is_open)
+        if len(sizes) > self._instance.k:
+            keep(-1, np.arange(len(groups)), groups.max_count, ones, self._is_open)
+        keep(+1, with_share, groups.min_share[:, 0], groups.min_share[:, 1], sizes)
+        keep(-1, with_share, groups.max_share[:, 0], groups.max_share[:, 1], sizes)

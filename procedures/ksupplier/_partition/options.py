@@ -1,0 +1,107 @@
+"""Who may go where. A *slot* is a place for one cluster, at one site."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ksupplier._arrays import Floats, Ints, ints, rank_within, slices, stable_order
+from ksupplier._clock import Clock
+from ksupplier._instance import Instance
+from ksupplier._solution import Assignment
+
+_MASK_BITS = 52  # What a float adds up exactly.
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """Pairs of a client and a slot, in the order of the slots."""
+
+    sites: Ints
+    """The site of each slot."""
+    client: Ints
+    slot: Ints
+    distance: Floats
+
+    @classmethod
+    def within(cls, instance: Instance, sites: Ints, radius: float, clock: Clock) -> "Options":
+        parts = [(ints([]), ints([]), np.zeros(0))]
+        for rows in slices(len(sites), instance.n_clients):
+            clock.check()
+            block = instance.distances._block(sites[rows], None, radius).ravel()
+            near = np.flatnonzero(block <= radius)
+            slot, client = np.divmod(near, instance.n_clients)
+            parts.append((client, slot + rows.start, block[near]))
+        return cls(sites, *map(np.concatenate, zip(*parts, strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.client)
+
+    def __getitem__(self, chosen: NDArray) -> "Options":
+        rows = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        return Options(self.sites, self.client[rows], self.slot[rows], self.distance[rows])
+
+    def masks(self, n_clients: int) -> Iterator[Ints]:
+        """Each client's slots as bits, in as many columns as it takes."""
+        for first in range(0, len(self.sites), _MASK_BITS):
+            rows = slice(*np.searchsorted(self.slot, (first, first + _MASK_BITS)))
+            bits = (2.0 ** (np.arange(len(self.sites)) % _MASK_BITS))[self.slot[rows]]
+            yield ints(np.bincount(self.client[rows], bits, n_clients))
+
+    def per_slot(self, column: NDArray) -> list[NDArray]:
+        return np.split(column, np.searchsorted(self.slot, np.arange(1, len(self.sites))))
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A legal assignment as the search holds it: the options that were taken."""
+
+    trips: Options
+    tiers: Ints
+    """The tier of the cluster in each slot, or -1 if the slot is not used."""
+
+    @classmethod
+    def of(cls, instance: Instance, assignment: Assignment) -> "Layout":
+        is_open = assignment.sites >= 0
+        order = stable_order(assignment.clusters)
+        clients, slots = assignment.clients[order], (np.cumsum(is_open) - 1)[assignment.clusters]
+        sites = assignment.sites[is_open]
+        lengths = instance.distances.between(clients, sites[slots[order]])
+        return cls(Options(sites, clients, slots[order], lengths), instance.tier[is_open])
+
+    @cached_property
+    def radius(self) -> float:
+        return float(self.trips.distance.max(initial=0))
+
+    @property
+    def sites(self) -> Ints:
+        return self.trips.sites
+
+    def n_served(self) -> int:
+        return int(np.count_nonzero(np.bincount(self.trips.client)))
+
+    def at(self, sites: Ints) -> "Layout":
+        """The same trips, with other numbers for the slots' sites."""
+        trips = self.trips
+        return Layout(Options(sites, trips.client, trips.slot, trips.distance), self.tiers)
+
+    def trimmed(self, instance: Instance) -> "Layout":
+        """Without the slots that hold nobody, unless a required site needs one."""
+        used = np.bincount(self.trips.slot, minlength=len(self.sites)) > 0
+        for site in np.setdiff1d(instance.required, self.sites[used]):
+            used[np.flatnonzero((self.sites == site) & (self.tiers >= 0))[0]] = True
+        trips, slot = self.trips, np.cumsum(used) - 1
+        kept = Options(self.sites[used], trips.client, slot[trips.slot], trips.distance)
+        return Layout(kept, self.tiers[used])
+
+    def assignment(self, instance: Instance) -> tuple[Assignment, Floats]:
+        """The public form, in the order of the clients, and the distance of each row."""
+        layout = self.trimmed(instance)
+        first_of_tier = np.searchsorted(np.sort(instance.tier), layout.tiers)
+        cluster = stable_order(instance.tier)[first_of_tier + rank_within(layout.tiers)]
+        sites = np.full(instance.k, -1)
+        sites[cluster] = layout.sites
+        trips = layout.trips[np.argsort(layout.trips.client, kind="stable")]
+        return Assignment(sites, trips.client, cluster[trips.slot]), trips.distance

@@ -1,0 +1,103 @@
+"""The least radius at which given sites have a legal assignment."""
+
+import contextlib
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ksupplier._arrays import Floats, Ints, just_above, stable_order
+from ksupplier._clock import Budget, OutOfEffort, OutOfTime
+from ksupplier._instance import Instance
+from ksupplier._partition.allocate import allocate
+from ksupplier._partition.bundles import bundles
+from ksupplier._partition.options import Layout, Options
+from ksupplier._partition.types import Allocation, Types
+
+_WIDENINGS = (1.0, 1.25, 1.6, 2.0, 3.0, 5.0)
+_MOST_WHOLE_ARCS = 1_500
+_MOST_OPTIONS_FOR_EVERY_DIGIT = 1_000_000
+
+Found = tuple[Types, Allocation]
+
+
+def least_radius(
+    instance: Instance, sites: Ints, budget: Budget, floor: float = 0, ceiling: float = math.inf
+) -> Layout | None:
+    """A layout of least radius on these slots, or None if it is proved that none is in `ceiling`.
+
+    Radii below `floor` are not worth telling apart. The budget's effort holds for each radius
+    tried, and with a finite one the result may miss the least. OutOfEffort means that there is
+    neither a layout nor a proof.
+    """
+    ceiling = min(ceiling, instance.ceiling)
+    position, distance = instance.distances._nearest(sites)
+    budget.spend(2e-4 + instance.n_clients * 2e-7)
+    nearest = radius_without(distance, instance.outliers)
+    if nearest > ceiling:
+        return None
+    if instance.goes_to_nearest:
+        return nearest_layout(sites, position, distance, nearest)
+
+    floor, trials = max(floor, nearest), _Trials(instance, budget)
+    # With no ceiling to go by, small radii come first: they have few options.
+    widenings = _WIDENINGS if ceiling == instance.ceiling and floor > 0 else ()
+    for radius in [floor * factor for factor in widenings if floor * factor < ceiling]:
+        with contextlib.suppress(OutOfEffort):
+            if found := trials.run(Options.within(instance, sites, radius, budget.clock)):
+                return trials.narrow(found, floor)
+        floor = just_above(radius)
+    found = trials.run(Options.within(instance, sites, ceiling, budget.clock))
+    return found and trials.narrow(found, floor)
+
+
+def radius_without(distances: Floats, outliers: int) -> float:
+    """The largest distance that is left when the outliers take the largest."""
+    if outliers >= len(distances):
+        return 0.0
+    return float(np.partition(distances, -1 - outliers)[-1 - outliers])
+
+
+def nearest_layout(sites: Ints, position: Ints, distance: Floats, radius: float) -> Layout:
+    served = np.flatnonzero(distance <= radius)
+    served = served[stable_order(position[served])]
+    trips = Options(sites, served, position[served], distance[served])
+    return Layout(trips, np.zeros(len(sites), dtype=np.int64))
+
+
+class _Trials:
+    def __init__(self, instance: Instance, budget: Budget) -> None:
+        self._instance, self._budget = instance, budget
+        self._effort = max(budget.effort, 0.05)
+
+    def run(self, options: Options) -> Found | None:
+        with self._budget.allowing(self._effort) as budget:
+            types = Types(self._instance, options, self._instance.kind)
+            if self._instance.has_whole_demands and len(types.arc_type) > _MOST_WHOLE_ARCS:
+                coarse = Types(self._instance, options, bundles(self._instance, options))
+                if allocation := allocate(self._instance, coarse, replace(budget)):
+                    return coarse, allocation
+                if len(types.arc_type) > _MOST_WHOLE_ARCS * self._effort:
+                    raise OutOfEffort
+            allocation = allocate(self._instance, types, budget)
+            return allocation and (types, allocation)
+
+    def narrow(self, found: Found, floor: float) -> Layout:
+        """Halve the distances from `floor` up, until the least that works is left."""
+        distances = found[0].options.distance
+        lengths = distances[(distances >= floor) & (distances < distances.max(initial=0))]
+        is_huge = len(distances) > _MOST_OPTIONS_FOR_EVERY_DIGIT
+        precision = 1e-3 if is_huge and math.isfinite(self._effort) else 0.0
+        with contextlib.suppress(OutOfTime):
+            while len(lengths):
+                middle = np.partition(lengths, (len(lengths) - 1) // 2)[(len(lengths) - 1) // 2]
+                options, better = found[0].options, None
+                try:
+                    better = self.run(options[options.distance <= middle])
+                except OutOfEffort:
+                    precision = 0.01  # Radii close to this one are as hard.
+                if better:
+                    found, lengths = better, lengths[lengths < middle * (1 - precision)]
+                else:
+                    lengths = lengths[lengths > middle * (1 + precision)]
+        return found[0].realise(found[1])

@@ -1,0 +1,220 @@
+"""How badly given sites strain the rules at one radius, quickly and approximately.
+
+Every rule is a linear *row* for each cluster, and the strain is the sum of the squared excesses
+under the best fractional assignment. Cluster k holds the outliers. As in the partition, clients
+with the same options are one type, and a move only splits the types that it touches.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ksupplier._arrays import Floats, Ints
+from ksupplier._search.kernel import kernel
+
+WEIGHT, LOAD, BOOST = range(3)
+"""The amounts that add up over the clients of a type."""
+
+_MOST_SWEEPS = 60
+_OVERSHOOT = 1.5
+
+
+class Rows(NamedTuple):
+    """For each kind of client, a list of the rows that it adds to."""
+
+    starts: Ints
+    row: Ints
+    per_client: Floats
+    per_load: Floats
+    need: Ints
+    cluster_limit: Floats
+    """Clusters by rows."""
+    site_limit: Floats
+    """Candidates by rows; added to the cluster's limit."""
+    may_drop: bool
+
+
+class Flow(NamedTuple):
+    """Types, the clusters that each reaches in rising order, and the flow to each."""
+
+    count: Ints
+    """Its one entry is the number of types in use."""
+    kind: Ints
+    key: NDArray[np.uint64]
+    amounts: Floats
+    degree: Ints
+    cluster: Ints
+    flow: Floats
+    """The entry after a type's last cluster is its flow to the outliers."""
+
+    @classmethod
+    def empty(cls, types: int, k: int) -> "Flow":
+        kind, degree = np.zeros((2, types), dtype=np.int64)
+        arcs = np.empty((types, k + 1), dtype=np.int64), np.empty((types, k + 1))
+        key, amounts = np.zeros(types, dtype=np.uint64), np.zeros((types, 3))
+        return cls(np.zeros(1, dtype=np.int64), kind, key, amounts, degree, *arcs)
+
+
+@kernel
+def split(
+    now: Flow, trial: Flow, flipped: Floats, slot: int, salt: np.uint64, rows: Rows, child: Ints
+) -> None:
+    """Fill `trial`: of each type, the `flipped` part gains or loses the cluster in `slot`."""
+    k, count = now.cluster.shape[1] - 1, 0
+    for old in range(now.count[0]):
+        whole, need = now.amounts[old, WEIGHT], rows.need[now.kind[old]]
+        for flips in range(2):
+            weight = flipped[old, WEIGHT] if flips else whole - flipped[old, WEIGHT]
+            if weight < 0.5:
+                continue
+            new = child[old, flips] = count
+            count += 1
+            for amount in range(3):
+                part = flipped[old, amount]
+                trial.amounts[new, amount] = part if flips else now.amounts[old, amount] - part
+            trial.kind[new], trial.key[new] = (
+                now.kind[old],
+                now.key[old] ^ (salt if flips else np.uint64(0)),
+            )
+            degree, pending = 0, flips == 1
+            for arc in range(now.degree[old] + 1):
+                cluster = now.cluster[old, arc]
+                if pending and cluster >= slot:
+                    pending = False
+                    if cluster == slot:
+                        continue
+                    trial.cluster[new, degree], trial.flow[new, degree] = slot, 0.0
+                    degree += 1
+                trial.cluster[new, degree] = cluster
+                trial.flow[new, degree] = now.flow[old, arc] * (weight / whole)
+                degree += 1
+            degree -= 1
+            trial.degree[new] = degree
+            if flips:
+                # Outliers may stay so, but only the seats that are left need a new home.
+                short = max(0, need - degree) * weight
+                dropped = trial.flow[new, degree] if need <= now.degree[old] else 0.0
+                dropped = need * weight if short and rows.may_drop else max(dropped, short)
+                trial.flow[new, degree] = dropped
+                homeless = need * weight - dropped
+                for arc in range(degree):
+                    homeless -= trial.flow[new, arc]
+                for arc in range(2 * degree):  # Evenly at first, then wherever there is room.
+                    at = arc % degree
+                    wanted = homeless / max(1, degree - arc)
+                    placed = max(-trial.flow[new, at], min(weight - trial.flow[new, at], wanted))
+                    trial.flow[new, at] += placed
+                    homeless -= placed
+    trial.count[0] = count
+
+
+@kernel
+def merge(trial: Flow, now: Flow, merged: Ints, table: Ints) -> None:
+    """Fill `now` with the types of `trial`, those of one key joined. `table` is all -1."""
+    count, mask = 0, np.uint64(len(table) - 1)
+    for old in range(trial.count[0]):
+        at = trial.key[old] & mask
+        while table[at] >= 0 and now.key[table[at]] != trial.key[old]:
+            at = (at + np.uint64(1)) & mask
+        is_new = table[at] < 0
+        if is_new:
+            table[at] = count
+            count += 1
+        new = merged[old] = table[at]
+        now.kind[new], now.key[new], now.degree[new] = (
+            trial.kind[old],
+            trial.key[old],
+            trial.degree[old],
+        )
+        for amount in range(3):
+            before = 0.0 if is_new else now.amounts[new, amount]
+            now.amounts[new, amount] = before + trial.amounts[old, amount]
+        for arc in range(trial.degree[old] + 1):
+            now.cluster[new, arc] = trial.cluster[old, arc]
+            now.flow[new, arc] = trial.flow[old, arc] + (0.0 if is_new else now.flow[new, arc])
+    now.count[0] = count
+    for new in range(count):
+        at = now.key[new] & mask
+        while table[at] >= 0:
+            table[at] = -1
+            at = (at + np.uint64(1)) & mask
+
+
+@kernel
+def relax(
+    state: Flow, rows: Rows, sites: Ints, excess: Floats, enough: float, hopeless_above: float
+) -> tuple[float, int]:
+    """Shift flow until the strain stops falling. Returns it, and the steps that this took."""
+    k, steps = len(sites), 0
+    starts, row_of, cluster, flow = rows.starts, rows.row, state.cluster, state.flow
+    per_client, per_load = rows.per_client, rows.per_load
+    for slot in range(k + 1):
+        for row in range(excess.shape[1]):
+            excess[slot, row] = -rows.cluster_limit[slot, row]
+            if slot < k:
+                excess[slot, row] -= rows.site_limit[sites[slot], row]
+    for own in range(state.count[0]):
+        kind, load = state.kind[own], state.amounts[own, LOAD] / state.amounts[own, WEIGHT]
+        for arc in range(state.degree[own] + 1):
+            if flow[own, arc] > 0:
+                for entry in range(starts[kind], starts[kind + 1]):
+                    factor = per_client[entry] + per_load[entry] * load
+                    excess[cluster[own, arc], row_of[entry]] += factor * flow[own, arc]
+    strain = 0.0
+    for slot in range(k + 1):
+        for row in range(excess.shape[1]):
+            strain += max(0.0, excess[slot, row]) ** 2
+
+    for _ in range(_MOST_SWEEPS):
+        if strain <= enough:
+            break
+        before = strain
+        for own in range(state.count[0]):
+            kind, weight, degree = state.kind[own], state.amounts[own, WEIGHT], state.degree[own]
+            arcs = degree + rows.may_drop
+            if degree < rows.need[kind] or arcs == rows.need[kind]:
+                continue
+            first, last, load = starts[kind], starts[kind + 1], state.amounts[own, LOAD] / weight
+            steps += (arcs + 2) * (last - first + 1)
+            giver, taker, dearest, cheapest = -1, -1, -np.inf, np.inf
+            for arc in range(arcs):
+                price = 0.0
+                for entry in range(first, last):
+                    over = max(0.0, excess[cluster[own, arc], row_of[entry]])
+                    price += (per_client[entry] + per_load[entry] * load) * over
+                if price > dearest and flow[own, arc] > 1e-9:
+                    giver, dearest = arc, price
+                if price < cheapest and (arc == degree or flow[own, arc] < weight - 1e-9):
+                    taker, cheapest = arc, price
+            if dearest - cheapest < 1e-6:
+                continue
+            source, sink = cluster[own, giver], cluster[own, taker]
+            curvature = 0.0
+            for entry in range(first, last):
+                tight = (excess[source, row_of[entry]] > 0) + (excess[sink, row_of[entry]] > 0)
+                curvature += tight * (per_client[entry] + per_load[entry] * load) ** 2
+            shift = min(flow[own, giver], _OVERSHOOT * (dearest - cheapest) / curvature)
+            if taker < degree:
+                shift = min(shift, weight - flow[own, taker])
+            for _ in range(6):  # Rows that become tight on the way can make the step too long.
+                change = 0.0
+                for entry in range(first, last):
+                    moved = (per_client[entry] + per_load[entry] * load) * shift
+                    left, right = excess[source, row_of[entry]], excess[sink, row_of[entry]]
+                    change += max(0.0, left - moved) ** 2 - max(0.0, left) ** 2
+                    change += max(0.0, right + moved) ** 2 - max(0.0, right) ** 2
+                if change < -0.2 * shift * (dearest - cheapest):
+                    for entry in range(first, last):
+                        moved = (per_client[entry] + per_load[entry] * load) * shift
+                        excess[source, row_of[entry]] -= moved
+                        excess[sink, row_of[entry]] += moved
+                    flow[own, giver] -= shift
+                    flow[own, taker] += shift
+                    strain += change
+                    break
+                shift *= 0.45
+        gain = before - strain
+        if gain < 0.01 * strain or strain - 4 * gain > hopeless_above:
+            break
+    return max(0.0, strain), steps + state.count[0] * 12 + excess.size

@@ -1,0 +1,106 @@
+"""What the rules imply wherever the clients are."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ksupplier._arrays import Flags, Floats, Ints, ints, slices
+from ksupplier._clock import Budget
+from ksupplier._distances import Matrix
+from ksupplier._instance import Instance
+from ksupplier._partition import least_radius
+
+_MOST_GROUP_CONDITIONS = 16
+_LARGEST_SIZE_TRIED = 2_000
+
+
+def counts_rule_out(instance: Instance) -> bool:
+    """Whether adding up seats, loads and group members shows that there is no plan."""
+    k, groups, served = instance.k, instance.groups, instance.n_clients - instance.outliers
+    roomiest = np.repeat(np.sort(instance.capacity)[-k:], k if instance.colocate else 1)[-k:]
+    placeless = (instance.need > len(roomiest)) | (instance.demand > roomiest[-1])
+    seats = groups.membership.T @ np.bincount(
+        instance.profile, instance.need, groups.membership.shape[0]
+    )
+    beyond_count = np.maximum(seats - groups.max_count * len(roomiest), 0).max(initial=0)
+    return bool(
+        len(instance.required) > k
+        or instance.must_open.sum() > len(roomiest)
+        or np.any(instance.min_size > instance.max_size)
+        or placeless.sum() > instance.outliers
+        or instance.min_size.sum() > instance.need.sum()
+        or np.sort(instance.need)[:served].sum()
+        > np.sort(instance.max_size)[-len(roomiest) :].sum()
+        or np.sort(instance.need * instance.demand)[:served].sum() > roomiest.sum(dtype=float)
+        or np.any(groups.min_count * k > seats)
+        or beyond_count > instance.outliers * instance.need.max()
+    )
+
+
+def fails_anywhere(instance: Instance, budget: Budget) -> bool:
+    """Whether there is no plan even if the roomiest sites are next door to every client."""
+    order = np.argsort(-instance.capacity, kind="stable")[: instance.k]
+    sites = np.repeat(order, instance.k if instance.colocate else 1)[: instance.k]
+    relaxed = replace(
+        instance,
+        distances=Matrix(np.broadcast_to(0.0, (len(sites), instance.n_clients))),
+        required=ints([]),
+        capacity=instance.capacity[sites],
+        min_load=np.full(len(sites), instance.min_load.min()),
+    )
+    return least_radius(relaxed, np.arange(len(sites)), budget) is None
+
+
+@dataclass(frozen=True)
+class Quorum:
+    """What a site must have within reach before any legal cluster with a client can form there."""
+
+    counted: Floats
+    """Clients by conditions: what each client adds. The last condition is the load."""
+    least: Floats
+    min_load: Ints
+    smallest_size: int
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Quorum":
+        size, groups = _smallest_size(instance), instance.groups
+        fewest, most = groups.counts_allowed(size)
+        outsiders = size - most  # Like `fewest`, it never falls as the size grows.
+        members = groups.membership.T @ np.bincount(
+            instance.profile, None, groups.membership.shape[0]
+        )
+        scarcity = np.append(
+            fewest / (members + 0.5), outsiders / (instance.n_clients - members + 0.5)
+        )
+        chosen = np.argsort(-scarcity, kind="stable")[:_MOST_GROUP_CONDITIONS]
+        chosen = chosen[scarcity[chosen] > 0]
+        inside = groups.membership[:, chosen % max(1, len(groups))].toarray()[instance.profile]
+        by_group = np.where(chosen < len(groups), inside, 1 - inside)
+        counted = np.column_stack([np.ones(instance.n_clients), by_group, instance.demand])
+        least = np.append(size, np.append(fewest, outsiders)[chosen])
+        return cls(counted.astype(np.float64), least, instance.min_load, size)
+
+    def pooled(self, labels: Ints, min_load: Ints) -> "Quorum":
+        """The same for cells of clients, and for other sites."""
+        counted = np.column_stack([np.bincount(labels, column) for column in self.counted.T])
+        return replace(self, counted=counted, min_load=min_load)
+
+    def is_met(self, sites: Ints | slice, reach: Flags) -> Flags:
+        """For these sites, given which clients each one reaches."""
+        found = np.vstack([reach[rows] @ self.counted for rows in slices(*reach.shape)])
+        return np.all(found[:, :-1] >= self.least, axis=1) & (found[:, -1] >= self.min_load[sites])
+
+
+def _smallest_size(instance: Instance) -> int:
+    """No legal cluster with a client is smaller. Shares that must hold exactly can make it large."""
+    groups = instance.groups
+    first = max(1, int(instance.min_size.min()))
+    layers = [(np.unique(layer[layer >= 0]), np.all(layer >= 0)) for layer in groups.layers]
+    for size in range(first, first + _LARGEST_SIZE_TRIED):
+        fewest, most = groups.counts_allowed(size)
+        if np.all(fewest <= most) and all(
+            fewest[own].sum() <= size and (not covers_all or most[own].sum() >= size)
+            for own, covers_all in layers
+        ):
+            return size
+    return first + _LARGEST_SIZE_TRIED

@@ -1,0 +1,199 @@
+"""Cover a few clients, add the ones missed, and repeat. What fails for a few fails for all."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ksupplier._arrays import Flags, Floats, Ints, ints, just_above, just_below, rank_within
+from ksupplier._clock import Budget, OutOfEffort
+from ksupplier._instance import Instance
+from ksupplier._partition.radius import nearest_layout, radius_without
+from ksupplier._search.covering.coverage import Coverage, next_distance
+from ksupplier._search.covering.swaps import Swaps
+from ksupplier._search.lane import Finding, Lane, Standing, judged
+from ksupplier._search.shared import quorum
+from ksupplier._search.sites import completed, recentred
+
+_CLIENTS_PER_SITE_FOR_ALL = 40
+_MOST_PAIRS_FOR_ALL = 25_000_000
+_VETTING_SECONDS = 0.03
+
+
+class _Covering(Lane):
+    def __init__(self, instance: Instance, seed: int) -> None:
+        super().__init__(seed)
+        self._sample = ints([])
+        self._weights = np.ones(instance.n_clients, dtype=np.int64)
+        self._sites = ints([])
+        self._covered_at = math.inf
+        self._best_sites = ints([])
+        self._unusable_at = np.full(instance.n_sites, -1.0)
+        self._last: tuple[Coverage, Swaps] | None = None
+
+    def __getstate__(self) -> dict:
+        return vars(self) | {"_last": None}
+
+    def _follow(self, instance: Instance, standing: Standing) -> None:
+        if standing.sites is not None and standing.radius < self._covered_at:
+            self._covered_at, self._best_sites = standing.radius, standing.sites
+            if self._last is None or self._last[0].radius >= standing.radius:
+                self._sites = standing.sites
+        if not len(self._sample):
+            self._enlarge(instance, self.random.permutation(instance.n_clients)[: 2 * instance.k])
+
+    def _enlarge(self, instance: Instance, clients: Ints) -> None:
+        self._sample, self._last = np.union1d(self._sample, clients), None
+
+    def _prepare(self, instance: Instance, radius: float, budget: Budget) -> tuple[Coverage, Swaps]:
+        if self._last is None or self._last[0].radius != radius:
+            usable: Flags = self._unusable_at < radius
+            coverage = Coverage.of(instance, self._sample, radius, usable, budget)
+            free = self._sites[~np.isin(self._sites, instance.required)]
+            start = instance.distances._block(free, coverage.clients, radius) <= radius
+            self._last = coverage, Swaps(coverage, start, instance.outliers)
+        return self._last
+
+    def _swap(self, instance: Instance, radius: float, budget: Budget) -> Ints | None:
+        coverage, swaps = self._prepare(instance, radius, budget)
+        if coverage.need.max(initial=1) > 1:
+            return None
+        found = swaps.search(self._weights, budget, self.random)
+        self._sites = swaps.sites
+        return self._sites if found else None
+
+    def _try_on_all(
+        self, instance: Instance, sites: Ints, radius: float, standing: Standing, budget: Budget
+    ) -> Iterator[Finding]:
+        """Sites cover the sample: learn why they fail all clients, or pass them on."""
+        self._sites = sites
+        if instance.has_floors and not self._vet(instance, sites, radius, budget):
+            return
+        sites = np.append(instance.required, sites)
+        if not instance.has_floors:
+            sites = completed(instance, sites, budget.clock)
+        position, trip = _trips(instance, sites, budget)
+        reached = radius_without(trip, instance.outliers)
+        if reached > radius:
+            missed = np.setdiff1d(np.flatnonzero(trip > radius), self._sample)
+            worst = rank_within(position[missed], -trip[missed])
+            self._enlarge(instance, missed[worst <= instance.outliers // instance.k])
+            if instance.goes_to_nearest and instance.n_clients > 100 * instance.k:
+                layout = nearest_layout(sites, position, trip, reached)
+                sites = recentred(instance, layout, budget.clock)
+                budget.spend(5 * instance.k * (5e-5 + instance.distances._seconds(1, len(trip))))
+                reached = radius_without(_trips(instance, sites, budget)[1], instance.outliers)
+        elif instance.has_floors:
+            reached = radius  # The sites were vetted at no smaller one.
+        if reached < self._covered_at and (reached <= radius or not instance.has_floors):
+            self._covered_at, self._best_sites = reached, sites
+            if not instance.is_coupled:
+                yield from judged(instance, sites, standing, budget)
+
+    def _vet(self, instance: Instance, sites: Ints, radius: float, budget: Budget) -> bool:
+        """Whether a legal cluster can form at each site. If not, test their neighbours too."""
+        distances = instance.distances
+
+        def close_failing(tested: Ints) -> Ints:
+            reach = distances._block(tested, None, radius) <= radius
+            budget.spend(2 * distances._seconds(*reach.shape))
+            failing = tested[~quorum(instance).is_met(tested, reach)]
+            self._unusable_at[failing] = np.maximum(self._unusable_at[failing], radius)
+            return failing
+
+        if not len(sites) or not len(failing := close_failing(sites)):
+            return True
+        next_door = distances.from_clients(distances.from_sites(failing).argmin(axis=1)).min(axis=0)
+        untested = np.flatnonzero(self._unusable_at < radius)
+        batch = 1 + int(_VETTING_SECONDS / distances._seconds(1, instance.n_clients))
+        if len(untested):
+            close_failing(untested[np.argsort(next_door[untested], kind="stable")[:batch]])
+        self._last = None
+        return False
+
+
+class CoverSearch(_Covering):
+    """Lowers the radius by local search alone."""
+
+    def __init__(self, instance: Instance, seed: int) -> None:
+        super().__init__(instance, seed)
+        self._stride = 0.05
+        is_small = instance.n_clients * instance.n_sites <= _MOST_PAIRS_FOR_ALL
+        if is_small and instance.n_clients <= _CLIENTS_PER_SITE_FOR_ALL * instance.k:
+            self._sample = np.arange(instance.n_clients)
+
+    def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
+        self._follow(instance, standing)
+        while budget.effort > 0 and not standing.is_settled:
+            radius = standing.better
+            if self._stride > 1e-3:
+                if self._last and self._last[0].radius < standing.radius:
+                    radius = self._last[0].radius
+                else:
+                    radius = max(standing.bound, radius * (1 - self._stride))
+            # Long strides while covers come easily, and then every distance in turn.
+            effort = budget.effort if self._stride <= 1e-3 else 2e-5 * instance.k + 1e-3
+            with budget.allowing(effort) as own:
+                self._prepare(instance, radius, budget)
+                sites = self._swap(instance, radius, own)
+            if sites is not None:
+                yield from self._try_on_all(instance, sites, radius, standing, budget)
+            elif self._stride > 1e-3:
+                self._stride, self._last = self._stride / 3, None
+
+
+class CoverProof(_Covering):
+    """Raises the bound: when local search finds no cover, the integer program decides."""
+
+    longest_step = math.inf
+    _PROBES = ((1.0, 0.6), (0.5, 0.2), (0.15, 0.2))
+
+    def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
+        self._follow(instance, standing)
+        effort, covered_at = budget.effort, self._covered_at
+        for fraction, part in self._PROBES if instance.goes_to_nearest else self._PROBES[1:]:
+            with contextlib.suppress(OutOfEffort), budget.allowing(effort * part) as own:
+                radius = math.inf
+                while (
+                    own.effort > 0 and standing.bound < self._covered_at and not standing.is_settled
+                ):
+                    if not standing.bound <= radius < self._covered_at:
+                        radius = self._probe(standing, fraction)
+                    yield from self._decide(instance, radius, standing, own)
+        if instance.is_coupled and self._covered_at < covered_at:
+            yield from judged(instance, self._best_sites, standing, budget)
+        self.is_done = standing.bound >= self._covered_at
+
+    def _probe(self, standing: Standing, fraction: float) -> float:
+        nearly_closed = standing.bound > self._covered_at * (1 - 2e-3)
+        return standing.probe(1 if nearly_closed else fraction, just_below(self._covered_at))
+
+    def _decide(
+        self, instance: Instance, radius: float, standing: Standing, budget: Budget
+    ) -> Iterator[Finding]:
+        coverage, _ = self._prepare(instance, radius, budget)
+        sites = None
+        if np.count_nonzero(~coverage.reach.any(axis=0)) <= instance.outliers:
+            with budget.allowing(3e-4 + min(coverage.reach.size * 2e-7, budget.effort / 5)) as own:
+                sites = self._swap(instance, radius, own)
+            if sites is None:
+                sites = coverage.decide(instance, budget)
+        if sites is not None:
+            yield from self._try_on_all(instance, sites, radius, standing, budget)
+        elif np.any(self._unusable_at >= radius):
+            yield just_above(radius)
+        else:
+            yield next_distance(instance, self._sample, radius)
+
+
+def _trips(instance: Instance, sites: Ints, budget: Budget) -> tuple[Ints, Floats]:
+    """For each client the last of the nearest sites that it needs, and the distance there."""
+    budget.spend(3e-4 + instance.n_clients * 2e-7)
+    if not len(sites):
+        return np.zeros_like(instance.need), np.full(instance.n_clients, np.inf)
+    if instance.need.max() == 1:
+        return instance.distances._nearest(sites)
+    block, everyone = instance.distances.from_sites(sites), np.arange(instance.n_clients)
+    position = np.argsort(block, axis=0)[np.minimum(instance.need, len(sites)) - 1, everyone]
+    return position, np.where(instance.need > len(sites), np.inf, block[position, everyone])

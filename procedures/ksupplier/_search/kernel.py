@@ -1,0 +1,28 @@
+"""Compiled inner loops. They release the interpreter's lock, so lanes run on all cores."""
+
+from collections.abc import Callable
+from typing import TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from ksupplier._arrays import Flags
+
+Bits = NDArray[np.uint64]
+Function = TypeVar("Function", bound=Callable)
+
+
+def kernel(function: Function) -> Function:
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def packed(flags: Flags) -> Bits:
+    """Each row as 64-bit words; column c is bit c % 64 of word c // 64."""
+    words = np.zeros((len(flags), -(-flags.shape[1] // 64) * 8), dtype=np.uint8)
+    words[:, : -(-flags.shape[1] // 8)] = np.packbits(flags, axis=1, bitorder="little")
+    return words.view("<u8")
+
+
+def unpacked(bits: Bits, columns: int) -> Flags:
+    return np.unpackbits(bits.view(np.uint8), axis=1, count=columns, bitorder="little").view(bool)

@@ -1,0 +1,97 @@
+"""What every lane of the search looks like."""
+
+import contextlib
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ksupplier._arrays import Ints, just_below
+from ksupplier._clock import Budget, OutOfEffort
+from ksupplier._instance import Instance
+from ksupplier._partition import Layout, least_radius
+from ksupplier._search.sites import completed
+
+Finding = Layout | float
+"""A legal layout, or a proved lower bound on the radius."""
+
+
+@dataclass
+class Standing:
+    """The best radius, its sites, and the best bound. A step gets a copy of its own."""
+
+    ceiling: float
+    gap: float = 0.0
+    bound: float = 0.0
+    radius: float = math.inf
+    sites: Ints | None = None
+
+    def take(self, finding: Finding) -> bool:
+        """Note a finding. True if it is a better layout."""
+        if not isinstance(finding, Layout):
+            self.bound = max(self.bound, finding)
+        elif finding.radius < self.radius:
+            self.radius, self.sites = finding.radius, finding.sites
+            return True
+        return False
+
+    @property
+    def better(self) -> float:
+        """The largest radius that would be an improvement."""
+        return min(just_below(self.radius), self.ceiling)
+
+    @property
+    def to_refute(self) -> float:
+        """Proving that no plan is within this radius ends the search."""
+        if math.isinf(self.radius):
+            return self.ceiling
+        return min(self.better, self.radius / (1 + self.gap))
+
+    @property
+    def is_settled(self) -> bool:
+        if math.isinf(self.radius):
+            return self.bound > self.ceiling
+        return math.isinf(self.gap) or self.radius <= (1 + self.gap) * self.bound
+
+    def probe(self, fraction: float, top: float = math.inf) -> float:
+        """The radius that is this fraction of the way from the bound to `top` or `to_refute`."""
+        top = min(top, self.to_refute)
+        if fraction >= 1 or top > 1e300:
+            return top
+        return min(top, self.bound + fraction * (top - self.bound))
+
+
+class Lane(ABC):
+    """One way to make progress, taken in steps of counted effort.
+
+    A lane keeps what it has learnt, and is small enough to send to another machine.
+    """
+
+    share = 1.0
+    """Its part of the processor time, relative to other lanes."""
+    longest_step = 0.4
+    """Lanes that start afresh at each step need ever longer ones."""
+
+    def __init__(self, seed: int) -> None:
+        self.random = np.random.default_rng(seed)
+        self.is_done = False
+
+    @abstractmethod
+    def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
+        """Work for about the budget's effort. `standing` has taken a finding once it is yielded."""
+
+    def draw_seed(self) -> int:
+        return int(self.random.integers(2**31))
+
+
+def judged(
+    instance: Instance, sites: Ints, standing: Standing, budget: Budget, floor: float = 0
+) -> Iterator[Layout]:
+    """Partition for these sites, and yield the layout if it improves on the standing."""
+    sites = completed(instance, sites, budget.clock)
+    with contextlib.suppress(OutOfEffort):
+        floor = max(floor, standing.bound)
+        if layout := least_radius(instance, sites, budget, floor, standing.better):
+            yield layout

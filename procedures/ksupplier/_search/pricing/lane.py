@@ -1,0 +1,74 @@
+"""Climb from radius to radius, carrying the prices along."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ksupplier._arrays import just_above
+from ksupplier._clock import Budget
+from ksupplier._instance import Instance
+from ksupplier._search.lane import Finding, Lane, Standing
+from ksupplier._search.pricing.auction import Auction, Prices
+from ksupplier._search.pricing.market import grid, markets
+
+_FIRST_SOFTNESS, _LAST_SOFTNESS = 0.05, 0.002
+_PATIENCE = 2.5
+"""Rounds without progress before a radius is given up, times the softness."""
+
+
+class Pricing(Lane):
+    share = 2.0
+    longest_step = 0.8
+
+    def __init__(self, seed: int) -> None:
+        super().__init__(seed)
+        self._prices: dict[int, Prices] = {}
+        self._turn = 0
+        self._fraction, self._softness = 0.4, _FIRST_SOFTNESS
+        self._radius = math.inf
+        self._idle_rounds, self._surplus = 0, -math.inf
+
+    def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
+        cells, choices = grid(instance, budget.clock), markets(instance, budget.clock)
+        while budget.effort > 0 and not standing.is_settled and not self.is_done:
+            if not standing.bound <= self._radius <= standing.to_refute:
+                nearly_closed = standing.bound > standing.to_refute * 0.998
+                self._radius = standing.probe(1 if nearly_closed else self._fraction)
+                self._idle_rounds, self._surplus = 0, -math.inf
+            turn = self._turn % len(choices)
+            prices = self._prices.setdefault(turn, Prices.flat(choices[turn], instance.has_floors))
+            auction = Auction(instance, cells, choices[turn], self._radius)
+            budget.spend(cells.floor.size * 2e-9)
+            while budget.effort > 0 or auction.rounds % 10:
+                if auction.refutes(prices, self._softness, budget):
+                    above = cells.floor.min(where=cells.floor > self._radius, initial=np.inf)
+                    yield max(float(above), just_above(self._radius))
+                    self._fraction = min(0.5, self._fraction * 1.3)
+                    break
+                self._idle_rounds += 1
+                if auction.surplus > self._surplus * 0.85:
+                    self._idle_rounds, self._surplus = 0, auction.surplus
+                if self._idle_rounds > _PATIENCE / self._softness:
+                    self._give_up(len(choices))
+                    break
+            import os
+
+            if os.environ.get("TRACE"):
+                print(
+                    "price",
+                    self._radius,
+                    auction.rounds,
+                    round(auction.surplus, 5),
+                    round(self._softness, 4),
+                    round(self._fraction, 3),
+                    flush=True,
+                )
+
+    def _give_up(self, n_markets: int) -> None:
+        self._radius = math.inf
+        self._turn += 1
+        if self._turn % n_markets == 0:
+            self.is_done = self._softness == _LAST_SOFTNESS and self._fraction < 0.01
+            self._fraction /= 2.5
+            self._softness = max(_LAST_SOFTNESS, self._softness * 0.65)

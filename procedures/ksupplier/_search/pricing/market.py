@@ -1,0 +1,144 @@
+"""The relaxation that prices are tested on: cells of clients, and some of the rules."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ksupplier._arrays import Flags, Floats, Ints, first_of, number
+from ksupplier._clock import Clock
+from ksupplier._distances import Matrix
+from ksupplier._instance import Instance
+from ksupplier._search.counting import Quorum
+from ksupplier._search.shared import once_per_instance, quorum
+
+_CELLS = 5_500
+_MOST_SECONDS = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Cells of clients and of sites, and distances that no pair of their members undercuts."""
+
+    client_cell: Ints
+    site_cell: Ints
+    floor: Floats
+    quorum: Quorum | None
+
+    def reach(self, radius: float) -> tuple[Flags, Ints]:
+        """Which client cells each site cell may reach, and the site cells that can open."""
+        reach = self.floor <= radius
+        usable = (
+            reach.any(axis=1) if self.quorum is None else self.quorum.is_met(slice(None), reach)
+        )
+        return reach, np.flatnonzero(usable)
+
+
+@once_per_instance
+def grid(instance: Instance, clock: Clock) -> Grid:
+    distances = instance.distances
+    clients, sites = np.arange(instance.n_clients), np.arange(instance.n_sites)
+    if isinstance(distances, Matrix) and len(clients) <= 2 * _CELLS:
+        floor = distances._block(None, None)
+    else:
+        count = _CELLS
+        while count > 50 and distances._seconds(_CELLS, count) > _MOST_SECONDS:
+            count = count * 3 // 4
+        if len(clients) > count:
+            clients = distances._client_cells(count)
+        if len(sites) > _CELLS:
+            reuse = distances.same_nodes and count == _CELLS
+            sites = clients if reuse else distances._site_cells(_CELLS)
+        floor = distances._floor(sites, clients, clock)
+    pooled = None
+    if instance.has_floors:
+        pooled = quorum(instance).pooled(clients, -_largest(sites, -instance.min_load))
+    return Grid(clients, sites, floor, pooled)
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Items that carry a price for each unit of weight, which is a client or a unit of load."""
+
+    cell: Ints
+    colour: Ints
+    weight: Floats
+    seats: Floats
+    """The weight that a plan with no outliers must hold, copies included."""
+    count: Floats
+    heaviest: Floats
+    """The most seats of any one client."""
+    colours: Floats
+    sizes: list[Floats]
+    """For each tier, the least and most weight at each site cell."""
+
+    @classmethod
+    def of_sizes(cls, instance: Instance, cells: Grid, layer: Ints) -> "Market":
+        groups, n = instance.groups, instance.n_clients
+        own = np.unique(layer[layer >= 0])
+        colour = np.where(layer < 0, len(own), np.searchsorted(own, layer))[instance.profile]
+        shares = (share[own, 0] / share[own, 1] for share in (groups.min_share, groups.max_share))
+        colours = np.column_stack([groups.min_count[own], groups.max_count[own], *shares])
+        bounds = np.tile([quorum(instance).smallest_size, n], (len(cells.floor), 1))
+        if not instance.has_whole_demands:
+            loads = _load_bounds(instance, cells)
+            bounds = np.column_stack([np.maximum(bounds, loads)[:, 0], loads[:, 1]])
+        sizes = [
+            np.column_stack([np.maximum(bounds[:, 0], least), np.minimum(bounds[:, 1], most)])
+            for least, most in np.column_stack([instance.min_size, instance.max_size])[
+                first_of(instance.tier)
+            ]
+        ]
+        return cls._of(instance, cells, colour, np.ones(n), colours, sizes)
+
+    @classmethod
+    def of_loads(cls, instance: Instance, cells: Grid) -> "Market":
+        sizes = [_load_bounds(instance, cells)] * (instance.tier.max() + 1)
+        colour = np.zeros(instance.n_clients, dtype=np.int64)
+        return cls._of(
+            instance, cells, colour, instance.demand.astype(float), np.zeros((0, 4)), sizes
+        )
+
+    @classmethod
+    def _of(
+        cls,
+        instance: Instance,
+        cells: Grid,
+        colour: Ints,
+        weight: Floats,
+        colours: Floats,
+        sizes: list,
+    ) -> "Market":
+        item = number(cells.client_cell, colour)
+        example, seats = first_of(item), weight * instance.need
+        return cls(
+            cell=cells.client_cell[example],
+            colour=colour[example],
+            weight=np.bincount(item, weight),
+            seats=np.bincount(item, seats),
+            count=np.bincount(item).astype(float),
+            heaviest=_largest(item, seats),
+            colours=np.vstack([colours, [0, np.inf, 0, 1]]),  # The last is "in no group".
+            sizes=[np.ascontiguousarray(size, dtype=float) for size in sizes],
+        )
+
+
+@once_per_instance
+def markets(instance: Instance, clock: Clock) -> list[Market]:
+    """Each is a relaxation: one family of groups with the sizes, or the loads alone."""
+    cells = grid(instance, clock)
+    found = [Market.of_loads(instance, cells)] if instance.has_whole_demands else []
+    sized = instance.min_size.any() or instance.max_size.min() < instance.n_clients
+    if sized or len(instance.groups) or not found:
+        found += [Market.of_sizes(instance, cells, layer) for layer in instance.groups.layers]
+    return found
+
+
+def _load_bounds(instance: Instance, cells: Grid) -> Ints:
+    least = -_largest(cells.site_cell, -instance.min_load)
+    return np.column_stack([least, _largest(cells.site_cell, instance.capacity)])
+
+
+def _largest(labels: Ints, values: np.ndarray) -> np.ndarray:
+    largest = values[first_of(labels)]
+    np.maximum.at(largest, labels, values)
+    return largest

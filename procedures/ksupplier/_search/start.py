@@ -1,0 +1,65 @@
+"""The first plan, from the paper's greedy. It needs no compiled code, so it comes at once."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ksupplier._arrays import Ints, first_of, ints
+from ksupplier._clock import Budget, Clock, OutOfEffort
+from ksupplier._distances import Matrix
+from ksupplier._greedy import smallest_cover
+from ksupplier._instance import Instance
+from ksupplier._partition.radius import radius_without
+from ksupplier._search.counting import counts_rule_out, fails_anywhere
+from ksupplier._search.lane import Finding, Standing, judged
+
+_THIN_SIZE = 400
+_THIN_SECONDS = 1.0
+_FIRST_EFFORT = 1.0
+
+
+def first_findings(
+    instance: Instance, standing: Standing, clock: Clock, sites: Ints | None = None
+) -> Iterator[Finding]:
+    """A first bound, and a plan on these sites or on the greedy's."""
+    if counts_rule_out(instance):
+        yield np.inf
+        return
+    yield radius_without(instance.distances.nearest_sites()[1], instance.outliers)
+    if sites is not None and standing.sites is None and not standing.is_settled:
+        yield from judged(instance, sites, standing, Budget(clock, _FIRST_EFFORT))
+    if standing.sites is None and not standing.is_settled:
+        sites = greedy_sites(instance, instance.k - len(instance.required), clock)
+        yield from judged(instance, sites, standing, Budget(clock, _FIRST_EFFORT))
+    if standing.sites is None and not standing.is_settled:
+        roomiest = np.argsort(-instance.capacity, kind="stable")[: instance.k]
+        if instance.has_loads:
+            sites = np.repeat(roomiest, instance.copies)
+            yield from judged(instance, sites, standing, Budget(clock, _FIRST_EFFORT))
+        with contextlib.suppress(OutOfEffort):
+            if standing.sites is None and fails_anywhere(instance, Budget(clock, _FIRST_EFFORT)):
+                yield np.inf
+
+
+def greedy_sites(instance: Instance, most_sites: int, clock: Clock) -> Ints:
+    """The greedy's picks for a few hundred clients and sites that are spread like all of them."""
+    distances = instance.distances
+    size = max(_THIN_SIZE, min(3 * most_sites, 4 * _THIN_SIZE))
+    while size > 16 and distances._seconds(size, size) > _THIN_SECONDS:
+        size = size * 3 // 4
+    clients, sites = np.arange(instance.n_clients), np.arange(instance.n_sites)
+    if len(clients) > size:
+        clients = first_of(distances._client_cells(size))
+    if distances.same_nodes:
+        sites = clients
+    elif len(sites) > 4 * size:
+        sites = np.unique(distances.nearest_sites()[0][clients])
+    thin = replace(
+        instance.restricted(clients, sites),
+        distances=Matrix(distances._block(sites, clients)),
+        outliers=instance.outliers * len(clients) // instance.n_clients,
+    )
+    cover = smallest_cover(thin, most_sites, clock, precision=0.1)
+    return ints([]) if cover is None else sites[cover.sites]
