@@ -5,6 +5,8 @@ SET plan.locked = true
 REMOVE plan.locked
 WITH plan WHERE plan.runId IS NOT NULL
 WITH plan.runId AS runId, plan.relationshipType AS type
-MATCH (client)-[assignment:$(type)]->(facility) WHERE assignment.runId = runId
+// Naming the type, as in [assignment:ASSIGNED_TO], makes it faster on a large graph. Do not use
+// $(type): Neo4j 2026.08 then pairs relationships with the wrong nodes.
+MATCH (client)-[assignment]->(facility) WHERE type(assignment) = type AND assignment.runId = runId
 RETURN client.id AS client, facility.id AS facility, assignment.cluster AS cluster,
        assignment.distance AS distance, runId;

@@ -4,7 +4,9 @@ MATCH (plan:SitingPlan {name: $name})
 WITH plan.runId AS runId
 MATCH (run:SitingRun {runId: runId})
 WITH runId, run.relationshipType AS type, run.relationships AS written WHERE type IS NOT NULL
-MATCH (client)-[assignment:$(type)]->(facility) WHERE assignment.runId = runId
+// Naming the type, as in [assignment:ASSIGNED_TO], makes it faster on a large graph. Do not use
+// $(type): Neo4j 2026.08 then pairs relationships with the wrong nodes.
+MATCH (client)-[assignment]->(facility) WHERE type(assignment) = type AND assignment.runId = runId
 WITH runId, written, [client.id, facility.id, assignment.cluster, assignment.distance] AS row
 WHERE row[2] IS NOT NULL AND row[3] IS NOT NULL
 WITH runId, written, collect(row) AS rows

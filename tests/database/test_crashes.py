@@ -4,6 +4,7 @@ import itertools
 import multiprocessing
 import signal
 import threading
+import time
 
 import pytest
 
@@ -98,8 +99,14 @@ def test_a_restart_of_the_server_does_not_lose_the_solve(
     """The server goes down with half of the new plan staged, and the writer waits for it."""
     write(1)
     halfway = len(commits_of(proxy, lambda: write(1, proxy.uri))) // 2
-    restart = threading.Thread(target=server.start)
-    proxy.at_commit(halfway, lambda: (server.stop(), restart.start()))
+    restart = threading.Thread(target=server.restart)
+
+    def go_down():
+        restart.start()
+        while graph._runner._is_up():
+            time.sleep(0.05)
+
+    proxy.at_commit(halfway, go_down)
     plan = write(2, proxy.uri)
     restart.join()
     assert_only(plan)

@@ -65,6 +65,13 @@ def test_distances_point_the_way_that_they_will_be_read(graph, direction):
     assert graph.stats(k=1, direction=direction).radius == 2
 
 
+def test_a_table_that_gives_both_ways_keeps_them(graph):
+    trips = long(("a", "west", 1), ("west", "a", 9), columns=("origin", "destination", "distance"))
+    graph.load(clients=CLIENTS[1:2], facilities=SITES, distances=trips)
+    assert graph.stats(k=1, direction="to_facility").radius == 1
+    assert graph.stats(k=1, direction="from_facility").radius == 9
+
+
 @pytest.mark.parametrize(
     "steps",
     [
@@ -84,7 +91,8 @@ def test_a_network_gives_paths_in_whatever_order_it_is_loaded(graph, everything,
         graph.load({name: tables[name] for name in names})
     plan = graph.stats(k=1)
     assert plan.distance == "paths"
-    assert plan.to_dict()["assignments"] == siting.solve(**tables, k=1).to_dict()["assignments"]
+    assert sorted(plan.assignments.values.tolist()) == [[1, 3, 0, 2], [3, 3, 0, 0]]
+    assert plan.radius == siting.solve(**tables, k=1).radius
     before = everything()
     graph.load(tables, replace=True)
     assert everything() == before

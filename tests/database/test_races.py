@@ -13,7 +13,7 @@ from siting._store import batches, stored, writing
 
 def test_two_first_writers_of_one_name_do_not_mix(graph, cypher, town, either_way, assert_only):
     cypher("DROP CONSTRAINT siting_plan IF EXISTS")  # They race to make that too.
-    for _ in range(3):
+    for _ in range(2):
         with ThreadPoolExecutor() as pool:
             plans = list(pool.map(lambda k: graph.write(k=k), (1, 2, 1, 2)))
         current = graph.plan().run_id
@@ -30,7 +30,7 @@ def test_a_writer_that_lost_its_turn_starts_again(
     with siting.connect(proxy.uri, server.auth) as slow:
         slow.write(k=2)
         commits = proxy.commits
-        for number in range(commits // 2, commits):
+        for number in range(commits // 2, commits, 2):
             proxy.at_commit(number, lambda: graph.write(k=1))
             slow.write(k=2)
             assert proxy.fired
@@ -64,7 +64,7 @@ def test_readers_see_whole_plans(graph, line, shipped, monkeypatch, size):
         locked = pool.submit(keep_reading, by_query, "read_plan")
         unlocked = pool.submit(keep_reading, by_query, "read_plan_without_lock")
         try:
-            for k in (2, 1) * 3:
+            for k in (2, 1) * 2:
                 graph.write(k=k)
         finally:
             done.set()

@@ -24,7 +24,7 @@ DEFAULT_VERSION = "2026.08.1"
 USUAL_PORT = 7687
 USER = FIRST_PASSWORD = "neo4j"
 START_SECONDS = 300
-STOP_SECONDS = 60
+STOP_SECONDS = 20  # A transaction that a client leaves open would hold a shutdown up for ever.
 
 
 @dataclass(repr=False)

@@ -2,7 +2,7 @@
 so each is bounded, and the bound shrinks on a server that allows little memory."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 import neo4j
@@ -49,12 +49,24 @@ def one(tx: neo4j.Transaction, text: str, /, **parameters: Any) -> neo4j.Record:
     return tx.run(text, parameters).single(strict=True)
 
 
+def each(
+    tx: neo4j.Transaction, text: str, batches: Iterable[dict[str, Any]]
+) -> Iterator[neo4j.Record]:
+    """The one row of each batch. The server works on the next while the caller takes in this."""
+    ready: list[neo4j.Record] = []
+    for parameters in batches:
+        running = tx.run(text, parameters)
+        yield from ready
+        ready = [running.single(strict=True)]
+    yield from ready
+
+
 def by_keys(
     tx: neo4j.Transaction, text: str, keys: np.ndarray, size: int, /, **parameters: Any
 ) -> Iterator[neo4j.Record]:
     """Run a query on each batch of `$keys`."""
-    for part in slices(len(keys), size):
-        yield one(tx, text, keys=keys[part].tolist(), **parameters)
+    parts = slices(len(keys), size)
+    return each(tx, text, ({"keys": keys[part].tolist(), **parameters} for part in parts))
 
 
 def find_keys(tx: neo4j.Transaction, selection: str, size: int, **parameters: Any) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 from siting._config import Config
 from siting._dataset import as_floats, refuse_length
 from siting._errors import InputError, counted
-from siting._store.batches import by_keys, find_keys, one, slices_by_weight
+from siting._store.batches import by_keys, each, find_keys, one, slices_by_weight
 from siting._store.nodes import Side
 from siting._store.queries import query, quote
 
@@ -62,15 +62,15 @@ class LinkReader:
         text = query("read/edges", type=quote(kind), weight=weight, **arrow)
         degrees = self._degrees(side, kind, arrow)
         keys, degrees = side.keys[degrees > 0], degrees[degrees > 0]
-        for part in slices_by_weight(degrees, self.size):
-            batch, total = keys[part].tolist(), int(degrees[part].sum())
-            if total <= self.size:
-                yield one(self.tx, text, keys=batch, skip=0, limit=NO_LIMIT)
-                continue
-            # One node with very many: pages of them line up only while they stay as they are.
-            for skip in range(0, total + 1, self.size):
-                row = one(self.tx, text, keys=batch, skip=skip, limit=self.size)
-                if len(row["tails"]) != min(self.size, total - skip):
+        hubs = degrees > self.size
+        others, parts = keys[~hubs], slices_by_weight(degrees[~hubs], self.size)
+        batches = ({"keys": others[part].tolist(), "skip": 0, "limit": NO_LIMIT} for part in parts)
+        yield from each(self.tx, text, batches)
+        # A hub's relationships come in pages, which line up only while they stay as they are.
+        for hub, degree in zip(keys[hubs].tolist(), degrees[hubs].tolist(), strict=True):
+            for skip in range(0, degree + 1, self.size):
+                row = one(self.tx, text, keys=[hub], skip=skip, limit=self.size)
+                if len(row["tails"]) != min(self.size, degree - skip):
                     raise TornReadError
                 yield row
 

@@ -47,10 +47,16 @@ class LinkLoader:
     stale: int = 0  # relationships between the table's nodes that the table does not have
 
     def distances(self, links: Links, clients: Ends, sites: Ends) -> None:
-        if self.config.direction == "from_facility":
-            self._load(sites, clients, _shortest(links.heads, links.tails, links.lengths))
-        else:
-            self._load(clients, sites, _shortest(links.tails, links.heads, links.lengths))
+        """A table that gives both ways keeps them. Any other points the way it will be read."""
+        backward = links.backward
+        if backward is None:
+            backward = np.full(len(links.lengths), self.config.direction == "from_facility")
+        if not backward.all():
+            rows = (links.tails, links.heads, links.lengths)
+            self._load(clients, sites, _shortest(*(column[~backward] for column in rows)))
+        if backward.any():
+            rows = (links.heads, links.tails, links.lengths)
+            self._load(sites, clients, _shortest(*(column[backward] for column in rows)))
 
     def network(self, links: Links, junctions: Ends) -> None:
         table = _shortest(links.tails, links.heads, links.lengths)

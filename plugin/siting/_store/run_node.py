@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from siting._config import Config
-from siting._dataset import Dataset, objects
+from siting._dataset import Dataset, id_column, objects
 from siting._errors import DatabaseError
 from siting._plan import Plan
 
@@ -61,7 +61,7 @@ def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame) -> Plan:
     loads = run["loads"]
     clusters = {
         "cluster": run["clusters"],
-        "facility": pd.Series(objects(sites), dtype=object),
+        "facility": id_column(objects(sites)),
         "size": run["sizes"],
         "load": list(map(int, loads)) if all(load.is_integer() for load in loads) else loads,
         "radius": run["radii"],

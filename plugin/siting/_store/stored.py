@@ -10,7 +10,7 @@ import neo4j
 import numpy as np
 import pandas as pd
 
-from siting._dataset import as_floats, objects
+from siting._dataset import as_floats, id_column, objects
 from siting._errors import DatabaseError, InputError, a_few, did_you_mean
 from siting._plan import Plan
 from siting._store.batches import by_keys, find_keys, shrinking
@@ -143,8 +143,8 @@ def _read(tx: neo4j.Transaction, name: str, size: int) -> Stored | None:
     client_keys, clients, sites, clusters, distances = columns
     assignments = pd.DataFrame(
         {
-            "client": pd.Series(objects(clients), dtype=object),
-            "facility": pd.Series(objects(sites), dtype=object),
+            "client": id_column(objects(clients)),
+            "facility": id_column(objects(sites)),
             "cluster": np.nan_to_num(as_floats(clusters), nan=-1).astype(np.int64),
             "distance": as_floats(distances),
         }
