@@ -72,5 +72,5 @@ def did_you_mean(word: object, choices: Iterable[object]) -> str:
 
 
 def _quote(item: object, width: int = 60) -> str:
-    text = repr(item.item() if hasattr(item, "item") else item)  # numpy scalars print plainly
+    text = repr(item.tolist() if hasattr(item, "tolist") else item)  # numpy values print plainly
     return text if len(text) <= width else text[: width - 3] + "..."

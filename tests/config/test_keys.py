@@ -58,7 +58,7 @@ def test_values_become_plain_data_that_reads_back(key, given, parsed):
         ("k", "many"),
         ("k", float("inf")),
         ("k", 10**400),
-        ("k", [1]),
+        ("k", np.array([1, 2])),
         ("outliers", -1),
         ("power", 0),
         ("time_limit", float("nan")),
@@ -133,7 +133,8 @@ def test_a_bad_config_file(tmp_path, content, message):
 
 def test_the_manual_lists_every_key_with_its_default_and_meaning():
     page = (Path(__file__).parents[2] / "docs/configuration.md").read_text(encoding="utf-8")
-    listed = re.findall(r"^\| `(\w+)` \|(.*?)\|(.*?)\|$", page, re.MULTILINE)
+    tables = "".join(part for part in page.split("\n\n") if part.startswith("| Key |"))
+    listed = re.findall(r"\| `(\w+)` \|(.*?)\|(.*?)\|", tables)
     assert [(name, default.strip(" `"), meaning.strip()) for name, default, meaning in listed] == [
         (key.name, key.default_text, key.help) for key in (Config.keys() | Sources.keys()).values()
     ]

@@ -37,7 +37,15 @@ def test_matrices_in_frames(frame):
 
 
 def test_a_bare_array_is_numbered_from_zero():
-    assert trips(distances=np.array([[5, 1], [2, np.inf]])) == {(0, 0): 5, (0, 1): 1, (1, 0): 2}
+    matrix = np.array([[5, 1], [2, np.inf], [np.nan, np.nan]])
+    assert trips(distances=matrix) == {(0, 0): 5, (0, 1): 1, (1, 0): 2}
+    assert read(distances=matrix).clients.ids.tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize("sites", ["XYZ", "uvw"])
+def test_an_index_of_names_makes_a_matrix(sites):
+    frame = pd.DataFrame([[1, 2, 3]], index=["a"], columns=list(sites))
+    assert trips(distances=frame) == {("a", site): n for n, site in enumerate(sites, 1)}
 
 
 def test_sites_named_like_the_columns_of_a_long_table(saved):

@@ -101,6 +101,7 @@ def test_a_projection_is_flat_and_must_be_shared():
         (TOWNS.assign(id=["a", None]), {}, "'id' is missing in 1 row"),
         (TOWNS, {"distance": "paths"}, "needs distances or a network"),
         (on_map(2056).assign(geometry=lambda f: f.buffer(1)), {}, "Polygon, not a point"),
+        (TOWNS.assign(id=pd.Series(["\ud800", 1])), {}, "broken text"),
         ([1, 2], {}, "a DataFrame or the path"),
     ],
 )

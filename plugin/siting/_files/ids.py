@@ -28,14 +28,14 @@ def find_ids(
         return usual
     if any(overlap(usual, ids) >= 0.5 for ids in mentioned):
         return usual
-    if len(mentioned) == 1 and (positions_in(mentioned[0], usual) >= 0).mean() >= 0.5:
+    first, *more = mentioned
+    if not more and (_mostly_among(usual, first) or _mostly_among(first, usual)):
         return usual
 
     others = [
         column
         for column in _candidates(table)
-        if any((positions_in(ids, column.take(_SAMPLE)) >= 0).mean() > 0.5 for ids in mentioned)
-        and column.is_unique()
+        if any(_mostly_among(column.take(_SAMPLE), ids) for ids in mentioned) and column.is_unique()
     ]
     scores = {one: max(overlap(one, ids) for ids in mentioned) for one in (usual, *others)}
     best = max(scores, key=scores.__getitem__)
@@ -60,6 +60,10 @@ def overlap(ids: Column, others: Column) -> float:
     """The ids that both have, as a share of those that either has."""
     shared = int((positions_in(ids, others) >= 0).sum())
     return shared / (len(ids) + len(others) - shared)
+
+
+def _mostly_among(ids: Column, others: Column) -> bool:
+    return bool((positions_in(others, ids) >= 0).mean() >= 0.5)
 
 
 def _candidates(table: Table) -> list[Column]:

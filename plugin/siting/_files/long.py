@@ -69,7 +69,8 @@ def _length_column(
     named = table.meaning(names.CLIENT | names.START | names.FACILITY | names.END)
     numeric = [one for one in table.columns[:8] if one not in named + ends and one.is_numeric()]
     first = table.columns[0]
-    if not ends[1] and all(map(Column.is_numeric, stops)) and _names_rows(first):
+    has_row_names = _names_rows(first) or _names_rows(table.index)
+    if has_row_names and not ends[1] and all(map(Column.is_numeric, stops)):
         return None  # even if a site is called "Depot"
     if starts and stops:
         if not numeric:

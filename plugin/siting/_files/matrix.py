@@ -13,6 +13,8 @@ from siting._files.column import Column, joined
 from siting._files.pairs import ATTRIBUTES, End, Pairs, read_lengths
 from siting._files.table import Table
 
+_ROW_NAMES = names.CLIENT | names.START | names.FACILITY | names.IDENTIFIER
+
 
 def read_matrix(
     table: Table, sources: Sources, config: Config, start: Column | None, end: Column | None
@@ -55,13 +57,14 @@ def _row_names(table: Table) -> Column:
     """The column named as ids are, or the first; or a frame's index, if all are distances."""
     first = table.columns[0]
     if first.name and first.is_numeric():
-        named = table.meaning(names.CLIENT | names.START | names.FACILITY | {"id"})
+        named = table.meaning(_ROW_NAMES)
         first = next((one for one in named if one is first or not one.is_numeric()), first)
-    is_label = first.name in ("", "Unnamed: 0") or names.is_usual(first.name)
+    is_label = first.name in ("", "Unnamed: 0") or names.means(first.name, _ROW_NAMES)
     if table.is_frame:
-        if first.name == str(table.index.cells.name) or is_label:
-            return first
-        return table.index if table.index.cells.dtype.kind == "O" or first.is_numeric() else first
+        if table.index.cells.dtype.kind in "OU" and first.is_numeric():
+            return table.index
+        was_index = first.name == str(table.index.cells.name)
+        return first if was_index or is_label or not first.is_numeric() else table.index
     if not is_label and first.is_numeric():
         header = replace(first, cells=pd.Series([one.label for one in table.columns], dtype=object))
         if len(header) == len(table) and first.numbers()[0] == 0:

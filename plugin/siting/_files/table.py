@@ -52,8 +52,7 @@ class Table:
             if label != "" or column.notna().any()
         ]
         filled = np.zeros(length, bool) if geometry is None else ~np.isnan(geometry.points[:, 0])
-        if index is not None and index.dtype.kind == "O":
-            filled |= index.notna()
+        filled |= index is not None  # a frame has a name for every row, so none is blank
         for column in columns:
             if filled.all():
                 break

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from siting._config import Config, Sources
 from siting._dataset import Nodes
+from siting._errors import InputError
 from siting._files.coordinates import check_coordinates
 from siting._files.formats import open_table
 from siting._files.ids import find_ids
@@ -25,6 +26,13 @@ class Tables:
 
 def read_tables(sources: Sources, config: Config, *, all_properties: bool = False) -> Tables:
     """Read what is given. Properties are those that the keys need, or all for a load."""
+    try:
+        return _read(sources, config, all_properties)
+    except (UnicodeError, OverflowError) as error:
+        raise InputError(f"A table has broken text, or too large a number: {error}.") from None
+
+
+def _read(sources: Sources, config: Config, all_properties: bool) -> Tables:
     pairs, roads = (_pairs(sources, config, source) for source in ("distances", "network"))
     clients, sites = (
         _listed(role, sources, config, pairs, roads, all_properties)
