@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,13 +19,14 @@ _TINY_PAIRS, _TINY_SITES, _TINY_EFFORT = 1_000, 30, 2.0
 
 def settle_if_tiny(search: Search, seed: int, clock: Clock) -> None:
     """The integer program ends a tiny search sooner than the compiled lanes could load."""
-    instance = search.instance
-    is_tiny = (
-        instance.n_sites * instance.n_clients <= _TINY_PAIRS or instance.n_sites <= _TINY_SITES
-    )
-    if is_tiny and instance.n_clients <= 5_000 and not search.is_finished:
-        standing = type(search.standing)(**vars(search.standing))
-        take_step(instance, Exact(seed), standing, Budget(clock, _TINY_EFFORT), search.take)
+    if _is_tiny(search.instance) and not search.is_finished:
+        budget = Budget(clock, _TINY_EFFORT)
+        take_step(search.instance, Exact(seed), replace(search.standing), budget, search.take)
+
+
+def _is_tiny(instance: Instance) -> bool:
+    n_sites, n_clients = instance.n_sites, instance.n_clients
+    return n_sites * n_clients <= _TINY_PAIRS or (n_sites <= _TINY_SITES and n_clients <= 5_000)
 
 
 def staff(search: Search, crew: Crew, seed: int, provers_only: bool = False) -> None:

@@ -1,0 +1,156 @@
+"""Small seeded problems, and their answers by trying everything. It uses none of the solver."""
+
+import itertools
+import math
+import random
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from ksupplier import Group, Paths, Points, Problem, Table
+
+PAPER_RULES = [
+    "plain",
+    "r-gather",
+    "r-capacity",
+    "balanced",
+    "per-cluster",
+    "chromatic",
+    "fault-tolerant",
+    "strongly-private",
+    "diversity",
+    "fair",
+]
+FIELD_RULES = ["capacity", "demand", "min-load", "required", "max-distance"]
+METRICS = ["points", "paths", "metric-table"]
+NON_METRICS = ["table", "sparse", "one-way"]
+
+
+def random_problem(seed, rules, kinds=METRICS + NON_METRICS, **fixed):
+    """A problem with one named rule, or with a "mix" of the paper's, or with "any" few."""
+    draw = random.Random(f"{rules} {seed}")
+    n, k = draw.randint(3, 6), draw.choice([1, 2, 2, 3, 3])
+    names = {"mix": PAPER_RULES, "any": PAPER_RULES + FIELD_RULES * 2}.get(rules)
+    names = draw.sample(names, draw.randint(2, 3)) if names else [rules]
+    n = min(n, 5) if "fault-tolerant" in names else n
+    distances = _distances(draw, draw.choice(kinds), n, draw.choice([None, draw.randint(2, 5)]))
+    keys = {"outliers": draw.choice([0, 0, 1, 2]), "colocate": draw.random() < 0.5, "groups": []}
+    for name in names:
+        rule = _rule(draw, name, n, distances.n_sites, k)
+        keys |= rule | {"groups": keys["groups"] + rule.get("groups", [])}
+    return Problem(distances, k, **keys | fixed)
+
+
+def _distances(draw, kind, n, m):
+    def grid(rows, columns, values):
+        return np.array([[draw.choice(values) for _ in range(columns)] for _ in range(rows)], float)
+
+    if kind in ("points", "metric-table"):
+        points = Points(grid(n, 2, range(12)), m and grid(m, 2, range(12)))
+        table = Table.from_matrix(points.from_clients(range(n)), same_nodes=m is None)
+        return points if kind == "points" else table
+    if kind in ("paths", "one-way"):
+        nodes = n + 3
+        tails = [*range(1, nodes), *draw.choices(range(nodes), k=2 * nodes)]
+        heads = [*map(draw.randrange, range(1, nodes)), *draw.choices(range(nodes), k=2 * nodes)]
+        lengths = [draw.randrange(40) / 10 for _ in tails]
+        sites = m and draw.sample(range(nodes), m)
+        return Paths(tails, heads, lengths, nodes, range(n), sites, directed=kind == "one-way")
+    matrix = grid(n, m or n, [*range(15), *[math.inf] * (6 if kind == "sparse" else 0)])
+    clients, sites = np.nonzero(np.isfinite(matrix))
+    return Table(clients, sites, matrix[clients, sites], matrix.shape, same_nodes=m is None)
+
+
+def _rule(draw, name, n, m, k):
+    def colours(count, **bounds):
+        colour = np.array(draw.sample([i % count for i in range(n)], n))
+        return [Group(np.flatnonzero(colour == c), **bounds) for c in range(count)]
+
+    least, most = draw.randint(1, max(1, n // k)), -(-n // k) + draw.randint(-1, 1)
+    match name:
+        case "r-gather":
+            return {"min_size": least}
+        case "r-capacity":
+            return {"max_size": most}
+        case "balanced":
+            return {"min_size": least, "max_size": most}
+        case "per-cluster":
+            floors = [draw.randint(0, least) for _ in range(k)]
+            return {"min_size": floors, "max_size": [f + draw.randint(0, most + 1) for f in floors]}
+        case "chromatic":
+            return {"groups": colours(-(-n // k), max_count=1)}
+        case "fault-tolerant":
+            return {"redundancy": [draw.randint(1, min(k, 2 + (n < 5))) for _ in range(n)]}
+        case "strongly-private":
+            return {"groups": colours(2, min_count=1, max_count=draw.choice([None, 2]))}
+        case "diversity":
+            return {"groups": colours(3, max_share=draw.choice([0.5, 0.4, 2 / 3]))}
+        case "fair":
+            return {"groups": colours(2, min_share=0.3) + colours(2, max_share=Fraction(5, 7))}
+        case "capacity":
+            return {"capacity": [draw.randint(0, n) for _ in range(m)]}
+        case "demand":
+            unit = draw.choice([1, 0.1, 1 / 3])
+            capacity = [unit * draw.randint(2 * n // k, 3 * n // k + 2) for _ in range(m)]
+            return {"demand": [unit * draw.randint(0, 4) for _ in range(n)], "capacity": capacity}
+        case "min-load":
+            return {"min_load": [draw.randint(0, 3) for _ in range(m)]}
+        case "required":
+            return {"required": draw.sample(range(m), draw.randint(1, min(k, m)))}
+        case "max-distance":
+            return {"max_distance": draw.randint(3, 10)}
+    return {}
+
+
+def plans(problem, allowed=None):
+    """The radius, unserved count and total distance of every legal plan on the allowed sites."""
+    n, m, k = problem.distances.n_clients, problem.distances.n_sites, problem.k
+    lengths = problem.distances.from_clients(range(n)).tolist()
+    limit = math.inf if problem.max_distance is None else problem.max_distance
+    demand, need = _each(problem.demand, n, 1), _each(problem.redundancy, n, 1)
+    capacity, min_load = _each(problem.capacity, m, math.inf), _each(problem.min_load, m, 0)
+    min_size, max_size = _each(problem.min_size, k, 0), _each(problem.max_size, k, n)
+    required = set(problem.required)
+
+    @cache
+    def placements(cluster, members):
+        if not min_size[cluster] <= len(members) <= max_size[cluster]:
+            return []
+        if not all(_group_holds(group, members) for group in problem.groups):
+            return []
+        load, found = sum(demand[c] for c in members), [] if members else [(None, 0, 0)]
+        for site in range(m) if allowed is None else set(allowed):
+            trips = [lengths[c][site] for c in members]
+            fits = min_load[site] - 1e-9 <= load <= capacity[site] + 1e-9
+            if fits and (members or site in required) and all(t <= limit and t < math.inf for t in trips):
+                found.append((site, max(trips, default=0), sum(trips)))
+        return found
+
+    choices = [[(), *itertools.combinations(range(k), int(need[c]))] for c in range(n)]
+    for homes in itertools.product(*choices):
+        if (unserved := homes.count(())) > problem.outliers:
+            continue
+        members = [tuple(c for c in range(n) if cluster in homes[c]) for cluster in range(k)]
+        for placed in itertools.product(*map(placements, range(k), members)):
+            sites = [site for site, _, _ in placed if site is not None]
+            if allowed is not None and any(sites.count(s) > allowed.count(s) for s in sites):
+                continue
+            if required <= set(sites) and (problem.colocate or len(set(sites)) == len(sites)):
+                yield max(p[1] for p in placed), unserved, sum(p[2] for p in placed)
+
+
+def optimum(problem):
+    """The least radius; infinite if there is no plan."""
+    return min((radius for radius, _, _ in plans(problem)), default=math.inf)
+
+
+def _group_holds(group, members):
+    count = len(set(members) & set(np.asarray(group.members).tolist()))
+    if count < group.min_count or (group.max_count is not None and count > group.max_count):
+        return False
+    return group.min_share * len(members) <= count <= group.max_share * len(members)
+
+
+def _each(given, count, default):
+    return np.broadcast_to(default if given is None else given, count).tolist()

@@ -1,0 +1,104 @@
+"""Both methods and the partition, on seeded small problems of every rule and kind of distance."""
+
+import math
+import os
+import random
+
+import pytest
+
+from ksupplier import Infeasible, check, partition, solve
+from ksupplier._search import team
+from tests.solver.brute_force import (
+    FIELD_RULES,
+    METRICS,
+    PAPER_RULES,
+    optimum,
+    plans,
+    random_problem,
+)
+
+SEEDS = int(os.environ.get("SITING_TEST_SEEDS", 12))
+
+
+def cases(rules, **fixed):
+    mixed = rules in ("mix", "any")
+    for seed in range(SEEDS * (5 if mixed else 1)):
+        yield seed, random_problem(seed, rules, **fixed)
+
+
+def solved(problem, **options):
+    try:
+        return solve(problem, **options)
+    except Infeasible:
+        return None
+
+
+def assert_best_on_its_sites(problem, solution, seed):
+    sites = [site for site in solution.assignment.sites.tolist() if site >= 0]
+    within = [plan[1:] for plan in plans(problem, sites) if plan[0] <= solution.radius]
+    unserved, total = min(within)
+    assert len(solution.outliers) == unserved, seed
+    assert solution.distances.sum() == pytest.approx(total), seed
+
+
+@pytest.mark.parametrize("shortcut", [True, False], ids=["integer-program", "all-lanes"])
+@pytest.mark.parametrize("rules", [*PAPER_RULES, *FIELD_RULES, "mix", "any"])
+def test_auto_proves_the_optimum(rules, shortcut, monkeypatch):
+    if not shortcut:
+        monkeypatch.setattr(team, "_is_tiny", lambda instance: False)
+    for seed, problem in cases(rules):
+        best, solution = optimum(problem), solved(problem, seed=seed)
+        if solution is None:
+            assert best == math.inf, seed
+            continue
+        assert (solution.radius, solution.lower_bound) == (best, best), seed
+        assert check(problem, solution.assignment) == [], seed
+        assert_best_on_its_sites(problem, solution, seed)
+
+
+@pytest.mark.parametrize("rules", [*PAPER_RULES, "mix"])
+def test_fpt_keeps_the_factor_of_the_theorem(rules):
+    for seed, problem in cases(rules, kinds=METRICS, colocate=True):
+        best, solution = optimum(problem), solved(problem, method="fpt")
+        if solution is None:
+            assert best == math.inf, seed
+            continue
+        assert solution.guarantee == (2 if problem.distances.same_nodes else 3), seed
+        assert solution.lower_bound <= best <= solution.radius, seed
+        assert solution.radius <= solution.guarantee * best + 1e-9, seed
+
+
+@pytest.mark.parametrize("rules", ["mix", "any"])
+def test_fpt_claims_nothing_false_outside_the_theorem(rules):
+    for seed, problem in cases(rules):
+        best, solution = optimum(problem), solved(problem, method="fpt")
+        assert (solution is None) == (best == math.inf), seed
+        if solution is not None:
+            assert solution.lower_bound <= best <= solution.radius, seed
+        if solution is not None and solution.guarantee is not None:
+            assert problem.colocate and not len(problem.required), seed
+            assert solution.radius <= solution.guarantee * best + 1e-9, seed
+
+
+@pytest.mark.parametrize("rules", ["mix", "any"])
+def test_partition_is_the_best_for_given_sites(rules):
+    for seed, problem in cases(rules):
+        others = set(range(problem.distances.n_sites)) - set(problem.required)
+        others = sorted(others) * (problem.k if problem.colocate else 1)
+        sites = [*problem.required, *random.Random(seed).sample(others, len(others))][: problem.k]
+        best = min(plans(problem, sites), default=None)
+        if best is None:
+            with pytest.raises(Infeasible):
+                partition(problem, sites)
+        else:
+            solution = partition(problem, sites)
+            found = solution.radius, len(solution.outliers), solution.distances.sum()
+            assert found == pytest.approx(best), seed
+
+
+@pytest.mark.parametrize("gap", [0.3, math.inf])
+def test_a_search_cut_short_still_has_a_true_bound(gap):
+    for seed, problem in cases("any"):
+        if (solution := solved(problem, gap=gap)) is not None:
+            assert solution.lower_bound <= optimum(problem) <= solution.radius, seed
+            assert gap == math.inf or solution.radius <= (1 + gap) * solution.lower_bound, seed
