@@ -22,6 +22,9 @@ from siting._problem import build_problem
 
 log = logging.getLogger("siting.solve")
 
+# Fitted to the peak memory of whole runs, reading included.
+_BASE_BYTES, _NODE_BYTES, _EDGE_BYTES = 250 * 2**20, 1100, 200
+
 
 def make_plan(
     dataset: Dataset,
@@ -45,6 +48,8 @@ def make_plan(
         if on_progress:
             on_progress(progress)
 
+    if on_progress:  # the reading is over, though the solver may be some time with its first news
+        on_progress(ksupplier.Progress(seconds=0.0, radius=math.inf, lower_bound=0.0))
     try:
         with _workers(config, problem) as remote:
             solution = ksupplier.solve(
@@ -84,16 +89,13 @@ def make_plan(
 def estimate(dataset: Dataset, config: Config) -> dict[str, Any]:
     """The size of the job, and about how much memory it takes. The keys are checked too."""
     problem = build_problem(dataset, config if config.k else config.replace(k=_any_k(config)))
-    nodes = len(dataset.clients) + len(dataset.facilities)
+    nodes = len(dataset.clients) + (0 if dataset.distances.same_nodes else len(dataset.facilities))
     memory = _BASE_BYTES + nodes * _NODE_BYTES + dataset.n_edges * _EDGE_BYTES
     return _counts(dataset) | {
         "groups": len(problem.groups),
         "memory_bytes": memory,
         "read_millis": dataset.read_millis,
     }
-
-
-_BASE_BYTES, _NODE_BYTES, _EDGE_BYTES = 350 * 2**20, 1200, 150
 
 
 def _any_k(config: Config) -> int:

@@ -114,6 +114,7 @@ def test_report_is_written():
         (f"stats {FILES} -k 1 --report no/plan.html", 2, "not a folder"),
         ("stats --clients none.csv -k 1", 2, "no file none.csv"),
         (f"write {FILES} -k 1", 2, "siting load"),
+        ("stats -k 1 --unreachable 9999", 2, "applies to files"),
         ("stat", 2, "Did you mean 'stats'"),
         (f"stats {FILES} -k 1 --max-size 2 --json", 3, "max_size"),
         ("stats -k 1", 5, "siting db start"),

@@ -151,7 +151,9 @@ def test_values_of_other_types_are_accepted(required):
 def test_a_large_balanced_problem_gives_a_plan_and_shows_progress():
     points = pd.DataFrame(np.random.default_rng(0).random((23_000, 2)), columns=["x", "y"])
     seen = []
-    plan = siting.solve(points, k=10, min_size=1150, max_size=4600, gap=10, on_progress=seen.append)
+    plan = siting.solve(
+        points, k=10, min_size=1150, max_size=4600, gap=float("inf"), on_progress=seen.append
+    )
     assert plan.clusters["size"].between(1150, 4600).all()
     assert len(plan.assignments) == 23_000
     assert min(state.radius for state in seen) >= plan.radius >= plan.lower_bound

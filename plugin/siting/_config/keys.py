@@ -3,7 +3,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from siting._config import values as v
 from siting._config.settings import Settings, key
@@ -116,7 +116,7 @@ class ProblemKeys(Settings):
 class SearchKeys(Settings):
     """The search and the write"""
 
-    method: str = key(
+    method: Literal["auto", "fpt"] = key(
         v.choice("auto", "fpt"),
         "auto searches for the best plan and its proof; fpt runs the approximation alone.",
         "auto",

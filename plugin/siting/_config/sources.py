@@ -8,6 +8,7 @@ from typing import Any
 from siting._config import values as v
 from siting._config.keys import Config
 from siting._config.settings import Settings, canonical, key
+from siting._errors import InputError
 
 column = v.text("COLUMN")
 
@@ -46,6 +47,10 @@ class Sources(Settings):
     decimal: str | None = key(
         v.choice("point", "comma"), "The decimal mark of text files, where they leave it in doubt."
     )
+
+    def __post_init__(self) -> None:
+        if not self.given and (idle := list(self.to_dict())):
+            raise InputError(f"{idle[0]} applies to files and frames, but none is given.")
 
     @property
     def given(self) -> bool:
