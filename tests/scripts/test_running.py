@@ -120,6 +120,26 @@ def test_other_statements_work_as_in_a_shell(graph):
     assert rows(graph, script) == [{"label": "Extra", "made": 6}]
 
 
+def test_a_call_may_name_its_version_of_cypher(graph):
+    script = "CYPHER 5 CALL siting.stats({k: 1}) YIELD radius RETURN 2 * radius AS both_ways"
+    assert rows(graph, script) == [{"both_ways": 4}]
+
+
+def test_nodes_relationships_and_paths_come_back_as_their_properties(graph):
+    script = "CREATE path = (a {n: 1})<-[r:R {w: 2}]-({n: 3}) RETURN {a: [a]} AS a, r, path"
+    assert rows(graph, script) == [
+        {"a": {"a": [{"n": 1}]}, "r": {"w": 2}, "path": [{"n": 1}, {"w": 2}, {"n": 3}]}
+    ]
+
+
+def test_a_path_may_be_given_as_text(graph, tmp_path):
+    (tmp_path / "a b.cypher").write_text("WITH {cypher: 1} AS m RETURN m.cypher")
+    assert rows(graph, str(tmp_path / "a b.cypher")) == [{"m.cypher": 1}]
+    assert rows(graph, (tmp_path / "a b.cypher").read_text()) == [{"m.cypher": 1}]
+    with pytest.raises(siting.InputError, match="Cannot read the script"):
+        graph.run("missing.cypher")
+
+
 def test_a_parameter_that_neo4j_cannot_take_is_an_input_error(graph):
     with pytest.raises(siting.InputError, match="parameter"):
         graph.run("RETURN $x", {"x": 2**70})

@@ -19,8 +19,7 @@ def run_script(
     runner: Runner, script: str | os.PathLike[str], parameters: Mapping[str, Any] | None = None
 ) -> list[pd.DataFrame]:
     """Run Cypher text, or the file at a path, and return the rows of each statement."""
-    is_path = not isinstance(script, str) or (script.endswith(".cypher") and Path(script).is_file())
-    source = decode(_read(Path(script))) if is_path else str(script)
+    source = decode(_read(Path(script))) if _is_path(script) else str(script)
     return list(script_results(runner, source, parameters or {}))
 
 
@@ -39,6 +38,13 @@ def decode(raw: bytes) -> str:
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"Line {line}: this is not UTF-8 text. Save the file as UTF-8.") from None
+
+
+def _is_path(script: str | os.PathLike[str]) -> bool:
+    if not isinstance(script, str):
+        return True
+    # Path.is_file would raise on text that is too long for a name.
+    return script.endswith(".cypher") and (" " not in script or os.path.isfile(script))  # noqa: PTH113
 
 
 def _read(path: Path) -> bytes:

@@ -13,6 +13,7 @@ from siting._tokens import dotted_name, is_keyword, outermost
 
 @dataclass(frozen=True)
 class Call:
+    version: str  # such as `CYPHER 25`, or empty
     procedure: str
     argument: Fragment  # empty when there is none
     variables: dict[str, str]  # what the tail can use, and the column that each one holds
@@ -21,6 +22,8 @@ class Call:
 
 def parse_call(statement: Fragment) -> Call | None:
     """The call that a statement begins with, or None if it is all Neo4j's."""
+    has_version = statement.starts_with("CYPHER") and statement[1:2].text.isdigit()
+    version, statement = (statement[:2].text, statement[2:]) if has_version else ("", statement)
     starts = list(_call_positions(statement))
     if not starts:
         return None
@@ -40,9 +43,9 @@ def parse_call(statement: Fragment) -> Call | None:
         )
     argument, rest = _split_argument(statement[end:])
     if rest.starts_with("YIELD") and not rest[1:].starts_with("*"):
-        return Call(procedure, argument, *_split_yield(procedure, rest))
+        return Call(version, procedure, argument, *_split_yield(procedure, rest))
     tail = rest[2:] if rest.starts_with("YIELD") else rest
-    return Call(procedure, argument, _every_column(procedure, tail), tail)
+    return Call(version, procedure, argument, _every_column(procedure, tail), tail)
 
 
 def _call_positions(statement: Fragment) -> Iterator[int]:

@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import pandas as pd
+from neo4j.graph import Node, Path, Relationship
 
 from siting._config import Config
 from siting._errors import DatabaseError, InputError, SitingError
@@ -56,7 +57,7 @@ class ScriptRun:
                 raise
 
     def _call(self, call: Call) -> pd.DataFrame:
-        config = Config.parse(self._evaluate(call.argument) if call.argument else {})
+        config = Config.parse(self._evaluate(call.argument, call.version) if call.argument else {})
         tail = _tail_query(call)
         if call.tail:  # a mistake in it must cost neither the solve nor the stored plan
             self._send(f"EXPLAIN {tail}", call.tail, sitingRows=[])
@@ -72,19 +73,19 @@ class ScriptRun:
                 error.args = (f"The plan was written, but the Cypher after it failed. {error}",)
             raise
 
-    def _evaluate(self, expression: Fragment) -> Any:
-        text = query("script/evaluate", expression=expression.text)
+    def _evaluate(self, expression: Fragment, version: str = "") -> Any:
+        text = query("script/evaluate", version=version, expression=expression.text)
         with _in_script_lines(text, expression):
             records = self._runner.read(text, **self._parameters)
         if len(records) != 1 or len(records[0]) != 1:
             raise InputError(f"{expression.text} is not one expression.")
-        return records[0].data()["value"]  # a node stands for its properties
+        return _plain(records[0][0])
 
     def _send(self, text: str, origin: Fragment, **extra: Any) -> pd.DataFrame:
         # Auto-commit, which IN TRANSACTIONS needs. No retry: a user's statement may not bear one.
         with _in_script_lines(text, origin), self._runner.session() as session:
             result = session.run(text, self._parameters | extra)
-            rows = [list(record.data().values()) for record in result]
+            rows = [[_plain(value) for value in record] for record in result]
             return _table(rows, list(result.keys()))
 
 
@@ -94,7 +95,7 @@ def _tail_query(call: Call) -> str:
     tokens = call.tail.tokens
     is_whole = any(is_keyword(tokens, at, *_ENDINGS, *_UPDATES) for at in outermost(tokens))
     ending = "" if is_whole else f"\nRETURN {', '.join(names)}"
-    return query("script/tail", columns=columns, tail=call.tail.text + ending)
+    return query("script/tail", version=call.version, columns=columns, tail=call.tail.text + ending)
 
 
 @contextmanager
@@ -108,6 +109,16 @@ def _in_script_lines(text: str, origin: Fragment) -> Iterator[None]:
         raise
     except (TypeError, ValueError, OverflowError) as error:  # the driver's, on packing a value
         raise InputError(f"A parameter cannot be sent to Neo4j: {error}.") from None
+
+
+def _plain(value: Any) -> Any:
+    """A node or a relationship as the map of its properties, and a path as a list of those."""
+    if isinstance(value, dict | Node | Relationship):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, Path):
+        steps = zip(value.relationships, value.nodes[1:], strict=True)
+        value = [value.start_node, *(entity for step in steps for entity in step)]
+    return [_plain(item) for item in value] if isinstance(value, list) else value
 
 
 def _table(rows: list[list[Any]], columns: list[str]) -> pd.DataFrame:
