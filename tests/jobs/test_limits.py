@@ -40,6 +40,7 @@ def test_what_could_reach_past_the_graph_is_found(text, fault):
         "MATCH (c:Client) WHERE c.note = 'LOAD CSV FROM x; CALL db.labels()' RETURN c;",
         "MATCH (c:Call {use: 'home'}) WHERE c.show AND c.call IS NULL RETURN c // CALL x.y()",
         "MATCH (c:Straße) WHERE point.distance(c.location, point({x: 0, y: 0})) < 1.5 RETURN c",
+        "MATCH (c) WHERE vector.similarity.cosine(c.v, [1, 0]) > 0.5 RETURN c",
         "MATCH (c) CALL (c) { RETURN date.truncate('year', c.born) AS year } RETURN c",
     ],
 )

@@ -43,6 +43,7 @@ BAD_JOBS = [
     ({"k": 1, "mode": "stream"}, 2, "mode must be"),
     ({"k": 1, "status": "canceled"}, 2, "status must be"),
     ({"k": 1, "status": ["running"], "attempts": "x", "leaseUntil": 1}, 2, "status must be"),
+    ({"status": "running", "attempts": 2**63 - 1}, 2, "k is missing"),
     ({"k": 1, "cancel": "yes"}, 2, "cancel must be"),
     ({"k": 1, "runAt": "tonight"}, 2, "runAt must be"),
     ({"k": 1, "cron": "every day"}, 2, "cron must"),
@@ -68,6 +69,16 @@ def test_bad_jobs_fail_alone_and_the_command_still_exits_with_0(jobs):
     events = [json.loads(line) for line in result.stderr.splitlines()]
     endings = {event["job"]: event["status"] for event in events if event["event"] == "job ended"}
     assert endings == dict.fromkeys(range(len(BAD_JOBS)), "failed") | {"good": "done"}
+
+
+def test_a_job_that_the_driver_cannot_even_read_fails_alone(graph, jobs, cypher):
+    cypher("CREATE (:SitingJob {k: date('+100000-01-01')})")
+    jobs.add(k=1)
+    graph.work(once=True)
+    assert cypher("MATCH (job:SitingJob) RETURN job.status AS status ORDER BY status") == [
+        {"status": "done"},
+        {"status": "failed"},
+    ]
 
 
 def test_a_crash_fails_only_its_job_and_keeps_its_details_off_the_node(graph, jobs, monkeypatch):

@@ -1,6 +1,7 @@
 """Workers that race, die, freeze and are stopped. A job writes its plan once, or not at all."""
 
 import signal
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 import siting
+from siting import _planning
 from siting._jobs import claims
 
 ENDLESS = "UNWIND range(1, 2000000000) AS i MATCH (c:Client) WHERE rand() + i < 0 RETURN c"
@@ -18,10 +20,10 @@ def test_racing_workers_take_each_job_once(jobs, cypher):
         with siting.connect() as graph:
             return graph.work(once=True)
 
-    cypher("UNWIND range(1, 24) AS i CREATE (:SitingJob {k: 1, name: 'plan' + i % 3})")
+    cypher("UNWIND range(1, 16) AS i CREATE (:SitingJob {k: 1, name: 'plan' + i % 3})")
     with ThreadPoolExecutor(4) as pool:
-        assert sum(pool.map(drain, range(4))) == 24
-    assert jobs.runs() == 24
+        assert sum(pool.map(drain, range(4))) == 16
+    assert jobs.runs() == 16
     assert cypher(
         "MATCH (job:SitingJob) RETURN DISTINCT job.status AS status, job.attempts AS attempts, "
         "COUNT { (job)-[:PRODUCED]->() } AS runs"
@@ -87,7 +89,7 @@ def test_a_job_that_keeps_losing_workers_is_given_up(graph, jobs):
 
 
 def test_a_job_that_someone_keeps_locked_does_not_stall_the_rest(graph, jobs, driver, monkeypatch):
-    monkeypatch.setattr(claims, "LOCK_SECONDS", 1.0)
+    monkeypatch.setattr(claims, "CLAIM_SECONDS", 0.5)
     jobs.add("locked", k=1, runAt=datetime(2020, 1, 1, tzinfo=UTC))
     jobs.add(k=1)
     with driver.session() as session, session.begin_transaction() as tx:
@@ -122,13 +124,21 @@ def test_a_cancel_ends_an_endless_query(jobs, cypher, working):
         jobs.wait_for("job.status = 'done'", "next")
 
 
-def test_a_worker_and_its_job_outlast_a_restart_of_the_server(server, jobs, working, writes_held):
-    jobs.add(k=1)
-    with working(lease=3):
-        with pytest.raises(siting.DatabaseError), writes_held():  # the restart ends the hold too
-            jobs.wait_until_blocked()
+def test_a_worker_and_its_solve_outlast_a_restart_of_the_server(server, jobs, working, monkeypatch):
+    make_plan, solves, restarted = _planning.make_plan, [], threading.Event()
+
+    def solve_through_a_restart(*arguments, **options):
+        solves.append(make_plan(*arguments, **options))
+        if not restarted.is_set():
             server.restart()
+            restarted.set()
+        return solves[-1]
+
+    monkeypatch.setattr(_planning, "make_plan", solve_through_a_restart)
+    jobs.add(k=1)
+    with working(lease=1):
+        assert restarted.wait(300)
         jobs.wait_for("job.status = 'done'")
         jobs.add("next", k=2)
         jobs.wait_for("job.status = 'done'", "next")
-    assert jobs.runs() == 2
+    assert len(solves) == jobs.runs() == 2

@@ -6,6 +6,7 @@ worker that was taken for dead, and wakes, finds that it can change nothing.
 
 import logging
 import uuid
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,8 +21,11 @@ from siting._store.runner import Runner, is_forbidden
 
 log = logging.getLogger(__name__)
 
-LOCK_SECONDS = 5.0
-"""How long a job's lock is waited for or held. A frozen client must not stall the queue."""
+# The server ends these transactions after so long. Else a client that froze with a job's lock in
+# hand, be it a worker or a user, would stall the whole queue.
+CLAIM_SECONDS = 3.0
+_CHANGE_SECONDS = 30.0
+_CLAIM_TRIES = 3  # a server that has just started is slow too
 
 Changes = dict[str, Any]
 Change = Callable[[Mapping[str, Any], datetime], Changes]
@@ -40,7 +44,7 @@ class Claim:
         """Make a change and return it. None if the job is no longer ours."""
 
         def attempt() -> Changes | None:
-            with _brief_transaction(runner) as tx:
+            with _transaction(runner, _CHANGE_SECONDS) as tx:
                 return self.change_in(tx, change)
 
         return runner.persist(attempt)
@@ -67,22 +71,25 @@ class Queue:
 
     def take(self) -> Claim | None:
         """Claim the job that has been due for longest, if there is one."""
-        passed_over: list[str] = []
-        due = query("jobs/due")
-        while rows := self.runner.read(due, element=None, until=self.until, passedOver=passed_over):
-            element = rows[0]["element"]
+        misses: Counter[str] = Counter()
+        while element := self._next_due([job for job in misses if misses[job] >= _CLAIM_TRIES]):
             try:
                 if claim := self._claim(element):
                     return claim
             except DatabaseError as error:
                 if is_forbidden(error):
                     raise
-                log.warning("job passed over", extra={"job": element, "error": str(error)})
-            passed_over.append(element)
+                log.warning("job not claimed", extra={"job": element, "error": str(error)})
+            misses[element] += 1
         return None
 
+    def _next_due(self, passed_over: list[str]) -> str | None:
+        due = query("jobs/due")
+        rows = self.runner.read(due, element=None, until=self.until, passedOver=passed_over)
+        return rows[0]["element"] if rows else None
+
     def _claim(self, element: str) -> Claim | None:
-        with _brief_transaction(self.runner) as tx:
+        with _transaction(self.runner, CLAIM_SECONDS) as tx:
             tx.run(query("jobs/lock"), element=element).consume()
             # Ask again: another worker may have had the lock first.
             job = tx.run(
@@ -105,11 +112,11 @@ class Queue:
 
 def _attempt(properties: Mapping[str, Any]) -> int:
     earlier = properties.get("attempts")
-    is_takeover = properties.get("status") == "running" and isinstance(earlier, int)
+    is_takeover = properties.get("status") == "running" and earlier in range(1, 1000)
     return properties["attempts"] + 1 if is_takeover else 1
 
 
 @contextmanager
-def _brief_transaction(runner: Runner) -> Iterator[neo4j.Transaction]:
-    with runner.session() as session, session.begin_transaction(timeout=LOCK_SECONDS) as tx:
+def _transaction(runner: Runner, seconds: float) -> Iterator[neo4j.Transaction]:
+    with runner.session() as session, session.begin_transaction(timeout=seconds) as tx:
         yield tx

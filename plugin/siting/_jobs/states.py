@@ -25,7 +25,7 @@ def stopped(job: Mapping[str, Any], now: datetime) -> Changes:
     """Give up a job unfinished: it was cancelled, or goes back in the queue."""
     if job.get("cancel") is True or job.get("status") == "cancelled":
         return _LET_GO | {"status": "cancelled", "finishedAt": now}
-    return _LET_GO | {"status": "queued" if is_wanted(job) else job.get("status")}
+    return _LET_GO | ({"status": "queued"} if is_wanted(job) else {})
 
 
 def scheduled(job: Mapping[str, Any], now: datetime) -> Changes:

@@ -12,7 +12,7 @@ from siting._tokens import Token, dotted_name, is_keyword, tokenize
 
 # Plugins cannot add a function without a namespace. These are the namespaces of Cypher's own.
 _BUILT_IN = frozenset(
-    {"point", "vector", "coll", "string"}
+    {"point", "vector.similarity", "coll", "string", "uuid"}
     | {"date", "time", "localtime", "datetime", "localdatetime", "duration"}
 )
 
