@@ -83,7 +83,7 @@ def test_two_towns_with_no_edge_between_them():
     error = refusal(distances=edges(a1="A", a2="A", a3="A", b1="B", b2="B"), k=1)
     assert "two parts" in str(error)
     assert error.reasons[0]["clients"] == ["b1", "b2"]
-    assert error.suggestions == [{"outliers": 2}, {"k": 2}]
+    assert error.suggestions == [{"k": 2}, {"outliers": 2}]
 
 
 def test_a_client_with_no_edge():
@@ -189,5 +189,5 @@ def test_a_change_is_not_called_smallest_past_an_undecided_trial(crowded, monkey
 
     monkeypatch.setattr(ksupplier, "solve", undecided_at_3)
     lines = str(explain(*crowded, seconds=60)).splitlines()
-    assert "  - max_size=4" in lines
+    assert "  - max_size=4 (a smaller change may work too)" in lines
     assert "  - k=3: 1 more site (no smaller change to it works)" in lines

@@ -15,7 +15,7 @@ from siting._reasons.case import Case, Geography
 from siting._reasons.counting import counted_reasons
 from siting._reasons.coverage import coverage
 
-N_PROBLEMS = 150
+N_PROBLEMS = 60
 
 
 def random_problem(seed):

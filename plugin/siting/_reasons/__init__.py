@@ -17,7 +17,6 @@ from siting._reasons.trials import Trials
 from siting._reasons.wording import message
 
 _MOST_REASONS = 20
-_FIRST_TRIAL_SECONDS = 1.5
 _PATIENCE_SECONDS = 4.0  # how long to look for more changes, with one in hand
 
 
@@ -28,7 +27,7 @@ def explain(
     deadline = time.monotonic() + seconds
     case = Case(dataset, config, Geography(dataset, deadline))
     trials = Trials(case, deadline, stop)
-    trials.allow(_FIRST_TRIAL_SECONDS)
+    trials.allow(_first_turn(case))
     reasons = _first(counted_reasons(case)) or _first(coverage(case)) or [conflict(trials)]
     changes, complete = _changes(trials, _keys_to_try(config, reasons))
     return InfeasibleError(
@@ -38,13 +37,18 @@ def explain(
     )
 
 
+def _first_turn(case: Case) -> float:
+    """Seconds in which an easy problem of this size gets its first plan."""
+    return 1.5 + case.n_clients / 50_000
+
+
 def _first(reasons: Reasons) -> list[Reason]:
     return list(itertools.islice(reasons, _MOST_REASONS))
 
 
 def _keys_to_try(config: Config, reasons: list[Reason]) -> list[str]:
     """The keys that might help, with those at fault first."""
-    keys = ["outliers", "k", *rules_in_use(config), "colocate"]
+    keys = ["k", "outliers", *rules_in_use(config), "colocate"]
     if config.redundancy != 1:
         keys.append("redundancy")
     blamed = {key for reason in reasons for key in reason.rule.split("+")}
@@ -58,7 +62,7 @@ def _changes(trials: Trials, keys: list[str]) -> tuple[list[Change], bool]:
     to decide does not hide another that is easy.
     """
     found: list[Change] = []
-    turns = collections.deque((key, _FIRST_TRIAL_SECONDS) for key in keys)
+    turns = collections.deque((key, _first_turn(trials.case)) for key in keys)
     while turns and not trials.is_over and not (found and trials.spent > _PATIENCE_SECONDS):
         key, seconds = turns.popleft()
         trials.allow(seconds)
@@ -67,6 +71,6 @@ def _changes(trials: Trials, keys: list[str]) -> tuple[list[Change], bool]:
         elif trials.has_doubts:
             turns.append((key, 4 * seconds))
     if not found:
-        trials.allow(_PATIENCE_SECONDS)
+        trials.allow(4 * _first_turn(trials.case))
         found += filter(None, [joint_change(trials)])
     return found, not turns

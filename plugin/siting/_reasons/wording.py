@@ -44,7 +44,10 @@ def _describe(case: Case, change: Change) -> str:
         )
     elif isinstance(given := getattr(case.config, key), str):
         words += f" for all, in place of the property {given!r}"
-    return words + (" (no smaller change to it works)" if change.smallest else "")
+    if change.smallest:
+        return f"{words} (no smaller change to it works)"
+    is_an_amount = key not in ("required", "colocate")
+    return f"{words} (a smaller change may work too)" if is_an_amount else words
 
 
 def _spelled(key: str, value: Any) -> str:
