@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from distributed import Client, Scheduler
 
 from siting._errors import InputError
-from siting._scheduler.workers import Holder, Workers
+from siting._scheduler.workers import REPLY_SECONDS, Holder, Workers
 
 CONNECT_SECONDS = 10
 PREFIX = "siting-for-"
@@ -64,8 +64,9 @@ def _hand_over(client: Client, address: str, name: str, data: object) -> None:
 def _take_back(client: Client, name: str) -> None:
     # The result is in hand whatever state the cluster is in, and the next run tidies up.
     with suppress(Exception):
-        if client.status == "running":
-            client.unregister_worker_plugin(name)
+        if client.status == "running" and client.scheduler:
+            unregister = client.scheduler.unregister_worker_plugin
+            client.sync(unregister, name=name, callback_timeout=REPLY_SECONDS)
 
 
 def _left_by_killed_callers(dask_scheduler: Scheduler) -> list[str]:

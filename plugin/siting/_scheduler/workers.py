@@ -9,6 +9,8 @@ from typing import Any
 
 from distributed import Client, Worker, WorkerPlugin, get_worker
 
+REPLY_SECONDS = 2  # Left to itself, Dask waits half a minute for a scheduler that is gone.
+
 
 class Holder(WorkerPlugin):
     """The data on a worker.
@@ -48,10 +50,10 @@ class Workers:
         return self._submit(partial(_call, self._holder_name, function, args, stoppable=True))
 
     def count_threads(self) -> int:
-        """The workers' threads at this moment; none if the scheduler is gone."""
+        """The workers' threads at this moment; none if the scheduler does not answer."""
         with suppress(OSError):
             if self._client.status == "running":
-                return sum(self._client.nthreads().values())
+                return sum(self._client.nthreads(callback_timeout=REPLY_SECONDS).values())
         return 0
 
     def _submit(self, task: Callable[[], Any]) -> Future[Any]:

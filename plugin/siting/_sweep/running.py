@@ -16,6 +16,7 @@ from siting._sweep.scenario import OnProgress, Outcome, solve_scenario
 
 Scenario = tuple[int, int]  # k and outliers
 
+POLL_SECONDS = 0.5
 PATIENCE_SECONDS = 15  # for a cluster that has lost every worker to get one back
 
 log = logging.getLogger("siting.sweep")
@@ -52,9 +53,11 @@ class Runner:
             while (waiting or running) and not self.stop.is_set():
                 if slots := workers.count_threads():
                     last_alive = monotonic()
-                elif not running or monotonic() - last_alive > PATIENCE_SECONDS:
+                elif monotonic() - last_alive > PATIENCE_SECONDS:
                     log.info("cluster lost, going on without it")
                     return
+                else:
+                    self.stop.wait(POLL_SECONDS)
                 # No more than can run, so that later scenarios find a neighbour's plan.
                 while waiting and len(running) < slots:
                     scenario = waiting.popleft()
@@ -62,7 +65,7 @@ class Runner:
                     config = config.replace(concurrency=config.concurrency or 1)
                     start = self._neighbour(scenario)
                     running[workers.submit_stoppable(solve_scenario, config, start)] = scenario
-                for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
+                for future in wait(running, timeout=POLL_SECONDS, return_when=FIRST_COMPLETED).done:
                     scenario = running.pop(future)
                     if future.cancelled() or future.exception():
                         log.info("scenario failed on the cluster", extra={"scenario": scenario})
