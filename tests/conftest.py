@@ -19,6 +19,7 @@ SMALL_SERVER = """
 server.memory.heap.max_size=768m
 server.memory.pagecache.size=128m
 db.memory.transaction.max=16m
+db.shutdown_transaction_end_timeout=1s
 """
 
 

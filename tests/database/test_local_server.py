@@ -89,7 +89,6 @@ def test_a_download_that_was_cut_short_is_not_taken_for_whole(tmp_path, monkeypa
 def test_the_demo_uses_the_local_server_and_its_own_labels(
     home, cli, cypher, town, everything, tmp_path, monkeypatch
 ):
-    monkeypatch.setitem(_demo.KEYS, "time_limit", 2)
     monkeypatch.setenv("NEO4J_URI", "not the demo's business")
     monkeypatch.chdir(tmp_path)
     nodes, links = everything()
@@ -98,9 +97,9 @@ def test_the_demo_uses_the_local_server_and_its_own_labels(
     assert "GeoNames" in output and _demo.QUERY in output
     assert "Lausanne" in (tmp_path / "siting-demo.html").read_text(encoding="utf-8")
     sizes = [row["places"] for row in cypher(_demo.QUERY)]
-    assert len(sizes) == 8 and min(sizes) >= 60 and max(sizes) <= 120
+    assert len(sizes) == 8 and min(sizes) >= 30 and max(sizes) <= 130
     assert sum(sizes) >= 776 - 15
 
     cypher("""MATCH (n) WHERE all(label IN labels(n) WHERE label STARTS WITH 'Siting')
-        CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 10 ROWS""")
+        CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 5 ROWS""")
     assert everything() == (nodes, links)

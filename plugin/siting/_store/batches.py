@@ -16,6 +16,7 @@ T = TypeVar("T")
 log = logging.getLogger(__name__)
 
 SIZES = (50_000, 10_000, 2_000, 400, 50)
+ROWS_PER_COMMIT = 10_000  # A row costs the server half as much again in a larger transaction.
 KEYS_PER_ROW = 10  # A bare key needs about a tenth of a row's memory.
 
 
@@ -31,6 +32,11 @@ def shrinking(work: Callable[[int], T]) -> T:
 
 def slices(count: int, size: int) -> Iterator[slice]:
     return (slice(start, start + size) for start in range(0, count, size))
+
+
+def commits(count: int, size: int) -> Iterator[slice]:
+    """Slices for changes that need not share a transaction."""
+    return slices(count, min(size, ROWS_PER_COMMIT))
 
 
 def slices_by_weight(weights: np.ndarray, size: int) -> Iterator[slice]:

@@ -6,7 +6,7 @@ import neo4j
 import numpy as np
 
 from siting._errors import InputError
-from siting._store.batches import by_keys, shrinking, slices
+from siting._store.batches import by_keys, commits, shrinking
 from siting._store.locks import ensure_constraints, locked, turn
 from siting._store.queries import query
 from siting._store.runner import Runner
@@ -33,7 +33,7 @@ def clear_leftovers(runner: Runner, name: str, size: int) -> int:
     for run_id, kind in leftovers:
         with runner.transaction() as tx:
             keys = assignment_keys(tx, name, run_id, kind, size)
-        for part in slices(len(keys), size):
+        for part in commits(len(keys), size):
             with runner.transaction() as tx:
                 delete_assignments(tx, run_id, keys[part], size)
         with locked(runner, name) as (tx, _):

@@ -12,7 +12,7 @@ from siting._config import Config
 from siting._dataset import Nodes, objects
 from siting._errors import DatabaseError, InputError
 from siting._files import Tables
-from siting._store.batches import shrinking, slices
+from siting._store.batches import ROWS_PER_COMMIT, shrinking, slices
 from siting._store.loading_links import Ends, LinkLoader, keys_by_id
 from siting._store.locks import ensure_constraints, ensure_unique, turn
 from siting._store.queries import query, quote
@@ -22,7 +22,6 @@ from siting._store.values import point_of, respelled, storable
 log = logging.getLogger(__name__)
 
 JUNCTION = "Junction"
-MOST_NODES = 10_000  # in a transaction; a node brings more properties than a relationship
 
 
 def load_tables(runner: Runner, tables: Tables, config: Config, replace: bool) -> dict[str, int]:
@@ -36,9 +35,10 @@ def load_tables(runner: Runner, tables: Tables, config: Config, replace: bool) -
         quote(name)  # Refuse a bad name before anything is changed.
 
     def attempt(size: int) -> dict[str, int]:
+        size = min(size, ROWS_PER_COMMIT)
         links = LinkLoader(runner, config, size, replace)
         with turn(runner, "siting load"):
-            return _Loader(runner, config, min(size, MOST_NODES)).load(tables, links)
+            return _Loader(runner, config, size).load(tables, links)
 
     ensure_constraints(runner)
     counts = shrinking(lambda size: runner.persist(partial(attempt, size)))

@@ -50,7 +50,8 @@ class LinkLoader:
         """A table that gives both ways keeps them. Any other points the way it will be read."""
         backward = links.backward
         if backward is None:
-            backward = np.full(len(links.lengths), self.config.direction == "from_facility")
+            turned = self.config.direction == "from_facility" and sites is not clients
+            backward = np.full(len(links.lengths), turned)
         if not backward.all():
             rows = (links.tails, links.heads, links.lengths)
             self._load(clients, sites, _shortest(*(column[~backward] for column in rows)))

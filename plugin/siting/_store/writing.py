@@ -17,7 +17,7 @@ from siting._errors import DatabaseError
 from siting._plan import Plan
 from siting._store import batches
 from siting._store.assignments import Assignments
-from siting._store.batches import one, shrinking, slices
+from siting._store.batches import commits, one, shrinking
 from siting._store.clearing import clear_leftovers, delete_assignments
 from siting._store.locks import ensure_constraints, locked, turn
 from siting._store.queries import query
@@ -27,9 +27,6 @@ from siting._store.runner import OvertakenError, Runner, code_of
 from siting._store.stored import assignment_keys, selection_of
 
 log = logging.getLogger(__name__)
-
-BATCHES_PER_TRANSACTION = 2
-"""A plan of up to this many full batches, which replaces one no larger, is not staged."""
 
 Fence = Callable[[neo4j.Transaction, str], None]
 """Runs in the transaction that makes a run current, given its id. It raises to prevent that."""
@@ -87,17 +84,15 @@ class _Writer:
 
     def _replace_at_once(self, run_id: str, size: int) -> bool:
         """Replace the plan in one transaction, or return False if that would be too large."""
-        most = size * BATCHES_PER_TRANSACTION
-        if size < batches.SIZES[0] or len(self._rows) > most:
+        if size < batches.SIZES[0] or len(self._rows) > size:
             return False
         with locked(self._runner, self._name) as (tx, old):
             if "runId" in old:
                 keys = assignment_keys(tx, self._name, old["runId"], old["relationshipType"], size)
-                if len(keys) > most:
+                if len(keys) > size:
                     return False
                 delete_assignments(tx, old["runId"], keys, size)
-            for part in slices(len(self._rows), size):
-                self._rows.create(tx, run_id, part, size)
+            self._rows.create(tx, run_id, slice(None), size)
             self._switch(tx, run_id, size)
         return True
 
@@ -105,7 +100,7 @@ class _Writer:
         run = {"name": self._name, "runId": run_id}
         with locked(self._runner, self._name) as (tx, _):
             tx.run(query("plan/begin_staging"), run, type=self._type)
-        for part in slices(len(self._rows), size):
+        for part in commits(len(self._rows), size):
             with self._still_staging(run_id) as tx:
                 self._rows.create(tx, run_id, part, size)
         with self._still_staging(run_id) as tx:
