@@ -48,6 +48,11 @@ def _ranks(values: NDArray) -> Ints:
     return np.unique(values, return_inverse=True)[1]
 
 
+def sums(labels: Ints, values: NDArray, count: int = 0) -> Floats:
+    """The total of the values under each label."""
+    return np.bincount(labels, values, count).astype(np.float64, copy=False)
+
+
 def first_of(labels: Ints) -> Ints:
     """For labels numbered from 0, the first position of each."""
     first = np.zeros(labels.max(initial=-1) + 1, dtype=np.int64)

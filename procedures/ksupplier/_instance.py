@@ -65,6 +65,10 @@ class Instance:
     def n_sites(self) -> int:
         return self.distances.n_sites
 
+    @property
+    def has_max_distance(self) -> bool:
+        return self.ceiling < sys.float_info.max
+
     @cached_property
     def kind(self) -> Ints:
         """Clients of one kind differ only in where they are."""

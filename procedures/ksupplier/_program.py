@@ -65,7 +65,7 @@ class Program:
             "linearization_level": 2,
             "catch_sigint_signal": False,
             "random_seed": budget.seed % 2**31,
-            "max_deterministic_time": max(budget.effort, _SET_UP_EFFORT) / 2,
+            "max_deterministic_time": max(budget.effort, _SET_UP_EFFORT),
             "max_time_in_seconds": budget.clock.remaining,
         }
         for name, value in (settings | parameters).items():
@@ -73,7 +73,7 @@ class Program:
         with budget.clock.interrupting(solver.stop_search):
             status = solver.solve(model)
         with contextlib.suppress(OutOfTime):  # An answer counts, however late.
-            budget.spend(2 * solver.response_proto.deterministic_time)
+            budget.spend(solver.response_proto.deterministic_time)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return ints(list(solver.response_proto.solution))
         if status == cp_model.INFEASIBLE:

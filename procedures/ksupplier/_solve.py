@@ -1,34 +1,32 @@
 """From a problem to a recounted solution."""
 
-import contextlib
-import math
 import os
 import threading
-import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ksupplier._arrays import Ints
+from ksupplier._auto import Auto
 from ksupplier._check import check
-from ksupplier._clock import Budget, Clock, OutOfTime
+from ksupplier._clock import Budget, Clock
 from ksupplier._distances.base import checked_indices
+from ksupplier._fpt import Fpt
 from ksupplier._instance import Instance
-from ksupplier._methods import Auto, Fpt
 from ksupplier._partition import Layout, least_radius
 from ksupplier._partition.tidy import Tidying, is_better
 from ksupplier._problem import Problem
 from ksupplier._search.crew import Crew, Remote
 from ksupplier._solution import Assignment, Infeasible, Progress, Solution, Undecided
+from ksupplier._watch import Watch
 
-_POLL_SECONDS = 0.02
-_PROGRESS_SECONDS = 0.25
+_METHODS = {"auto": Auto, "fpt": Fpt}
 _TIDY_EFFORT = 2.0
 _TIDY_SECONDS_PER_CLIENT = 8e-6
-_GRACE_SECONDS = 0.4
+_OVERTIME, _GRACE_SECONDS = 1.04, 0.4
+"""Tidying may run this far past the time limit, which is promised to 10% and a second."""
 
 
 def solve(
@@ -70,43 +68,33 @@ def solve(
     >>> solve(Problem(Points([0, 1, 2], sites=[0, 10]), k=2, max_size=2))
     <Solution: optimal, radius 8, lower bound 8, 2 open clusters, 0 outliers>
     """
-    if method not in ("auto", "fpt"):
+    if method not in _METHODS:
         raise ValueError(f"method must be 'auto' or 'fpt', not {method!r}")
     if not (time_limit >= 0 and gap >= 0):
         raise ValueError("time_limit and gap must be at least 0")
-    watch = _Watch(on_progress, stop)
+    watch = Watch(on_progress, stop)
     instance = Instance.of(problem)
     earlier = _earlier(problem, instance, start)
-    reserve = min(
-        time_limit / 4, instance.n_clients * _TIDY_SECONDS_PER_CLIENT * instance.is_coupled
-    )
-    crew, clock = Crew(concurrency or _cores(), remote), Clock(time_limit - reserve - watch.seconds)
-    search = (Auto if method == "auto" else Fpt)(
-        instance, gap, seed % 2**63, crew, clock, time_limit, earlier
-    )
+    crew, clock = Crew(concurrency or _cores(), remote), Clock(time_limit - watch.seconds)
+    search = _METHODS[method](instance, gap, seed % 2**63, time_limit, crew, clock, earlier)
     try:
-        watch.run(search.run, clock, search)
+        watch.run(search.run, clock, search, reserve=_tidying_reserve(instance, time_limit))
     finally:
         crew.dismiss()
-    layout = search.layout
+    layout, bound = search.layout, search.bound
     if layout is None:
-        raise Infeasible if search.bound > instance.ceiling else Undecided(watch.interrupted)
+        raise Infeasible if bound > instance.ceiling else Undecided(watch.interrupted)
 
-    left = 0 if watch.interrupted else time_limit * 1.04 - watch.seconds
+    left = 0 if watch.interrupted else time_limit * _OVERTIME - watch.seconds
     clock = Clock(max(0, left) + _GRACE_SECONDS)
     tidying = Tidying(instance, layout, Budget(clock, _TIDY_EFFORT))
     watch.run(tidying.run, clock, search)
     layout = tidying.layout
     if isinstance(earlier, Layout) and start is not None and not is_better(layout, earlier):
-        assignment, distances = (
-            start,
-            problem.distances.between(start.clients, start.sites[start.clusters]),
-        )
+        rows = start, problem.distances.between(start.clients, start.sites[start.clusters])
     else:
-        assignment, distances = layout.assignment(instance)
-    return _recounted(
-        problem, assignment, distances, search.bound, search.guarantee, watch.interrupted
-    )
+        rows = layout.assignment(instance)
+    return _recounted(problem, *rows, bound, search.guarantee, watch.interrupted)
 
 
 def partition(problem: Problem, sites: ArrayLike) -> Solution:
@@ -173,55 +161,11 @@ def _recounted(
     )
 
 
+def _tidying_reserve(instance: Instance, time_limit: float) -> float:
+    if instance.goes_to_nearest:
+        return 0
+    return min(time_limit / 4, instance.n_clients * _TIDY_SECONDS_PER_CLIENT)
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-class _Watch:
-    """Keeps the caller's thread free for the deadline, Ctrl-C and progress."""
-
-    def __init__(
-        self, on_progress: Callable[[Progress], None] | None, stop: threading.Event | None
-    ) -> None:
-        self._on_progress, self._stop = on_progress, stop
-        self._began = time.monotonic()
-        self._told = Progress(-math.inf, math.inf, 0.0)
-        self.interrupted = False
-
-    @property
-    def seconds(self) -> float:
-        return time.monotonic() - self._began
-
-    def run(self, work: Callable[[], None], clock: Clock, search: Auto) -> None:
-        threads = ThreadPoolExecutor(1, thread_name_prefix="ksupplier")
-        try:
-            future = threads.submit(work)
-            while clock.remaining and not future.done():
-                wait([future], min(_POLL_SECONDS, clock.remaining))
-                self._tell(search)
-                if (
-                    self._stop
-                    and self._stop.is_set()
-                    and not self.interrupted
-                    and not future.done()
-                ):
-                    self.interrupted = True
-                    break
-        except KeyboardInterrupt:
-            self.interrupted = True
-        finally:
-            clock.halt()
-            threads.shutdown(wait=False)
-        with contextlib.suppress(OutOfTime, TimeoutError):
-            future.result(timeout=_POLL_SECONDS)
-
-    def _tell(self, search: Auto) -> None:
-        if self._on_progress is None:
-            return
-        layout = search.layout
-        radius = math.inf if layout is None else layout.radius
-        now, told = Progress(self.seconds, radius, min(search.bound, radius)), self._told
-        is_news = (now.radius, now.lower_bound) != (told.radius, told.lower_bound)
-        if is_news or now.seconds > told.seconds + _PROGRESS_SECONDS:
-            self._told = now
-            self._on_progress(now)

@@ -123,7 +123,11 @@ def plans(problem, allowed=None):
         for site in range(m) if allowed is None else set(allowed):
             trips = [lengths[c][site] for c in members]
             fits = min_load[site] - 1e-9 <= load <= capacity[site] + 1e-9
-            if fits and (members or site in required) and all(t <= limit and t < math.inf for t in trips):
+            if (
+                fits
+                and (members or site in required)
+                and all(t <= limit and t < math.inf for t in trips)
+            ):
                 found.append((site, max(trips, default=0), sum(trips)))
         return found
 

@@ -57,7 +57,8 @@ class Paths(Distances):
         distinct, position = np.unique(ints(sites), return_inverse=True)
         if not len(clients):
             return np.zeros(0)
-        nearest, lengths = (column[clients] for column in self._nearest(distinct))
+        nearest, lengths = self._nearest(distinct)
+        nearest, lengths = nearest[clients], lengths[clients]
         guess = 2 * lengths[np.isfinite(lengths)].max(initial=0)
         pending = nearest != position
         for limit in (guess, math.inf):  # A search that stops early is much cheaper.

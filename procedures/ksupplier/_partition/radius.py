@@ -80,7 +80,7 @@ class _Trials:
                 if len(types.arc_type) > _MOST_WHOLE_ARCS * self._effort:
                     raise OutOfEffort
             allocation = allocate(self._instance, types, budget)
-            return allocation and (types, allocation)
+            return (types, allocation) if allocation else None
 
     def narrow(self, found: Found, floor: float) -> Layout:
         """Halve the distances from `floor` up, until the least that works is left."""

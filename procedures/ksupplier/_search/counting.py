@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ksupplier._arrays import Flags, Floats, Ints, ints, slices
+from ksupplier._arrays import Flags, Floats, Ints, ints, slices, sums
 from ksupplier._clock import Budget
 from ksupplier._distances import Matrix
 from ksupplier._instance import Instance
@@ -14,10 +14,17 @@ _MOST_GROUP_CONDITIONS = 16
 _LARGEST_SIZE_TRIED = 2_000
 
 
+def roomiest_sites(instance: Instance) -> Ints:
+    """The slots with the most capacity, by falling capacity."""
+    if instance.colocate:
+        return np.full(instance.k, instance.capacity.argmax())
+    return np.argsort(-instance.capacity, kind="stable")[: instance.k]
+
+
 def counts_rule_out(instance: Instance) -> bool:
     """Whether adding up seats, loads and group members shows that there is no plan."""
     k, groups, served = instance.k, instance.groups, instance.n_clients - instance.outliers
-    roomiest = np.repeat(np.sort(instance.capacity)[-k:], k if instance.colocate else 1)[-k:]
+    roomiest = instance.capacity[roomiest_sites(instance)][::-1]
     placeless = (instance.need > len(roomiest)) | (instance.demand > roomiest[-1])
     seats = groups.membership.T @ np.bincount(
         instance.profile, instance.need, groups.membership.shape[0]
@@ -39,8 +46,7 @@ def counts_rule_out(instance: Instance) -> bool:
 
 def fails_anywhere(instance: Instance, budget: Budget) -> bool:
     """Whether there is no plan even if the roomiest sites are next door to every client."""
-    order = np.argsort(-instance.capacity, kind="stable")[: instance.k]
-    sites = np.repeat(order, instance.k if instance.colocate else 1)[: instance.k]
+    sites = roomiest_sites(instance)
     relaxed = replace(
         instance,
         distances=Matrix(np.broadcast_to(0.0, (len(sites), instance.n_clients))),
@@ -78,11 +84,11 @@ class Quorum:
         by_group = np.where(chosen < len(groups), inside, 1 - inside)
         counted = np.column_stack([np.ones(instance.n_clients), by_group, instance.demand])
         least = np.append(size, np.append(fewest, outsiders)[chosen])
-        return cls(counted.astype(np.float64), least, instance.min_load, size)
+        return cls(np.asfortranarray(counted, dtype=float), least, instance.min_load, size)
 
     def pooled(self, labels: Ints, min_load: Ints) -> "Quorum":
         """The same for cells of clients, and for other sites."""
-        counted = np.column_stack([np.bincount(labels, column) for column in self.counted.T])
+        counted = np.column_stack([sums(labels, column) for column in self.counted.T])
         return replace(self, counted=counted, min_load=min_load)
 
     def is_met(self, sites: Ints | slice, reach: Flags) -> Flags:
@@ -90,9 +96,20 @@ class Quorum:
         found = np.vstack([reach[rows] @ self.counted for rows in slices(*reach.shape)])
         return np.all(found[:, :-1] >= self.least, axis=1) & (found[:, -1] >= self.min_load[sites])
 
+    def opening_radii(self, sites: Ints, lengths: Floats) -> Floats:
+        """The least radius at which each of these sites meets it, given their distances."""
+        radii = np.full(len(sites), np.inf)
+        for index, (site, row) in enumerate(zip(sites, lengths, strict=True)):
+            order = np.argsort(row)
+            least = np.append(self.least, self.min_load[site])
+            totals = (np.cumsum(column[order]) for column in self.counted.T)
+            last = max(map(np.searchsorted, totals, least))
+            radii[index] = row[order[last]] if last < len(row) else np.inf
+        return radii
+
 
 def _smallest_size(instance: Instance) -> int:
-    """No legal cluster with a client is smaller. Shares that must hold exactly can make it large."""
+    """No legal cluster with a client is smaller. Exact shares can make it large."""
     groups = instance.groups
     first = max(1, int(instance.min_size.min()))
     layers = [(np.unique(layer[layer >= 0]), np.all(layer >= 0)) for layer in groups.layers]

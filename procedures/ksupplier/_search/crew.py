@@ -17,7 +17,6 @@ from ksupplier._problem import Problem
 from ksupplier._search.lane import Finding, Lane, Standing
 
 _MOST_STORED_PAIRS = 21_000_000
-_MOST_STORING_SECONDS = 2.0
 
 Outcome = tuple[Lane, list[Finding]]
 
@@ -68,12 +67,12 @@ def take_step(
     return lane, [*best, standing.bound]
 
 
-def stored(instance: Instance, clock: Clock) -> Instance:
+def stored(instance: Instance, clock: Clock, most_seconds: float = 2.0) -> Instance:
     """With all distances in a matrix, if that is small and quick."""
     shape = instance.n_sites, instance.n_clients
     if shape[0] * shape[1] > _MOST_STORED_PAIRS:
         return instance
-    if instance.distances._seconds(*shape) > _MOST_STORING_SECONDS:
+    if instance.distances._seconds(*shape) > most_seconds:
         return instance
     return replace(instance, distances=Matrix.of(instance.distances, clock))
 

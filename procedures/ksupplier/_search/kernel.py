@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar, cast
 
 import numba
+from numba.cpython.unsafe.numbers import trailing_zeros
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,6 +12,9 @@ from ksupplier._arrays import Flags
 
 Bits = NDArray[np.uint64]
 Function = TypeVar("Function", bound=Callable)
+
+lowest_bit = cast(Callable[[np.uint64], int], trailing_zeros)
+"""The position of a word's lowest set bit. For use in kernels only."""
 
 
 def kernel(function: Function) -> Function:

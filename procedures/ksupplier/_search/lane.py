@@ -14,6 +14,8 @@ from ksupplier._instance import Instance
 from ksupplier._partition import Layout, least_radius
 from ksupplier._search.sites import completed
 
+_GROWTH = 1.7
+
 Finding = Layout | float
 """A legal layout, or a proved lower bound on the radius."""
 
@@ -69,18 +71,21 @@ class Lane(ABC):
     A lane keeps what it has learnt, and is small enough to send to another machine.
     """
 
-    share = 1.0
-    """Its part of the processor time, relative to other lanes."""
     longest_step = 0.4
     """Lanes that start afresh at each step need ever longer ones."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
+        """`share` is its part of the processor time, relative to other lanes."""
         self.random = np.random.default_rng(seed)
+        self.share = share
         self.is_done = False
 
     @abstractmethod
     def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
         """Work for about the budget's effort. `standing` has taken a finding once it is yielded."""
+
+    def next_effort(self, effort: float) -> float:
+        return min(effort * _GROWTH, self.longest_step)
 
     def draw_seed(self) -> int:
         return int(self.random.integers(2**31))

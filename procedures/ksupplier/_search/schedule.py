@@ -2,12 +2,13 @@
 
 Each step declares its effort beforehand, which gives it an end on a virtual clock. Results are
 taken in that order, whichever thread happens to finish first. So every step sees the same standing
-in every run, and a search that ends by proof ends on the same plan.
+in every run, and a search that ends by proof ends on the same plan. Remote steps are taken as they
+come: a worker may be slow or gone, and must not keep the others waiting.
 """
 
 import heapq
 import threading
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, field, replace
 
 from ksupplier._arrays import Ints
@@ -18,12 +19,11 @@ from ksupplier._search.crew import Crew, Outcome
 from ksupplier._search.lane import Finding, Lane, Standing
 
 _FIRST_STEP = 0.005
-_FIRST_REMOTE_STEP = 0.25
-_GROWTH = 1.5
+_FIRST_REMOTE_STEP = 0.2
 _POLL_SECONDS = 0.005
 
 
-class Record:
+class _Record:
     """The best layout and bound so far. Any thread may add to it or read it."""
 
     def __init__(self, standing: Standing) -> None:
@@ -42,9 +42,7 @@ class _Step:
     ends: float
     seat: int
     effort: float = field(compare=False)
-    lane: Lane = field(compare=False)
     future: Future[Outcome] = field(compare=False)
-    is_remote: bool = field(compare=False)
 
 
 class Search:
@@ -53,10 +51,10 @@ class Search:
     ) -> None:
         """`pool` tells remote workers which of the problem's sites the instance has."""
         self.instance, self._crew, self._clock, self._pool = instance, crew, clock, pool
-        self._agreed = Record(Standing(instance.ceiling, gap))
-        self._latest = Record(Standing(instance.ceiling, gap))  # Includes steps under way.
+        self._agreed = _Record(Standing(instance.ceiling, gap))
+        self._latest = _Record(Standing(instance.ceiling, gap))  # Includes steps under way.
         self._steps: list[_Step] = []
-        self._seats = 0
+        self._remote_steps: dict[Future[Outcome], float] = {}
 
     @property
     def standing(self) -> Standing:
@@ -64,9 +62,8 @@ class Search:
 
     @property
     def is_finished(self) -> bool:
-        # A plan is only ever replaced by a better one, so an early proof changes nothing.
-        is_proved = self._latest.standing.bound >= self.standing.radius
-        return self.standing.is_settled or is_proved or self.bound > self.instance.ceiling
+        # A plan is only ever replaced by a better one, so heeding a proof early changes nothing.
+        return self.standing.is_settled or self.bound > self.standing.better
 
     @property
     def is_idle(self) -> bool:
@@ -84,50 +81,45 @@ class Search:
         self._latest.take(finding)
         self._agreed.take(finding)
 
-    def add(self, lane: Lane, is_remote: bool = False) -> None:
-        self._seats += 1
-        effort = _FIRST_REMOTE_STEP if is_remote else _FIRST_STEP
-        self._start(lane, self._seats, 0.0, effort, is_remote)
+    def add(self, lane: Lane) -> None:
+        self._start(lane, len(self._steps), 0.0, _FIRST_STEP)
 
-    def advance(self) -> bool:
+    def add_remote(self, lane: Lane, effort: float = _FIRST_REMOTE_STEP) -> None:
+        work = lane, replace(self.standing), Budget(self._clock, effort)
+        self._remote_steps[self._crew.run_there(self._pool, *work)] = effort
+
+    def advance(self, until_finished: bool = True) -> bool:
         """Take the next step's findings, and start its lane again. False if no lane is left."""
-        if not self._steps:
+        if self.is_idle:
             return False
-        step = self._steps[0]
-        while not step.future.done():
+        while not self._steps[0].future.done():
             self._clock.check()
-            if self.is_finished:
+            self._take_remote_steps()
+            if until_finished and self.is_finished:
                 return True
-            if step.is_remote and all(
-                other.future.done() for other in self._steps if not other.is_remote
-            ):
-                return self._pass_over(step)
-            wait([step.future], _POLL_SECONDS, FIRST_COMPLETED)
-        heapq.heappop(self._steps)
-        if step.is_remote and (step.future.cancelled() or step.future.exception()):
-            return True  # The lanes here are a whole search by themselves.
-        lane, findings = step.future.result()
+            wait([self._steps[0].future], _POLL_SECONDS)
+        step = heapq.heappop(self._steps)
+        if lane := self._take_outcome(step.future.result()):
+            self._start(lane, step.seat, step.ends, lane.next_effort(step.effort))
+        return True
+
+    def _take_remote_steps(self) -> None:
+        for future in [future for future in self._remote_steps if future.done()]:
+            effort = self._remote_steps.pop(future)
+            # A lost lane costs only speed: the lanes here are a whole search by themselves.
+            is_lost = future.cancelled() or future.exception() is not None
+            if not is_lost and (lane := self._take_outcome(future.result())):
+                self.add_remote(lane, lane.next_effort(effort))
+
+    def _take_outcome(self, outcome: Outcome) -> Lane | None:
+        """The lane, if it should go on."""
         self._clock.check()
+        lane, findings = outcome
         for finding in findings:
             self.take(finding)
-        if not lane.is_done and not self.is_finished:
-            effort = min(step.effort * _GROWTH, lane.longest_step * (4 if step.is_remote else 1))
-            self._start(lane, step.seat, step.ends, effort, step.is_remote)
-        return True
+        return None if lane.is_done or self.standing.is_settled else lane
 
-    def _pass_over(self, step: _Step) -> bool:
-        """A late worker may be gone for good, and must not keep the cores here waiting."""
-        wait([step.future], _POLL_SECONDS)
-        step.ends += _FIRST_REMOTE_STEP
-        heapq.heapify(self._steps)
-        return True
-
-    def _start(self, lane: Lane, seat: int, now: float, effort: float, is_remote: bool) -> None:
+    def _start(self, lane: Lane, seat: int, now: float, effort: float) -> None:
         work = lane, replace(self.standing), Budget(self._clock, effort)
-        if is_remote:
-            future = self._crew.run_there(self._pool, *work)
-        else:
-            future = self._crew.run_here(self.instance, *work, self._latest.take)
-        heapq.heappush(
-            self._steps, _Step(now + effort / lane.share, seat, effort, lane, future, is_remote)
-        )
+        future = self._crew.run_here(self.instance, *work, self._latest.take)
+        heapq.heappush(self._steps, _Step(now + effort / lane.share, seat, effort, future))

@@ -1,5 +1,7 @@
 """Small improvements to a choice of sites."""
 
+from collections import Counter
+
 import numpy as np
 
 from ksupplier._arrays import Ints, ints
@@ -22,9 +24,8 @@ def completed(instance: Instance, sites: Ints, clock: Clock) -> Ints:
             chosen.append(site)
             room[site] -= 1
 
-    for site in np.setdiff1d(instance.required, sites).tolist() + sorted(
-        sites.tolist(), key=lambda site: site not in instance.required
-    ):
+    required = Counter(instance.required.tolist())
+    for site in [*required, *(Counter(sites.tolist()) - required).elements()]:
         add(site)
     if len(chosen) < wanted:
         distances = instance.distances

@@ -12,7 +12,7 @@ from ksupplier._distances import Matrix
 from ksupplier._greedy import smallest_cover
 from ksupplier._instance import Instance
 from ksupplier._partition.radius import radius_without
-from ksupplier._search.counting import counts_rule_out, fails_anywhere
+from ksupplier._search.counting import counts_rule_out, fails_anywhere, roomiest_sites
 from ksupplier._search.lane import Finding, Standing, judged
 
 _THIN_SIZE = 400
@@ -34,9 +34,8 @@ def first_findings(
         sites = greedy_sites(instance, instance.k - len(instance.required), clock)
         yield from judged(instance, sites, standing, Budget(clock, _FIRST_EFFORT))
     if standing.sites is None and not standing.is_settled:
-        roomiest = np.argsort(-instance.capacity, kind="stable")[: instance.k]
         if instance.has_loads:
-            sites = np.repeat(roomiest, instance.copies)
+            sites = roomiest_sites(instance)
             yield from judged(instance, sites, standing, Budget(clock, _FIRST_EFFORT))
         with contextlib.suppress(OutOfEffort):
             if standing.sites is None and fails_anywhere(instance, Budget(clock, _FIRST_EFFORT)):

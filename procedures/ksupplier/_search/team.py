@@ -1,7 +1,6 @@
 """Which lanes suit an instance."""
 
 import itertools
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,52 +13,61 @@ from ksupplier._search.exact import Exact
 from ksupplier._search.lane import Lane
 from ksupplier._search.schedule import Search
 
-_TINY_PAIRS, _TINY_SITES, _TINY_EFFORT = 1_000, 30, 2.0
+_TINY_PAIRS, _TINY_SITES, _TINY_CLIENTS, _TINY_EFFORT = 1_000, 30, 5_000, 2.0
+_SMALL_PAIRS, _PROVABLE_PAIRS = 100_000, 1_000_000
+
+Shares = list[tuple[type[Lane], float]]
 
 
 def settle_if_tiny(search: Search, seed: int, clock: Clock) -> None:
     """The integer program ends a tiny search sooner than the compiled lanes could load."""
-    if _is_tiny(search.instance) and not search.is_finished:
-        budget = Budget(clock, _TINY_EFFORT)
-        take_step(search.instance, Exact(seed), replace(search.standing), budget, search.take)
-
-
-def _is_tiny(instance: Instance) -> bool:
-    n_sites, n_clients = instance.n_sites, instance.n_clients
-    return n_sites * n_clients <= _TINY_PAIRS or (n_sites <= _TINY_SITES and n_clients <= 5_000)
+    if _is_tiny(search.instance):
+        lane, budget = Exact(search.instance, seed), Budget(clock, _TINY_EFFORT)
+        take_step(search.instance, lane, replace(search.standing), budget, search.take)
 
 
 def staff(search: Search, crew: Crew, seed: int, provers_only: bool = False) -> None:
-    """Start a whole team here, and more lanes on the other cores and the remote workers."""
-    finders, provers = _kinds(search.instance)
-    team = provers if provers_only else [*finders, *provers]
-    spare = 0 if provers_only else max(0, crew.n_threads + 1 - len(team))
-    remote = 0 if provers_only or crew.remote is None else crew.remote.slots
-    seeds = np.random.SeedSequence(seed).generate_state(len(team) + spare + remote).tolist()
-    for kind in [*team, *itertools.islice(itertools.cycle(finders), spare)]:
-        search.add(kind(seeds.pop(0)))
-    for kind in itertools.islice(itertools.cycle([*finders, *provers[:1]]), remote):
-        search.add(kind(seeds.pop(0)), is_remote=True)
+    """Start a whole team here, and more lanes on the other cores and on the remote workers."""
+    finders, provers = _team(search.instance)
+    seeds = np.random.default_rng(seed)
+
+    def lanes(kinds: Shares, count: int) -> list[Lane]:
+        chosen = itertools.islice(itertools.cycle(kinds), max(0, count))
+        return [kind(search.instance, int(seeds.integers(2**63)), share) for kind, share in chosen]
+
+    if provers_only:
+        finders = []
+    here = [*finders, *provers]
+    for lane in lanes(here, len(here)) + lanes(finders, crew.n_threads - len(here)):
+        search.add(lane)
+    if crew.remote is not None and finders:
+        for lane in lanes([finders[0], *finders, provers[0]], crew.remote.slots):
+            search.add_remote(lane)
 
 
-Kind = Callable[[int], Lane]
+def _is_tiny(instance: Instance) -> bool:
+    has_few_sites = instance.n_sites <= _TINY_SITES and instance.n_clients <= _TINY_CLIENTS
+    return has_few_sites or instance.n_sites * instance.n_clients <= _TINY_PAIRS
 
 
-def _kinds(instance: Instance) -> tuple[list[Kind], list[Kind]]:
+def _team(instance: Instance) -> tuple[Shares, Shares]:
+    """The lanes that find plans and those that prove bounds, each with its share of the time."""
     # Importing these loads numba, which a tiny search never needs.
     from ksupplier._search.annealing import Annealing
     from ksupplier._search.covering import CoverProof, CoverSearch
     from ksupplier._search.pricing import Pricing
 
-    def cover_search(seed: int) -> Lane:
-        return CoverSearch(instance, seed)
-
-    def cover_proof(seed: int) -> Lane:
-        return CoverProof(instance, seed)
-
+    pairs = instance.n_sites * instance.n_clients
     if instance.goes_to_nearest and not instance.outliers:
+        if pairs <= _PROVABLE_PAIRS:
+            return [(CoverSearch, 1)], [(CoverProof, 1.5)]
         if isinstance(instance.distances, Matrix):
-            return [cover_search, cover_search], [cover_proof]
-        return [cover_search], [cover_proof, Pricing]
-    finders: list[Kind] = [Annealing, cover_search if instance.goes_to_nearest else Annealing]
-    return finders, [Pricing, cover_proof, *([Exact] if instance.is_coupled else [])]
+            return [(CoverSearch, 1), (CoverSearch, 1)], [(CoverProof, 0.7)]
+        return [(CoverSearch, 1)], [(CoverProof, 1), (Pricing, 0.3)]
+    if not instance.is_coupled:
+        second = CoverSearch if instance.goes_to_nearest else Annealing
+        return [(Annealing, 1), (second, 1)], [(Pricing, 1), (CoverProof, 1)]
+    if pairs <= _SMALL_PAIRS and instance.has_whole_demands:
+        return [(Exact, 2), (Exact, 2), (Annealing, 0.3)], [(Pricing, 0.2), (CoverProof, 0.2)]
+    exact = 2 if pairs <= _SMALL_PAIRS else 0.5
+    return [(Annealing, 1), (Annealing, 1)], [(Pricing, 2), (CoverProof, 0.5), (Exact, exact)]

@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ksupplier._arrays import Flags, Floats, Ints
 from ksupplier._search.annealing.strain import BOOST, WEIGHT, Flow, Rows, merge, relax, split
-from ksupplier._search.kernel import Bits, kernel
+from ksupplier._search.kernel import Bits, kernel, lowest_bit
 
 _JUMP_CHANCE = 0.1
 _BOOST_EVERY = 50
@@ -47,7 +46,7 @@ def anneal(
     excess = np.zeros(rows.cluster_limit.shape)
     wanted = sites.copy()
 
-    now.count[0] = len(rows.need)
+    now.used[0] = len(rows.need)
     for own in range(len(rows.need)):
         now.kind[own], now.key[own], now.degree[own], now.cluster[own, 0] = (
             own,
@@ -81,18 +80,18 @@ def anneal(
             if site == sites[slot] or uses >= room[site] or not usable[site] or not len(movable):
                 continue
 
-        for own in range(now.count[0]):
+        for own in range(now.used[0]):
             flipped[own, 0] = flipped[own, 1] = flipped[own, 2] = 0.0
         for word in range(balls.shape[1]):
             changed = balls[sites[slot], word] ^ balls[site, word]
             while changed:
-                item = word * 64 + np.int64(trailing_zeros(changed))
+                item = word * 64 + int(lowest_bit(changed))
                 changed &= changed - np.uint64(1)
                 steps += 2
                 for amount in range(3):
                     flipped[type_of[item], amount] += amounts[item, amount]
         short, penalty = _out_of_reach(now, flipped, slot, rows)
-        steps += balls.shape[1] + 3 * now.count[0]
+        steps += balls.shape[1] + 3 * now.used[0]
         if max(0.0, short - rows.cluster_limit[k, 0]) + penalty > threshold:
             continue
 
@@ -108,7 +107,7 @@ def anneal(
             cost = new_cost
 
         merge(trial, now, merged, table)
-        steps += 2 * n_items + 8 * now.count[0]
+        steps += 2 * n_items + 8 * now.used[0]
         growth, missed, n_missed = temperature * min(1.0, (turn - k) / _BOOST_EVERY) * 0.1, -1, 0
         for item in range(n_items):
             word, bit = item >> 6, np.uint64(item & 63)
@@ -141,7 +140,7 @@ def _proposal(site: int, missed: int, balls: Bits, neighbours: Ints) -> int:
 def _out_of_reach(now: Flow, flipped: Floats, slot: int, rows: Rows) -> tuple[float, float]:
     """After the move, the seats that no site reaches, and their boosts."""
     short = penalty = 0.0
-    for own in range(now.count[0]):
+    for own in range(now.used[0]):
         need, degree = rows.need[now.kind[own]], now.degree[own]
         if degree > need:
             continue

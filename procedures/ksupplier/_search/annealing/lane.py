@@ -23,8 +23,8 @@ _HOTTEST, _COLDEST = 0.05, 0.001
 class Annealing(Lane):
     longest_step = 1.0
 
-    def __init__(self, seed: int) -> None:
-        super().__init__(seed)
+    def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
+        super().__init__(instance, seed, share)
         self._margin = 0.0  # How much the sketch has flattered the true radius.
         self._stride = 0.05
         self._is_close = False

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from ksupplier._arrays import Flags, Floats, Ints, first_of, ints, number, slices
+from ksupplier._arrays import Flags, Floats, Ints, first_of, ints, number, slices, sums
 from ksupplier._clock import Clock
 from ksupplier._distances import Matrix
 from ksupplier._instance import Instance
+from ksupplier._search.annealing.rows import kinds_of, load_unit, rows_of
 from ksupplier._search.annealing.strain import Rows
 from ksupplier._search.counting import Quorum
 from ksupplier._search.kernel import Bits, packed
@@ -19,7 +19,6 @@ _WIDE_ITEMS, _WIDE_SITES = 3_000, 3_000
 _FINE_ITEMS = 16_000
 _MOST_PAIRS = 16_000_000
 _MOST_SECONDS = 5.0
-_NO_LIMIT = 1e18
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +33,14 @@ class Items:
 
     @classmethod
     def of(cls, instance: Instance, count: int) -> "Items":
-        kind = number(instance.profile, instance.need)
+        kind = kinds_of(instance)
         labels = np.arange(instance.n_clients)
         if instance.n_clients > count:
             labels = number(instance.distances._client_cells(count), kind)
             if (found := labels.max() + 1) > 1.5 * count:
                 labels = number(instance.distances._client_cells(max(50, count**2 // found)), kind)
         example = first_of(labels)
-        load = np.bincount(labels, instance.demand / max(instance.demand.mean(), 1e-9))
+        load = sums(labels, instance.demand / load_unit(instance))
         return cls(labels, example, kind[example], np.bincount(labels).astype(float), load)
 
 
@@ -67,7 +66,7 @@ class Sketch:
         pooled = None
         if instance.has_floors:
             pooled = quorum(instance).pooled(items.of_client, instance.min_load[sites])
-        return cls(items, sites, lengths, _neighbours(lengths), _rows(instance, sites), pooled)
+        return cls(items, sites, lengths, _neighbours(lengths), rows_of(instance, sites), pooled)
 
     def balls(self, radius: float) -> tuple[Bits, Flags]:
         """Each candidate's items, and whether it can open. An empty one is added last."""
@@ -139,50 +138,3 @@ def _neighbours(lengths: Floats) -> Ints:
         order = np.argsort(np.take_along_axis(ways, near, axis=1), axis=1)
         found.append(np.take_along_axis(near, order, axis=1))
     return np.vstack(found)
-
-
-def _rows(instance: Instance, sites: Ints) -> Rows:
-    """Each rule as `sum of coefficient * flow <= limit`. Row 0 also limits the outliers."""
-    groups, k = instance.groups, instance.k
-    example = first_of(number(instance.profile, instance.need))
-    member = groups.membership[instance.profile[example]].astype(float)
-    one, unit = np.ones((len(example), 1)), max(instance.demand.mean(), 1e-9)
-    blocks: list[tuple[object, float, object, object]] = [(one, 0, instance.max_size[:, None], 0)]
-    if instance.min_size.any():
-        blocks.append((-one, 0, -instance.min_size[:, None], 0))
-    if instance.has_loads:
-        blocks.append((one, 1, 0, np.append(instance.capacity[sites] / unit, 0)[:, None]))
-    if instance.min_load.any():
-        blocks.append((-one, 1, 0, -np.append(instance.min_load[sites] / unit, 0)[:, None]))
-    floored, capped = groups.min_count > 0, groups.max_count < instance.n_clients
-    blocks.append((-member[:, floored], 0, -groups.min_count[floored], 0))
-    blocks.append((member[:, capped], 0, groups.max_count[capped], 0))
-    for sign, (top, bottom) in ((1, groups.min_share.T), (-1, groups.max_share.T)):
-        binds = top > 0 if sign > 0 else top < bottom
-        blocks.append((sign * ((top / bottom)[binds] - member[:, binds].toarray()), 0, 0, 0))
-
-    columns = [sparse.csr_array(block[0]) for block in blocks]
-    widths = [column.shape[1] for column in columns]
-    matrix = sparse.hstack(columns, format="csr")
-    is_load = np.repeat([block[1] for block in blocks], widths)[matrix.indices]
-
-    def limits(position: int, height: int) -> Floats:
-        if not any(np.any(block[position]) for block in blocks):
-            return np.zeros((height, matrix.shape[1]))
-        parts = [
-            np.broadcast_to(b[position], (height, w)) for b, w in zip(blocks, widths, strict=True)
-        ]
-        return np.ascontiguousarray(np.hstack(parts), dtype=float)
-
-    of_outliers = np.full(matrix.shape[1], _NO_LIMIT)
-    of_outliers[0] = instance.outliers * instance.need.mean()
-    return Rows(
-        starts=ints(matrix.indptr),
-        row=ints(matrix.indices),
-        per_client=matrix.data * (1 - is_load),
-        per_load=matrix.data * is_load,
-        need=instance.need[example],
-        cluster_limit=np.vstack([limits(2, k), of_outliers]),
-        site_limit=limits(3, len(sites) + 1),
-        may_drop=instance.outliers > 0,
-    )

@@ -31,14 +31,14 @@ class Rows(NamedTuple):
     cluster_limit: Floats
     """Clusters by rows."""
     site_limit: Floats
-    """Candidates by rows; added to the cluster's limit."""
+    """Candidates by the first few rows; added to the cluster's limit."""
     may_drop: bool
 
 
 class Flow(NamedTuple):
     """Types, the clusters that each reaches in rising order, and the flow to each."""
 
-    count: Ints
+    used: Ints
     """Its one entry is the number of types in use."""
     kind: Ints
     key: NDArray[np.uint64]
@@ -61,8 +61,8 @@ def split(
     now: Flow, trial: Flow, flipped: Floats, slot: int, salt: np.uint64, rows: Rows, child: Ints
 ) -> None:
     """Fill `trial`: of each type, the `flipped` part gains or loses the cluster in `slot`."""
-    k, count = now.cluster.shape[1] - 1, 0
-    for old in range(now.count[0]):
+    count = 0
+    for old in range(now.used[0]):
         whole, need = now.amounts[old, WEIGHT], rows.need[now.kind[old]]
         for flips in range(2):
             weight = flipped[old, WEIGHT] if flips else whole - flipped[old, WEIGHT]
@@ -106,14 +106,14 @@ def split(
                     placed = max(-trial.flow[new, at], min(weight - trial.flow[new, at], wanted))
                     trial.flow[new, at] += placed
                     homeless -= placed
-    trial.count[0] = count
+    trial.used[0] = count
 
 
 @kernel
 def merge(trial: Flow, now: Flow, merged: Ints, table: Ints) -> None:
     """Fill `now` with the types of `trial`, those of one key joined. `table` is all -1."""
     count, mask = 0, np.uint64(len(table) - 1)
-    for old in range(trial.count[0]):
+    for old in range(trial.used[0]):
         at = trial.key[old] & mask
         while table[at] >= 0 and now.key[table[at]] != trial.key[old]:
             at = (at + np.uint64(1)) & mask
@@ -133,7 +133,7 @@ def merge(trial: Flow, now: Flow, merged: Ints, table: Ints) -> None:
         for arc in range(trial.degree[old] + 1):
             now.cluster[new, arc] = trial.cluster[old, arc]
             now.flow[new, arc] = trial.flow[old, arc] + (0.0 if is_new else now.flow[new, arc])
-    now.count[0] = count
+    now.used[0] = count
     for new in range(count):
         at = now.key[new] & mask
         while table[at] >= 0:
@@ -152,9 +152,9 @@ def relax(
     for slot in range(k + 1):
         for row in range(excess.shape[1]):
             excess[slot, row] = -rows.cluster_limit[slot, row]
-            if slot < k:
+            if slot < k and row < rows.site_limit.shape[1]:
                 excess[slot, row] -= rows.site_limit[sites[slot], row]
-    for own in range(state.count[0]):
+    for own in range(state.used[0]):
         kind, load = state.kind[own], state.amounts[own, LOAD] / state.amounts[own, WEIGHT]
         for arc in range(state.degree[own] + 1):
             if flow[own, arc] > 0:
@@ -170,7 +170,7 @@ def relax(
         if strain <= enough:
             break
         before = strain
-        for own in range(state.count[0]):
+        for own in range(state.used[0]):
             kind, weight, degree = state.kind[own], state.amounts[own, WEIGHT], state.degree[own]
             arcs = degree + rows.may_drop
             if degree < rows.need[kind] or arcs == rows.need[kind]:
@@ -217,4 +217,4 @@ def relax(
         gain = before - strain
         if gain < 0.01 * strain or strain - 4 * gain > hopeless_above:
             break
-    return max(0.0, strain), steps + state.count[0] * 12 + excess.size
+    return max(0.0, strain), steps + state.used[0] * 12 + excess.size

@@ -4,13 +4,23 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ksupplier._arrays import Flags, Ints, ints, just_above, slices
+from ksupplier._arrays import Flags, Ints, just_above, slices
 from ksupplier._clock import Budget
 from ksupplier._instance import Instance
 from ksupplier._program import Program
-from ksupplier._search.kernel import Bits, kernel, packed, unpacked
+from ksupplier._search.covering.dominance import maximal_rows, minimal_rows
+from ksupplier._search.kernel import Bits, packed, unpacked
+
+# Plain branch and bound. On reduced covers, cuts and presolve cost more than they save.
+_SETTINGS = {
+    "stop_after_first_solution": True,
+    "cp_model_presolve": False,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "cut_level": 0,
+    "add_lp_constraints_lazily": False,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +48,14 @@ class Coverage:
             bits[instance.required] = 0
         # A site is needless if enough others cover all that it does.
         enough = 1 if instance.colocate else max(1, int(need.max()))
-        sites = _maximal(bits, len(sample), enough)
+        sites = maximal_rows(bits, len(sample), enough)
         reach, kept = unpacked(bits[sites], len(sample)), np.flatnonzero(need > 0)
         if not instance.outliers and need.max() == 1 and len(sites):
             # And a client, if every site that covers some other client covers it too.
             by_client = packed(np.ascontiguousarray(reach.T)[kept])
-            kept = kept[_minimal(by_client, len(sites))]
+            kept = kept[minimal_rows(by_client, len(sites))]
             reach = reach.take(kept, axis=1)
-            useful = _maximal(packed(reach), len(kept), 1)
+            useful = maximal_rows(packed(reach), len(kept), 1)
             sites, reach = sites[useful], reach[useful]
         else:
             reach = reach.take(kept, axis=1)
@@ -71,15 +81,6 @@ class Coverage:
         return None if values is None else np.repeat(self.sites, values[opened])
 
 
-_SETTINGS = {
-    "stop_after_first_solution": True,
-    "cp_model_presolve": False,
-    "cp_model_probing_level": 0,
-    "symmetry_level": 0,
-    "add_lp_constraints_lazily": False,
-}
-
-
 def next_distance(instance: Instance, sample: Ints, radius: float) -> float:
     """The least radius above this one at which these clients have another site."""
     least = math.inf
@@ -101,52 +102,3 @@ def _reach(instance: Instance, sample: Ints, radius: float, budget: Budget) -> B
         reach[:, start // 8 : start // 8 + octets.shape[1]] = octets
         budget.spend(distances._seconds(instance.n_sites, len(clients)) / (4 if everyone else 1))
     return reach.view("<u8")
-
-
-def _maximal(bits: Bits, columns: int, enough: int) -> Ints:
-    """The rows that are not empty, nor inside `enough` other kept rows."""
-    sizes = np.bitwise_count(bits).sum(axis=1, dtype=np.int64)
-    order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
-    return np.sort(order[_undominated(bits, order, columns, enough)])
-
-
-def _minimal(bits: Bits, columns: int) -> Ints:
-    """The rows that hold no other kept row."""
-    complement = ~bits & packed(np.ones((1, columns), dtype=bool))
-    rows = _maximal(complement, columns, 1)
-    return rows if len(rows) else ints([0])
-
-
-@kernel
-def _undominated(bits: Bits, order: Ints, columns: int, enough: int) -> Flags:
-    """Keep rows in this order. For each column, a bit set says which kept rows have it."""
-    holders = np.zeros((len(order) // 64 + 1, columns), dtype=np.uint64)
-    keep = np.zeros(len(order), dtype=np.bool_)
-    members = np.empty(columns, dtype=np.int64)
-    one, n_kept = np.uint64(1), 0
-    for place in range(len(order)):
-        size = 0
-        for word in range(bits.shape[1]):
-            rest = bits[order[place], word]
-            while rest:
-                members[size] = word * 64 + np.int64(trailing_zeros(rest))
-                size += 1
-                rest &= rest - one
-        supersets = 0
-        for block in range((n_kept + 63) // 64):
-            common = ~np.uint64(0)
-            for index in range(size):
-                common &= holders[block, members[index]]
-                if not common:
-                    break
-            while common:
-                supersets += 1
-                common &= common - one
-            if supersets >= enough:
-                break
-        if supersets < enough:
-            keep[place] = True
-            for index in range(size):
-                holders[n_kept // 64, members[index]] |= one << np.uint64(n_kept % 64)
-            n_kept += 1
-    return keep

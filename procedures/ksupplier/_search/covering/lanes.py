@@ -8,6 +8,7 @@ import numpy as np
 
 from ksupplier._arrays import Flags, Floats, Ints, ints, just_above, just_below, rank_within
 from ksupplier._clock import Budget, OutOfEffort
+from ksupplier._distances import Matrix
 from ksupplier._instance import Instance
 from ksupplier._partition.radius import nearest_layout, radius_without
 from ksupplier._search.covering.coverage import Coverage, next_distance
@@ -17,19 +18,18 @@ from ksupplier._search.shared import quorum
 from ksupplier._search.sites import completed, recentred
 
 _CLIENTS_PER_SITE_FOR_ALL = 40
-_MOST_PAIRS_FOR_ALL = 25_000_000
 _VETTING_SECONDS = 0.03
 
 
 class _Covering(Lane):
-    def __init__(self, instance: Instance, seed: int) -> None:
-        super().__init__(seed)
+    def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
+        super().__init__(instance, seed, share)
         self._sample = ints([])
         self._weights = np.ones(instance.n_clients, dtype=np.int64)
         self._sites = ints([])
         self._covered_at = math.inf
         self._best_sites = ints([])
-        self._unusable_at = np.full(instance.n_sites, -1.0)
+        self._closed_below = np.zeros(instance.n_sites)
         self._last: tuple[Coverage, Swaps] | None = None
 
     def __getstate__(self) -> dict:
@@ -45,10 +45,14 @@ class _Covering(Lane):
 
     def _enlarge(self, instance: Instance, clients: Ints) -> None:
         self._sample, self._last = np.union1d(self._sample, clients), None
+        # A sample that is a good part of the whole only makes for many near misses.
+        large = max(_CLIENTS_PER_SITE_FOR_ALL * instance.k, 4 * len(self._sample))
+        if instance.n_clients <= large and isinstance(instance.distances, Matrix):
+            self._sample = np.arange(instance.n_clients)
 
     def _prepare(self, instance: Instance, radius: float, budget: Budget) -> tuple[Coverage, Swaps]:
         if self._last is None or self._last[0].radius != radius:
-            usable: Flags = self._unusable_at < radius
+            usable: Flags = self._closed_below <= radius
             coverage = Coverage.of(instance, self._sample, radius, usable, budget)
             free = self._sites[~np.isin(self._sites, instance.required)]
             start = instance.distances._block(free, coverage.clients, radius) <= radius
@@ -68,7 +72,8 @@ class _Covering(Lane):
     ) -> Iterator[Finding]:
         """Sites cover the sample: learn why they fail all clients, or pass them on."""
         self._sites = sites
-        if instance.has_floors and not self._vet(instance, sites, radius, budget):
+        opening = self._opening_radius(instance, sites, radius, budget)
+        if opening > radius:
             return
         sites = np.append(instance.required, sites)
         if not instance.has_floors:
@@ -84,44 +89,43 @@ class _Covering(Lane):
                 sites = recentred(instance, layout, budget.clock)
                 budget.spend(5 * instance.k * (5e-5 + instance.distances._seconds(1, len(trip))))
                 reached = radius_without(_trips(instance, sites, budget)[1], instance.outliers)
-        elif instance.has_floors:
-            reached = radius  # The sites were vetted at no smaller one.
-        if reached < self._covered_at and (reached <= radius or not instance.has_floors):
+        if (reached := max(reached, opening)) < self._covered_at:
             self._covered_at, self._best_sites = reached, sites
             if not instance.is_coupled:
                 yield from judged(instance, sites, standing, budget)
 
-    def _vet(self, instance: Instance, sites: Ints, radius: float, budget: Budget) -> bool:
-        """Whether a legal cluster can form at each site. If not, test their neighbours too."""
-        distances = instance.distances
-
-        def close_failing(tested: Ints) -> Ints:
-            reach = distances._block(tested, None, radius) <= radius
-            budget.spend(2 * distances._seconds(*reach.shape))
-            failing = tested[~quorum(instance).is_met(tested, reach)]
-            self._unusable_at[failing] = np.maximum(self._unusable_at[failing], radius)
-            return failing
-
-        if not len(sites) or not len(failing := close_failing(sites)):
-            return True
-        next_door = distances.from_clients(distances.from_sites(failing).argmin(axis=1)).min(axis=0)
-        untested = np.flatnonzero(self._unusable_at < radius)
-        batch = 1 + int(_VETTING_SECONDS / distances._seconds(1, instance.n_clients))
-        if len(untested):
-            close_failing(untested[np.argsort(next_door[untested], kind="stable")[:batch]])
-        self._last = None
-        return False
+    def _opening_radius(
+        self, instance: Instance, sites: Ints, radius: float, budget: Budget
+    ) -> float:
+        """How far these sites must reach for a legal cluster each. Those beyond `radius` are
+        closed, and their neighbours are tested too, since they would be tried next."""
+        if not instance.has_floors or not len(sites):
+            return 0.0
+        distances, needs = instance.distances, quorum(instance)
+        rows = distances.from_sites(sites)
+        opening = needs.opening_radii(sites, rows)
+        budget.spend(rows.size * 5e-8)
+        if opening.max() > radius:
+            self._closed_below[sites] = np.maximum(self._closed_below[sites], opening)
+            homes = rows[opening > radius].argmin(axis=1)
+            next_door = distances.from_clients(homes).min(axis=0)
+            untested = np.flatnonzero(self._closed_below <= radius)
+            batch = 1 + int(_VETTING_SECONDS / distances._seconds(1, instance.n_clients))
+            tested = untested[np.argsort(next_door[untested], kind="stable")[:batch]]
+            if len(tested):
+                failing = ~needs.is_met(tested, distances._block(tested, None, radius) <= radius)
+                self._closed_below[tested[failing]] = just_above(radius)
+                budget.spend(2 * distances._seconds(len(tested), instance.n_clients))
+            self._last = None
+        return float(opening.max())
 
 
 class CoverSearch(_Covering):
     """Lowers the radius by local search alone."""
 
-    def __init__(self, instance: Instance, seed: int) -> None:
-        super().__init__(instance, seed)
+    def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
+        super().__init__(instance, seed, share)
         self._stride = 0.05
-        is_small = instance.n_clients * instance.n_sites <= _MOST_PAIRS_FOR_ALL
-        if is_small and instance.n_clients <= _CLIENTS_PER_SITE_FOR_ALL * instance.k:
-            self._sample = np.arange(instance.n_clients)
 
     def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
         self._follow(instance, standing)
@@ -181,10 +185,9 @@ class CoverProof(_Covering):
                 sites = coverage.decide(instance, budget)
         if sites is not None:
             yield from self._try_on_all(instance, sites, radius, standing, budget)
-        elif np.any(self._unusable_at >= radius):
-            yield just_above(radius)
         else:
-            yield next_distance(instance, self._sample, radius)
+            reopens = self._closed_below[self._closed_below > radius].min(initial=math.inf)
+            yield min(reopens, next_distance(instance, self._sample, radius))
 
 
 def _trips(instance: Instance, sites: Ints, budget: Budget) -> tuple[Ints, Floats]:

@@ -143,7 +143,7 @@ def _swap(
             # Whichever is shorter: all slots, or those of the candidate's clients.
             by_slot = k < last - first
             for index in range(k if by_slot else last - first):
-                slot = index if by_slot else np.int64(holder[clients[first + index]])
+                slot = index if by_slot else int(holder[clients[first + index]])
                 if seen[slot]:
                     if held[slot] - seen[slot] < loss and moved[chosen[slot]] + tenure < turn:
                         loss, leaver = held[slot] - seen[slot], slot

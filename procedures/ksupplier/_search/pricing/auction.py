@@ -4,20 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ksupplier._arrays import Floats, Ints, first_of
+from ksupplier._arrays import Floats, Ints, first_of, ints
 from ksupplier._clock import Budget
 from ksupplier._instance import Instance
 from ksupplier._search.pricing.dearest import Offer, dearest_clusters
 from ksupplier._search.pricing.market import Grid, Market
 
-_ROUNDS_PER_FULL_PASS = 10
-_MOST_ACTIVE_SITES = 400
-_ROUNDING = 1e-7
-import os
+ROUNDS_PER_PASS = 10
+"""Only the first round of a pass looks at every site, so only that one can prove anything."""
 
-_SOFT = float(os.environ.get("SOFT", 1))
-_RATE = float(os.environ.get("RATE", 3))
-_MOM = float(os.environ.get("MOM", 0.8))
+_WATCHED_SITES = 400
+_RATE, _MOMENTUM = 7.0, 0.93
+_LEAST_PRICE = 1e-3
+_ROUNDING = 1e-7
 
 
 @dataclass
@@ -33,105 +32,90 @@ class Prices:
         ones = np.ones(len(market.weight))
         return cls(ones, ones * 0.3 * has_floors, ones * 0)
 
-    def move(self, shortage: Floats, rate: float, weight: Floats) -> None:
-        self.momentum = _MOM * self.momentum + (1 - _MOM) * np.clip(shortage, -1, 1)
+    def move(self, shortage: Floats, rate: float, seats: Floats) -> None:
+        self.momentum = _MOMENTUM * self.momentum + (1 - _MOMENTUM) * np.clip(shortage, -1, 1)
         factor = np.exp(rate * self.momentum)
-        self.bid, self.rebate = self.bid * factor, self.rebate / factor
-        scale = weight @ (self.bid + self.rebate) / weight.sum()
-        self.bid = np.maximum(self.bid / scale, 1e-3)
-        self.rebate = np.where(self.rebate > 0, np.maximum(self.rebate / scale, 1e-3), 0)
+        bid, rebate = self.bid * factor, self.rebate / factor
+        mean = np.average(bid + rebate, weights=seats)
+        self.bid = np.maximum(bid / mean, _LEAST_PRICE)
+        self.rebate = np.where(rebate > 0, np.maximum(rebate / mean, _LEAST_PRICE), 0)
 
 
 class Auction:
+    """Mirror ascent on the Lagrangian dual, with the choice of sites softened so that it is smooth.
+
+    `surplus` is by how much the best prices so far exceed what k clusters can hold.
+    """
+
     def __init__(self, instance: Instance, cells: Grid, market: Market, radius: float) -> None:
         self._market, self._outliers = market, instance.outliers
         self._reach, self._usable = cells.reach(radius)
-        n_cells = len(self._reach)
         self._copies = np.minimum(np.bincount(cells.site_cell) * instance.copies, instance.k)
         self._clusters = np.bincount(instance.tier)
         self._must_open = instance.must_open[first_of(instance.tier)]
         # With several tiers it is open which one has a required site, so none is made to.
-        forced = cells.site_cell[instance.required] if len(self._clusters) == 1 else []
-        self._forced = np.bincount(forced, minlength=n_cells)
-        self._active = [self._usable for _ in self._clusters]
-        self._cost = 1e-9 * (
-            1
-            + 20
-            * self._reach[::16].mean()
-            * (10 if market.colours[:, 2].any() or market.colours[:, 3].min() < 1 else 0.2)
+        forced = cells.site_cell[instance.required] if len(self._clusters) == 1 else ints([])
+        self._forced = np.bincount(forced, minlength=len(self._reach))
+        self._watched = [self._usable for _ in self._clusters]
+        fills = 12 if instance.groups.has_share.any() else 1
+        self._effort_per_site = (
+            len(market.cell) * 1e-9 * (0.7 + 4 * fills * self._reach[::16].mean())
         )
-        self.radius, self.rounds, self.surplus = radius, 0, -np.inf
+        self.rounds, self.surplus = 0, -np.inf
 
-    def refutes(self, prices: Prices, softness: float, budget: Budget) -> bool:
-        """One round. Only a round that looks at every site can prove anything."""
+    def refutes(
+        self, prices: Prices, softness: float, budget: Budget, random: np.random.Generator
+    ) -> bool:
+        """Test the prices, and move them if they fail."""
         market, price = self._market, prices.bid - prices.rebate
-        order = np.argsort(-price, kind="stable")
-        offer = Offer(
-            market.cell[order].astype(np.uint32),
-            market.colour[order],
-            market.weight[order],
-            price[order],
-        )
-        is_full = self.rounds % _ROUNDS_PER_FULL_PASS == 0
+        order = np.argsort(-price)
+        columns = market.colour[order], market.weight[order], price[order]
+        offer = Offer(market.cell[order].astype(np.uint32), *columns)
+        sees_all = self.rounds % ROUNDS_PER_PASS == 0
         self.rounds += 1
-        scale = float(market.seats @ np.abs(price)) + 1e-300
-        temperature = softness * _SOFT * scale / self._clusters.sum()
+        seats = market.seats + 1e-300
+        scale = float(seats @ np.abs(price)) + 1e-300
+        temperature = softness * scale / self._clusters.sum()
 
         dearest, held = 0.0, np.zeros(len(price))
         for tier in range(len(self._clusters)):
-            sites = self._usable if is_full else self._active[tier]
+            sites = self._usable if sees_all else self._watched[tier]
             rules = self._reach, offer, market.sizes[tier], market.colours
             values = dearest_clusters(sites, *rules, np.zeros(len(sites)), held)
             total, uses = self._choose(tier, sites, values, temperature)
             dearest += total
-            used = np.flatnonzero(uses > 1e-3 * uses.max(initial=0))
-            used = used[np.argsort(-uses[used], kind="stable")[:_MOST_ACTIVE_SITES]]
-            dearest_clusters(
-                sites[used],
-                *rules,
-                uses[used] * (uses.sum() / uses[used].sum() if len(used) else 1),
-                held,
-            )
-            if is_full:
-                self._active[tier] = np.sort(
-                    sites[np.argsort(-uses, kind="stable")[:_MOST_ACTIVE_SITES]]
-                )
-            budget.spend(4e-4 + (len(sites) + len(used)) * len(price) * self._cost)
+            used, uses_of_used = _thinned(uses, random)
+            dearest_clusters(sites[used], *rules, uses_of_used, held)
+            if sees_all:
+                self._watched[tier] = sites[_to_watch(uses, values, self._clusters[tier], random)]
+            budget.spend(4e-4 + (len(sites) + len(used)) * self._effort_per_site)
 
         each = np.maximum(price, 0) * market.heaviest
-        relief, dropped = _top(
-            each, market.count, self._outliers, 10 * softness * each.max(initial=0) / 3
-        )
-        surplus = (market.seats @ price - relief - dearest) / scale
-        if is_full:
+        relief, dropped = _top(each, market.count, self._outliers, 3 * softness * each.max())
+        if sees_all:
+            surplus = (float(market.seats @ price) - relief - dearest) / scale
             self.surplus = max(self.surplus, surplus)
-            if surplus > _ROUNDING:
+            if self.surplus > _ROUNDING:
                 return True
         shortage = market.seats - dropped * market.heaviest * (price > 0)
         shortage[order] -= held
-        prices.move(
-            shortage / np.maximum(market.seats, 1e-300), _RATE * softness, market.seats + 1e-300
-        )
+        prices.move(shortage / seats, _RATE * softness, seats)
         return False
 
     def _choose(
         self, tier: int, sites: Ints, values: Floats, temperature: float
     ) -> tuple[float, Floats]:
         """The most that this tier's clusters can hold, and a softened choice of their sites."""
-        forced, clusters = self._forced[sites], int(self._clusters[tier])
-        if not self._must_open[tier]:
-            values = np.maximum(values, 0)
-        is_legal = np.isfinite(values)
-        forced = forced * is_legal
-        copies = (self._copies[sites] - forced) * (
-            is_legal & ((values > 0) | self._must_open[tier])
-        )
-        free = clusters - int(self._forced.sum())
-        if self._must_open[tier] and copies.sum() + forced.sum() < clusters:
+        clusters, must_open = int(self._clusters[tier]), self._must_open[tier]
+        worth_opening = np.isfinite(values) if must_open else values > 0
+        forced = self._forced[sites] * worth_opening
+        copies = (self._copies[sites] - forced) * worth_opening
+        if must_open and copies.sum() + forced.sum() < clusters:
             return -np.inf, np.zeros(len(sites))
-        values = np.where(is_legal, values, 0)
+        values = np.where(worth_opening, values, 0)
+        free = clusters - int(forced.sum() if must_open else self._forced.sum())
         total, uses = _top(values, copies, free, temperature)
-        return total + forced @ values, (uses + forced) * ((values > 0) | self._must_open[tier])
+        return total + float(forced @ values), uses + forced
 
 
 def _top(
@@ -150,3 +134,20 @@ def _top(
         chosen = copies * odds / (1 + odds)
         odds *= count / chosen.sum()
     return float(taken @ values[order]), chosen * (count / chosen.sum())
+
+
+def _thinned(uses: Floats, random: np.random.Generator) -> tuple[Ints, Floats]:
+    """Fewer sites with the same uses on average: the little-used ones are sampled."""
+    least = uses.sum() / _WATCHED_SITES
+    used = np.flatnonzero(uses > least * random.random(len(uses)))
+    return used, np.maximum(uses[used], least)
+
+
+def _to_watch(uses: Floats, values: Floats, clusters: int, random: np.random.Generator) -> Ints:
+    """The best sites, and some of every rank: prices soar where no watched site reaches."""
+    count = max(_WATCHED_SITES, 8 * clusters)
+    if len(uses) <= count:
+        return np.arange(len(uses))
+    edges = np.geomspace(count, count + len(uses), count + 1) - count
+    ranks = np.minimum(ints(edges[:-1] + np.diff(edges) * random.random(count)), len(uses) - 1)
+    return np.unique(np.lexsort((-values, -uses))[np.append(ranks, np.arange(2 * clusters))])

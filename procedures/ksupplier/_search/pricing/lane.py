@@ -9,20 +9,19 @@ from ksupplier._arrays import just_above
 from ksupplier._clock import Budget
 from ksupplier._instance import Instance
 from ksupplier._search.lane import Finding, Lane, Standing
-from ksupplier._search.pricing.auction import Auction, Prices
+from ksupplier._search.pricing.auction import ROUNDS_PER_PASS, Auction, Prices
 from ksupplier._search.pricing.market import grid, markets
 
-_FIRST_SOFTNESS, _LAST_SOFTNESS = 0.05, 0.002
-_PATIENCE = 2.5
+_FIRST_SOFTNESS, _LAST_SOFTNESS = 0.02, 0.002
+_PATIENCE = 1.5
 """Rounds without progress before a radius is given up, times the softness."""
 
 
 class Pricing(Lane):
-    share = 2.0
     longest_step = 0.8
 
-    def __init__(self, seed: int) -> None:
-        super().__init__(seed)
+    def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
+        super().__init__(instance, seed, share)
         self._prices: dict[int, Prices] = {}
         self._turn = 0
         self._fraction, self._softness = 0.4, _FIRST_SOFTNESS
@@ -40,8 +39,8 @@ class Pricing(Lane):
             prices = self._prices.setdefault(turn, Prices.flat(choices[turn], instance.has_floors))
             auction = Auction(instance, cells, choices[turn], self._radius)
             budget.spend(cells.floor.size * 2e-9)
-            while budget.effort > 0 or auction.rounds % 10:
-                if auction.refutes(prices, self._softness, budget):
+            while budget.effort > 0 or auction.rounds % ROUNDS_PER_PASS:
+                if auction.refutes(prices, self._softness, budget, self.random):
                     above = cells.floor.min(where=cells.floor > self._radius, initial=np.inf)
                     yield max(float(above), just_above(self._radius))
                     self._fraction = min(0.5, self._fraction * 1.3)

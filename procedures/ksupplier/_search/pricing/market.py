@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ksupplier._arrays import Flags, Floats, Ints, first_of, number
+from ksupplier._arrays import Flags, Floats, Ints, first_of, number, sums
 from ksupplier._clock import Clock
 from ksupplier._distances import Matrix
 from ksupplier._instance import Instance
@@ -113,8 +113,8 @@ class Market:
         return cls(
             cell=cells.client_cell[example],
             colour=colour[example],
-            weight=np.bincount(item, weight),
-            seats=np.bincount(item, seats),
+            weight=sums(item, weight),
+            seats=sums(item, seats),
             count=np.bincount(item).astype(float),
             heaviest=_largest(item, seats),
             colours=np.vstack([colours, [0, np.inf, 0, 1]]),  # The last is "in no group".

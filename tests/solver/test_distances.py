@@ -1,0 +1,62 @@
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from ksupplier import Paths, Points, Table
+from ksupplier._clock import Clock
+
+
+def samples():
+    draw = np.random.default_rng(0)
+    tails, heads, lengths = draw.integers(0, 60, 200), draw.integers(0, 60, 200), draw.random(200)
+    globe = draw.uniform([-180, -90, -400], [180, 90, 9000], (50, 3))
+    return {
+        "plane": Points(draw.random((50, 5)), draw.random((30, 5))),
+        "globe": Points(globe[:, :2], geographic=True),
+        "heights": Points(globe, geographic=True),
+        "paths": Paths(tails, heads, lengths, 60, range(50), range(30, 60)),
+        "one-way": Paths(tails, heads, lengths, 60, range(50), directed=True),
+        "table": Table(tails % 50, heads % 30, lengths, (50, 30)),
+        "matrix": Table.from_matrix(draw.random((50, 30))),
+    }
+
+
+@pytest.mark.parametrize("distances", samples().values(), ids=samples())
+def test_every_way_of_asking_gives_the_same_float(distances):
+    n, m = distances.n_clients, distances.n_sites
+    matrix = np.vstack([distances.from_clients([client]) for client in range(n)])
+    clients, sites = np.divmod(np.arange(n * m), m)
+    assert np.array_equal(distances.from_sites(range(m)).T, matrix)
+    assert np.array_equal(distances.between(clients, sites), matrix.ravel())
+    assert np.array_equal(distances.nearest_sites()[1], matrix.min(axis=1))
+
+
+@pytest.mark.parametrize("distances", samples().values(), ids=samples())
+def test_no_pair_undercuts_the_floor_of_its_cells(distances):
+    sites, clients = distances._site_cells(12), distances._client_cells(15)
+    floor = distances._floor(sites, clients, Clock())
+    assert np.all(floor[sites][:, clients] <= distances.from_sites(range(distances.n_sites)))
+    assert floor.max() > 0
+
+
+def test_paths_agree_with_networkx_on_parallel_and_zero_edges():
+    draw = np.random.default_rng(1)
+    edges = draw.integers(0, [25, 25, 5], (90, 3))
+    graph = nx.MultiDiGraph()
+    graph.add_weighted_edges_from(edges.tolist())
+    found = Paths(*edges.T, 25, range(25), directed=True).from_clients(range(25))
+    for client, expected in nx.shortest_path_length(graph, weight="weight"):
+        assert found[client].tolist() == [expected.get(site, math.inf) for site in range(25)]
+
+
+def test_a_degree_on_the_equator_is_as_long_as_in_neo4j():
+    length = Points([[0, 0], [1, 0]], geographic=True).between([0], [1])[0]
+    assert length == pytest.approx(6_378_140 * math.pi / 180, rel=1e-12)
+
+
+@pytest.mark.parametrize("length", [-1, math.nan])
+def test_a_bad_length_is_refused(length):
+    with pytest.raises(ValueError, match="negative or NaN"):
+        Table([0], [0], [length], (1, 1))
