@@ -43,7 +43,7 @@ class Jobs:
     def _wait(self, text, **parameters):
         deadline = time.monotonic() + PATIENCE
         while not (rows := self._cypher(text, **parameters)):
-            assert time.monotonic() < deadline, f"Nothing came of: {text}"
+            assert time.monotonic() < deadline, (text, self._cypher("MATCH (j:SitingJob) RETURN j"))
             time.sleep(0.05)
         return rows[0]
 

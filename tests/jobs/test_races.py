@@ -99,15 +99,16 @@ def test_a_job_that_someone_keeps_locked_does_not_stall_the_rest(graph, jobs, dr
 
 
 def test_a_search_shows_its_progress_and_can_be_cancelled(jobs, cypher, working):
-    points = np.random.default_rng(0).random((3000, 2)).tolist()
+    points = [{"x": x, "y": y} for x, y in np.random.default_rng(0).random((3000, 2)).tolist()]
     cypher(
-        "UNWIND range(0, 2999) AS i CREATE (:Place {id: i, location: $points[i]})", points=points
+        "UNWIND range(0, 2999) AS i CREATE (:Place {id: i, location: point($points[i])})",
+        points=points,
     )
     places = {"clientLabel": "Place", "facilityLabel": "Place", "distance": "points"}
     jobs.add(k=60, maxSize=51, timeLimit=3600, concurrency=1, **places)
     with working():
-        job = jobs.wait_for("job.radius IS NOT NULL")
-        assert job["status"] == "running"
+        job = jobs.wait_for("job.radius IS NOT NULL OR job.error IS NOT NULL")
+        assert job["status"] == "running", job.get("error")
         assert job["radius"] >= job["lowerBound"] >= 0
         jobs.set(cancel=True)
         jobs.wait_for("job.status = 'cancelled'")

@@ -34,10 +34,10 @@ from siting._errors import InputError
 )
 @json_option
 def run(script: BinaryIO, pairs: tuple[str, ...], file: BinaryIO | None, as_json: bool) -> None:
-    """Run a Cypher script that may CALL siting.stream, stats, write and estimate.
+    """Run a Cypher script that calls the siting procedures.
 
-    Other statements go to Neo4j unchanged, and the first error ends the script. SCRIPT is a file,
-    or - for standard input.
+    They are siting.stream, stats, write and estimate. Other statements go to Neo4j unchanged, and
+    the first error ends the script. SCRIPT is a file, or - for standard input.
 
     \b
     CALL siting.write({k: $k, maxSize: 200}) YIELD radius RETURN radius;
@@ -75,10 +75,10 @@ def run(script: BinaryIO, pairs: tuple[str, ...], file: BinaryIO | None, as_json
     help="How long this worker may be silent before another takes its job over.",
 )
 def worker(once: bool, poll: float, lease: float) -> None:
-    """Run the jobs that are created in the graph, as in CREATE (:SitingJob {k: 5}).
+    """Run the jobs that are queued in the graph.
 
-    A job's outcome is left on its node, so a failed job does not change the exit code. SIGTERM or
-    Ctrl-C puts the job in hand back in the queue, and exits with 0.
+    Queue one with CREATE (:SitingJob {k: 5}). Its outcome is left on its node, so a failed job does
+    not change the exit code. SIGTERM or Ctrl-C puts the job in hand back in the queue.
     """
     with _stop_on_signal() as stop, siting.connect() as graph:
         graph.work(once=once, poll=poll, lease=lease, stop=stop)
