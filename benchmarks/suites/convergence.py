@@ -30,7 +30,7 @@ def convergence(bench: Bench) -> None:
         run = timed(problems[name], **bench.options(60))
         table.row(*cells(name, run))
         _draw(axes, name, run)
-    figure.axes[0].legend(frameon=False)
+    figure.axes[0].legend(frameon=False, loc="lower right")
     bench.plot.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(bench.plot, dpi=110)
 

@@ -19,12 +19,12 @@ U_INSTANCES = {"u1060", "u1817"}
 def pmed(bench: Bench) -> None:
     target = "All proved at the published radius, in 4 s together."
     table = bench.table("pmed1-40", target, COLUMNS)
-    seconds = 0.0
+    seconds = []
     for row in _rows(bench, "pmed"):
         run = timed(instances.pmed(bench.data, row.instance), **bench.options(60))
-        seconds += run.seconds
+        seconds.append(run.seconds)
         table.row(*_cells(row, run), met=run.proved and _matches(row, run))
-    table.total(f"Together {seconds:.2f} s", met=seconds <= 4)
+    table.total(f"{len(seconds)} together in {sum(seconds):.2f} s", met=sum(seconds) <= 4)
 
 
 def spopt(bench: Bench) -> None:
