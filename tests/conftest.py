@@ -88,7 +88,8 @@ def cypher(server, driver, monkeypatch):
         with driver.session() as session:
             return session.run(text, parameters).data()
 
-    run("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 5000 ROWS")
+    for pattern in ("()-[old]->()", "(old)"):
+        run(f"MATCH {pattern} CALL (old) {{ DELETE old }} IN TRANSACTIONS OF 5000 ROWS")
     for row in run("SHOW CONSTRAINTS YIELD name WHERE NOT name STARTS WITH 'siting_'"):
         run(f"DROP CONSTRAINT {quote(row['name'])}")
     for row in run("SHOW INDEXES WHERE type <> 'LOOKUP' AND owningConstraint IS NULL"):

@@ -9,4 +9,6 @@ RETURN [n IN nodes | id(n)] AS keys,
        [p IN points | p.x] AS x,
        [p IN points | p.y] AS y,
        [p IN points | CASE WHEN p.srid IN [4979, 9157] THEN p.z END] AS z,
-       [p IN places | CASE WHEN p IS :: LIST<INTEGER | FLOAT> | INTEGER | FLOAT THEN p END] AS vector
+       // On 5.26 no stored list of floats is a LIST<INTEGER | FLOAT>.
+       [p IN places |
+         CASE WHEN p IS :: LIST<INTEGER> | LIST<FLOAT> | INTEGER | FLOAT THEN p END] AS vector

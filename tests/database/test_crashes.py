@@ -11,6 +11,7 @@ import pytest
 import siting
 from siting._config import Config
 from siting._planning import make_plan
+from siting._store import runner
 from siting._store.reading import read_dataset
 from siting._store.writing import write_plan
 
@@ -86,6 +87,17 @@ def test_a_drop_clears_what_a_killed_first_writer_left(
         graph.plan()
     graph.drop()
     assert everything() == before
+
+
+def test_a_server_that_stays_away_is_given_up_on(graph, write, proxy, monkeypatch, assert_only):
+    monkeypatch.setattr(runner, "RECONNECT_SECONDS", 0.2)
+    write(1)
+    switch = commits_of(proxy, lambda: write(1, proxy.uri))[-2]
+    old = graph.plan()
+    proxy.at_commit(switch, proxy.__exit__, deliver=False)
+    with pytest.raises(siting.DatabaseError, match=r"out of reach.*`siting runs` shows which"):
+        write(2, proxy.uri)
+    assert_only(old)
 
 
 def test_a_connection_that_went_stale_during_the_solve(server, proxy, town, assert_only):

@@ -97,7 +97,7 @@ def test_the_demo_uses_the_local_server_and_its_own_labels(
     assert "GeoNames" in output and _demo.QUERY in output
     assert "Lausanne" in (tmp_path / "siting-demo.html").read_text(encoding="utf-8")
     sizes = [row["places"] for row in cypher(_demo.QUERY)]
-    assert len(sizes) == 8 and min(sizes) >= 30 and max(sizes) <= 130
+    assert len(sizes) == 8 and min(sizes) >= 20 and max(sizes) <= 180
     assert sum(sizes) >= 776 - 15
 
     cypher("""MATCH (n) WHERE all(label IN labels(n) WHERE label STARTS WITH 'Siting')

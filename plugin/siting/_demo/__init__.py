@@ -8,14 +8,14 @@ import pandas as pd
 import ksupplier
 from siting._graph import Graph
 
-SMALLEST_SITE = 15_000  # people
+SMALLEST_SITE = 20_000  # people
 
 PLACES = {
     "client_label": "SitingDemoPlace",
     "facility_label": "SitingDemoSite",
     "relationship_type": "SITING_DEMO_DISTANCE",
 }
-RULES = {"k": 8, "min_size": 30, "max_size": 130, "outliers": 15}
+RULES = {"k": 8, "min_size": 20, "max_size": 180, "outliers": 15}
 KEYS = {
     **PLACES,
     **RULES,

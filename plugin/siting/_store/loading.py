@@ -26,12 +26,8 @@ JUNCTION = "Junction"
 
 def load_tables(runner: Runner, tables: Tables, config: Config, replace: bool) -> dict[str, int]:
     """Return how many nodes and relationships the tables hold, and how many others are stale."""
-    for name in (
-        config.client_label,
-        config.facility_label,
-        config.id_property,
-        config.weight_property,
-    ):
+    labels = (config.client_label, config.facility_label)
+    for name in (*labels, config.id_property, config.weight_property):
         quote(name)  # Refuse a bad name before anything is changed.
 
     def attempt(size: int) -> dict[str, int]:
@@ -54,11 +50,7 @@ class _Loader:
 
     def load(self, tables: Tables, links: LinkLoader) -> dict[str, int]:
         roles = (self.config.client_label, self.config.facility_label)
-        kind = quote(self.config.relationship_type[0])
-        has_network = any(
-            row["network"] for row in self.runner.read(query("read/sample", type=kind))
-        )
-        on_network = tables.distances is None and has_network
+        on_network = tables.distances is None and self._has_network()
         for nodes, label in zip((tables.clients, tables.facilities), roles, strict=True):
             if nodes is not None:
                 self._require_unique(label)
@@ -78,9 +70,8 @@ class _Loader:
     def _nodes(self, nodes: Nodes | None, label: str, on_network: bool) -> Ends:
         if nodes is None:
             return Ends(label, objects([]))
-        ends = Ends(
-            label, self._as_stored(nodes.ids, (label, JUNCTION) if on_network else (label,))
-        )
+        namesakes = (label, JUNCTION) if on_network else (label,)
+        ends = Ends(label, self._as_stored(nodes.ids, namesakes))
         if on_network:
             self._for_each("load/label_junctions", ends)
         self._merge(ends, self._columns(nodes))
@@ -140,6 +131,10 @@ class _Loader:
     def _for_each(self, path: str, ends: Ends) -> None:
         for part in slices(len(ends.ids), self.size):
             self.runner.write(self._query(path, ends.label), ids=ends.ids[part].tolist())
+
+    def _has_network(self) -> bool:
+        sample = query("read/sample", type=quote(self.config.relationship_type[0]))
+        return any(row["network"] for row in self.runner.read(sample))
 
     def _in_use(self, label: str) -> bool:
         return bool(self.runner.read(query("load/any_node", label=quote(label))))

@@ -6,10 +6,11 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import neo4j
+from neo4j.exceptions import DriverError, Neo4jError
 
 from siting._errors import DatabaseError
 from siting._store.batches import one
@@ -47,7 +48,8 @@ def turn(runner: Runner, name: str) -> Iterator[None]:
     with runner.transaction() as tx:
         tx.run(query("plan/take_turn"), name=name).consume()
         yield
-        tx.rollback()
+        with suppress(DriverError, Neo4jError):  # The work is done, even if the turn timed out.
+            tx.rollback()
 
 
 @contextmanager

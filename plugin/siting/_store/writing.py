@@ -23,7 +23,7 @@ from siting._store.locks import ensure_constraints, locked, turn
 from siting._store.queries import query
 from siting._store.reading import Snapshot
 from siting._store.run_node import run_properties
-from siting._store.runner import OvertakenError, Runner, code_of
+from siting._store.runner import OvertakenError, Runner, code_of, may_pass
 from siting._store.stored import assignment_keys, selection_of
 
 log = logging.getLogger(__name__)
@@ -51,6 +51,9 @@ class _Writer:
         try:
             self._runner.persist(lambda: shrinking(self._attempt))
         except DatabaseError as error:
+            if self._stored is None and self._attempted and may_pass(error):
+                doubt = "The old plan or the new one is in place; `siting runs` shows which."
+                raise DatabaseError(f"{error} {doubt}") from error.__cause__
             if self._stored is None:
                 raise
             log.warning("The plan is stored, and the next write will tidy up after it: %s", error)
