@@ -89,7 +89,8 @@ def cypher(server, driver, monkeypatch):
             return session.run(text, parameters).data()
 
     for pattern in ("()-[old]->()", "(old)"):
-        run(f"MATCH {pattern} CALL (old) {{ DELETE old }} IN TRANSACTIONS OF 5000 ROWS")
+        while run(f"MATCH {pattern} WITH old LIMIT 5000 DELETE old RETURN count(*) AS n")[0]["n"]:
+            pass
     for row in run("SHOW CONSTRAINTS YIELD name WHERE NOT name STARTS WITH 'siting_'"):
         run(f"DROP CONSTRAINT {quote(row['name'])}")
     for row in run("SHOW INDEXES WHERE type <> 'LOOKUP' AND owningConstraint IS NULL"):
