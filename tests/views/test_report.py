@@ -52,6 +52,13 @@ def test_places_across_the_date_line_stay_together_and_trips_are_in_km(page_of):
     assert trace(page, "map", "Longest trip, 111.32 km")["x"] == [180.5, 179.5]
 
 
+@pytest.mark.parametrize(("length", "shown"), [(111_319, "111.32 km"), (95, "95")])
+def test_edges_get_a_unit_only_if_they_are_metres_over_the_globe(page_of, length, shown):
+    client, site = (pd.DataFrame({"id": ["a"], "latitude": 0, "longitude": x}) for x in (0, 1))
+    trips = pd.DataFrame({"client": ["a"], "facility": "a", "distance": length})
+    assert f"longest trip is {shown}</h1>" in page_of(siting.solve(client, site, trips, k=1))
+
+
 def test_long_vectors_are_shown_along_their_main_axes(page_of):
     clients = pd.DataFrame({"id": list("abc"), "p": 5, "q": 5, "r": [0, 3, 6], "s": [0, 4, 8]})
     page = page_of(siting.solve(clients, k=1, point_property=list("pqrs")))

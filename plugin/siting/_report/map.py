@@ -40,7 +40,8 @@ class _Map:
         self.figure = new_figure(620, showlegend=True, dragmode="zoom", plot_bgcolor="#fafbfd")
 
     def chart(self) -> Chart:
-        self.figure.update_layout(self.projection.axes(), margin_t=34)
+        below = {"y": 0, "yref": "container", "x": 0.5, "xanchor": "center"}
+        self.figure.update_layout(self.projection.axes(), legend=below)
         self._draw_closed_sites()
         self._draw_clients()
         self._draw_outliers()
@@ -155,7 +156,7 @@ class _Map:
 
     def _notes(self) -> Iterable[str]:
         yield "Clients have the colour of their site. Drag to zoom; point at a dot for its name."
-        if self.plan.distance != "points":
+        if self.plan.distance != "points" and not self.view.unit.suffix:
             yield "Lines are drawn straight, but the trips are measured as the data gives them."
         if self.projection.flattens:
             yield f"The {self.projection.dimensions} dimensions are shown by their two main axes."

@@ -25,9 +25,13 @@ def write_sweep(
     radius, saved = (_figure(height, table, axis, unit) for height in (400, 240))
     other = "outliers" if axis == "k" else "k"
     for (value, rows), colour in zip(table.groupby(other), cycle(PALETTE), strict=False):
-        name = f"{other} = {value}" if table[other].nunique() > 1 else "Radius"
-        _draw_series(radius, saved, rows, axis, unit, name, colour)
-    radius.update_layout(showlegend=True, margin_t=34)
+        _draw_series(radius, saved, rows, axis, unit, f"{other} = {value}", colour)
+    if table[other].nunique() > 1:
+        radius.update_layout(showlegend=True, margin_t=34)
+    for step in sorted(set(table[axis]) - set(table.dropna(subset="radius")[axis])):
+        radius.add_annotation(
+            text="no plan", textangle=-90, x=step, y=0.1, yref="paper", showarrow=False
+        )
 
     charts = []
     if plans:

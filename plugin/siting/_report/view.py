@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from ksupplier import Points
 from siting._plan import Plan
 from siting._positions import positions
 from siting._report.style import PALETTE, Unit
@@ -51,8 +52,24 @@ class PlanView:
 
 
 def unit_of(plan: Plan) -> Unit:
-    over_globe = plan.distance == "points" and plan._clients and plan._clients.geographic
-    return Unit.for_metres(plan.radius) if over_globe else Unit()
+    return Unit.for_metres(plan.radius) if _is_over_globe(plan) else Unit()
+
+
+def _is_over_globe(plan: Plan) -> bool:
+    """Whether trips are straight lines in metres, as are edges that were made from points."""
+    if plan._clients is None or not plan._clients.geographic:
+        return False
+    if plan.distance == "points":
+        return True
+    trips = plan.assignments.nlargest(100, "distance")
+    starts = positions(plan._clients, trips["client"])[:, :2]
+    ends = positions(plan._facilities, trips["facility"])[:, :2]
+    known = (np.abs(np.hstack([starts, ends])) <= [360, 90, 360, 90]).all(axis=1)
+    if not plan.radius or not known.any():
+        return False
+    pairs = np.arange(known.sum())
+    metres = Points(starts[known], ends[known], geographic=True).between(pairs, pairs)
+    return np.allclose(trips["distance"][known], metres, rtol=0.01)
 
 
 def _colours(places: np.ndarray) -> list[str]:
