@@ -93,6 +93,13 @@ def test_many_sites_and_groups_are_cut_to_what_can_be_read(page_of, on_line):
     assert (colours[1:] != colours[:-1]).all()
 
 
+def test_whole_minutes_show_no_false_peaks(page_of):
+    trips = pd.DataFrame({"client": range(540), "facility": "A", "distance": np.arange(540) % 54})
+    assert set(
+        figure(page_of(siting.solve(distances=trips, k=1)), "distances")["data"][0]["y"]
+    ) == {20}
+
+
 def test_a_plan_that_serves_nobody(page_of, on_line):
     plan = siting.solve(on_line({"a": 0}), on_line({"A": 9}), k=1, outliers=1, max_distance=1)
     assert "No client is served" in page_of(plan)

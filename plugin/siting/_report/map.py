@@ -122,8 +122,11 @@ class _Map:
         row = self.plan.assignments["distance"].argmax()
         client = self.plan.assignments["client"].iloc[row]
         name = f"Longest trip, {self.view.unit.format(self.plan.radius)}"
+        ends = np.array([self.starts[row], self.sites[self.view.site_of_trip[row]]])
+        if np.isnan(ends).any():
+            return
         self._add(
-            np.array([self.starts[row], self.sites[self.view.site_of_trip[row]]]),
+            ends,
             [f"<b>{plain(client)}</b><br>{name}", ""],
             name=name,
             legendrank=5,

@@ -18,6 +18,8 @@ from siting._report.style import (
 )
 from siting._report.view import PlanView
 
+_RADIUS_LINE = {"color": ALERT, "width": 1.5, "dash": "dot"}
+
 
 def trips_by_site(view: PlanView) -> Iterator[Chart]:
     sites = view.sites
@@ -51,11 +53,10 @@ def trips_by_site(view: PlanView) -> Iterator[Chart]:
 
 def spread(view: PlanView) -> Iterator[Chart]:
     distances, length = view.plan.assignments["distance"].to_numpy(), view.unit.format
-    bins = int(np.clip(2 * np.sqrt(len(distances)), 5, 40))
-    counts, edges = np.histogram(distances, bins, range=(0, view.plan.radius or 1))
+    counts, edges = np.histogram(distances, _bin_edges(distances))
     within = np.cumsum(counts) / len(distances)
     hover = [
-        f"<b>{counted(count, 'trip')}</b> from {length(low)} to {length(high)}"
+        f"<b>{counted(count, 'trip')}</b> from {length(low)} up to {length(high)}"
         f"<br>{percent(share)} are no longer"
         for count, (low, high), share in zip(counts.tolist(), pairwise(edges), within, strict=True)
     ]
@@ -76,4 +77,10 @@ def spread(view: PlanView) -> Iterator[Chart]:
     yield Chart("distances", "Spread of distances", note, figure)
 
 
-_RADIUS_LINE = {"color": ALERT, "width": 1.5, "dash": "dot"}
+def _bin_edges(distances: np.ndarray) -> np.ndarray:
+    count, longest = int(np.clip(2 * np.sqrt(len(distances)), 5, 40)), distances.max() or 1
+    if (distances % 1).any():
+        return np.linspace(0, longest, count + 1)
+    # Whole minutes in bins of a broken width would show peaks that are not there.
+    width = np.ceil(longest / count)
+    return width * np.arange(longest // width + 2)
