@@ -89,7 +89,7 @@ def cypher(server, driver, monkeypatch):
             return session.run(text, parameters).data()
 
     for pattern in ("()-[old]->()", "(old)"):
-        while run(f"MATCH {pattern} WITH old LIMIT 5000 DELETE old RETURN count(*) AS n")[0]["n"]:
+        while run(f"MATCH {pattern} WITH old LIMIT 1000 DELETE old RETURN count(*) AS n")[0]["n"]:
             pass
     for row in run("SHOW CONSTRAINTS YIELD name WHERE NOT name STARTS WITH 'siting_'"):
         run(f"DROP CONSTRAINT {quote(row['name'])}")

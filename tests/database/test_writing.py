@@ -159,8 +159,9 @@ def test_a_graph_that_changed_since_the_read_is_left_alone(
 
 
 def test_a_stopped_search_writes_nothing(graph, town, everything):
+    graph.write(k=2)  # So the search has a plan from its first moment.
     before, stop = everything(), threading.Event()
-    plan = graph.write(k=2, stop=stop, on_progress=lambda now: now.radius < 99 and stop.set())
+    plan = graph.write(k=2, stop=stop, on_progress=lambda _: stop.set())
     assert (plan.interrupted, plan.run_id) == (True, None)
     assert everything() == before
 
