@@ -7,6 +7,7 @@ import numpy as np
 
 from ksupplier._arrays import Flags, Ints, ints, just_above, slices
 from ksupplier._clock import Clock
+from ksupplier._distances import Matrix
 from ksupplier._instance import Instance
 from ksupplier._partition.radius import radius_without
 from ksupplier._problem import Problem
@@ -83,26 +84,36 @@ def smallest_cover(
 def cover_within(instance: Instance, radius: float, most_sites: int, clock: Clock) -> Cover | None:
     distances, radius = instance.distances, min(radius, instance.ceiling)
 
+    def reach(clients: Ints | None) -> Flags:
+        return (distances._block(None, clients, radius) <= radius).T
+
+    held = np.ascontiguousarray(reach(None)) if isinstance(distances, Matrix) else None
+
     def coverage(clients: Ints) -> Ints:
+        """How many of these clients each site reaches."""
         counts = np.zeros(instance.n_sites, dtype=np.int64)
         for rows in slices(len(clients), instance.n_sites):
             clock.check()
-            counts += np.count_nonzero(distances._block(None, clients[rows], radius) <= radius, 1)
+            near = reach(clients[rows]) if held is None else held[clients[rows]]
+            counts += near.sum(axis=0, dtype=np.int32)
         return counts
 
-    gain = coverage(np.arange(instance.n_clients))
+    gain, left = coverage(np.arange(instance.n_clients)), instance.n_clients
     trip = np.full(instance.n_clients, np.inf)
-    uncovered: Flags = np.ones(instance.n_clients, dtype=bool)
     sites: list[int] = []
-    while np.count_nonzero(uncovered) > instance.outliers:
-        if len(sites) == most_sites or not gain.any():
+    while left > instance.outliers:
+        site = int(gain.argmax())
+        # Gains only fall, so the picks that remain can be seen to fall short.
+        if int(gain[site]) * (most_sites - len(sites)) < left - instance.outliers:
             return None
-        sites.append(int(gain.argmax()))
-        np.minimum(trip, distances._block(ints(sites[-1:]), None, radius)[0], out=trip)
-        covered = np.flatnonzero(uncovered & (trip <= radius))
-        uncovered[covered] = False
+        sites.append(site)
+        row = distances._block(ints([site]), None, radius)[0]
+        covered = np.flatnonzero((row <= radius) & (trip > radius))
+        np.minimum(trip, row, out=trip)
         gain -= coverage(covered)
-    return Cover(ints(sites), np.flatnonzero(uncovered), float(trip[~uncovered].max(initial=0)))
+        left -= len(covered)
+    missed = trip > radius
+    return Cover(ints(sites), np.flatnonzero(missed), float(trip[~missed].max(initial=0)))
 
 
 def _next_distance(instance: Instance, radius: float, clock: Clock) -> float:

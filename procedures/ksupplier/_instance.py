@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ksupplier._arrays import Flags, Floats, Ints, decimal_scale, ints, number
-from ksupplier._distances import Distances, Subset
+from ksupplier._distances import Distances, Points, Subset
 from ksupplier._groups import GroupRules, profiles_and_rules
 from ksupplier._problem import Problem
 
@@ -119,10 +119,15 @@ class Instance:
     def restricted(self, clients: Ints | None = None, sites: Ints | None = None) -> "Instance":
         """The same rules for only these clients and sites, numbered in the order given."""
         clients = np.arange(self.n_clients) if clients is None else clients
-        sites = np.arange(self.n_sites) if sites is None else sites
+        distances: Distances
+        if sites is None and isinstance(self.distances, Points):  # Keeps its spatial index.
+            sites, distances = np.arange(self.n_sites), self.distances._of_clients(clients)
+        else:
+            sites = np.arange(self.n_sites) if sites is None else sites
+            distances = Subset(self.distances, clients, sites)
         return replace(
             self,
-            distances=Subset(self.distances, clients, sites),
+            distances=distances,
             required=np.flatnonzero(np.isin(sites, self.required)),
             need=self.need[clients],
             demand=self.demand[clients],

@@ -1,10 +1,15 @@
-"""A sparse integer program, solved in exact arithmetic by CP-SAT."""
+"""A sparse integer program, solved in exact arithmetic by CP-SAT.
+
+It fills CP-SAT's message directly. The modelling layer above that imports pandas, and takes longer
+to set up than most of these programs take to solve.
+"""
 
 import contextlib
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from ortools.sat.python import cp_model_helper as sat
 from scipy import sparse
 
 from ksupplier._arrays import Ints, ints
@@ -14,7 +19,7 @@ Term = tuple[ArrayLike, ArrayLike, ArrayLike]
 """Rows, variables and coefficients, broadcast against each other."""
 
 _UNBOUNDED = 1 << 60
-_SET_UP_EFFORT = 0.003
+_SET_UP_EFFORT = 0.002
 
 
 class Program:
@@ -54,13 +59,11 @@ class Program:
 
         With an objective it is the best solution found within the budget.
         """
-        from ortools.sat.python import cp_model  # Slow to import, and many runs never need it.
-
         budget.spend(_SET_UP_EFFORT + self._n_variables * 1e-5)
-        model, solver = cp_model.CpModel(), cp_model.CpSolver()
-        if not self._write(model.proto, budget.clock):
+        model, settings, solver = sat.CpModelProto(), sat.SatParameters(), sat.SolveWrapper()
+        if not self._write(model, budget.clock):
             return None
-        settings = {
+        defaults = {
             "num_workers": 1,
             "linearization_level": 2,
             "catch_sigint_signal": False,
@@ -68,18 +71,19 @@ class Program:
             "max_deterministic_time": max(budget.effort, _SET_UP_EFFORT),
             "max_time_in_seconds": budget.clock.remaining,
         }
-        for name, value in (settings | parameters).items():
-            setattr(solver.parameters, name, value)
+        for name, value in (defaults | parameters).items():
+            setattr(settings, name, value)
+        solver.set_parameters(settings)
         with budget.clock.interrupting(solver.stop_search):
-            status = solver.solve(model)
+            response = solver.solve(model)
         with contextlib.suppress(OutOfTime):  # An answer counts, however late.
-            budget.spend(solver.response_proto.deterministic_time)
-        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return ints(list(solver.response_proto.solution))
-        if status == cp_model.INFEASIBLE:
+            budget.spend(response.deterministic_time)
+        if response.status in (sat.CpSolverStatus.OPTIMAL, sat.CpSolverStatus.FEASIBLE):
+            return ints(list(response.solution))
+        if response.status == sat.CpSolverStatus.INFEASIBLE:
             return None
-        if status == cp_model.MODEL_INVALID:
-            raise RuntimeError(f"the integer program is invalid: {model.validate()}")
+        if response.status == sat.CpSolverStatus.MODEL_INVALID:
+            raise RuntimeError(f"the integer program is invalid: {response.solution_info}")
         budget.clock.check()
         raise OutOfEffort
 

@@ -1,5 +1,6 @@
 """From a problem to a recounted solution."""
 
+import math
 import os
 import threading
 from collections.abc import Callable
@@ -23,7 +24,7 @@ from ksupplier._solution import Assignment, Infeasible, Progress, Solution, Unde
 from ksupplier._watch import Watch
 
 _METHODS = {"auto": Auto, "fpt": Fpt}
-_TIDY_EFFORT = 2.0
+_TIDY_EFFORT, _HASTY_TIDY_EFFORT = 5.0, 0.1
 _TIDY_SECONDS_PER_CLIENT = 8e-6
 _OVERTIME, _GRACE_SECONDS = 1.04, 0.4
 """Tidying may run this far past the time limit, which is promised to 10% and a second."""
@@ -87,7 +88,8 @@ def solve(
 
     left = 0 if watch.interrupted else time_limit * _OVERTIME - watch.seconds
     clock = Clock(max(0, left) + _GRACE_SECONDS)
-    tidying = Tidying(instance, layout, Budget(clock, _TIDY_EFFORT))
+    effort = _TIDY_EFFORT if math.isfinite(gap) else _HASTY_TIDY_EFFORT
+    tidying = Tidying(instance, layout, Budget(clock, effort))
     watch.run(tidying.run, clock, search)
     layout = tidying.layout
     if isinstance(earlier, Layout) and start is not None and not is_better(layout, earlier):

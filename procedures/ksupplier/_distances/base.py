@@ -36,6 +36,8 @@ class Distances(ABC):
 
     def nearest_sites(self) -> tuple[Ints, Floats]:
         """For each client its nearest site, and how far that is (infinite if it has none)."""
+        if self.same_nodes:
+            return np.arange(self.n_sites), np.zeros(self.n_clients)
         return self._nearest(np.arange(self.n_sites))
 
     def parts(self) -> tuple[Ints, Ints]:
@@ -60,10 +62,9 @@ class Distances(ABC):
         distance = np.full(self.n_clients, np.inf)
         for rows in slices(len(sites), self.n_clients):
             block = self._block(sites[rows], None)
-            least = block.min(axis=0)
-            nearer = least < distance
-            position[nearer] = block.argmin(axis=0)[nearer] + rows.start
-            distance[nearer] = least[nearer]
+            for index, row in enumerate(block, rows.start):
+                np.putmask(position, row < distance, index)
+                np.minimum(distance, row, out=distance)
         return position, distance
 
     def _client_cells(self, count: int) -> Ints:

@@ -1,6 +1,6 @@
 """Distances computed from coordinates, on demand."""
 
-import heapq
+import copy
 import math
 
 import numpy as np
@@ -11,8 +11,10 @@ from scipy.spatial.distance import cdist
 from ksupplier._arrays import Floats, Ints, ints, slices
 from ksupplier._clock import Clock
 from ksupplier._distances.base import Distances, runs
+from ksupplier._distances.boxes import Boxes
 
 _EARTH_RADIUS = 6_378_140.0  # The sphere of Neo4j's point.distance, in metres.
+_FEWEST_SITES_FOR_A_TREE = 24
 
 
 class Points(Distances):
@@ -38,6 +40,8 @@ class Points(Distances):
             raise ValueError("clients and sites must have the same number of coordinates")
         self._has_heights = bool(self._client_heights.any() or self._site_heights.any())
         self.n_clients, self.n_sites = len(self._clients), len(self._sites)
+        self._client_boxes = Boxes(self._clients)
+        self._site_boxes = self._client_boxes if self.same_nodes else Boxes(self._sites)
 
     def between(self, clients: ArrayLike, sites: ArrayLike) -> Floats:
         clients, sites = ints(clients), ints(sites)
@@ -49,15 +53,23 @@ class Points(Distances):
         return lengths
 
     def _block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
-        rows = slice(None) if sites is None else sites
-        columns = slice(None) if clients is None else clients
-        left, right = self._sites[rows], self._clients[columns]
+        left = self._sites if sites is None else self._sites.take(sites, axis=0)
+        right = self._clients if clients is None else self._clients.take(clients, axis=0)
         # cdist is fastest along its second argument.
         chords = cdist(left, right) if len(right) >= 16 else cdist(right, left).T
         lengths = self._over_ground(chords)
         if self._has_heights:
+            rows = slice(None) if sites is None else sites
+            columns = slice(None) if clients is None else clients
             return _climb(lengths, self._site_heights[rows, None], self._client_heights[columns])
         return lengths
+
+    def _of_clients(self, clients: Ints) -> "Points":
+        part = copy.copy(self)
+        part._clients, part._client_heights = self._clients[clients], self._client_heights[clients]
+        part.n_clients, part.same_nodes = len(clients), False
+        part._client_boxes = Boxes(part._clients)
+        return part
 
     def _over_ground(self, chords: Floats) -> Floats:
         if self._geographic:
@@ -69,25 +81,25 @@ class Points(Distances):
         return not self._has_heights
 
     def _nearest(self, sites: Ints) -> tuple[Ints, Floats]:
-        if self._has_heights:
+        if self._has_heights or len(sites) <= _FEWEST_SITES_FOR_A_TREE:
             return super()._nearest(sites)
         position = ints(KDTree(self._sites[sites], balanced_tree=False).query(self._clients)[1])
         return position, self.between(np.arange(self.n_clients), sites[position])
 
     def _client_cells(self, count: int) -> Ints:
-        return _split_widest(self._clients, count)
+        return self._client_boxes.cells(count)
 
     def _site_cells(self, count: int) -> Ints:
-        return _split_widest(self._sites, count)
+        return self._site_boxes.cells(count)
 
     def _floor(self, site_cells: Ints, client_cells: Ints, clock: Clock) -> Floats:
         site_centres, site_spreads = _balls(self._sites, site_cells)
         client_centres, client_spreads = _balls(self._clients, client_cells)
         lowest = min(0.0, self._client_heights.min(), self._site_heights.min())
-        floor = np.empty((len(site_centres), len(client_centres)))
+        floor: np.ndarray = np.empty((len(site_centres), len(client_centres)), dtype=np.float32)
         for rows in slices(*floor.shape):
             clock.check()
-            chords = cdist(site_centres[rows], client_centres) * (1 - 1e-12)  # Round down.
+            chords = cdist(site_centres[rows], client_centres) * (1 - 1e-6)  # For the short floats.
             chords -= site_spreads[rows, None] + client_spreads
             floor[rows] = self._over_ground(np.maximum(chords, 0)) * (1 + lowest / _EARTH_RADIUS)
         return floor
@@ -114,28 +126,6 @@ def _embed(points: ArrayLike, geographic: bool) -> tuple[Floats, Floats]:
 def _climb(over_ground: Floats, one_height: Floats, other_height: Floats) -> Floats:
     at_mean_height = over_ground * (1 + (one_height + other_height) / (2 * _EARTH_RADIUS))
     return np.hypot(at_mean_height, one_height - other_height)
-
-
-def _split_widest(points: Floats, count: int) -> Ints:
-    """Halve the widest box until there are `count`. Remote points so get cells of their own."""
-
-    def box(members: Ints, axes: Floats) -> tuple[float, int, int, float, Ints, Floats]:
-        low, high = axes.min(axis=1), axes.max(axis=1)
-        axis = int((high - low).argmax())
-        middle = (low[axis] + high[axis]) / 2
-        width = math.dist(low, high) if middle < high[axis] else 0.0
-        return -width, int(members[0]), axis, middle, members, axes
-
-    boxes = [box(np.arange(len(points)), np.ascontiguousarray(points.T))]
-    while len(boxes) < count and boxes[0][0] < 0:
-        _, _, axis, middle, members, axes = heapq.heappop(boxes)
-        lower = axes[axis] <= middle
-        for half in (np.flatnonzero(lower), np.flatnonzero(~lower)):
-            heapq.heappush(boxes, box(members[half], axes.take(half, axis=1)))
-    labels = np.empty(len(points), dtype=np.int64)
-    for label, (*_, members, _) in enumerate(boxes):
-        labels[members] = label
-    return labels
 
 
 def _balls(points: Floats, cells: Ints) -> tuple[Floats, Floats]:

@@ -86,8 +86,9 @@ class _Trials:
         """Halve the distances from `floor` up, until the least that works is left."""
         distances = found[0].options.distance
         lengths = distances[(distances >= floor) & (distances < distances.max(initial=0))]
-        is_huge = len(distances) > _MOST_OPTIONS_FOR_EVERY_DIGIT
-        precision = 1e-3 if is_huge and math.isfinite(self._effort) else 0.0
+        # Millions of options mean a poor plan of a huge problem, whose last digits can wait.
+        is_huge = len(distances) > _MOST_OPTIONS_FOR_EVERY_DIGIT and math.isfinite(self._effort)
+        precision = 2e-3 * (len(distances) / 3e6) ** 2 if is_huge else 0.0
         with contextlib.suppress(OutOfTime):
             while len(lengths):
                 middle = np.partition(lengths, (len(lengths) - 1) // 2)[(len(lengths) - 1) // 2]

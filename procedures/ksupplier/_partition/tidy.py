@@ -13,7 +13,7 @@ from ksupplier._partition.options import Layout, Options
 from ksupplier._partition.radius import nearest_layout
 from ksupplier._partition.types import Types
 
-_FLOW_ARCS = 40_000
+_FLOW_ARCS = 300_000
 _PROGRAM_ARCS = 1_500
 
 
@@ -31,8 +31,8 @@ def is_better(layout: Layout, other: Layout) -> bool:
 class Tidying:
     """Finds the best layout on the same slots and within the same radius.
 
-    The budget's effort holds for each integer program. `layout` is legal at every moment, so the
-    work can be cut short.
+    Flows always go on to the least total, and integer programs while the effort lasts. `layout` is
+    legal at every moment, so the work can be cut short.
     """
 
     def __init__(self, instance: Instance, layout: Layout, budget: Budget) -> None:
@@ -60,7 +60,7 @@ class Tidying:
         while True:
             while with_flow and self._exchange(_FLOW_ARCS, keep_counts=True):
                 pass
-            if not self._exchange(arcs):
+            if (not self._by_flow and self._budget.effort <= 0) or not self._exchange(arcs):
                 return
 
     def _serve_the_most(self) -> None:
@@ -146,7 +146,8 @@ class Tidying:
         hint = None if self._by_flow or keep_counts else types.allocation(self.layout)
         quotas = self._present_counts() if keep_counts else None
         try:
-            allocation = allocate(self._instance, types, replace(self._budget), costs, hint, quotas)
+            with self._budget.allowing(self._budget.effort / 2) as budget:
+                allocation = allocate(self._instance, types, budget, costs, hint, quotas)
         except OutOfEffort:
             return False
         if allocation is None:

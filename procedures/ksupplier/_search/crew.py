@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 from weakref import WeakKeyDictionary
 
 from ksupplier._arrays import Ints
@@ -18,7 +18,11 @@ from ksupplier._search.lane import Finding, Lane, Standing
 
 _MOST_STORED_PAIRS = 21_000_000
 
-Outcome = tuple[Lane, list[Finding]]
+
+class Outcome(NamedTuple):
+    lane: Lane
+    findings: list[Finding]
+    spent: float
 
 
 class Remote(Protocol):
@@ -64,7 +68,7 @@ def take_step(
             announce(finding)
             if standing.take(finding) and isinstance(finding, Layout):
                 best = [finding]
-    return lane, [*best, standing.bound]
+    return Outcome(lane, [*best, standing.bound], budget.spent)
 
 
 def stored(instance: Instance, clock: Clock, most_seconds: float = 2.0) -> Instance:

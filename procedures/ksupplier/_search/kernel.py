@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import TypeVar, cast
 
 import numba
-from numba.cpython.unsafe.numbers import trailing_zeros
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ksupplier._arrays import Flags

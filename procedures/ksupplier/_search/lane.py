@@ -14,7 +14,8 @@ from ksupplier._instance import Instance
 from ksupplier._partition import Layout, least_radius
 from ksupplier._search.sites import completed
 
-_GROWTH = 1.7
+_SHORTEST_STEP, _LONGEST_FIRST = 0.004, 2.0
+_STEP_PER_CLIENT, _COUPLED_STEP_PER_CLIENT = 2e-6, 2e-5
 
 Finding = Layout | float
 """A legal layout, or a proved lower bound on the radius."""
@@ -71,21 +72,27 @@ class Lane(ABC):
     A lane keeps what it has learnt, and is small enough to send to another machine.
     """
 
-    longest_step = 0.4
+    longest_step, growth = 0.4, 1.7
     """Lanes that start afresh at each step need ever longer ones."""
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         """`share` is its part of the processor time, relative to other lanes."""
         self.random = np.random.default_rng(seed)
         self.share = share
+        # A step should outlast the partition that judges it.
+        per_client = _COUPLED_STEP_PER_CLIENT if instance.is_coupled else _STEP_PER_CLIENT
+        self.first_effort = min(
+            max(_SHORTEST_STEP, instance.n_clients * per_client), _LONGEST_FIRST
+        )
         self.is_done = False
 
     @abstractmethod
     def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
         """Work for about the budget's effort. `standing` has taken a finding once it is yielded."""
 
-    def next_effort(self, effort: float) -> float:
-        return min(effort * _GROWTH, self.longest_step)
+    def next_effort(self, effort: float, spent: float) -> float:
+        longest = max(self.longest_step, 2 * self.first_effort)
+        return min(max(effort * self.growth, min(spent, 1.0)), longest)
 
     def draw_seed(self) -> int:
         return int(self.random.integers(2**31))

@@ -18,8 +18,7 @@ from ksupplier._partition import Layout
 from ksupplier._search.crew import Crew, Outcome
 from ksupplier._search.lane import Finding, Lane, Standing
 
-_FIRST_STEP = 0.005
-_FIRST_REMOTE_STEP = 0.2
+_SHORTEST_REMOTE_STEP = 0.2
 _POLL_SECONDS = 0.005
 
 
@@ -82,9 +81,10 @@ class Search:
         self._agreed.take(finding)
 
     def add(self, lane: Lane) -> None:
-        self._start(lane, len(self._steps), 0.0, _FIRST_STEP)
+        self._start(lane, len(self._steps), 0.0, lane.first_effort)
 
-    def add_remote(self, lane: Lane, effort: float = _FIRST_REMOTE_STEP) -> None:
+    def add_remote(self, lane: Lane, effort: float = 0) -> None:
+        effort = max(effort, lane.first_effort, _SHORTEST_REMOTE_STEP)
         work = lane, replace(self.standing), Budget(self._clock, effort)
         self._remote_steps[self._crew.run_there(self._pool, *work)] = effort
 
@@ -99,8 +99,11 @@ class Search:
                 return True
             wait([self._steps[0].future], _POLL_SECONDS)
         step = heapq.heappop(self._steps)
-        if lane := self._take_outcome(step.future.result()):
-            self._start(lane, step.seat, step.ends, lane.next_effort(step.effort))
+        lane, _, spent = outcome = step.future.result()
+        if self._goes_on(outcome):
+            # A lane that overspent sits out for that long, and declares more next time.
+            resumes = step.ends + max(0, spent - step.effort) / lane.share
+            self._start(lane, step.seat, resumes, lane.next_effort(step.effort, spent))
         return True
 
     def _take_remote_steps(self) -> None:
@@ -108,16 +111,15 @@ class Search:
             effort = self._remote_steps.pop(future)
             # A lost lane costs only speed: the lanes here are a whole search by themselves.
             is_lost = future.cancelled() or future.exception() is not None
-            if not is_lost and (lane := self._take_outcome(future.result())):
-                self.add_remote(lane, lane.next_effort(effort))
+            if not is_lost and self._goes_on(outcome := future.result()):
+                self.add_remote(outcome.lane, outcome.lane.next_effort(effort, outcome.spent))
 
-    def _take_outcome(self, outcome: Outcome) -> Lane | None:
-        """The lane, if it should go on."""
+    def _goes_on(self, outcome: Outcome) -> bool:
+        """Take a step's findings, and say whether its lane has more to do."""
         self._clock.check()
-        lane, findings = outcome
-        for finding in findings:
+        for finding in outcome.findings:
             self.take(finding)
-        return None if lane.is_done or self.standing.is_settled else lane
+        return not outcome.lane.is_done and not self.standing.is_settled
 
     def _start(self, lane: Lane, seat: int, now: float, effort: float) -> None:
         work = lane, replace(self.standing), Budget(self._clock, effort)

@@ -15,7 +15,7 @@ from ksupplier._partition.radius import radius_without
 from ksupplier._search.counting import counts_rule_out, fails_anywhere, roomiest_sites
 from ksupplier._search.lane import Finding, Standing, judged
 
-_THIN_SIZE = 400
+_THIN_SIZE = 300
 _THIN_SECONDS = 1.0
 _FIRST_EFFORT = 1.0
 
@@ -60,5 +60,5 @@ def greedy_sites(instance: Instance, most_sites: int, clock: Clock) -> Ints:
         distances=Matrix(distances._block(sites, clients)),
         outliers=instance.outliers * len(clients) // instance.n_clients,
     )
-    cover = smallest_cover(thin, most_sites, clock, precision=0.1)
+    cover = smallest_cover(thin, most_sites, clock, precision=0.2)
     return ints([]) if cover is None else sites[cover.sites]

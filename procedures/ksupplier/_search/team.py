@@ -16,6 +16,8 @@ from ksupplier._search.schedule import Search
 _TINY_PAIRS, _TINY_SITES, _TINY_CLIENTS, _TINY_EFFORT = 1_000, 30, 5_000, 2.0
 _SMALL_PAIRS, _PROVABLE_PAIRS = 100_000, 1_000_000
 
+_MANY_SITES = 50_000
+
 Shares = list[tuple[type[Lane], float]]
 
 
@@ -55,7 +57,7 @@ def _team(instance: Instance) -> tuple[Shares, Shares]:
     # Importing these loads numba, which a tiny search never needs.
     from ksupplier._search.annealing import Annealing
     from ksupplier._search.covering import CoverProof, CoverSearch
-    from ksupplier._search.pricing import Pricing
+    from ksupplier._search.pricing import OutpostPricing, Pricing
 
     pairs = instance.n_sites * instance.n_clients
     if instance.goes_to_nearest and not instance.outliers:
@@ -63,11 +65,15 @@ def _team(instance: Instance) -> tuple[Shares, Shares]:
             return [(CoverSearch, 1)], [(CoverProof, 1.5)]
         if isinstance(instance.distances, Matrix):
             return [(CoverSearch, 1), (CoverSearch, 1)], [(CoverProof, 0.7)]
-        return [(CoverSearch, 1)], [(CoverProof, 1), (Pricing, 0.3)]
+        return [(CoverSearch, 1)], [(CoverProof, 1), (OutpostPricing, 0.3)]
     if not instance.is_coupled:
         second = CoverSearch if instance.goes_to_nearest else Annealing
         return [(Annealing, 1), (second, 1)], [(Pricing, 1), (CoverProof, 1)]
     if pairs <= _SMALL_PAIRS and instance.has_whole_demands:
         return [(Exact, 2), (Exact, 2), (Annealing, 0.3)], [(Pricing, 0.2), (CoverProof, 0.2)]
+    if instance.n_sites > _MANY_SITES and not instance.has_floors and not instance.outliers:
+        return [(Annealing, 1), (Annealing, 1)], [(Pricing, 2), (OutpostPricing, 1), (Exact, 0.5)]
     exact = 2 if pairs <= _SMALL_PAIRS else 0.5
-    return [(Annealing, 1), (Annealing, 1)], [(Pricing, 2), (CoverProof, 0.5), (Exact, exact)]
+    # Where shares or floors bind, a remote client's smallest legal cluster often sets the radius.
+    cover = 1.5 if instance.has_floors else 0.3
+    return [(Annealing, 1), (Annealing, 1)], [(Pricing, 2), (CoverProof, cover), (Exact, exact)]

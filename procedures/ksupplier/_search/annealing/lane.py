@@ -14,10 +14,13 @@ from ksupplier._search.annealing.strain import Flow
 from ksupplier._search.lane import Finding, Lane, Standing, judged
 from ksupplier._search.sites import completed
 
-_STEPS_PER_EFFORT = 6e8
+_STEPS_PER_EFFORT = 4e8
 _SLICE = 0.1
-_HOTTEST, _COLDEST = 0.05, 0.001
-"""Temperatures, as parts of the mean cluster size."""
+_HOTTEST, _MILDEST, _CHILL = 0.05, 3e-4, 25
+"""A cooling starts between these parts of the mean cluster size, and falls by this factor."""
+_LONGEST_STRIDE, _SHORTEST_STRIDE = 0.1, 5e-4
+_COOLING = 0.5
+_QUENCH = 0.1
 
 
 class Annealing(Lane):
@@ -26,45 +29,52 @@ class Annealing(Lane):
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)
         self._margin = 0.0  # How much the sketch has flattered the true radius.
-        self._stride = 0.05
-        self._is_close = False
+        self._stride = _LONGEST_STRIDE
+        self._looks_close = False
 
     def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
-        sketch = wide_sketch(instance, budget.clock)
-        sites, effort = standing.sites, budget.effort
+        sketch, sites = wide_sketch(instance, budget.clock), standing.sites
         if sites is None:
             sites = self.random.choice(sketch.sites, instance.k)
         sites = completed(instance, sites, budget.clock)
-        close = None
-        if self._is_close:
-            close = close_sketch(instance, sites, self.random, budget.clock)
-        run = _Run(instance, close or sketch, sites, self.random)
-        heat = _HOTTEST * (_COLDEST / _HOTTEST) ** self.random.random() / (4 if close else 1)
+        close = close_sketch(instance, sites, self.random, budget) if self._looks_close else None
+        run, effort = _Run(instance, close or sketch, sites, self.random), budget.effort
+        found, reached = self._descend(run, standing, budget, _HOTTEST / (4 if close else 1))
 
-        radius, found, reached = (
-            max(standing.bound, standing.better * (1 - self._margin)),
-            None,
-            0.0,
-        )
-        while run.reaches(radius, heat, budget, effort if found is None else effort / 4):
-            found, reached, heat = run.sites, radius, _COLDEST
-            if radius <= standing.bound or standing.sites is None or budget.effort < -effort:
-                break
-            radius = max(standing.bound, radius * (1 - self._stride))
-            self._stride = min(0.1, self._stride * 1.5)
+        before = standing.radius
         if found is None:
             self._margin /= 2
-            self._is_close = not self._is_close and effort > 0.1
-            return
-        self._stride = max(5e-4, self._stride / 4)
-        before = standing.radius
-        with budget.allowing(max(effort, 0.1)) as own:
-            yield from judged(instance, found, standing, own, floor=reached * 0.97)
-        if standing.radius == before:
-            self._margin = (
-                1 - reached / min(before, 1e300) * (1 - 1e-3) if math.isfinite(before) else 0
-            )
-            self._is_close = not self._is_close and effort > 0.1
+        else:
+            with budget.allowing(max(effort, 0.1)) as own:
+                yield from judged(instance, found, standing, own, floor=reached * 0.98)
+            if standing.radius == before < math.inf:
+                self._margin = 1 - reached / before * (1 - 1e-3)
+        # The two sketches take turns, for as long as each one brings a real gain.
+        if standing.radius > before * 0.99 and effort > 0.1:
+            self._looks_close = not self._looks_close
+
+    def _descend(
+        self, run: "_Run", standing: Standing, budget: Budget, hottest: float
+    ) -> tuple[Ints | None, float]:
+        """The last sites that strained no rule, and the radius at which they did so."""
+        found, reached = None, standing.better * (1 - self._margin)
+        cooling, stride = min(budget.effort, _COOLING), 0.0
+        while budget.effort > 0:
+            radius = max(standing.bound, reached * (1 - stride))
+            if stride:  # After a success, quickly see how much further the same sites go.
+                succeeded = run.reaches(radius, _MILDEST * 2, budget, cooling * _QUENCH)
+            else:
+                heat = hottest * (_MILDEST / hottest) ** self.random.random()
+                succeeded = run.reaches(radius, heat, budget, cooling)
+            if succeeded:
+                found, reached = run.sites, math.nextafter(radius, 0)
+                if radius <= standing.bound or standing.sites is None:
+                    break
+                stride = self._stride = min(_LONGEST_STRIDE, self._stride * 1.5)
+            elif stride:
+                self._stride = max(_SHORTEST_STRIDE, stride / 3)
+                stride = self._stride if stride > 4 * _SHORTEST_STRIDE else 0.0
+        return found, reached
 
 
 class _Run:
@@ -96,7 +106,7 @@ class _Run:
         balls, usable = sketch.balls(radius)
         budget.spend(3e-4 + sketch.lengths.size * (1e-9 if sketch.quorum is None else 3e-9))
         n_slices = math.ceil(effort / _SLICE)
-        stages = self._mean_size * np.geomspace(heat, _COLDEST / 3, n_slices + 1)
+        stages = self._mean_size * np.geomspace(heat, heat / _CHILL, n_slices + 1)
         for stage in range(n_slices):
             cost, steps = anneal(
                 self._chosen,

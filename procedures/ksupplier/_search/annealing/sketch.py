@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ksupplier._arrays import Flags, Floats, Ints, first_of, ints, number, slices, sums
-from ksupplier._clock import Clock
+from ksupplier._clock import Budget, Clock
 from ksupplier._distances import Matrix
 from ksupplier._instance import Instance
 from ksupplier._search.annealing.rows import kinds_of, load_unit, rows_of
@@ -108,7 +108,7 @@ def _fine_items(instance: Instance) -> Items:
 
 
 def close_sketch(
-    instance: Instance, sites: Ints, random: np.random.Generator, clock: Clock
+    instance: Instance, sites: Ints, random: np.random.Generator, budget: Budget
 ) -> Sketch | None:
     """Finer items, and candidates near these sites. None if it adds nothing or costs too much."""
     distances = instance.distances
@@ -119,13 +119,13 @@ def close_sketch(
     widest = min(instance.n_sites, max(each, instance.n_sites // len(sites) // 4))
     chosen = [sites]
     for site in sites:
-        clock.check()
+        budget.spend(distances._seconds(each + 4, len(items.example)) + instance.n_sites * 3e-8)
         home = distances.from_sites([site])[0].argmin()
         ways = distances.from_clients([home])[0]
         near = np.argpartition(ways, widest - 1)[:widest]
         ranks = ints(widest * random.random(each) ** 2)  # Denser towards the site.
         chosen.append(near[np.argsort(ways[near])[ranks]])
-    return Sketch.of(instance, items, np.unique(np.concatenate(chosen)), clock)
+    return Sketch.of(instance, items, np.unique(np.concatenate(chosen)), budget.clock)
 
 
 def _neighbours(lengths: Floats) -> Ints:

@@ -1,16 +1,16 @@
 """Which sites cover which of some clients at one radius, less all that cannot matter."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ksupplier._arrays import Flags, Ints, just_above, slices
+from ksupplier._arrays import Flags, Ints
 from ksupplier._clock import Budget
 from ksupplier._instance import Instance
 from ksupplier._program import Program
 from ksupplier._search.covering.dominance import maximal_rows, minimal_rows
-from ksupplier._search.kernel import Bits, packed, unpacked
+from ksupplier._search.covering.sample import Sample
+from ksupplier._search.kernel import packed, unpacked
 
 # Plain branch and bound. On reduced covers, cuts and presolve cost more than they save.
 _SETTINGS = {
@@ -36,10 +36,10 @@ class Coverage:
 
     @classmethod
     def of(
-        cls, instance: Instance, sample: Ints, radius: float, usable: Flags, budget: Budget
+        cls, instance: Instance, sample: Sample, radius: float, usable: Flags, budget: Budget
     ) -> "Coverage":
-        bits = _reach(instance, sample, radius, budget)
-        need = instance.need[sample] - unpacked(bits[instance.required], len(sample)).sum(
+        bits, clients = sample.reach(instance, radius, budget), sample.clients
+        need = instance.need[clients] - unpacked(bits[instance.required], len(clients)).sum(
             axis=0, dtype=np.int64
         )
         bits &= packed((need > 0)[None])
@@ -48,8 +48,8 @@ class Coverage:
             bits[instance.required] = 0
         # A site is needless if enough others cover all that it does.
         enough = 1 if instance.colocate else max(1, int(need.max()))
-        sites = maximal_rows(bits, len(sample), enough)
-        reach, kept = unpacked(bits[sites], len(sample)), np.flatnonzero(need > 0)
+        sites = maximal_rows(bits, len(clients), enough)
+        reach, kept = unpacked(bits[sites], len(clients)), np.flatnonzero(need > 0)
         if not instance.outliers and need.max() == 1 and len(sites):
             # And a client, if every site that covers some other client covers it too.
             by_client = packed(np.ascontiguousarray(reach.T)[kept])
@@ -59,9 +59,9 @@ class Coverage:
             sites, reach = sites[useful], reach[useful]
         else:
             reach = reach.take(kept, axis=1)
-        budget.spend(5e-4 + len(bits) * 3e-7 + reach.size * 4e-9)
+        budget.spend(5e-4 + len(bits) * 1e-7 + reach.size * 4e-9)
         k = instance.k - len(instance.required)
-        return cls(radius, sites, sample[kept], reach, need[kept], k)
+        return cls(radius, sites, clients[kept], reach, need[kept], k)
 
     def decide(self, instance: Instance, budget: Budget) -> Ints | None:
         """Sites that cover, or None if it is proved that there are none."""
@@ -79,26 +79,3 @@ class Coverage:
         budget.spend(len(site) * 3e-7)
         values = program.solve(budget, **_SETTINGS)
         return None if values is None else np.repeat(self.sites, values[opened])
-
-
-def next_distance(instance: Instance, sample: Ints, radius: float) -> float:
-    """The least radius above this one at which these clients have another site."""
-    least = math.inf
-    for rows in slices(len(sample), instance.n_sites):
-        block = instance.distances._block(None, sample[rows])
-        least = min(least, np.where(block > radius, block, math.inf).min())
-    return max(float(least), just_above(radius))
-
-
-def _reach(instance: Instance, sample: Ints, radius: float, budget: Budget) -> Bits:
-    distances = instance.distances
-    reach = np.zeros((instance.n_sites, -(-len(sample) // 64) * 8), dtype=np.uint8)
-    everyone = len(sample) == instance.n_clients
-    step = len(sample) if everyone else max(8, (1 << 19) // instance.n_sites // 8 * 8)
-    for start in range(0, len(sample), step):
-        clients = sample[start : start + step]
-        near = distances._block(None, None if everyone else clients, radius) <= radius
-        octets = np.packbits(near, axis=1, bitorder="little")
-        reach[:, start // 8 : start // 8 + octets.shape[1]] = octets
-        budget.spend(distances._seconds(instance.n_sites, len(clients)) / (4 if everyone else 1))
-    return reach.view("<u8")

@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from ksupplier._arrays import Flags, Ints, ints
+from ksupplier._arrays import Flags, Ints, ints, stable_order
 from ksupplier._search.kernel import Bits, kernel, lowest_bit, packed
 
 
 def maximal_rows(bits: Bits, columns: int, enough: int) -> Ints:
     """The rows that are not empty, nor inside `enough` other kept rows."""
-    sizes = np.bitwise_count(bits).sum(axis=1, dtype=np.int64)
-    order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    sizes = np.einsum("rw->r", np.bitwise_count(bits), dtype=np.int64)
+    if enough == 1:  # Neighbouring sites often repeat each other, and that is cheap to see.
+        sizes[1:] *= np.logical_or.reduce([word[1:] != word[:-1] for word in bits.T])
+    order = np.flatnonzero(sizes)
+    order = order[stable_order(columns - sizes[order])]
     return np.sort(order[_undominated(bits, order, columns, enough)])
 
 

@@ -8,23 +8,23 @@ import numpy as np
 
 from ksupplier._arrays import Flags, Floats, Ints, ints, just_above, just_below, rank_within
 from ksupplier._clock import Budget, OutOfEffort
-from ksupplier._distances import Matrix
 from ksupplier._instance import Instance
 from ksupplier._partition.radius import nearest_layout, radius_without
-from ksupplier._search.covering.coverage import Coverage, next_distance
+from ksupplier._search.covering.coverage import Coverage
+from ksupplier._search.covering.sample import Sample
 from ksupplier._search.covering.swaps import Swaps
 from ksupplier._search.lane import Finding, Lane, Standing, judged
 from ksupplier._search.shared import quorum
 from ksupplier._search.sites import completed, recentred
 
-_CLIENTS_PER_SITE_FOR_ALL = 40
 _VETTING_SECONDS = 0.03
+_PATIENT_EFFORT = 0.15
 
 
 class _Covering(Lane):
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)
-        self._sample = ints([])
+        self._sample = Sample()
         self._weights = np.ones(instance.n_clients, dtype=np.int64)
         self._sites = ints([])
         self._covered_at = math.inf
@@ -40,15 +40,12 @@ class _Covering(Lane):
             self._covered_at, self._best_sites = standing.radius, standing.sites
             if self._last is None or self._last[0].radius >= standing.radius:
                 self._sites = standing.sites
-        if not len(self._sample):
+        if not len(self._sample.clients):
             self._enlarge(instance, self.random.permutation(instance.n_clients)[: 2 * instance.k])
 
     def _enlarge(self, instance: Instance, clients: Ints) -> None:
-        self._sample, self._last = np.union1d(self._sample, clients), None
-        # A sample that is a good part of the whole only makes for many near misses.
-        large = max(_CLIENTS_PER_SITE_FOR_ALL * instance.k, 4 * len(self._sample))
-        if instance.n_clients <= large and isinstance(instance.distances, Matrix):
-            self._sample = np.arange(instance.n_clients)
+        self._sample.add(instance, clients)
+        self._last = None
 
     def _prepare(self, instance: Instance, radius: float, budget: Budget) -> tuple[Coverage, Swaps]:
         if self._last is None or self._last[0].radius != radius:
@@ -81,7 +78,7 @@ class _Covering(Lane):
         position, trip = _trips(instance, sites, budget)
         reached = radius_without(trip, instance.outliers)
         if reached > radius:
-            missed = np.setdiff1d(np.flatnonzero(trip > radius), self._sample)
+            missed = np.setdiff1d(np.flatnonzero(trip > radius), self._sample.clients)
             worst = rank_within(position[missed], -trip[missed])
             self._enlarge(instance, missed[worst <= instance.outliers // instance.k])
             if instance.goes_to_nearest and instance.n_clients > 100 * instance.k:
@@ -150,24 +147,33 @@ class CoverSearch(_Covering):
 class CoverProof(_Covering):
     """Raises the bound: when local search finds no cover, the integer program decides."""
 
-    longest_step = math.inf
-    _PROBES = ((1.0, 0.6), (0.5, 0.2), (0.15, 0.2))
+    longest_step, growth = math.inf, 2.2
 
     def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
+        followed = self._covered_at
         self._follow(instance, standing)
         effort, covered_at = budget.effort, self._covered_at
-        for fraction, part in self._PROBES if instance.goes_to_nearest else self._PROBES[1:]:
-            with contextlib.suppress(OutOfEffort), budget.allowing(effort * part) as own:
-                radius = math.inf
-                while (
-                    own.effort > 0 and standing.bound < self._covered_at and not standing.is_settled
-                ):
-                    if not standing.bound <= radius < self._covered_at:
-                        radius = self._probe(standing, fraction)
-                    yield from self._decide(instance, radius, standing, own)
+        # Find the good plan first and prove once; climb from below only if that is slow.
+        probes = []
+        if instance.goes_to_nearest and (covered_at == followed or effort > _PATIENT_EFFORT):
+            probes.append((1.0, max(effort * 0.8, _PATIENT_EFFORT)))
+        if not instance.goes_to_nearest or effort > _PATIENT_EFFORT:
+            probes.append((0.4, effort * (0.2 if probes else 1)))
+        for fraction, allowed in probes:
+            with contextlib.suppress(OutOfEffort), budget.allowing(allowed) as own:
+                yield from self._climb(instance, fraction, standing, own)
         if instance.is_coupled and self._covered_at < covered_at:
             yield from judged(instance, self._best_sites, standing, budget)
         self.is_done = standing.bound >= self._covered_at
+
+    def _climb(
+        self, instance: Instance, fraction: float, standing: Standing, budget: Budget
+    ) -> Iterator[Finding]:
+        radius = math.inf
+        while budget.effort > 0 and standing.bound < self._covered_at and not standing.is_settled:
+            if not standing.bound <= radius < self._covered_at:
+                radius = self._probe(standing, fraction)
+            yield from self._decide(instance, radius, standing, budget)
 
     def _probe(self, standing: Standing, fraction: float) -> float:
         nearly_closed = standing.bound > self._covered_at * (1 - 2e-3)
@@ -187,12 +193,12 @@ class CoverProof(_Covering):
             yield from self._try_on_all(instance, sites, radius, standing, budget)
         else:
             reopens = self._closed_below[self._closed_below > radius].min(initial=math.inf)
-            yield min(reopens, next_distance(instance, self._sample, radius))
+            yield min(reopens, self._sample.next_distance(instance, radius, budget))
 
 
 def _trips(instance: Instance, sites: Ints, budget: Budget) -> tuple[Ints, Floats]:
     """For each client the last of the nearest sites that it needs, and the distance there."""
-    budget.spend(3e-4 + instance.n_clients * 2e-7)
+    budget.spend(3e-4 + instance.n_clients * min(len(sites), 40) * 5e-9)
     if not len(sites):
         return np.zeros_like(instance.need), np.full(instance.n_clients, np.inf)
     if instance.need.max() == 1:

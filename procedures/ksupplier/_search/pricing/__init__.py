@@ -4,6 +4,6 @@ Give each client a price. A plan's clusters together hold the price of every ser
 the k dearest legal clusters within a radius hold less than that, no plan has this radius.
 """
 
-from ksupplier._search.pricing.lane import Pricing
+from ksupplier._search.pricing.lane import OutpostPricing, Pricing
 
-__all__ = ["Pricing"]
+__all__ = ["OutpostPricing", "Pricing"]

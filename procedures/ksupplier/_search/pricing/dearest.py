@@ -18,21 +18,28 @@ class Offer(NamedTuple):
     price: Floats
 
 
+class Stalls(NamedTuple):
+    """What each site may hold."""
+
+    reach: Flags
+    sizes: Floats
+    """Each site's least and most weight."""
+    colours: Floats
+    """For colours that do not overlap: the least and most weight, and the least and most share."""
+    last_size: Floats
+    """Under shares the best size must be searched for. It moves slowly, so it is remembered."""
+
+
 @kernel
 def dearest_clusters(
-    sites: Ints,
-    reach: Flags,
-    offer: Offer,
-    sizes: Floats,
-    colours: Floats,
-    uses: Floats,
-    held: Floats,
+    sites: Ints, stalls: Stalls, offer: Offer, nudge: float, uses: Floats, held: Floats
 ) -> Floats:
     """The value at each site, or minus infinity. Adds its items, times `uses`, to `held`.
 
-    `sizes` has each site's least and most weight. `colours` has, for colours that do not overlap,
-    the least and most weight and the least and most share.
+    With a `nudge` of 0 the values are exact. Otherwise only the remembered size and that size times
+    `nudge` are tried, which may give too little.
     """
+    reach, sizes, colours, last_size = stalls
     n_items, n_colours = len(offer.price), len(colours)
     values = np.full(len(sites), -np.inf)
     ball = np.zeros(n_items + 1, dtype=np.uint32)
@@ -90,10 +97,18 @@ def dearest_clusters(
                     supply -= np.inf if colours[colour, 2] * middle > there + 1e-7 else 0.0
                 low, high = (middle, high) if supply >= middle - 1e-7 else (low, middle - 1)
             most = low
+            if nudge and last_size[site] and least < most:
+                kept = min(most, max(least, last_size[site]))
+                other = kept * nudge
+                other = min(most, max(least, np.ceil(other) if nudge > 1 else np.floor(other)))
+                if other != kept and fill(count, other, other)[0] > fill(count, kept, kept)[0]:
+                    kept = other
+                least = most = kept
             while least < most:  # The value is concave in the size.
                 middle = np.floor((least + most) / 2)
                 rising = fill(count, middle + 1, middle + 1)[0] > fill(count, middle, middle)[0]
                 least, most = (middle + 1, most) if rising else (least, middle)
+            last_size[site] = most
         values[position], used = fill(count, least, most)
         if uses[position] > 0:
             for index in range(used):

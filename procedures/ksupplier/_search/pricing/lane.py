@@ -10,7 +10,7 @@ from ksupplier._clock import Budget
 from ksupplier._instance import Instance
 from ksupplier._search.lane import Finding, Lane, Standing
 from ksupplier._search.pricing.auction import ROUNDS_PER_PASS, Auction, Prices
-from ksupplier._search.pricing.market import grid, markets
+from ksupplier._search.pricing.market import grid, markets, outposts
 
 _FIRST_SOFTNESS, _LAST_SOFTNESS = 0.02, 0.002
 _PATIENCE = 1.5
@@ -41,7 +41,9 @@ class Pricing(Lane):
             budget.spend(cells.floor.size * 2e-9)
             while budget.effort > 0 or auction.rounds % ROUNDS_PER_PASS:
                 if auction.refutes(prices, self._softness, budget, self.random):
-                    above = cells.floor.min(where=cells.floor > self._radius, initial=np.inf)
+                    above = cells.floor.min(
+                        where=cells.floor > np.float64(self._radius), initial=np.inf
+                    )
                     yield max(float(above), just_above(self._radius))
                     self._fraction = min(0.5, self._fraction * 1.3)
                     break
@@ -51,18 +53,6 @@ class Pricing(Lane):
                 if self._idle_rounds > _PATIENCE / self._softness:
                     self._give_up(len(choices))
                     break
-            import os
-
-            if os.environ.get("TRACE"):
-                print(
-                    "price",
-                    self._radius,
-                    auction.rounds,
-                    round(auction.surplus, 5),
-                    round(self._softness, 4),
-                    round(self._fraction, 3),
-                    flush=True,
-                )
 
     def _give_up(self, n_markets: int) -> None:
         self._radius = math.inf
@@ -71,3 +61,12 @@ class Pricing(Lane):
             self.is_done = self._softness == _LAST_SOFTNESS and self._fraction < 0.01
             self._fraction /= 2.5
             self._softness = max(_LAST_SOFTNESS, self._softness * 0.65)
+
+
+class OutpostPricing(Pricing):
+    """Prices on a sample of clients. It sees little of the capacities, but loses nothing to cells."""
+
+    def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
+        # Setting it up takes seconds, which a search that ends soon should not pay.
+        if budget.effort >= self.longest_step:
+            yield from super().step(outposts(instance), standing, budget)

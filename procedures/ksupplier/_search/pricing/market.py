@@ -11,7 +11,7 @@ from ksupplier._instance import Instance
 from ksupplier._search.counting import Quorum
 from ksupplier._search.shared import once_per_instance, quorum
 
-_CELLS = 5_500
+_CELLS, _OUTPOSTS = 5_500, 2_000
 _MOST_SECONDS = 6.0
 
 
@@ -26,7 +26,7 @@ class Grid:
 
     def reach(self, radius: float) -> tuple[Flags, Ints]:
         """Which client cells each site cell may reach, and the site cells that can open."""
-        reach = self.floor <= radius
+        reach = self.floor <= np.float64(radius)
         usable = (
             reach.any(axis=1) if self.quorum is None else self.quorum.is_met(slice(None), reach)
         )
@@ -45,14 +45,25 @@ def grid(instance: Instance, clock: Clock) -> Grid:
             count = count * 3 // 4
         if len(clients) > count:
             clients = distances._client_cells(count)
-        if len(sites) > _CELLS:
-            reuse = distances.same_nodes and count == _CELLS
-            sites = clients if reuse else distances._site_cells(_CELLS)
+        most_sites = min(_CELLS**2 // (clients.max() + 1), 3 * _CELLS)
+        if len(sites) > most_sites:
+            sites = distances._site_cells(most_sites)
         floor = distances._floor(sites, clients, clock)
     pooled = None
     if instance.has_floors:
         pooled = quorum(instance).pooled(clients, -_largest(sites, -instance.min_load))
     return Grid(clients, sites, floor, pooled)
+
+
+@once_per_instance
+def outposts(instance: Instance) -> Instance:
+    """Only the outermost client of each cell. Without floors, fewer clients are a relaxation."""
+    distances = instance.distances
+    cells = distances._client_cells(_OUTPOSTS)
+    some_sites = np.unique(np.linspace(0, instance.n_sites - 1, 50).astype(np.int64))
+    centre = some_sites[distances._block(some_sites, first_of(cells)).max(axis=1).argmin()]
+    order = np.argsort(-distances.from_sites([centre])[0])
+    return instance.restricted(clients=np.sort(order[first_of(cells[order])]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,55 @@
+"""Cells of points, made by halving the widest box again and again.
+
+Cells so have about equal width, whatever their count, and a remote point gets one of its own.
+"""
+
+import heapq
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ksupplier._arrays import Floats, Ints, ints
+
+_FEW, _MANY = 1_600, 16_500
+
+
+class Boxes:
+    def __init__(self, points: Floats) -> None:
+        self._points = points
+
+    def cells(self, count: int) -> Ints:
+        """A label for each point, with at most `count` labels."""
+        labels, parents = self._finest if count > _FEW else _halve(self._points, count)
+        # Undo the later halvings: each made one new label out of its parent.
+        ancestors = np.arange(len(parents))
+        while ancestors.max() >= count:
+            ancestors = np.where(ancestors < count, ancestors, parents[ancestors])
+        return ancestors[labels]
+
+    @cached_property
+    def _finest(self) -> tuple[Ints, Ints]:
+        return _halve(self._points, _MANY)
+
+
+def _halve(points: Floats, count: int) -> tuple[Ints, Ints]:
+    def box(label: int, members: Ints, axes: Floats) -> tuple[float, int, int, float, Ints, Floats]:
+        if len(members) == 1:
+            return 0.0, label, 0, 0.0, members, axes
+        low, high = axes.min(axis=1), axes.max(axis=1)
+        axis = int((high - low).argmax())
+        middle = (low[axis] + high[axis]) / 2
+        width = math.dist(low.tolist(), high.tolist()) if middle < high[axis] else 0.0
+        return -width, label, axis, middle, members, axes
+
+    boxes, parents = [box(0, np.arange(len(points)), np.ascontiguousarray(points.T))], [0]
+    while len(boxes) < count and boxes[0][0] < 0:
+        _, parent, axis, middle, members, axes = heapq.heappop(boxes)
+        is_low = axes[axis] <= middle
+        for label, half in ((parent, is_low.nonzero()[0]), (len(parents), (~is_low).nonzero()[0])):
+            heapq.heappush(boxes, box(label, members[half], axes.take(half, axis=1)))
+        parents.append(parent)
+    labels = np.empty(len(points), dtype=np.int64)
+    for _, label, _, _, members, _ in boxes:
+        labels[members] = label
+    return labels, ints(parents)
