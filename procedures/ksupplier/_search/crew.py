@@ -17,6 +17,7 @@ from ksupplier._problem import Problem
 from ksupplier._search.lane import Finding, Lane, Standing
 
 _MOST_STORED_PAIRS = 21_000_000
+_SHORTEST_REVIEWED_STEP = 0.3
 
 
 class Outcome(NamedTuple):
@@ -62,12 +63,15 @@ def take_step(
     announce: Callable[[Finding], None] = lambda finding: None,
 ) -> Outcome:
     best: list[Finding] = []
+    spread, is_long = standing.spread, budget.effort > _SHORTEST_REVIEWED_STEP
     with contextlib.suppress(OutOfTime):
         budget.clock.check()
         for finding in lane.step(instance, standing, budget):
             announce(finding)
             if standing.take(finding) and isinstance(finding, Layout):
                 best = [finding]
+    if is_long:
+        lane.review(was_useful=bool(best) or standing.spread < spread * 0.97)
     return Outcome(lane, [*best, standing.bound], budget.spent)
 
 

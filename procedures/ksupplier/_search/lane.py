@@ -15,6 +15,7 @@ from ksupplier._partition import Layout, least_radius
 from ksupplier._search.sites import completed
 
 _SHORTEST_STEP, _LONGEST_FIRST = 0.004, 2.0
+_LEAST_FAVOUR, _FAVOUR_KEPT = 0.3, 0.75
 _STEP_PER_CLIENT, _COUPLED_STEP_PER_CLIENT = 2e-6, 2e-5
 
 Finding = Layout | float
@@ -58,6 +59,10 @@ class Standing:
             return self.bound > self.ceiling
         return math.isinf(self.gap) or self.radius <= (1 + self.gap) * self.bound
 
+    @property
+    def spread(self) -> float:
+        return min(self.radius, self.ceiling) - self.bound
+
     def probe(self, fraction: float, top: float = math.inf) -> float:
         """The radius that is this fraction of the way from the bound to `top` or `to_refute`."""
         top = min(top, self.to_refute)
@@ -78,7 +83,7 @@ class Lane(ABC):
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         """`share` is its part of the processor time, relative to other lanes."""
         self.random = np.random.default_rng(seed)
-        self.share = share
+        self._share, self._favour = share, 1.0
         # A step should outlast the partition that judges it.
         per_client = _COUPLED_STEP_PER_CLIENT if instance.is_coupled else _STEP_PER_CLIENT
         self.first_effort = min(
@@ -93,6 +98,14 @@ class Lane(ABC):
     def next_effort(self, effort: float, spent: float) -> float:
         longest = max(self.longest_step, 2 * self.first_effort)
         return min(max(effort * self.growth, min(spent, 1.0)), longest)
+
+    def review(self, was_useful: bool) -> None:
+        """A lane that achieves nothing gets less time, but never none."""
+        self._favour = 1.0 if was_useful else max(_LEAST_FAVOUR, self._favour * _FAVOUR_KEPT)
+
+    @property
+    def share(self) -> float:
+        return self._share * self._favour
 
     def draw_seed(self) -> int:
         return int(self.random.integers(2**31))

@@ -40,6 +40,28 @@ def first_findings(
         with contextlib.suppress(OutOfEffort):
             if standing.sites is None and fails_anywhere(instance, Budget(clock, _FIRST_EFFORT)):
                 yield np.inf
+    if not standing.is_settled:
+        yield scatter_bound(instance, clock)
+
+
+def scatter_bound(instance: Instance, clock: Clock) -> float:
+    """Of k + m + 1 clients, two share a site. For far-flung ones that is a useful bound."""
+    distances, count = instance.distances, instance.k + instance.outliers + 1
+    seconds = count * (distances._seconds(1, instance.n_clients + instance.n_sites) + 2e-5)
+    if count > instance.n_clients or seconds > _THIN_SECONDS:
+        return 0.0
+    nearest, second = np.full((2, instance.n_sites), np.inf)
+    trip = distances.from_sites([0])[0].copy()
+    for turn in range(count):
+        clock.check()
+        client = int(trip.argmax())
+        ways = distances.from_clients([client])[0]
+        np.minimum(second, np.maximum(nearest, ways), out=second)
+        np.minimum(nearest, ways, out=nearest)
+        row = distances.from_sites([ways.argmin()])[0]
+        trip = np.minimum(trip, row) if turn else row.copy()
+        trip[client] = -1
+    return float(second.min())
 
 
 def greedy_sites(instance: Instance, most_sites: int, clock: Clock) -> Ints:

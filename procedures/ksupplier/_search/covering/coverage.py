@@ -1,14 +1,17 @@
 """Which sites cover which of some clients at one radius, less all that cannot matter."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ksupplier._arrays import Flags, Ints
-from ksupplier._clock import Budget
+from ksupplier._arrays import Flags, Ints, ints
+from ksupplier._clock import Budget, OutOfEffort
 from ksupplier._instance import Instance
 from ksupplier._program import Program
 from ksupplier._search.covering.dominance import maximal_rows, minimal_rows
+from ksupplier._search.covering.lagrange import needs_more_sites
 from ksupplier._search.covering.sample import Sample
 from ksupplier._search.kernel import packed, unpacked
 
@@ -21,6 +24,9 @@ _SETTINGS = {
     "cut_level": 0,
     "add_lp_constraints_lazily": False,
 }
+
+Lists = tuple[Ints, NDArray[np.uint32]]
+"""Where each row starts, and the rows' columns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,16 +65,30 @@ class Coverage:
             sites, reach = sites[useful], reach[useful]
         else:
             reach = reach.take(kept, axis=1)
-        budget.spend(5e-4 + len(bits) * 1e-7 + reach.size * 4e-9)
+        budget.spend(5e-4 + len(bits) * 1e-7 + reach.size * 1e-8)
         k = instance.k - len(instance.required)
         return cls(radius, sites, clients[kept], reach, need[kept], k)
 
+    @cached_property
+    def clients_of(self) -> Lists:
+        return _lists(self.reach)
+
+    @cached_property
+    def sites_of(self) -> Lists:
+        return _lists(self.reach.T)
+
     def decide(self, instance: Instance, budget: Budget) -> Ints | None:
         """Sites that cover, or None if it is proved that there are none."""
+        copies, entries = min(instance.copies, int(instance.need.max())), len(self.clients_of[1])
+        if not instance.outliers:
+            is_refuted, rounds = needs_more_sites(self.k, *self.clients_of, self.need, copies)
+            budget.spend(rounds * (entries + 5 * len(self.need)) * 1e-9)
+            if is_refuted:
+                return None
+        if budget.effort < entries * 1e-6:
+            raise OutOfEffort
         program = Program()
-        opened = program.variables(
-            np.full(len(self.sites), min(instance.copies, instance.need.max()))
-        )
+        opened = program.variables(np.full(len(self.sites), copies))
         dropped = program.variables(np.full(len(self.clients), instance.outliers > 0))
         site, client = np.nonzero(self.reach)
         excused = np.arange(len(dropped)), dropped, self.need
@@ -79,3 +99,8 @@ class Coverage:
         budget.spend(len(site) * 3e-7)
         values = program.solve(budget, **_SETTINGS)
         return None if values is None else np.repeat(self.sites, values[opened])
+
+
+def _lists(flags: Flags) -> Lists:
+    columns = np.flatnonzero(flags) % max(1, flags.shape[1])
+    return ints(np.append(0, np.cumsum(np.count_nonzero(flags, axis=1)))), columns.astype(np.uint32)

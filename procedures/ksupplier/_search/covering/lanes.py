@@ -155,10 +155,12 @@ class CoverProof(_Covering):
         effort, covered_at = budget.effort, self._covered_at
         # Find the good plan first and prove once; climb from below only if that is slow.
         probes = []
+        if not instance.goes_to_nearest:
+            probes.append((0.4, effort))
+        elif effort > _PATIENT_EFFORT / 4:
+            probes.append((0.4, max(effort / 5, _PATIENT_EFFORT)))
         if instance.goes_to_nearest and (covered_at == followed or effort > _PATIENT_EFFORT):
             probes.append((1.0, max(effort * 0.8, _PATIENT_EFFORT)))
-        if not instance.goes_to_nearest or effort > _PATIENT_EFFORT:
-            probes.append((0.4, effort * (0.2 if probes else 1)))
         for fraction, allowed in probes:
             with contextlib.suppress(OutOfEffort), budget.allowing(allowed) as own:
                 yield from self._climb(instance, fraction, standing, own)
@@ -185,7 +187,7 @@ class CoverProof(_Covering):
         coverage, _ = self._prepare(instance, radius, budget)
         sites = None
         if np.count_nonzero(~coverage.reach.any(axis=0)) <= instance.outliers:
-            with budget.allowing(3e-4 + min(coverage.reach.size * 2e-7, budget.effort / 5)) as own:
+            with budget.allowing(3e-4 + min(coverage.reach.size * 1e-7, budget.effort / 20)) as own:
                 sites = self._swap(instance, radius, own)
             if sites is None:
                 sites = coverage.decide(instance, budget)

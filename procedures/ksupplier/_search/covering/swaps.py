@@ -6,7 +6,7 @@ The scheme follows the vertex-weighting tabu search of Zhang, Lü, Su and others
 import numpy as np
 from numpy.typing import NDArray
 
-from ksupplier._arrays import Flags, Ints, ints
+from ksupplier._arrays import Flags, Ints
 from ksupplier._clock import Budget
 from ksupplier._search.covering.coverage import Coverage
 from ksupplier._search.kernel import kernel
@@ -14,17 +14,13 @@ from ksupplier._search.kernel import kernel
 _STEPS_PER_EFFORT = 6e8
 _SLICE = 0.03
 
-Lists = tuple[Ints, NDArray[np.uint32]]
-"""Where each row starts, and the rows' columns."""
-
 
 class Swaps:
     def __init__(self, coverage: Coverage, start: Flags, outliers: int) -> None:
         """`start` says which clients each of some sites covers; the likest sites stand in."""
         self._coverage, self._outliers = coverage, outliers
-        self._clients_of, self._sites_of = _lists(coverage.reach), _lists(coverage.reach.T)
         self._open = np.zeros(min(coverage.k, len(coverage.sites)), dtype=np.int64)
-        _adopt(self._open, np.ascontiguousarray(start), *self._sites_of, len(coverage.sites))
+        _adopt(self._open, np.ascontiguousarray(start), *coverage.sites_of, len(coverage.sites))
 
     @property
     def sites(self) -> Ints:
@@ -35,18 +31,16 @@ class Swaps:
         clients = self._coverage.clients
         while budget.effort > 0:
             own, steps = weights[clients], int(min(budget.effort, _SLICE) * _STEPS_PER_EFFORT) + 1
-            lists, seed = (*self._clients_of, *self._sites_of), int(random.integers(2**31))
+            lists, seed = (
+                (*self._coverage.clients_of, *self._coverage.sites_of),
+                int(random.integers(2**31)),
+            )
             found, used = _swap(self._open, own, *lists, self._outliers, steps, seed)
             weights[clients] = own
             budget.spend(1e-4 + used / _STEPS_PER_EFFORT)
             if found:
                 return True
         return False
-
-
-def _lists(flags: Flags) -> Lists:
-    columns = np.flatnonzero(flags) % max(1, flags.shape[1])
-    return ints(np.append(0, np.cumsum(np.count_nonzero(flags, axis=1)))), columns.astype(np.uint32)
 
 
 @kernel

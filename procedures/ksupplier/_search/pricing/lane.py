@@ -64,7 +64,7 @@ class Pricing(Lane):
 
 
 class OutpostPricing(Pricing):
-    """Prices on a sample of clients. It sees little of the capacities, but loses nothing to cells."""
+    """Prices on a sample of clients: blind to capacities, but it loses less to the cells."""
 
     def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
         # Setting it up takes seconds, which a search that ends soon should not pay.
