@@ -21,6 +21,8 @@ server.memory.pagecache.size=128m
 db.memory.transaction.max=16m
 db.shutdown_transaction_end_timeout=1s
 """
+# Java's optimising compiler would keep a core busy for longer than the tests take.
+SHORT_LIVED_JAVA = "-XX:TieredStopAtLevel=1"
 
 
 class RestartableServer(LocalServer):
@@ -57,12 +59,14 @@ def server(tmp_path_factory):
     if not server.exists:
         (server.home / "conf").mkdir(parents=True, exist_ok=True)
         (server.home / "conf" / "neo4j.conf").write_text(SMALL_SERVER)
-    try:
-        server.start(os.environ.get("SITING_TEST_NEO4J") or DEFAULT_VERSION, port=0)
-        yield server
-    finally:
-        if not kept:
-            server.stop()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JDK_JAVA_OPTIONS", SHORT_LIVED_JAVA)
+        try:
+            server.start(os.environ.get("SITING_TEST_NEO4J") or DEFAULT_VERSION, port=0)
+            yield server
+        finally:
+            if not kept:
+                server.stop()
 
 
 @pytest.fixture

@@ -19,6 +19,13 @@ DEFAULTS = {
     "db.tx_log.rotation.retention_policy": "256M size",
 }
 
+# Without this, a server idles for 10 s after it has closed its databases. The setting is internal
+# and has been renamed, so only the versions known to take it get it.
+_QUICK_STOP = {
+    "5.26.30": {"internal.dbms.bolt.netty_server_shutdown_quiet_period": "0"},
+    "2026.08.1": {"internal.dbms.bolt.netty_server_shutdown_quiet_period_duration": "0s"},
+}
+
 
 def free_port(preferred: int) -> int:
     """Return the preferred port if it is free, else one that the system picks."""
@@ -32,7 +39,8 @@ def free_port(preferred: int) -> int:
 
 def launch(home: Path, version: str, port: int, jars: list[Path]) -> subprocess.Popen[bytes]:
     """Start a server that outlives this process, and return without waiting for it."""
-    settings = _write_settings(home / "conf" / "neo4j.conf", _private_settings(version, port))
+    fixed = _private_settings(version, port) | _QUICK_STOP.get(version, {})
+    settings = _write_settings(home / "conf" / "neo4j.conf", fixed)
     main = "CommunityEntryPoint" if _is_series_5(version) else "Neo4jCommunity"
     opened = ("java.nio", "java.io", "sun.nio.ch")
     command = [
