@@ -1,6 +1,7 @@
 """The four modes, their output and their exit codes."""
 
 import csv
+import errno
 import io
 import json
 import os
@@ -10,6 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import click
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -101,8 +103,21 @@ def test_estimate_counts_without_solving():
 
 
 def test_report_is_written():
-    siting(f"stats {FILES} -k 1 --report plan.html")
-    assert "007" in Path("plan.html").read_text(encoding="utf-8")
+    siting(f"stats {FILES} -k 1 --report new/plan.html")
+    assert "007" in Path("new/plan.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "line", ["stats --report out", "stream --report out", "sweep --plot out", "sweep --csv out"]
+)
+def test_a_closed_pipe_costs_no_file(line, monkeypatch):
+    def closed(*_, **__):
+        raise BrokenPipeError(errno.EPIPE, "Broken pipe")
+
+    for name in ("echo", "secho"):
+        monkeypatch.setattr(click, name, closed)
+    siting(f"{line} {FILES} -k 1", exit_code=1)
+    assert "optimal" in Path("out").read_text(encoding="utf-8").lower()
 
 
 @pytest.mark.parametrize(
@@ -111,7 +126,8 @@ def test_report_is_written():
         (f"stats {FILES}", 2, "k is missing"),
         (f"stats {FILES} -k two", 2, "k must be"),
         (f"stats {FILES} -k 1 --max-sise 2", 2, "--max-size"),
-        (f"stats {FILES} -k 1 --report no/plan.html", 2, "not a folder"),
+        (f"stats {FILES} -k 1 --report c.csv/plan.html", 2, "not a folder"),
+        (f"sweep {FILES} -k 1 --csv c.csv/rows.csv", 2, "not a folder"),
         ("stats --clients none.csv -k 1", 2, "no file none.csv"),
         (f"write {FILES} -k 1", 2, "siting load"),
         ("stats -k 1 --unreachable 9999", 2, "applies to files"),

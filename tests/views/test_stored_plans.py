@@ -66,3 +66,17 @@ def test_a_sweep_reads_the_graph_once_and_stores_nothing(run, graph, monkeypatch
     scenarios = json.loads(run("sweep -k 1..3 --json").stdout)["scenarios"]
     assert [row["radius"] for row in scenarios] == [10, 2, 2]
     assert (len(reads), len(graph.runs())) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("words", "file", "sites"),
+    [
+        ("two", "report.html", "2 sites"),
+        ("two -o page", "page", "2 sites"),
+        ("page --name two", "page", "2 sites"),
+        ("two.html", "two.html", "1 site,"),
+    ],
+)
+def test_a_bare_word_is_the_plans_name(run, words, file, sites):
+    assert run(f"report {words}").stdout == f"Wrote {file}\n"
+    assert f"With {sites}" in Path(file).read_text(encoding="utf-8")

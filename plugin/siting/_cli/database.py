@@ -10,7 +10,7 @@ import click
 
 import siting
 from siting._cli.logs import log_format
-from siting._cli.options import SectionedCommand, json_option, key_options
+from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
 from siting._cli.output import print_json, print_plan, print_table
 from siting._cli.progress import progress_display
 from siting._config import Config, Sources
@@ -73,7 +73,7 @@ def status(show_password: bool, as_json: bool) -> None:
 @click.command()
 @click.option(
     "--report",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=OUTPUT_FILE,
     default="siting-demo.html",
     show_default=True,
     help="Where to write the page with the map.",
@@ -92,10 +92,12 @@ def demo(report: Path) -> None:
             click.echo(_demo.load(graph) + "\n")
         with progress_display() as on_progress:
             plan = graph.write(_demo.KEYS, on_progress=on_progress)
-    print_plan(plan)
     if plan.interrupted:
+        print_plan(plan)
         raise KeyboardInterrupt("Nothing was written.")
-    click.echo(f"\nThe map is in {siting.report(plan, report)}")
+    page = siting.report(plan, report)
+    print_plan(plan)
+    click.echo(f"\nThe map is in {page}")
     click.echo(f"\nTo see the plan in Neo4j, give this to `siting run`:\n\n{_demo.QUERY}")
     click.echo(f"The server is still running at {server.uri}; `siting db stop` stops it.")
 

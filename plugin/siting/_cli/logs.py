@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 import click
@@ -76,9 +77,10 @@ def _start_logging(context: click.Context, _: click.Parameter, style: str | None
     if _HANDLER not in context.meta:
         handler = context.meta[_HANDLER] = logging.StreamHandler(sys.stderr)
         handler.setFormatter(_Formatter(None))
+        context.find_root().call_on_close(partial(log.removeHandler, handler))
+        context.find_root().call_on_close(partial(log.setLevel, log.level))
         log.addHandler(handler)
         log.setLevel(logging.WARNING)
-        context.find_root().call_on_close(lambda: log.removeHandler(handler))
     if style is not None:
         context.meta[_FORMAT] = style
         context.meta[_HANDLER].setFormatter(_Formatter(style))

@@ -1,6 +1,7 @@
 """Options that commands share. The flags for keys are made from the keys themselves."""
 
 import functools
+import os
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,21 @@ from siting._config import Key, Settings, read_config_file
 from siting._config.values import FLAG
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+
+
+class _OutputFile(click.Path):
+    """A file to write. A bad path shows now, not after a long search."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Path:
+        path = Path(value).expanduser()
+        super().convert(path, param, ctx)
+        folder = next(one for one in path.absolute().parents if one.exists())  # the rest is made
+        if not path.exists() and not (folder.is_dir() and os.access(folder, os.W_OK)):
+            self.fail(f"{folder} is not a folder that can be written to.", param, ctx)
+        return path
+
+
+OUTPUT_FILE = _OutputFile(dir_okay=False, readable=False, writable=True)
 
 
 class _KeyOption(click.Option):

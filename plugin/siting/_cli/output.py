@@ -26,6 +26,8 @@ def jsonable(value: Any) -> Any:
         return value if math.isfinite(value) else None
     if isinstance(value, Mapping):
         return {str(name): jsonable(item) for name, item in value.items()}
+    if hasattr(value, "iso_format"):  # Neo4j's times; a duration would pass for a tuple
+        return value.iso_format()
     if isinstance(value, list | tuple):
         return [jsonable(item) for item in value]
     return jsonable(value.tolist()) if hasattr(value, "tolist") else str(value)

@@ -1,14 +1,14 @@
 """The four modes: stats, stream, write and estimate."""
 
-import os
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
 import siting
-from siting._cli.options import SectionedCommand, json_option, key_options
+from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
 from siting._cli.output import print_json, print_plan
 from siting._cli.progress import progress_display
 from siting._config import Config, Sources, split_sources
@@ -16,20 +16,10 @@ from siting._errors import InputError
 from siting._plan import Plan
 
 
-def _check_report_path(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
-    """Find a bad path now, not after a long search."""
-    if path is not None and not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
-        raise click.BadParameter(f"{path.parent} is not a folder that can be written to.")
-    return path
-
-
 def _mode(function: Callable[..., None]) -> click.Command:
     """A command that solves, with the options that they all take."""
     report_option = click.option(
-        "--report",
-        type=click.Path(dir_okay=False, writable=True, path_type=Path),
-        callback=_check_report_path,
-        help="Also write an HTML page with the plan's map and charts.",
+        "--report", type=OUTPUT_FILE, help="Also write an HTML page with the plan's map and charts."
     )
     with_options = json_option(report_option(key_options(Config, Sources)(function)))
     return click.command(cls=SectionedCommand)(with_options)
@@ -57,14 +47,13 @@ def stream(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
     siting stream -k 5 --distances minutes.csv > assignments.csv
     """
     plan = _solve(keys)
-    if as_json:
-        print_json(plan.to_dict())
-    else:
-        from siting._export.spreadsheet import to_csv
+    with _reporting(plan, report):
+        if as_json:
+            print_json(plan.to_dict())
+        else:
+            from siting._export.spreadsheet import to_csv
 
-        click.echo(to_csv(plan.assignments), nl=False)
-    if report:
-        siting.report(plan, report)
+            click.echo(to_csv(plan.assignments), nl=False)
 
 
 @_mode
@@ -123,9 +112,18 @@ def _solve(keys: dict[str, Any]) -> Plan:
 
 
 def _show(plan: Plan, as_json: bool, report: Path | None) -> None:
-    if as_json:
-        print_json(plan.to_dict(assignments=False))
-    else:
-        print_plan(plan)
-    if report:
-        siting.report(plan, report)
+    with _reporting(plan, report):
+        if as_json:
+            print_json(plan.to_dict(assignments=False))
+        else:
+            print_plan(plan)
+
+
+@contextlib.contextmanager
+def _reporting(plan: Plan, report: Path | None) -> Iterator[None]:
+    """Write the page after the block, even if a reader such as `head` has cut its output short."""
+    try:
+        yield
+    finally:
+        if report:
+            siting.report(plan, report)

@@ -6,37 +6,38 @@ from typing import Any
 import click
 
 import siting
-from siting._cli.options import SectionedCommand, json_option, key_options
+from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
 from siting._cli.output import print_json, print_table
 from siting._cli.progress import progress_display
 from siting._config import Config, Sources, split_sources
 from siting._saving import save
 
-_FILE = click.Path(dir_okay=False, path_type=Path)
 _CLIENTS_SHOWN = 10
 
-_csv_option = click.option("--csv", type=_FILE, help="Also write the whole table as CSV.")
+_csv_option = click.option("--csv", type=OUTPUT_FILE, help="Also write the whole table as CSV.")
 
 
 def _stored_plan_options(command: Any) -> Any:
-    name = click.option("--name", default=Config.name, show_default=True, help="The stored plan.")
-    output = click.option("-o", "--output", type=_FILE, help="Another way to give FILE.")
-    return click.argument("file", type=_FILE, required=False)(name(output(command)))
+    name = click.option("--name", help=f"The stored plan.  [default: {Config.name}]")
+    output = click.option("-o", "--output", type=OUTPUT_FILE, help="The file to write.")
+    return click.argument("word", metavar="[NAME|FILE]", required=False)(name(output(command)))
 
 
 @click.command()
 @_stored_plan_options
-def report(file: Path | None, name: str, output: Path | None) -> None:
+def report(word: str | None, name: str | None, output: Path | None) -> None:
     """Write a stored plan's map and charts as one HTML page.
 
     The page works offline. FILE is report.html unless given. For a fresh plan, add --report to
     stats, stream or write.
 
     \b
+    siting report winter
     siting report winter.html --name winter
     """
+    name, path = _name_and_file(word, name, output)
     with siting.connect() as graph:
-        written = graph.report(_one_of(file, output) or "report.html", name)
+        written = graph.report(path or "report.html", name)
     click.echo(f"Wrote {written}")
 
 
@@ -47,7 +48,7 @@ def report(file: Path | None, name: str, output: Path | None) -> None:
     type=click.Choice(["csv", "xlsx", "geojson"], case_sensitive=False),
     help="Without it, the file's ending decides.",
 )
-def export(file: Path | None, name: str, output: Path | None, format: str | None) -> None:
+def export(word: str | None, name: str | None, output: Path | None, format: str | None) -> None:
     """Write a stored plan as CSV, xlsx or GeoJSON.
 
     Without FILE it goes to standard output, as CSV unless --format says otherwise.
@@ -58,7 +59,7 @@ def export(file: Path | None, name: str, output: Path | None, format: str | None
     """
     from siting._export import encode, format_of
 
-    path = _one_of(file, output)
+    name, path = _name_and_file(word, name, output)
     format = format or (format_of(path) if path else "csv")
     with siting.connect() as graph:
         content = encode(graph.plan(name), format)
@@ -71,7 +72,7 @@ def export(file: Path | None, name: str, output: Path | None, format: str | None
 @click.command(cls=SectionedCommand)
 @click.option("-k", "--k", metavar="RANGE", help="Numbers of clusters: 5, 2..8 or 2,4,8.")
 @click.option("--outliers", metavar="RANGE", help="Numbers of outliers: 3, 0..5 or 0..100:20.")
-@click.option("--plot", "--report", type=_FILE, help="Also write an HTML page with the plot.")
+@click.option("--plot", "--report", type=OUTPUT_FILE, help="Also write an HTML page with the plot.")
 @_csv_option
 @json_option
 @key_options(Config, Sources, without=("k", "outliers", "name", "write_relationship_type"))
@@ -99,14 +100,16 @@ def sweep(
             with siting.connect() as graph:
                 result = graph.sweep(config.to_dict() | swept, on_progress=on_progress)
 
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        _print_sweep(result.table)
-    if csv:
-        _write_csv(result.table, csv)
-    if plot:
-        result.plot(plot)
+    try:
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            _print_sweep(result.table)
+    finally:  # a reader such as `head` may have cut the output short
+        if csv:
+            _write_csv(result.table, csv)
+        if plot:
+            result.plot(plot)
     if result.interrupted:
         raise KeyboardInterrupt("The table has the scenarios done until then.")
 
@@ -143,10 +146,18 @@ def compare(before: str, after: str, csv: Path | None, as_json: bool) -> None:
             click.echo(f"... and {len(clients) - _CLIENTS_SHOWN:,} more; --csv has them all")
 
 
-def _one_of(file: Path | None, output: Path | None) -> Path | None:
-    if file and output:
-        raise click.UsageError("Give FILE or --output, not both. The plan's name goes in --name.")
-    return file or output
+def _name_and_file(
+    word: str | None, name: str | None, output: Path | None
+) -> tuple[str, Path | None]:
+    """The argument is what the options leave open. Failing that, a file has an ending or folder."""
+    if word is None:
+        return Config.name if name is None else name, output
+    if name is not None and output:
+        raise click.UsageError(f"With both --name and --output, {word!r} is one too many.")
+    is_bare = Path(word).stem == word
+    if name is None and (output or is_bare):
+        return word, output
+    return _name_and_file(None, name, OUTPUT_FILE.convert(word, None, None))
 
 
 def _print_sweep(table: Any) -> None:
