@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-import ksupplier
 from siting._config import split_sources
 from siting._files import read_dataset
 from siting._plan import Plan
-from siting._planning import make_plan
+from siting._planning import OnProgress, make_plan
 
 if TYPE_CHECKING:
     from siting._sweep import Sweep
@@ -21,7 +19,7 @@ def solve(
     facilities: Any = None,
     distances: Any = None,
     *,
-    on_progress: Callable[[ksupplier.Progress], None] | None = None,
+    on_progress: OnProgress | None = None,
     stop: threading.Event | None = None,
     **keys: Any,
 ) -> Plan:
@@ -55,7 +53,7 @@ def sweep(
     facilities: Any = None,
     distances: Any = None,
     *,
-    on_progress: Callable[[ksupplier.Progress], None] | None = None,
+    on_progress: OnProgress | None = None,
     stop: threading.Event | None = None,
     **keys: Any,
 ) -> Sweep:

@@ -16,7 +16,7 @@ from siting._config import Config, snake_case, split_sources
 from siting._connection import open_driver
 from siting._errors import InputError
 from siting._plan import Plan
-from siting._procedures import OnProgress
+from siting._planning import OnProgress
 from siting._store.clearing import drop_plan
 from siting._store.reading import read_dataset
 from siting._store.runner import Runner
@@ -42,6 +42,8 @@ def connect(
     What is left out comes from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE, and
     failing those it is the server of `siting db start`. A `driver` of your own is left open.
     """
+    if not isinstance(uri, str | None):
+        raise InputError("uri must be text. Pass a driver by name, as in connect(driver=driver).")
     if driver is not None and (uri or auth):
         raise InputError("Give either a driver, or a uri and auth, but not both.")
     database = database or os.environ.get("NEO4J_DATABASE") or None

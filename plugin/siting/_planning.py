@@ -22,6 +22,8 @@ from siting._problem import build_problem
 
 log = logging.getLogger("siting.solve")
 
+OnProgress = Callable[[ksupplier.Progress], None]
+
 # Fitted to the peak memory of whole runs, reading included.
 _BASE_BYTES, _NODE_BYTES, _EDGE_BYTES = 250 * 2**20, 1100, 200
 
@@ -31,12 +33,14 @@ def make_plan(
     config: Config,
     *,
     start: Plan | None = None,
-    on_progress: Callable[[ksupplier.Progress], None] | None = None,
+    on_progress: OnProgress | None = None,
     stop: threading.Event | None = None,
+    suggest: bool = True,
 ) -> Plan:
     """Solve, from an earlier plan if there is one.
 
     Ctrl-C, or setting `stop`, gives the best plan so far, marked as interrupted.
+    `suggest` has an InfeasibleError search for changes that would give a plan.
     """
     began = time.perf_counter()
     problem = build_problem(dataset, config)
@@ -68,7 +72,7 @@ def make_plan(
         from siting._reasons import explain
 
         left = max(0.0, config.time_limit - (time.perf_counter() - began))
-        raise explain(dataset, config, seconds=left, stop=stop) from None
+        raise explain(dataset, config, seconds=left, stop=stop, suggest=suggest) from None
     except ksupplier.Undecided as undecided:
         if stop is not None and stop.is_set():
             raise TimeLimitError("The search was stopped before it found a plan.") from None

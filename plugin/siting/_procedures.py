@@ -1,22 +1,19 @@
 """The modes on a graph, as Python, the command line, scripts and jobs all run them."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import ksupplier
 from siting import _planning
 from siting._config import Config
 from siting._errors import InputError
 from siting._plan import Plan
+from siting._planning import OnProgress
 from siting._store.queries import quote
 from siting._store.reading import Snapshot, read_dataset
 from siting._store.runner import Runner
 from siting._store.stored import find_plan
 from siting._store.writing import Fence, write_plan
-
-OnProgress = Callable[[ksupplier.Progress], None]
 
 
 def solve(

@@ -35,7 +35,8 @@ def test_with_both_ranges_savings_run_along_k(clients):
     assert [row["saved"] for row in rows] == [None, 10, None, 7]
 
 
-def test_an_impossible_scenario_is_a_row_with_its_reason(clients):
+def test_an_impossible_scenario_is_a_row_with_its_reason(clients, monkeypatch):
+    monkeypatch.delattr("siting._reasons.smallest_change")  # a row has no use for suggestions
     result = siting.sweep(clients=clients, k="1..3", max_size=2)
     assert result.table["status"].tolist() == ["infeasible", "infeasible", "optimal"]
     assert "max_size" in result.table["reason"][0]

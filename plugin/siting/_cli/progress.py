@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from siting._cli.logs import log_format
@@ -13,10 +13,11 @@ from siting._plan import readable
 
 if TYPE_CHECKING:
     from ksupplier import Progress
+    from siting._planning import OnProgress
 
 
 @contextlib.contextmanager
-def progress_display() -> Iterator[Callable[[Progress], None] | None]:
+def progress_display() -> Iterator[OnProgress | None]:
     """Give an `on_progress` that draws on standard error, or None if that is not a terminal."""
     if not sys.stderr.isatty() or log_format():
         yield None

@@ -14,24 +14,35 @@ from siting._reasons.conflict import conflict, joint_change, rules_in_use
 from siting._reasons.counting import counted_reasons
 from siting._reasons.coverage import coverage
 from siting._reasons.trials import Trials
-from siting._reasons.wording import message
+from siting._reasons.wording import what_would_work, why
 
 _MOST_REASONS = 20
 _PATIENCE_SECONDS = 4.0  # how long to look for more changes, with one in hand
 
 
 def explain(
-    dataset: Dataset, config: Config, *, seconds: float, stop: threading.Event | None = None
+    dataset: Dataset,
+    config: Config,
+    *,
+    seconds: float,
+    stop: threading.Event | None = None,
+    suggest: bool = True,
 ) -> InfeasibleError:
-    """The error for a problem that is proved infeasible, made within `seconds`."""
+    """The error for a problem that is proved infeasible, made within `seconds`.
+
+    Without `suggest` it gives only the reasons, which mostly take no search.
+    """
     deadline = time.monotonic() + seconds
     case = Case(dataset, config, Geography(dataset, deadline))
     trials = Trials(case, deadline, stop)
     trials.allow(_first_turn(case))
     reasons = _first(counted_reasons(case)) or _first(coverage(case)) or [conflict(trials)]
-    changes, complete = _changes(trials, _keys_to_try(config, reasons))
+    message, changes = why(reasons), list[Change]()
+    if suggest:
+        changes, complete = _changes(trials, _keys_to_try(config, reasons))
+        message += "\n" + what_would_work(case, changes, complete)
     return InfeasibleError(
-        message(case, reasons, changes, complete),
+        message,
         reasons=[reason.to_dict() for reason in reasons],
         suggestions=[change.settings for change in changes],
     )

@@ -11,20 +11,22 @@ from siting._reasons.changes import Change
 _REASONS_SHOWN = 5
 
 
-def message(case: Case, reasons: list[Reason], changes: list[Change], complete: bool) -> str:
-    """`complete` says that the search for changes was not cut short."""
+def why(reasons: list[Reason]) -> str:
     lines = ["The problem is infeasible: no plan can keep every rule."]
     lines += [f"  - {reason.message}" for reason in reasons[:_REASONS_SHOWN]]
     if len(reasons) > _REASONS_SHOWN:
         lines.append("  - There are more reasons than these.")
-    if changes:
-        lines.append("Any one of these changes gives a plan (each was tried):")
-        lines += [f"  - {_describe(case, change)}" for change in changes]
-    elif complete:
-        lines.append("No change to a single key was found that gives a plan.")
-    else:
-        lines.append("Time ran out before a change that works was found. Raise time_limit.")
     return "\n".join(lines)
+
+
+def what_would_work(case: Case, changes: list[Change], complete: bool) -> str:
+    """`complete` says that the search for changes was not cut short."""
+    if changes:
+        lines = [f"  - {_describe(case, change)}" for change in changes]
+        return "\n".join(["Any one of these changes gives a plan (each was tried):", *lines])
+    if complete:
+        return "No change to a single key was found that gives a plan."
+    return "Time ran out before a change that works was found. Raise time_limit."
 
 
 def _describe(case: Case, change: Change) -> str:

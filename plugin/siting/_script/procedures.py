@@ -5,6 +5,7 @@ from typing import Any
 from siting import _procedures
 from siting._config import Config
 from siting._plan import ASSIGNMENT_COLUMNS
+from siting._planning import OnProgress
 from siting._store.runner import Runner
 
 _STATS = (
@@ -37,7 +38,7 @@ COLUMNS = {
 
 
 def rows_of(
-    procedure: str, runner: Runner, config: Config, on_progress: _procedures.OnProgress | None
+    procedure: str, runner: Runner, config: Config, on_progress: OnProgress | None
 ) -> list[dict[str, Any]]:
     """Run a procedure. Each row has at least its `COLUMNS`."""
     if procedure == "estimate":

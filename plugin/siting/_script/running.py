@@ -11,7 +11,7 @@ from neo4j.graph import Node, Path, Relationship
 
 from siting._config import Config
 from siting._errors import DatabaseError, InputError, SitingError
-from siting._procedures import OnProgress
+from siting._planning import OnProgress
 from siting._script.calls import Call
 from siting._script.parsing import Param, Step
 from siting._script.procedures import rows_of

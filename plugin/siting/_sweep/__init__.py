@@ -7,10 +7,10 @@ from typing import Any
 
 from siting._config import Config
 from siting._dataset import Dataset
+from siting._planning import OnProgress
 from siting._sweep.ranges import checked_ranges, split_ranges
 from siting._sweep.result import Sweep
 from siting._sweep.running import Runner
-from siting._sweep.scenario import OnProgress
 
 __all__ = ["Sweep", "split_ranges", "sweep"]
 

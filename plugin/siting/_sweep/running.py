@@ -11,8 +11,9 @@ from ksupplier import Progress
 from siting._config import Config
 from siting._dataset import Dataset
 from siting._plan import Plan
+from siting._planning import OnProgress
 from siting._scheduler import remote
-from siting._sweep.scenario import OnProgress, Outcome, solve_scenario
+from siting._sweep.scenario import Outcome, solve_scenario
 
 Scenario = tuple[int, int]  # k and outliers
 

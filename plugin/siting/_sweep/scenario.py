@@ -1,17 +1,13 @@
 """One scenario of a sweep. This is all that a cluster's worker runs."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ksupplier import Progress
 from siting._config import Config
 from siting._dataset import Dataset
 from siting._errors import InfeasibleError, TimeLimitError
 from siting._plan import Plan
-from siting._planning import make_plan
-
-OnProgress = Callable[[Progress], None]
+from siting._planning import OnProgress, make_plan
 
 
 @dataclass(frozen=True)
@@ -32,7 +28,9 @@ def solve_scenario(
 ) -> Outcome:
     """The plan comes without its nodes, which would otherwise cross the network with it."""
     try:
-        plan = make_plan(dataset, config, start=start, on_progress=on_progress, stop=stop)
+        plan = make_plan(
+            dataset, config, start=start, on_progress=on_progress, stop=stop, suggest=False
+        )
     except InfeasibleError as error:
         reasons = " ".join(reason["message"] for reason in error.reasons)
         return Outcome("infeasible", reason=reasons or str(error))
