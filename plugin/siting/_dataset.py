@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -69,7 +69,9 @@ class Nodes:
     def values(self, name: str) -> np.ndarray:
         """A property that every node must have."""
         values = objects(self.properties.get(name, [None] * len(self)))
-        self.refuse(pd.isna(values), f"{name!r} is missing", "Fill it in, or leave them out.")
+        missing = pd.isna(values)
+        remedy = "Check the property's name." if missing.all() else "Fill it in, or leave them out."
+        self.refuse(missing, f"{name!r} is missing", remedy)
         return values
 
     def amounts(self, name: str, *, infinite: bool = False) -> np.ndarray:
@@ -128,17 +130,6 @@ def as_floats(values: Sequence[Any] | np.ndarray) -> np.ndarray:
     if set(map(type, values)) <= {int, float}:
         return np.array(values, dtype=float)
     return np.array([float(value) if _is_number(value) else np.nan for value in values])
-
-
-def checked_lengths(
-    values: Sequence[Any] | np.ndarray, ends: Callable[[int], tuple[Any, Any]]
-) -> np.ndarray:
-    """Distances as floats. `ends(i)` gives the ids at the two ends of the i-th, for the error."""
-    lengths = as_floats(values)
-    wrong = np.flatnonzero(~(lengths >= 0))
-    if len(wrong):
-        refuse_length(values[wrong[0]], *ends(int(wrong[0])), count=len(wrong))
-    return lengths
 
 
 def refuse_length(

@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
     from siting._dataset import Nodes
 
-CLUSTER_COLUMNS = ("cluster", "facility", "size", "load", "radius")
 ASSIGNMENT_COLUMNS = ("client", "facility", "cluster", "distance")
 
 _MEASURES = {

@@ -72,7 +72,8 @@ class Selection:
         known = f"The labels are {a_few(labels, 30)}." if labels else "The database is empty."
         if self.label is None:
             return f"{self.role}_query returns no nodes. {known}"
+        k_center = " To choose sites among the clients, give both the same label."
         return (
             f"No node has the {self.role} label {self.label!r}.{did_you_mean(self.label, labels)} "
             f"{known} Set {self.role}_label, or add data with `siting load`."
-        )
+        ) + (k_center if self.role == "facility" else "")
