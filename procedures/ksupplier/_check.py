@@ -119,21 +119,33 @@ def _groups(problem: Problem, plan: Assignment) -> Iterator[Violation]:
     shape = (len(members), problem.distances.n_clients)
     in_group = csr_array((np.ones(starts[-1]), np.concatenate(members), starts), shape)
     rows = (np.ones(len(plan.clients)), (plan.clients, plan.clusters))
-    counts = (in_group @ csr_array(rows, (shape[1], problem.k))).toarray().astype(int).tolist()
-    sizes = np.bincount(plan.clusters, minlength=problem.k).tolist()
+    counts = (in_group @ csr_array(rows, (shape[1], problem.k))).toarray().astype(np.int64)
+    fewest = np.array([[group.min_count] for group in problem.groups])
+    most = np.array(
+        [[math.inf if group.max_count is None else group.max_count] for group in problem.groups]
+    )
+    for rule, broken, limits in (
+        ("min_count", counts < fewest, fewest),
+        ("max_count", counts > most, most),
+    ):
+        for index, cluster in np.argwhere(broken).tolist():
+            yield Violation(
+                rule, int(counts[index, cluster]), int(limits[index, 0]), cluster, group=index
+            )
+
+    sizes = np.bincount(plan.clusters, minlength=problem.k)
     for index, group in enumerate(problem.groups):
         has_shares = group.min_share > 0 or group.max_share < 1
-        for cluster, (count, size) in enumerate(zip(counts[index], sizes, strict=True)):
-            if count < group.min_count:
-                yield Violation("min_count", count, group.min_count, cluster, group=index)
-            if group.max_count is not None and count > group.max_count:
-                yield Violation("max_count", count, group.max_count, cluster, group=index)
-            if has_shares and size and Fraction(count, size) < group.min_share:
-                limit = float(group.min_share)
-                yield Violation("min_share", count / size, limit, cluster, group=index)
-            if has_shares and size and Fraction(count, size) > group.max_share:
-                limit = float(group.max_share)
-                yield Violation("max_share", count / size, limit, cluster, group=index)
+        for cluster in _where(sizes > 0) if has_shares else ():
+            share = Fraction(int(counts[index, cluster]), int(sizes[cluster]))
+            if share < group.min_share:
+                yield Violation(
+                    "min_share", float(share), float(group.min_share), cluster, group=index
+                )
+            if share > group.max_share:
+                yield Violation(
+                    "max_share", float(share), float(group.max_share), cluster, group=index
+                )
 
 
 def _each(given: ArrayLike | None, count: int, default: float) -> NDArray[np.float64]:

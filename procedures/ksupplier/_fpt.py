@@ -52,7 +52,7 @@ class Fpt(Auto):
         self._search(self._list)
         if self._list.layout is None:
             # Outside the theorem the list may hold no legal candidate, though there is a plan.
-            whole.standing.gap = math.inf
+            whole.accept_any_plan()
             super().run()
         elif self._theorem_applies():
             whole.take(self._bound_from_list(self._list.bound))
@@ -83,9 +83,9 @@ class Fpt(Auto):
             if step >= _STEPS_BEFORE_BOUNDS and listed.standing.sites is not None:
                 enough = listed.standing.radius / self._factor
                 if provers.standing.bound >= enough:
-                    listed.standing.gap = math.inf
+                    listed.accept_any_plan()
                     return
-                provers.standing.radius = enough * _ROOM_TO_PROVE
+                provers.refute_only_below(enough * _ROOM_TO_PROVE)
                 if provers.is_idle:
                     staff(provers, self.crew, self.seed + step, provers_only=True)
                 provers.advance(until_finished=False)

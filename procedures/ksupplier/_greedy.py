@@ -9,7 +9,7 @@ from ksupplier._arrays import Flags, Ints, ints, just_above, slices
 from ksupplier._clock import Clock
 from ksupplier._distances import Matrix
 from ksupplier._instance import Instance
-from ksupplier._partition.radius import radius_without
+from ksupplier._partition.nearest import radius_without
 from ksupplier._problem import Problem
 from ksupplier._solution import Infeasible
 

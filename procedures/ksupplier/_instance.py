@@ -1,7 +1,9 @@
 """A problem in the form that the algorithms use: every rule is an array of whole numbers."""
 
+import math
 import sys
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +14,7 @@ from ksupplier._distances import Distances, Points, Subset
 from ksupplier._groups import GroupRules, profiles_and_rules
 from ksupplier._problem import Problem
 
-_MOST_LOAD_UNITS = 1e14
+_MOST_LOAD_UNITS, _MOST_FRACTIONS = 1e14, 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,11 +112,16 @@ class Instance:
         return not self.is_coupled and bool(self.need.max() == 1)
 
     @cached_property
+    def most_open(self) -> int:
+        """No plan needs more open clusters: each has a client of its own, or a required site."""
+        return min(self.k, int(self.need.sum()) + len(self.required))
+
+    @cached_property
     def copies(self) -> int:
         """The most clusters that it can pay to put on one site."""
         if not self.colocate:
             return 1
-        return self.k if self.is_coupled else min(self.k, int(self.need.max()))
+        return self.most_open if self.is_coupled else min(self.k, int(self.need.max()))
 
     def restricted(self, clients: Ints | None = None, sites: Ints | None = None) -> "Instance":
         """The same rules for only these clients and sites, numbered in the order given."""
@@ -146,15 +153,32 @@ def _whole_loads(problem: Problem) -> tuple[Ints, Ints, Ints]:
     if capacity.min() >= demand.sum() and not min_load.any():
         demand, capacity = np.ones(n_clients), np.full(n_sites, np.inf)
     scale = decimal_scale(demand, demand.sum(), _MOST_LOAD_UNITS)
+    if not _is_whole(demand * scale):
+        scale = _fraction_scale(demand) or scale
     units = ints(np.rint(demand * scale))
     common = max(1, int(np.gcd.reduce(units)))
     units //= common
-    # Endless decimals such as 2/3 were rounded, so a bound that they meet exactly needs slack.
-    exact = np.allclose(units * common, demand * scale, rtol=1e-15, atol=0)
-    slack = 1e-15 if exact else 1e-10
+    # Demands that had to be rounded need some slack at a bound that they meet exactly.
+    slack = 1e-14 if _is_whole(demand * scale) else 1e-10
     most = np.floor(capacity * scale / common * (1 + slack))
     least = np.ceil(min_load * scale / common * (1 - slack))
     return units, ints(np.minimum(most, units.sum())), ints(np.minimum(least, units.sum() + 1))
+
+
+def _fraction_scale(demand: Floats) -> float | None:
+    """A scale that makes a few endless decimals whole, such as thirds."""
+    values = np.unique(demand[demand > 0])
+    if len(values) > _MOST_FRACTIONS:
+        return None
+    ratios = (Fraction(value / values[0]).limit_denominator(10**4) for value in values)
+    multiple = math.lcm(*(ratio.denominator for ratio in ratios))
+    if multiple > _MOST_LOAD_UNITS * float(values[0] / demand.sum()):
+        return None
+    return multiple / values[0] if _is_whole(values * (multiple / values[0])) else None
+
+
+def _is_whole(values: Floats) -> bool:
+    return np.allclose(np.rint(values), values, rtol=2e-15, atol=0)
 
 
 def _each(given: ArrayLike | None, count: int, default: float) -> Floats:

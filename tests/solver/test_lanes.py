@@ -14,7 +14,8 @@ from ksupplier._search.annealing import Annealing, sketch
 from ksupplier._search.covering import CoverProof, CoverSearch
 from ksupplier._search.crew import take_step
 from ksupplier._search.lane import Standing
-from ksupplier._search.pricing import Pricing, market
+from ksupplier._search.packing import Packing
+from ksupplier._search.pricing import OutpostPricing, Pricing, market
 from tests.solver.brute_force import optimum, random_problem
 from tests.solver.test_against_brute_force import SEEDS
 
@@ -81,3 +82,30 @@ def test_annealing_on_a_coarse_sketch_is_judged_on_all_clients(monkeypatch):
 def test_cover_search_reaches_the_proved_optimum():
     problem = Problem(Points(np.random.default_rng(2).random((700, 2))), k=6)
     assert run(CoverSearch, problem, effort=0.3).radius == solve(problem).lower_bound
+
+
+def test_packing_reaches_the_optimum_of_whole_demands():
+    tried = 0
+    for seed in range(8 * SEEDS):
+        problem = random_problem(seed, "any", colocate=False, groups=[], redundancy=1)
+        if Packing.suits(Instance.of(problem)) and (best := optimum(problem)) < math.inf:
+            tried += 1
+            assert run(Packing, problem, effort=0.02, steps=1).radius == best, seed
+    assert tried >= 5
+
+
+def test_outposts_bound_a_problem_that_is_not_stored(monkeypatch):
+    monkeypatch.setattr(market, "_OUTPOSTS", 60)
+    problem = Problem(Points(towns()), k=4)
+    best = solve(problem).radius
+    assert 0.8 * best < run(OutpostPricing, problem, effort=0.8, steps=1, radius=best).bound <= best
+
+
+def test_prices_hold_when_the_smallest_legal_cluster_is_huge():
+    draw = np.random.default_rng(0)
+    group = Group(np.arange(0, 8000, 20), min_count=180, max_share=0.05)
+    distances = Points(draw.random((8000, 2)), draw.random((60, 2)))
+    problem = Problem(distances, 2, max_size=4100, groups=[group])
+    radius = solve(problem, gap=math.inf).radius
+    legal = run(Annealing, problem, effort=0.2, steps=1, radius=radius).radius
+    assert run(Pricing, problem, effort=0.3, radius=radius).bound <= legal

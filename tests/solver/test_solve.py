@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ksupplier import Assignment, Group, Infeasible, Points, Problem, Undecided, check, solve
+from ksupplier import Assignment, Group, Infeasible, Paths, Points, Problem, Undecided, check, solve
 
 
 def scattered(n, k, **rules):
@@ -97,6 +97,21 @@ def test_a_large_impossible_problem_is_proved_so(rules):
 def test_a_bad_problem_is_refused(keys, message):
     with pytest.raises(ValueError, match=message):
         Problem(Points([0, 1]), **{"k": 2} | keys)
+
+
+def test_thirds_that_fill_the_capacity_exactly_fit():
+    problem = scattered(30_000, 10, demand=np.tile([1 / 3, 2 / 3, 1], 10_000), capacity=2_000)
+    assert check(problem, solve(problem, gap=math.inf, time_limit=600).assignment) == []
+
+
+def test_far_more_clusters_than_clients():
+    assert solve(scattered(50, 10**5, colocate=True, max_size=5)).radius == 0
+
+
+def test_more_sites_than_clients_on_a_large_network():
+    nodes = np.arange(150_000)
+    road = Paths(nodes[:-1], nodes[1:], np.ones(len(nodes) - 1), len(nodes), nodes[:3], nodes[5:25])
+    assert solve(Problem(road, k=10)).radius == 5
 
 
 def test_the_mathematics_imports_no_database_and_no_frames():

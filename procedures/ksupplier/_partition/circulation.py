@@ -48,10 +48,11 @@ def quotas_of(instance: Instance, sites: Ints) -> Quotas | None:
         or (len(sites) < instance.k and all_open)
     ):
         return None
+    shape = len(sites), len(groups) + 1
     return Quotas(
         colour_of_profile=groups.layers[0] + 1,  # Colour 0 is "in no group".
-        least_of_colour=np.tile(np.append(0, groups.min_count), (len(sites), 1)),
-        most_of_colour=np.tile(np.append(instance.n_clients, groups.max_count), (len(sites), 1)),
+        least_of_colour=np.broadcast_to(np.append(0, groups.min_count), shape),
+        most_of_colour=np.broadcast_to(np.append(instance.n_clients, groups.max_count), shape),
         least=np.maximum(instance.min_size[0], instance.min_load[sites]),
         most=np.minimum(instance.max_size[0], instance.capacity[sites]),
     )
@@ -60,26 +61,31 @@ def quotas_of(instance: Instance, sites: Ints) -> Quotas | None:
 def circulate(types: Types, quotas: Quotas, outliers: int, costs: Ints | int) -> Allocation | None:
     """The cheapest allocation within the quotas, or None if there is none."""
     n_slots, n_colours = quotas.least_of_colour.shape
+    # A (slot, colour) gets a node only if some arc leads to it: there may be thousands of colours.
+    arc_colour = quotas.colour_of_profile[types.profile[types.arc_type]]
+    pairs, arc_pair = np.unique(types.arc_slot * n_colours + arc_colour, return_inverse=True)
+    pair = np.divmod(pairs, n_colours)
+    if quotas.least_of_colour[pair].sum() < quotas.least_of_colour.sum():
+        return None
     slots = len(types) + np.arange(n_slots)
-    colours = len(types) + n_slots + np.arange(n_slots * n_colours).reshape(n_slots, n_colours)
+    colours = len(types) + n_slots + np.arange(len(pairs))
     dropped = len(types) + n_slots + colours.size
     sink = dropped + 1
     supply = np.zeros(sink + 1, dtype=np.int64)
     supply[: len(types)] = types.units * types.need
     supply[sink] = -supply.sum()
 
-    arc_colour = quotas.colour_of_profile[types.profile[types.arc_type]]
     droppable = np.flatnonzero(types.may_drop)
     flows = cheapest_flow(
         supply,
         (
             types.arc_type,
-            colours[types.arc_slot, arc_colour],
+            colours[arc_pair],
             0,
             types.units[types.arc_type],
             costs,
         ),
-        (colours, slots[:, None], quotas.least_of_colour, quotas.most_of_colour, 0),
+        (colours, slots[pair[0]], quotas.least_of_colour[pair], quotas.most_of_colour[pair], 0),
         (slots, sink, quotas.least, quotas.most, 0),
         (droppable, dropped, 0, types.units[droppable], 0),
         (dropped, sink, 0, outliers, 0),

@@ -2,15 +2,15 @@
 
 import contextlib
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from ksupplier._arrays import Floats, Ints, just_above, stable_order
+from ksupplier._arrays import Ints, just_above
 from ksupplier._clock import Budget, OutOfEffort, OutOfTime
 from ksupplier._instance import Instance
 from ksupplier._partition.allocate import allocate
 from ksupplier._partition.bundles import bundles
+from ksupplier._partition.nearest import nearest_layout, nearest_seats, radius_without
 from ksupplier._partition.options import Layout, Options
 from ksupplier._partition.types import Allocation, Types
 
@@ -40,29 +40,22 @@ def least_radius(
         return nearest_layout(sites, position, distance, nearest)
 
     floor, trials = max(floor, nearest), _Trials(instance, budget)
+
+    def within(radius: float) -> Layout | None:
+        options = Options.within(instance, sites, radius, budget.clock)
+        if not instance.is_coupled:
+            return nearest_seats(instance, options)
+        found = trials.run(options)
+        return trials.narrow(found, floor) if found else None
+
     # With no ceiling to go by, small radii come first: they have few options.
     widenings = _WIDENINGS if ceiling == instance.ceiling and floor > 0 else ()
     for radius in [floor * factor for factor in widenings if floor * factor < ceiling]:
         with contextlib.suppress(OutOfEffort):
-            if found := trials.run(Options.within(instance, sites, radius, budget.clock)):
-                return trials.narrow(found, floor)
+            if layout := within(radius):
+                return layout
         floor = just_above(radius)
-    found = trials.run(Options.within(instance, sites, ceiling, budget.clock))
-    return found and trials.narrow(found, floor)
-
-
-def radius_without(distances: Floats, outliers: int) -> float:
-    """The largest distance that is left when the outliers take the largest."""
-    if outliers >= len(distances):
-        return 0.0
-    return float(np.partition(distances, -1 - outliers)[-1 - outliers])
-
-
-def nearest_layout(sites: Ints, position: Ints, distance: Floats, radius: float) -> Layout:
-    served = np.flatnonzero(distance <= radius)
-    served = served[stable_order(position[served])]
-    trips = Options(sites, served, position[served], distance[served])
-    return Layout(trips, np.zeros(len(sites), dtype=np.int64))
+    return within(ceiling)
 
 
 class _Trials:
@@ -75,7 +68,7 @@ class _Trials:
             types = Types(self._instance, options, self._instance.kind)
             if self._instance.has_whole_demands and len(types.arc_type) > _MOST_WHOLE_ARCS:
                 coarse = Types(self._instance, options, bundles(self._instance, options))
-                if allocation := allocate(self._instance, coarse, replace(budget)):
+                if allocation := allocate(self._instance, coarse, budget):
                     return coarse, allocation
                 if len(types.arc_type) > _MOST_WHOLE_ARCS * self._effort:
                     raise OutOfEffort

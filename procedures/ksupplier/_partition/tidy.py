@@ -9,8 +9,8 @@ from ksupplier._clock import Budget, OutOfEffort
 from ksupplier._instance import Instance
 from ksupplier._partition.allocate import allocate
 from ksupplier._partition.circulation import Quotas, can_flow, quotas_of
+from ksupplier._partition.nearest import nearest_layout, nearest_seats
 from ksupplier._partition.options import Layout, Options
-from ksupplier._partition.radius import nearest_layout
 from ksupplier._partition.types import Types
 
 _FLOW_ARCS = 300_000
@@ -49,6 +49,9 @@ class Tidying:
             self.layout = nearest_layout(layout.sites, *nearest, layout.radius)
             return
         self._options = Options.within(instance, layout.sites, layout.radius, self._budget.clock)
+        if not instance.is_coupled:
+            self.layout = nearest_seats(instance, self._options, layout.radius) or layout
+            return
         self._keys = self._options.slot * instance.n_clients + self._options.client
         self._serve_the_most()
         arcs = _FLOW_ARCS if self._by_flow else _PROGRAM_ARCS

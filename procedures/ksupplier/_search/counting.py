@@ -30,18 +30,20 @@ def counts_rule_out(instance: Instance) -> bool:
         instance.profile, instance.need, groups.membership.shape[0]
     )
     beyond_count = np.maximum(seats - groups.max_count * len(roomiest), 0).max(initial=0)
-    return bool(
-        len(instance.required) > k
-        or instance.must_open.sum() > len(roomiest)
-        or np.any(instance.min_size > instance.max_size)
-        or placeless.sum() > instance.outliers
-        or instance.min_size.sum() > instance.need.sum()
-        or np.sort(instance.need)[:served].sum()
-        > np.sort(instance.max_size)[-len(roomiest) :].sum()
-        or np.sort(instance.need * instance.demand)[:served].sum() > roomiest.sum(dtype=float)
-        or np.any(groups.min_count * k > seats)
+    lightest = np.sort(instance.need * instance.demand)[:served].sum()
+    fewest = np.sort(instance.need)[:served].sum()
+    too_few_sites = len(instance.required) > k or instance.must_open.sum() > len(roomiest)
+    too_little_room = (
+        placeless.sum() > instance.outliers
+        or fewest > np.sort(instance.max_size)[-len(roomiest) :].sum()
+        or lightest > roomiest.sum(dtype=float)
         or beyond_count > instance.outliers * instance.need.max()
     )
+    too_few_clients = instance.min_size.sum() > instance.need.sum() or np.any(
+        groups.min_count * k > seats
+    )
+    bounds_cross = np.any(instance.min_size > instance.max_size)
+    return bool(too_few_sites or too_little_room or too_few_clients or bounds_cross)
 
 
 def fails_anywhere(instance: Instance, budget: Budget) -> bool:

@@ -56,20 +56,23 @@ def _slots(
 ) -> tuple[Ints, float]:
     """The slots that a plan may need, and the least distance above `radius`."""
     everyone = np.arange(instance.n_sites)
-    patterns, sizes, next_radius = [], [], math.inf
+    patterns: dict[bytes, int] = {}
+    pattern, size = np.zeros((2, instance.n_sites), dtype=np.int64)
+    next_radius, options = math.inf, 0
     for rows in slices(instance.n_sites, instance.n_clients):
         block = instance.distances.from_sites(everyone[rows])
         budget.spend(block.size * 5e-9)
-        patterns.append(np.packbits(block <= radius, axis=1))
-        sizes.append(np.count_nonzero(block <= radius, axis=1))
         next_radius = min(next_radius, block.min(where=block > radius, initial=math.inf))
-    packed, size = np.vstack(patterns), np.concatenate(sizes)
-    pattern = np.unique(
-        np.ascontiguousarray(packed).view(f"V{packed.shape[1]}"), return_inverse=True
-    )[1]
+        size[rows] = np.count_nonzero(block <= radius, axis=1)
+        for site, bits in zip(everyone[rows], np.packbits(block <= radius, axis=1), strict=True):
+            known = len(patterns)
+            pattern[site] = patterns.setdefault(bits.tobytes(), known)
+            options += (pattern[site] == known) * max(size[site], len(bits) // 64)
+        if options > most_options:
+            raise OutOfEffort
     is_required = np.isin(everyone, instance.required)
     # Of sites that nothing tells apart, k are enough.
-    alike = number(pattern.ravel(), instance.capacity, instance.min_load, is_required)
+    alike = number(pattern, instance.capacity, instance.min_load, is_required)
     useful = (size > 0) & (rank_within(alike) * instance.copies < instance.k)
     sites = np.repeat(everyone[useful | is_required], instance.copies)
     if size[sites].sum() > most_options:

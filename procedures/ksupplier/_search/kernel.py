@@ -8,9 +8,11 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from ksupplier._arrays import Flags
+from ksupplier._arrays import Flags, Ints, ints
 
 Bits = NDArray[np.uint64]
+Lists = tuple[Ints, NDArray[np.uint32]]
+"""Where each row starts, and the rows' columns."""
 Function = TypeVar("Function", bound=Callable)
 
 lowest_bit = cast(Callable[[np.uint64], int], trailing_zeros)
@@ -30,3 +32,8 @@ def packed(flags: Flags) -> Bits:
 
 def unpacked(bits: Bits, columns: int) -> Flags:
     return np.unpackbits(bits.view(np.uint8), axis=1, count=columns, bitorder="little").view(bool)
+
+
+def lists(flags: Flags) -> Lists:
+    columns = np.flatnonzero(flags) % max(1, flags.shape[1])
+    return ints(np.append(0, np.cumsum(np.count_nonzero(flags, axis=1)))), columns.astype(np.uint32)

@@ -7,6 +7,7 @@ come: a worker may be slow or gone, and must not keep the others waiting.
 """
 
 import heapq
+import math
 import threading
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, field, replace
@@ -79,6 +80,13 @@ class Search:
     def take(self, finding: Finding) -> None:
         self._latest.take(finding)
         self._agreed.take(finding)
+
+    def accept_any_plan(self) -> None:
+        self.standing.gap = math.inf
+
+    def refute_only_below(self, radius: float) -> None:
+        """Let provers work as if a plan of this radius were known."""
+        self.standing.radius = radius
 
     def add(self, lane: Lane) -> None:
         self._start(lane, len(self._steps), 0.0, lane.first_effort)

@@ -16,7 +16,7 @@ def completed(instance: Instance, sites: Ints, clock: Clock) -> Ints:
     """As many slots as may open: the required sites, these, then sites for the farthest clients."""
     copies = instance.k if instance.colocate else 1
     room = np.full(instance.n_sites, copies)
-    wanted = min(instance.k, instance.n_sites * copies)
+    wanted = min(instance.most_open, instance.n_sites * copies)
     chosen: list[int] = []
 
     def add(site: int) -> None:
@@ -35,7 +35,7 @@ def completed(instance: Instance, sites: Ints, clock: Clock) -> Ints:
             farthest = int(trip.argmax())
             ways = np.minimum(distances.from_clients([farthest])[0], 1e300)
             add(int(np.where(room > 0, ways, np.inf).argmin()))
-            row = distances._block(ints(chosen[-1:]), None, trip[farthest])[0]
+            row = distances._block(ints(chosen[-1:]), None, max(0.0, trip[farthest]))[0]
             trip = np.minimum(trip, row) if len(chosen) > 1 else row.copy()
             trip[farthest] = -1  # It has had its turn, even if no site helped it.
     return ints(chosen)

@@ -11,7 +11,7 @@ from ksupplier._clock import Budget, Clock, OutOfEffort
 from ksupplier._distances import Matrix
 from ksupplier._greedy import smallest_cover
 from ksupplier._instance import Instance
-from ksupplier._partition.radius import radius_without
+from ksupplier._partition.nearest import radius_without
 from ksupplier._search.counting import counts_rule_out, fails_anywhere, roomiest_sites
 from ksupplier._search.lane import Finding, Standing, judged
 

@@ -16,7 +16,7 @@ from ksupplier._search.schedule import Search
 _TINY_PAIRS, _TINY_SITES, _TINY_CLIENTS, _TINY_EFFORT = 1_000, 30, 5_000, 2.0
 _SMALL_PAIRS, _PROVABLE_PAIRS = 100_000, 1_000_000
 
-_MANY_SITES = 50_000
+_MANY_SITES, _SMALL_CLUSTER = 50_000, 15
 
 Shares = list[tuple[type[Lane], float]]
 
@@ -57,6 +57,7 @@ def _team(instance: Instance) -> tuple[Shares, Shares]:
     # Importing these loads numba, which a tiny search never needs.
     from ksupplier._search.annealing import Annealing
     from ksupplier._search.covering import CoverProof, CoverSearch
+    from ksupplier._search.packing import Packing
     from ksupplier._search.pricing import OutpostPricing, Pricing
 
     pairs = instance.n_sites * instance.n_clients
@@ -69,6 +70,10 @@ def _team(instance: Instance) -> tuple[Shares, Shares]:
     if not instance.is_coupled:
         second = CoverSearch if instance.goes_to_nearest else Annealing
         return [(Annealing, 1), (second, 1)], [(Pricing, 1), (CoverProof, 1)]
+    has_small_clusters = instance.n_clients <= _SMALL_CLUSTER * instance.k
+    if Packing.suits(instance) and has_small_clusters and isinstance(instance.distances, Matrix):
+        finders: Shares = [(Packing, 1), (Packing, 1), (Annealing, 0.2)]
+        return finders, [(Exact, 0.7), (Pricing, 0.3), (CoverProof, 0.2)]
     if pairs <= _SMALL_PAIRS and instance.has_whole_demands:
         return [(Exact, 2), (Exact, 2), (Annealing, 0.3)], [(Pricing, 0.2), (CoverProof, 0.2)]
     if instance.n_sites > _MANY_SITES and not instance.has_floors and not instance.outliers:

@@ -4,16 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ksupplier._arrays import Flags, Ints, ints
+from ksupplier._arrays import Flags, Ints
 from ksupplier._clock import Budget, OutOfEffort
 from ksupplier._instance import Instance
 from ksupplier._program import Program
 from ksupplier._search.covering.dominance import maximal_rows, minimal_rows
 from ksupplier._search.covering.lagrange import needs_more_sites
 from ksupplier._search.covering.sample import Sample
-from ksupplier._search.kernel import packed, unpacked
+from ksupplier._search.kernel import Lists, lists, packed, unpacked
 
 # Plain branch and bound. On reduced covers, cuts and presolve cost more than they save.
 _SETTINGS = {
@@ -24,9 +23,6 @@ _SETTINGS = {
     "cut_level": 0,
     "add_lp_constraints_lazily": False,
 }
-
-Lists = tuple[Ints, NDArray[np.uint32]]
-"""Where each row starts, and the rows' columns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +67,11 @@ class Coverage:
 
     @cached_property
     def clients_of(self) -> Lists:
-        return _lists(self.reach)
+        return lists(self.reach)
 
     @cached_property
     def sites_of(self) -> Lists:
-        return _lists(self.reach.T)
+        return lists(self.reach.T)
 
     def decide(self, instance: Instance, budget: Budget) -> Ints | None:
         """Sites that cover, or None if it is proved that there are none."""
@@ -99,8 +95,3 @@ class Coverage:
         budget.spend(len(site) * 3e-7)
         values = program.solve(budget, **_SETTINGS)
         return None if values is None else np.repeat(self.sites, values[opened])
-
-
-def _lists(flags: Flags) -> Lists:
-    columns = np.flatnonzero(flags) % max(1, flags.shape[1])
-    return ints(np.append(0, np.cumsum(np.count_nonzero(flags, axis=1)))), columns.astype(np.uint32)

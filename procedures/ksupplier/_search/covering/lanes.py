@@ -9,7 +9,7 @@ import numpy as np
 from ksupplier._arrays import Flags, Floats, Ints, ints, just_above, just_below, rank_within
 from ksupplier._clock import Budget, OutOfEffort
 from ksupplier._instance import Instance
-from ksupplier._partition.radius import nearest_layout, radius_without
+from ksupplier._partition.nearest import nearest_layout, radius_without
 from ksupplier._search.covering.coverage import Coverage
 from ksupplier._search.covering.sample import Sample
 from ksupplier._search.covering.swaps import Swaps

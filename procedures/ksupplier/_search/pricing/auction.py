@@ -61,10 +61,11 @@ class Auction:
         forced = cells.site_cell[instance.required] if len(self._clusters) == 1 else ints([])
         self._forced = np.bincount(forced, minlength=len(reach))
         self._watched = [self._usable for _ in self._clusters]
+        self._has_shares = bool(instance.groups.has_share.any())
         self._stalls = [
-            Stalls(reach, sizes, market.colours, np.zeros(len(reach))) for sizes in market.sizes
+            Stalls(reach, *sizes, self._has_shares, np.zeros(len(reach))) for sizes in market.sizes
         ]
-        self._has_shares, self._density = instance.groups.has_share.any(), reach[::16].mean()
+        self._density = reach[::16].mean()
         self.rounds, self.surplus = 0, -np.inf
 
     def refutes(
@@ -104,11 +105,12 @@ class Auction:
         dearest, held = 0.0, np.zeros(len(price))
         for tier, stalls in enumerate(self._stalls):
             sites = self._usable if sees_all else self._watched[tier]
-            values = dearest_clusters(sites, stalls, offer, nudge, np.zeros(len(sites)), held)
+            rules = stalls, market.colours, offer
+            values = dearest_clusters(sites, *rules, nudge, np.zeros(len(sites)), held)
             total, uses = self._choose(tier, sites, values, temperature)
             dearest += total
             used, uses_of_used = _thinned(uses, random)
-            dearest_clusters(sites[used], stalls, offer, 1.0, uses_of_used, held)
+            dearest_clusters(sites[used], *rules, 1.0, uses_of_used, held)
             if sees_all:
                 self._watched[tier] = sites[_to_watch(uses, values, self._clusters[tier], random)]
             visits = (len(sites) + len(used)) * len(price)

@@ -9,6 +9,7 @@ from ksupplier._clock import Clock
 from ksupplier._distances import Matrix
 from ksupplier._instance import Instance
 from ksupplier._search.counting import Quorum
+from ksupplier._search.pricing.dearest import Colours
 from ksupplier._search.shared import once_per_instance, quorum
 
 _CELLS, _OUTPOSTS = 5_500, 2_000
@@ -78,36 +79,36 @@ class Market:
     count: Floats
     heaviest: Floats
     """The most seats of any one client."""
-    colours: Floats
-    sizes: list[Floats]
-    """For each tier, the least and most weight at each site cell."""
+    colours: Colours
+    sizes: list[tuple[Floats, Floats]]
+    """For each tier, the least and the most weight at each site cell."""
 
     @classmethod
     def of_sizes(cls, instance: Instance, cells: Grid, layer: Ints) -> "Market":
-        groups, n = instance.groups, instance.n_clients
-        own = np.unique(layer[layer >= 0])
+        groups, own = instance.groups, np.unique(layer[layer >= 0])
         colour = np.where(layer < 0, len(own), np.searchsorted(own, layer))[instance.profile]
-        shares = (share[own, 0] / share[own, 1] for share in (groups.min_share, groups.max_share))
-        colours = np.column_stack([groups.min_count[own], groups.max_count[own], *shares])
-        bounds = np.tile([quorum(instance).smallest_size, n], (len(cells.floor), 1))
-        if not instance.has_whole_demands:
-            loads = _load_bounds(instance, cells)
-            bounds = np.column_stack([np.maximum(bounds, loads)[:, 0], loads[:, 1]])
+        colours = Colours(  # The last colour is "in no group".
+            np.append(groups.min_count[own], 0.0),
+            np.append(groups.max_count[own], np.inf),
+            np.append(groups.min_share[own, 0] / groups.min_share[own, 1], 0.0),
+            np.append(groups.max_share[own, 0] / groups.max_share[own, 1], 1.0),
+        )
+        least, most = _load_bounds(instance, cells)
+        if instance.has_whole_demands:  # Loads then say nothing about sizes.
+            least, most = np.zeros_like(least), np.full_like(most, np.inf)
+        least = np.maximum(least, quorum(instance).smallest_size)
         sizes = [
-            np.column_stack([np.maximum(bounds[:, 0], least), np.minimum(bounds[:, 1], most)])
-            for least, most in np.column_stack([instance.min_size, instance.max_size])[
-                first_of(instance.tier)
-            ]
+            (np.maximum(least, instance.min_size[one]), np.minimum(most, instance.max_size[one]))
+            for one in first_of(instance.tier)
         ]
-        return cls._of(instance, cells, colour, np.ones(n), colours, sizes)
+        return cls._of(instance, cells, colour, np.ones(instance.n_clients), colours, sizes)
 
     @classmethod
     def of_loads(cls, instance: Instance, cells: Grid) -> "Market":
         sizes = [_load_bounds(instance, cells)] * (instance.tier.max() + 1)
         colour = np.zeros(instance.n_clients, dtype=np.int64)
-        return cls._of(
-            instance, cells, colour, instance.demand.astype(float), np.zeros((0, 4)), sizes
-        )
+        colours = Colours(*np.array([[0], [np.inf], [0], [1]]))
+        return cls._of(instance, cells, colour, instance.demand.astype(float), colours, sizes)
 
     @classmethod
     def _of(
@@ -116,8 +117,8 @@ class Market:
         cells: Grid,
         colour: Ints,
         weight: Floats,
-        colours: Floats,
-        sizes: list,
+        colours: Colours,
+        sizes: list[tuple[Floats, Floats]],
     ) -> "Market":
         item = number(cells.client_cell, colour)
         example, seats = first_of(item), weight * instance.need
@@ -128,8 +129,8 @@ class Market:
             seats=sums(item, seats),
             count=np.bincount(item).astype(float),
             heaviest=_largest(item, seats),
-            colours=np.vstack([colours, [0, np.inf, 0, 1]]),  # The last is "in no group".
-            sizes=[np.ascontiguousarray(size, dtype=float) for size in sizes],
+            colours=colours,
+            sizes=sizes,
         )
 
 
@@ -144,9 +145,9 @@ def markets(instance: Instance, clock: Clock) -> list[Market]:
     return found
 
 
-def _load_bounds(instance: Instance, cells: Grid) -> Ints:
+def _load_bounds(instance: Instance, cells: Grid) -> tuple[Floats, Floats]:
     least = -_largest(cells.site_cell, -instance.min_load)
-    return np.column_stack([least, _largest(cells.site_cell, instance.capacity)])
+    return least.astype(float), _largest(cells.site_cell, instance.capacity).astype(float)
 
 
 def _largest(labels: Ints, values: np.ndarray) -> np.ndarray:

@@ -1,0 +1,35 @@
+"""The partition where no rule ties clients together: each goes to its nearest open sites."""
+
+import numpy as np
+
+from ksupplier._arrays import Floats, Ints, rank_within, stable_order
+from ksupplier._instance import Instance
+from ksupplier._partition.options import Layout, Options
+
+
+def radius_without(distances: Floats, outliers: int) -> float:
+    """The largest distance that is left when the outliers take the largest."""
+    if outliers >= len(distances):
+        return 0.0
+    return float(np.partition(distances, -1 - outliers)[-1 - outliers])
+
+
+def nearest_layout(sites: Ints, position: Ints, distance: Floats, radius: float) -> Layout:
+    """Serve every client whose nearest site is within the radius."""
+    served = np.flatnonzero(distance <= radius)
+    served = served[stable_order(position[served])]
+    trips = Options(sites, served, position[served], distance[served])
+    return Layout(trips, np.zeros(len(sites), dtype=np.int64))
+
+
+def nearest_seats(instance: Instance, options: Options, radius: float = 0) -> Layout | None:
+    """The same with redundancy, within `radius` or else the least radius that the options allow."""
+    beyond_need = rank_within(options.client, options.distance) + 1 - instance.need[options.client]
+    last = options[beyond_need == 0]
+    longest = np.full(instance.n_clients, np.inf)
+    longest[last.client] = last.distance
+    radius = max(radius, radius_without(longest, instance.outliers))
+    if np.isinf(radius):
+        return None
+    trips = options[(beyond_need <= 0) & (longest[options.client] <= radius)]
+    return Layout(trips, np.zeros(len(options.sites), dtype=np.int64))
