@@ -20,6 +20,7 @@ server.memory.heap.max_size=768m
 server.memory.pagecache.size=128m
 db.memory.transaction.max=16m
 db.shutdown_transaction_end_timeout=1s
+db.transaction.monitor.check.interval=500ms
 """
 # Java's optimising compiler would keep a core busy for longer than the tests take.
 SHORT_LIVED_JAVA = "-XX:TieredStopAtLevel=1"
@@ -33,6 +34,7 @@ class RestartableServer(LocalServer):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "database: needs the real Neo4j server")
+    config.addinivalue_line("markers", "last: leaves a store so large that it slows later tests")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -40,6 +42,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "server" in getattr(item, "fixturenames", ()):
             item.add_marker("database")
+    items.sort(key=lambda item: item.get_closest_marker("last") is not None)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -214,6 +214,7 @@ def test_a_schedulers_address_is_not_stored(graph, cypher, town, monkeypatch):
     assert cypher("MATCH (r:SitingRun) RETURN r.config AS config") == [{"config": '{"k": 2}'}]
 
 
+@pytest.mark.last
 def test_200_000_assignments_are_replaced_in_little_transaction_memory(graph, cypher, line):
     """The test server allows a transaction 16 MB."""
     line(clients=[], sites=[0, 1000], edges=False)
