@@ -25,7 +25,7 @@ from ksupplier._watch import Watch
 
 _METHODS = {"auto": Auto, "fpt": Fpt}
 _TIDY_EFFORT, _HASTY_TIDY_EFFORT = 5.0, 0.1
-_TIDY_SECONDS_PER_CLIENT = 8e-6
+_TIDY_SECONDS_PER_CLIENT = 5e-6
 _OVERTIME, _GRACE_SECONDS = 1.04, 0.4
 """Tidying may run this far past the time limit, which is promised to 10% and a second."""
 
@@ -86,7 +86,11 @@ def solve(
     if layout is None:
         raise Infeasible if bound > instance.ceiling else Undecided(watch.interrupted)
 
-    left = 0 if watch.interrupted else time_limit * _OVERTIME - watch.seconds
+    left = (
+        0
+        if watch.interrupted
+        else time_limit * _OVERTIME - watch.seconds - _recount_seconds(instance)
+    )
     clock = Clock(max(0, left) + _GRACE_SECONDS)
     effort = _TIDY_EFFORT if math.isfinite(gap) else _HASTY_TIDY_EFFORT
     tidying = Tidying(instance, layout, Budget(clock, effort))
@@ -164,9 +168,12 @@ def _recounted(
 
 
 def _tidying_reserve(instance: Instance, time_limit: float) -> float:
-    if instance.goes_to_nearest:
-        return 0
-    return min(time_limit / 4, instance.n_clients * _TIDY_SECONDS_PER_CLIENT)
+    tidying = 0 if instance.goes_to_nearest else instance.n_clients * _TIDY_SECONDS_PER_CLIENT
+    return min(time_limit / 4, tidying + _recount_seconds(instance))
+
+
+def _recount_seconds(instance: Instance) -> float:
+    return instance.distances._seconds(instance.k, instance.n_clients)
 
 
 def _cores() -> int:

@@ -15,6 +15,7 @@ from ksupplier._search.covering import CoverProof, CoverSearch
 from ksupplier._search.crew import take_step
 from ksupplier._search.lane import Standing
 from ksupplier._search.packing import Packing
+from ksupplier._search.parts import Part
 from ksupplier._search.pricing import OutpostPricing, Pricing, market
 from tests.solver.brute_force import optimum, random_problem
 from tests.solver.test_against_brute_force import SEEDS
@@ -109,3 +110,8 @@ def test_prices_hold_when_the_smallest_legal_cluster_is_huge():
     radius = solve(problem, gap=math.inf).radius
     legal = run(Annealing, problem, effort=0.2, steps=1, radius=radius).radius
     assert run(Pricing, problem, effort=0.3, radius=radius).bound <= legal
+
+
+def test_parts_of_the_list_together_reach_its_best_candidate():
+    problem = Problem(Points(towns(), towns()[::12]), k=4, max_size=62, colocate=True)
+    assert run(Part, problem, effort=0.03, steps=8).radius == solve(problem).radius

@@ -17,7 +17,7 @@ def remote(address: str, data: object) -> AbstractContextManager[Workers]:
     if find_spec("distributed") is None:
         raise InputError(
             "scheduler needs Dask, which is not installed. "
-            "Run pip install 'neo4j-siting[dask]', or leave scheduler out."
+            "Run pip install '.[dask]' in a clone, or leave scheduler out."
         )
     from siting._scheduler.session import session
 

@@ -21,20 +21,22 @@ class Options:
 
     sites: Ints
     """The site of each slot."""
-    client: Ints
-    slot: Ints
+    client: NDArray
+    slot: NDArray
     distance: Floats
 
     @classmethod
     def within(cls, instance: Instance, sites: Ints, radius: float, clock: Clock) -> "Options":
-        parts = [(ints([]), ints([]), np.zeros(0))]
+        clients, lengths, counts = [np.zeros(0, dtype=np.int32)], [np.zeros(0)], [0]
         for rows in slices(len(sites), instance.n_clients):
             clock.check()
-            block = instance.distances._block(sites[rows], None, radius).ravel()
-            near = np.flatnonzero(block <= radius)
-            slot, client = np.divmod(near, instance.n_clients)
-            parts.append((client, slot + rows.start, block[near]))
-        return cls(sites, *map(np.concatenate, zip(*parts, strict=True)))
+            for row in instance.distances._block(sites[rows], None, radius):
+                near = np.flatnonzero(row <= radius)
+                clients.append(near.astype(np.int32))  # There may be tens of millions.
+                lengths.append(row[near])
+                counts.append(len(near))
+        slots = np.repeat(np.arange(len(sites), dtype=np.int32), counts[1:])
+        return cls(sites, np.concatenate(clients), slots, np.concatenate(lengths))
 
     def __len__(self) -> int:
         return len(self.client)
@@ -42,6 +44,12 @@ class Options:
     def __getitem__(self, chosen: NDArray) -> "Options":
         rows = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
         return Options(self.sites, self.client[rows], self.slot[rows], self.distance[rows])
+
+    def keys(self, n_clients: int) -> Ints:
+        """A number for each pair. They rise, unless a slot's clients are out of order."""
+        keys = np.multiply(self.slot, n_clients, dtype=np.int64)
+        keys += self.client
+        return keys
 
     def masks(self, n_clients: int) -> Iterator[Ints]:
         """Each client's slots as bits, in as many columns as it takes."""

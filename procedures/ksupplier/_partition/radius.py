@@ -82,6 +82,7 @@ class _Trials:
         # Millions of options mean a poor plan of a huge problem, whose last digits can wait.
         is_huge = len(distances) > _MOST_OPTIONS_FOR_EVERY_DIGIT and math.isfinite(self._effort)
         precision = 2e-3 * (len(distances) / 3e6) ** 2 if is_huge else 0.0
+        del distances
         with contextlib.suppress(OutOfTime):
             while len(lengths):
                 middle = np.partition(lengths, (len(lengths) - 1) // 2)[(len(lengths) - 1) // 2]

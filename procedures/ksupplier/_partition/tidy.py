@@ -52,11 +52,12 @@ class Tidying:
         if not instance.is_coupled:
             self.layout = nearest_seats(instance, self._options, layout.radius) or layout
             return
-        self._keys = self._options.slot * instance.n_clients + self._options.client
+        self._keys = self._options.keys(instance.n_clients)
         self._serve_the_most()
         arcs = _FLOW_ARCS if self._by_flow else _PROGRAM_ARCS
         with_flow = not self._by_flow and can_flow(self._instance)
         if len(self._options) > arcs:
+            self._budget.effort /= 3  # No proof of the least is in reach, and gains dwindle.
             self._move_blocks(arcs)
             if with_flow:
                 self._move_blocks(_FLOW_ARCS, keep_counts=True)
@@ -142,7 +143,7 @@ class Tidying:
     def _taken(self) -> Flags:
         trips = self.layout.trips
         taken = np.zeros(len(self._options), dtype=bool)
-        taken[np.searchsorted(self._keys, trips.slot * self._instance.n_clients + trips.client)] = 1
+        taken[np.searchsorted(self._keys, trips.keys(self._instance.n_clients))] = 1
         return taken
 
     def _improve(self, types: Types, costs: Floats, keep_counts: bool = False) -> bool:
@@ -166,7 +167,7 @@ class Tidying:
     def _present_counts(self) -> Quotas:
         """Any layout with the same number of each profile in each slot is legal too."""
         trips, n_profiles = self.layout.trips, self._instance.groups.membership.shape[0]
-        cells = trips.slot * n_profiles + self._instance.profile[trips.client]
+        cells = ints(trips.slot) * n_profiles + self._instance.profile[trips.client]
         counts: Ints = ints(np.bincount(cells, minlength=len(trips.sites) * n_profiles))
         counts = counts.reshape(len(trips.sites), n_profiles)
         return Quotas(np.arange(n_profiles), counts, counts, counts.sum(axis=1), counts.sum(axis=1))

@@ -47,7 +47,7 @@ class Types:
         is_example = np.zeros(instance.n_clients, dtype=bool)
         is_example[example] = True
         arcs = options[is_example[options.client]]
-        self.arc_type, self.arc_slot = self.of_client[arcs.client], arcs.slot
+        self.arc_type, self.arc_slot = self.of_client[arcs.client], ints(arcs.slot)
 
     def __len__(self) -> int:
         return len(self.count)
@@ -73,7 +73,7 @@ class Types:
         clients = stable_order(self.of_client)[first[types] + rank_within(types) % served[types]]
         n_clients = len(self.of_client)
         wanted = np.sort(self.arc_slot[seats] * n_clients + clients)
-        taken = np.searchsorted(self.options.slot * n_clients + self.options.client, wanted)
+        taken = np.searchsorted(self.options.keys(n_clients), wanted)
         return Layout(self.options[taken], allocation.tiers)
 
     def _arcs(self, options: Options) -> Ints:

@@ -15,12 +15,14 @@ Lists = tuple[Ints, NDArray[np.uint32]]
 """Where each row starts, and the rows' columns."""
 Function = TypeVar("Function", bound=Callable)
 
+_compile = numba.njit(cache=True, nogil=True, error_model="numpy")
+
 lowest_bit = cast(Callable[[np.uint64], int], trailing_zeros)
 """The position of a word's lowest set bit. For use in kernels only."""
 
 
 def kernel(function: Function) -> Function:
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Function, _compile(function))
 
 
 def packed(flags: Flags) -> Bits:

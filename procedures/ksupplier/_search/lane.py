@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from ksupplier._search.sites import completed
 _SHORTEST_STEP, _LONGEST_FIRST = 0.004, 2.0
 _LEAST_FAVOUR, _FAVOUR_KEPT = 0.3, 0.75
 _STEP_PER_CLIENT, _COUPLED_STEP_PER_CLIENT = 2e-6, 2e-5
+_MOST_PAIRS_SIDE_BY_SIDE = 10_000_000
+_one_at_a_time = threading.Lock()  # A huge partition can take most of a gigabyte.
 
 Finding = Layout | float
 """A legal layout, or a proved lower bound on the radius."""
@@ -116,7 +119,9 @@ def judged(
 ) -> Iterator[Layout]:
     """Partition for these sites, and yield the layout if it improves on the standing."""
     sites = completed(instance, sites, budget.clock)
-    with contextlib.suppress(OutOfEffort):
-        floor = max(floor, standing.bound)
-        if layout := least_radius(instance, sites, budget, floor, standing.better):
-            yield layout
+    is_huge = instance.is_coupled and instance.n_clients * len(sites) > _MOST_PAIRS_SIDE_BY_SIDE
+    layout = None
+    with contextlib.suppress(OutOfEffort), _one_at_a_time if is_huge else contextlib.nullcontext():
+        layout = least_radius(instance, sites, budget, max(floor, standing.bound), standing.better)
+    if layout:
+        yield layout

@@ -50,7 +50,7 @@ class Search:
         self, instance: Instance, gap: float, crew: Crew, clock: Clock, pool: Ints | None = None
     ) -> None:
         """`pool` tells remote workers which of the problem's sites the instance has."""
-        self.instance, self._crew, self._clock, self._pool = instance, crew, clock, pool
+        self.instance, self._crew, self._clock, self.pool = instance, crew, clock, pool
         self._agreed = _Record(Standing(instance.ceiling, gap))
         self._latest = _Record(Standing(instance.ceiling, gap))  # Includes steps under way.
         self._steps: list[_Step] = []
@@ -94,7 +94,7 @@ class Search:
     def add_remote(self, lane: Lane, effort: float = 0) -> None:
         effort = max(effort, lane.first_effort, _SHORTEST_REMOTE_STEP)
         work = lane, replace(self.standing), Budget(self._clock, effort)
-        self._remote_steps[self._crew.run_there(self._pool, *work)] = effort
+        self._remote_steps[self._crew.run_there(self.pool, *work)] = effort
 
     def advance(self, until_finished: bool = True) -> bool:
         """Take the next step's findings, and start its lane again. False if no lane is left."""

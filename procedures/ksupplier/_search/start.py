@@ -1,12 +1,13 @@
 """The first plan, from the paper's greedy. It needs no compiled code, so it comes at once."""
 
 import contextlib
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from ksupplier._arrays import Ints, first_of, ints
+from ksupplier._arrays import Ints, first_of, ints, stable_order
 from ksupplier._clock import Budget, Clock, OutOfEffort
 from ksupplier._distances import Matrix
 from ksupplier._greedy import smallest_cover
@@ -18,6 +19,7 @@ from ksupplier._search.lane import Finding, Standing, judged
 _THIN_SIZE = 300
 _THIN_SECONDS = 1.0
 _FIRST_EFFORT = 1.0
+_OVERLOAD = 2.5
 
 
 def first_findings(
@@ -32,6 +34,7 @@ def first_findings(
         yield from judged(instance, sites, standing, Budget(clock, _FIRST_EFFORT))
     if standing.sites is None and not standing.is_settled:
         sites = greedy_sites(instance, instance.k - len(instance.required), clock)
+        sites = _where_the_load_is(instance, sites)
         yield from judged(instance, sites, standing, Budget(clock, _FIRST_EFFORT))
     if standing.sites is None and not standing.is_settled:
         if instance.has_loads:
@@ -42,6 +45,21 @@ def first_findings(
                 yield np.inf
     if not standing.is_settled:
         yield scatter_bound(instance, clock)
+
+
+def _where_the_load_is(instance: Instance, covering: Ints) -> Ints:
+    """The greedy ignores density. If that overloads its sites badly, follow the load instead."""
+    load = instance.need * instance.demand
+    room = min(instance.capacity.max(), instance.max_size.max() * instance.demand.mean())
+    count = math.ceil(load.sum() / room) if room else instance.k
+    if not len(covering) or count >= instance.k or count <= _OVERLOAD:
+        return covering
+    if np.bincount(instance.distances._nearest(covering)[0], load).max() < _OVERLOAD * room:
+        return covering
+    # Enough sites for the load, evenly through it. The spare ones go to remote clients later.
+    order = stable_order(instance.distances._client_cells(max(2, instance.k // 2)))
+    marks = np.searchsorted(np.cumsum(load[order]), (np.arange(count) + 0.5) * load.sum() / count)
+    return instance.distances.nearest_sites()[0][order[marks]]
 
 
 def scatter_bound(instance: Instance, clock: Clock) -> float:

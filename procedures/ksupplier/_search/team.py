@@ -11,6 +11,7 @@ from ksupplier._instance import Instance
 from ksupplier._search.crew import Crew, take_step
 from ksupplier._search.exact import Exact
 from ksupplier._search.lane import Lane
+from ksupplier._search.parts import Part
 from ksupplier._search.schedule import Search
 
 _TINY_PAIRS, _TINY_SITES, _TINY_CLIENTS, _TINY_EFFORT = 1_000, 30, 5_000, 2.0
@@ -43,7 +44,8 @@ def staff(search: Search, crew: Crew, seed: int, provers_only: bool = False) -> 
     for lane in lanes(here, len(here)) + lanes(finders, crew.n_threads - len(here)):
         search.add(lane)
     if crew.remote is not None and finders:
-        for lane in lanes([finders[0], *finders, provers[0]], crew.remote.slots):
+        first = (Part, 1.0) if search.pool is not None else finders[0]
+        for lane in lanes([first, *finders, provers[0]], crew.remote.slots):
             search.add_remote(lane)
 
 
@@ -77,7 +79,7 @@ def _team(instance: Instance) -> tuple[Shares, Shares]:
     if pairs <= _SMALL_PAIRS and instance.has_whole_demands:
         return [(Exact, 2), (Exact, 2), (Annealing, 0.3)], [(Pricing, 0.2), (CoverProof, 0.2)]
     if instance.n_sites > _MANY_SITES and not instance.has_floors and not instance.outliers:
-        return [(Annealing, 1), (Annealing, 1)], [(Pricing, 2), (OutpostPricing, 1), (Exact, 0.5)]
+        return [(Annealing, 1), (Annealing, 1)], [(Pricing, 2), (OutpostPricing, 0.6), (Exact, 0.5)]
     exact = 2 if pairs <= _SMALL_PAIRS else 0.5
     # Where shares or floors bind, a remote client's smallest legal cluster often sets the radius.
     cover = 1.5 if instance.has_floors else 0.3

@@ -9,7 +9,7 @@ from ksupplier._arrays import Ints
 from ksupplier._clock import Budget
 from ksupplier._instance import Instance
 from ksupplier._search.annealing.anneal import anneal
-from ksupplier._search.annealing.sketch import Sketch, close_sketch, wide_sketch
+from ksupplier._search.annealing.sketch import Sketch, can_look_closer, close_sketch, wide_sketch
 from ksupplier._search.annealing.strain import Flow
 from ksupplier._search.lane import Finding, Lane, Standing, judged
 from ksupplier._search.sites import completed
@@ -18,7 +18,7 @@ _STEPS_PER_EFFORT = 4e8
 _SLICE = 0.1
 _HOTTEST, _MILDEST, _CHILL = 0.05, 3e-4, 25
 """A cooling starts between these parts of the mean cluster size, and falls by this factor."""
-_LONGEST_STRIDE, _SHORTEST_STRIDE = 0.1, 5e-4
+_LONGEST_STRIDE, _SHORTEST_STRIDE = 0.2, 2e-3
 _COOLING = 0.5
 _QUENCH = 0.1
 
@@ -29,38 +29,44 @@ class Annealing(Lane):
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)
         self._margin = 0.0  # How much the sketch has flattered the true radius.
-        self._stride = _LONGEST_STRIDE
-        self._looks_close = False
+        self._wide_record = math.inf
 
     def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
-        sketch, sites = wide_sketch(instance, budget.clock), standing.sites
+        sketch, sites, effort = wide_sketch(instance, budget.clock), standing.sites, budget.effort
         if sites is None:
             sites = self.random.choice(sketch.sites, instance.k)
         sites = completed(instance, sites, budget.clock)
-        close = close_sketch(instance, sites, self.random, budget) if self._looks_close else None
-        run, effort = _Run(instance, close or sketch, sites, self.random), budget.effort
-        found, reached = self._descend(run, standing, budget, _HOTTEST / (4 if close else 1))
+        target, hottest = standing.better * (1 - self._margin), _HOTTEST
+        if can_look_closer(instance) and standing.sites is not None:
+            # The wide sketch only finds the arrangement; a close one then places the sites.
+            run, radius = _Run(instance, sketch, sites, self.random), min(target, self._wide_record)
+            with budget.allowing(effort / 2) as own:
+                found, reached = self._descend(run, radius, 0, own, hottest)
+            if found is not None:
+                self._wide_record, sites = reached, completed(instance, found, budget.clock)
+            sketch = close_sketch(instance, sites, self.random, budget)
+            budget.effort, hottest = effort / 2, _HOTTEST / 10
 
+        run = _Run(instance, sketch, sites, self.random)
+        floor = standing.bound if standing.sites is not None else target
+        found, reached = self._descend(run, target, floor, budget, hottest)
         before = standing.radius
         if found is None:
             self._margin /= 2
-        else:
-            with budget.allowing(max(effort, 0.1)) as own:
-                yield from judged(instance, found, standing, own, floor=reached * 0.98)
-            if standing.radius == before < math.inf:
-                self._margin = 1 - reached / before * (1 - 1e-3)
-        # The two sketches take turns, for as long as each one brings a real gain.
-        if standing.radius > before * 0.99 and effort > 0.1:
-            self._looks_close = not self._looks_close
+            return
+        with budget.allowing(max(effort, 0.1)) as own:
+            yield from judged(instance, found, standing, own, floor=reached * 0.98)
+        if standing.radius == before < math.inf:
+            self._margin = 1 - reached / before * (1 - 1e-3)
 
     def _descend(
-        self, run: "_Run", standing: Standing, budget: Budget, hottest: float
+        self, run: "_Run", reached: float, floor: float, budget: Budget, hottest: float
     ) -> tuple[Ints | None, float]:
         """The last sites that strained no rule, and the radius at which they did so."""
-        found, reached = None, standing.better * (1 - self._margin)
+        found = None
         cooling, stride = min(budget.effort, _COOLING), 0.0
         while budget.effort > 0:
-            radius = max(standing.bound, reached * (1 - stride))
+            radius = max(floor, reached * (1 - stride))
             if stride:  # After a success, quickly see how much further the same sites go.
                 succeeded = run.reaches(radius, _MILDEST * 2, budget, cooling * _QUENCH)
             else:
@@ -68,12 +74,11 @@ class Annealing(Lane):
                 succeeded = run.reaches(radius, heat, budget, cooling)
             if succeeded:
                 found, reached = run.sites, math.nextafter(radius, 0)
-                if radius <= standing.bound or standing.sites is None:
+                if radius <= floor:
                     break
-                stride = self._stride = min(_LONGEST_STRIDE, self._stride * 1.5)
-            elif stride:
-                self._stride = max(_SHORTEST_STRIDE, stride / 3)
-                stride = self._stride if stride > 4 * _SHORTEST_STRIDE else 0.0
+                stride = min(_LONGEST_STRIDE, max(_SHORTEST_STRIDE, stride * 2))
+            else:
+                stride = stride / 4 if stride > _SHORTEST_STRIDE else 0.0
         return found, reached
 
 

@@ -1,6 +1,6 @@
 """A problem cut down to a size that annealing can hold: weighted items and candidate sites."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -107,14 +107,21 @@ def _fine_items(instance: Instance) -> Items:
     return Items.of(instance, _FINE_ITEMS)
 
 
+def can_look_closer(instance: Instance) -> bool:
+    distances = instance.distances
+    return not isinstance(distances, Matrix) and distances._seconds(1_000, _FINE_ITEMS) < 1
+
+
 def close_sketch(
     instance: Instance, sites: Ints, random: np.random.Generator, budget: Budget
-) -> Sketch | None:
-    """Finer items, and candidates near these sites. None if it adds nothing or costs too much."""
-    distances = instance.distances
-    if isinstance(distances, Matrix) or distances._seconds(1_000, _FINE_ITEMS) > 1:
-        return None
-    items = _fine_items(instance)
+) -> Sketch:
+    """Finer items, and candidates near these sites only."""
+    distances, items = instance.distances, _fine_items(instance)
+    # Each item stands at its worst-served member, so that covering it is not flattering.
+    trip, worst = distances._nearest(sites)[1], np.zeros(len(items.example))
+    np.maximum.at(worst, items.of_client, trip)
+    farthest = np.flatnonzero(trip == worst[items.of_client])
+    items = replace(items, example=farthest[first_of(items.of_client[farthest])])
     each = max(2, _MOST_PAIRS // 2 // len(items.example) // len(sites))
     widest = min(instance.n_sites, max(each, instance.n_sites // len(sites) // 4))
     chosen = [sites]
