@@ -49,8 +49,10 @@ class Watch:
     def _tell(self, method: Auto) -> None:
         if self._on_progress is None:
             return
-        radius = layout.radius if (layout := method.layout) else math.inf
-        now, told = Progress(self.seconds, radius, min(method.bound, radius)), self._told
+        # A search that ends at its gap may settle on an earlier plan, so that it repeats.
+        told, layout = self._told, method.layout
+        radius = min(told.radius, layout.radius if layout else math.inf)
+        now = Progress(self.seconds, radius, min(method.bound, radius))
         is_news = (now.radius, now.lower_bound) != (told.radius, told.lower_bound)
         if is_news or now.seconds > told.seconds + _PROGRESS_SECONDS:
             self._told = now
