@@ -41,6 +41,8 @@ class Matrix(Distances):
         return two_sided_parts(sparse.csr_array(reachable))
 
     def _block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
+        if sites is not None and clients is not None and 8 * len(clients) < self.n_clients:
+            return self._by_site[np.ix_(sites, clients)]  # Whole rows would be mostly wasted.
         rows = self._by_site if sites is None else self._by_site[sites]
         return rows if clients is None else rows.take(clients, axis=1)
 

@@ -19,6 +19,7 @@ from ksupplier._search.sites import completed, recentred
 
 _VETTING_SECONDS = 0.03
 _PATIENT_EFFORT = 0.15
+_LONGEST_STRIDE, _SHORTEST_STRIDE = 0.05, 2e-3
 
 
 class _Covering(Lane):
@@ -122,25 +123,27 @@ class CoverSearch(_Covering):
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)
-        self._stride = 0.05
+        self._stride = _LONGEST_STRIDE
 
     def step(self, instance: Instance, standing: Standing, budget: Budget) -> Iterator[Finding]:
         self._follow(instance, standing)
         while budget.effort > 0 and not standing.is_settled:
-            radius = standing.better
-            if self._stride > 1e-3:
-                if self._last and self._last[0].radius < standing.radius:
-                    radius = self._last[0].radius
-                else:
-                    radius = max(standing.bound, radius * (1 - self._stride))
+            radius, is_striding = standing.better, self._stride > _SHORTEST_STRIDE
+            if is_striding and self._last and self._last[0].radius < standing.radius:
+                radius = self._last[0].radius
+            elif is_striding:
+                radius = max(standing.bound, radius * (1 - self._stride))
             # Long strides while covers come easily, and then every distance in turn.
-            effort = budget.effort if self._stride <= 1e-3 else 2e-5 * instance.k + 1e-3
-            with budget.allowing(effort) as own:
-                self._prepare(instance, radius, budget)
+            coverage, _ = self._prepare(instance, radius, budget)
+            brief = 1e-3 + 2e-5 * instance.k + 2e-8 * coverage.reach.size
+            with budget.allowing(brief if is_striding else budget.effort) as own:
                 sites = self._swap(instance, radius, own)
             if sites is not None:
+                before = standing.radius
                 yield from self._try_on_all(instance, sites, radius, standing, budget)
-            elif self._stride > 1e-3:
+                if standing.radius < before and own.spent < brief:
+                    self._stride = min(_LONGEST_STRIDE, 2 * max(self._stride, _SHORTEST_STRIDE))
+            elif is_striding:
                 self._stride, self._last = self._stride / 3, None
 
 
