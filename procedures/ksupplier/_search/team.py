@@ -14,7 +14,7 @@ from ksupplier._search.lane import Lane
 from ksupplier._search.parts import Part
 from ksupplier._search.schedule import Search
 
-_TINY_PAIRS, _TINY_SITES, _TINY_CLIENTS, _TINY_EFFORT = 1_000, 30, 5_000, 2.0
+_TINY_PAIRS, _TINY_SITES, _TINY_CLIENTS, _TINY_EFFORT = 2_000, 30, 5_000, 2.0
 _SMALL_PAIRS, _PROVABLE_PAIRS = 100_000, 1_000_000
 
 _MANY_SITES, _SMALL_CLUSTER = 50_000, 15
@@ -51,7 +51,8 @@ def staff(search: Search, crew: Crew, seed: int, provers_only: bool = False) -> 
 
 def _is_tiny(instance: Instance) -> bool:
     has_few_sites = instance.n_sites <= _TINY_SITES and instance.n_clients <= _TINY_CLIENTS
-    return has_few_sites or instance.n_sites * instance.n_clients <= _TINY_PAIRS
+    most_pairs = _TINY_PAIRS // 2 if instance.has_whole_demands else _TINY_PAIRS
+    return has_few_sites or instance.n_sites * instance.n_clients <= most_pairs
 
 
 def _team(instance: Instance) -> tuple[Shares, Shares]:
