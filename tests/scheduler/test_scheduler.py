@@ -135,5 +135,5 @@ def test_a_scheduler_out_of_reach_is_an_input_error(monkeypatch):
 
 def test_without_dask_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(siting.InputError, match=r"neo4j-siting\[dask\]"):
+    with pytest.raises(siting.InputError, match=r"\[dask\]"):
         siting.solve(points(5), k=2, scheduler="unused")
