@@ -53,6 +53,13 @@ def sums(labels: Ints, values: NDArray, count: int = 0) -> Floats:
     return np.bincount(labels, values, count).astype(np.float64, copy=False)
 
 
+def maxima(labels: Ints, values: NDArray) -> NDArray:
+    """For labels numbered from 0, the largest value under each."""
+    largest = values[first_of(labels)]
+    np.maximum.at(largest, labels, values)
+    return largest
+
+
 def first_of(labels: Ints) -> Ints:
     """For labels numbered from 0, the first position of each."""
     first = np.zeros(labels.max(initial=-1) + 1, dtype=np.int64)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ksupplier._arrays import Ints
+from ksupplier._arrays import Ints, just_below
 from ksupplier._clock import Budget
 from ksupplier._instance import Instance
 from ksupplier._search.annealing.anneal import anneal
@@ -73,7 +73,7 @@ class Annealing(Lane):
                 heat = hottest * (_MILDEST / hottest) ** self.random.random()
                 succeeded = run.reaches(radius, heat, budget, cooling)
             if succeeded:
-                found, reached = run.sites, math.nextafter(radius, 0)
+                found, reached = run.sites, just_below(radius)
                 if radius <= floor:
                     break
                 stride = min(_LONGEST_STRIDE, max(_SHORTEST_STRIDE, stride * 2))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ksupplier._arrays import Flags, Floats, Ints, first_of, ints, number, slices, sums
+from ksupplier._arrays import Flags, Floats, Ints, first_of, ints, maxima, number, slices, sums
 from ksupplier._clock import Budget, Clock
 from ksupplier._distances import Matrix
 from ksupplier._instance import Instance
@@ -118,9 +118,8 @@ def close_sketch(
     """Finer items, and candidates near these sites only."""
     distances, items = instance.distances, _fine_items(instance)
     # Each item stands at its worst-served member, so that covering it is not flattering.
-    trip, worst = distances._nearest(sites)[1], np.zeros(len(items.example))
-    np.maximum.at(worst, items.of_client, trip)
-    farthest = np.flatnonzero(trip == worst[items.of_client])
+    trip = distances._nearest(sites)[1]
+    farthest = np.flatnonzero(trip == maxima(items.of_client, trip)[items.of_client])
     items = replace(items, example=farthest[first_of(items.of_client[farthest])])
     each = max(2, _MOST_PAIRS // 2 // len(items.example) // len(sites))
     widest = min(instance.n_sites, max(each, instance.n_sites // len(sites) // 4))

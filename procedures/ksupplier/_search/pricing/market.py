@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ksupplier._arrays import Flags, Floats, Ints, first_of, number, sums
+from ksupplier._arrays import Flags, Floats, Ints, first_of, maxima, number, sums
 from ksupplier._clock import Clock
 from ksupplier._distances import Matrix
 from ksupplier._instance import Instance
@@ -52,7 +52,7 @@ def grid(instance: Instance, clock: Clock) -> Grid:
         floor = distances._floor(sites, clients, clock)
     pooled = None
     if instance.has_floors:
-        pooled = quorum(instance).pooled(clients, -_largest(sites, -instance.min_load))
+        pooled = quorum(instance).pooled(clients, -maxima(sites, -instance.min_load))
     return Grid(clients, sites, floor, pooled)
 
 
@@ -128,7 +128,7 @@ class Market:
             weight=sums(item, weight),
             seats=sums(item, seats),
             count=np.bincount(item).astype(float),
-            heaviest=_largest(item, seats),
+            heaviest=maxima(item, seats),
             colours=colours,
             sizes=sizes,
         )
@@ -146,11 +146,5 @@ def markets(instance: Instance, clock: Clock) -> list[Market]:
 
 
 def _load_bounds(instance: Instance, cells: Grid) -> tuple[Floats, Floats]:
-    least = -_largest(cells.site_cell, -instance.min_load)
-    return least.astype(float), _largest(cells.site_cell, instance.capacity).astype(float)
-
-
-def _largest(labels: Ints, values: np.ndarray) -> np.ndarray:
-    largest = values[first_of(labels)]
-    np.maximum.at(largest, labels, values)
-    return largest
+    least = -maxima(cells.site_cell, -instance.min_load)
+    return least.astype(float), maxima(cells.site_cell, instance.capacity).astype(float)
