@@ -8,9 +8,9 @@ from ksupplier._candidates import candidate_list, candidate_pool
 from ksupplier._check import Violation, check
 from ksupplier._distances import Distances, Paths, Points, Table
 from ksupplier._greedy import Cover, bicriteria, greedy_cover
-from ksupplier._problem import Group, Problem
-from ksupplier._search.crew import Remote
-from ksupplier._solution import Assignment, Infeasible, Progress, Solution, Undecided
+from ksupplier._model.problem import Group, Problem
+from ksupplier._model.solution import Assignment, Infeasible, Progress, Solution, Undecided
+from ksupplier._portfolio.workers import Remote
 from ksupplier._solve import partition, solve
 
 __all__ = [

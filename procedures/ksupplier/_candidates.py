@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ksupplier._arrays import Ints
-from ksupplier._distances import Distances
+from ksupplier._base.arrays import Ints
+from ksupplier._distances import Oracle, oracle_of
 from ksupplier._greedy import Cover, bicriteria
-from ksupplier._problem import Problem
+from ksupplier._model.problem import Problem
 
 
 def candidate_pool(problem: Problem, cover: Cover | None = None) -> Ints:
@@ -21,7 +21,7 @@ def candidate_pool(problem: Problem, cover: Cover | None = None) -> Ints:
     >>> candidate_pool(Problem(Points([0, 0, 0, 50]), k=1, outliers=1)).tolist()
     [0, 3]
     """
-    return pool_of(problem.distances, cover or bicriteria(problem))
+    return pool_of(oracle_of(problem.distances), cover or bicriteria(problem))
 
 
 def candidate_list(problem: Problem, pool: Ints | None = None) -> Iterator[tuple[int, ...]]:
@@ -41,7 +41,7 @@ def candidate_list(problem: Problem, pool: Ints | None = None) -> Iterator[tuple
     return itertools.combinations_with_replacement(map(int, sites), problem.k)
 
 
-def pool_of(distances: Distances, cover: Cover) -> Ints:
+def pool_of(distances: Oracle, cover: Cover) -> Ints:
     if not len(cover.outliers):
         return np.sort(cover.sites)
     nearest, distance = (column[cover.outliers] for column in distances.nearest_sites())

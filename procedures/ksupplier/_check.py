@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
-from ksupplier._problem import Problem
-from ksupplier._solution import Assignment
+from ksupplier._model.problem import Problem
+from ksupplier._model.solution import Assignment
 
 _LOAD_ROUNDING = 1e-9  # Demands of 0.1 and 0.2 fit a capacity of 0.3.
 

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ksupplier._arrays import Flags, Ints, ints, just_above, slices
-from ksupplier._clock import Clock
-from ksupplier._distances import Matrix
-from ksupplier._instance import Instance
+from ksupplier._base.arrays import Flags, Ints, ints, just_above, slices
+from ksupplier._base.clock import Clock
+from ksupplier._model.instance import Instance
+from ksupplier._model.problem import Problem
+from ksupplier._model.solution import Infeasible
 from ksupplier._partition.nearest import radius_without
-from ksupplier._problem import Problem
-from ksupplier._solution import Infeasible
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +84,9 @@ def cover_within(instance: Instance, radius: float, most_sites: int, clock: Cloc
     distances, radius = instance.distances, min(radius, instance.ceiling)
 
     def reach(clients: Ints | None) -> Flags:
-        return (distances._block(None, clients, radius) <= radius).T
+        return (distances.block(None, clients, radius) <= radius).T
 
-    held = np.ascontiguousarray(reach(None)) if isinstance(distances, Matrix) else None
+    held = np.ascontiguousarray(reach(None)) if distances.is_stored else None
 
     def coverage(clients: Ints) -> Ints:
         """How many of these clients each site reaches."""
@@ -107,7 +106,7 @@ def cover_within(instance: Instance, radius: float, most_sites: int, clock: Cloc
         if int(gain[site]) * (most_sites - len(sites)) < left - instance.outliers:
             return None
         sites.append(site)
-        row = distances._block(ints([site]), None, radius)[0]
+        row = distances.block(ints([site]), None, radius)[0]
         covered = np.flatnonzero((row <= radius) & (trip > radius))
         np.minimum(trip, row, out=trip)
         gain -= coverage(covered)

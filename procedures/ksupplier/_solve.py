@@ -9,25 +9,22 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ksupplier._arrays import Ints
-from ksupplier._auto import Auto
+from ksupplier._base.arrays import Ints
+from ksupplier._base.clock import Budget, Clock
 from ksupplier._check import check
-from ksupplier._clock import Budget, Clock
-from ksupplier._distances.base import checked_indices
-from ksupplier._fpt import Fpt
-from ksupplier._instance import Instance
+from ksupplier._distances import checked_indices
+from ksupplier._methods.auto import Auto
+from ksupplier._methods.fpt import Fpt
+from ksupplier._model.instance import Instance
+from ksupplier._model.problem import Problem
+from ksupplier._model.solution import Assignment, Infeasible, Progress, Solution, Undecided
+from ksupplier._monitor import Monitor
 from ksupplier._partition import Layout, least_radius
-from ksupplier._partition.tidy import Tidying, is_better
-from ksupplier._problem import Problem
-from ksupplier._search.crew import Crew, Remote
-from ksupplier._solution import Assignment, Infeasible, Progress, Solution, Undecided
-from ksupplier._watch import Watch
+from ksupplier._partition.tie_break import TieBreak, is_better
+from ksupplier._portfolio.workers import Remote, Workers
+from ksupplier._tuning import TieBreak as tuning
 
 _METHODS = {"auto": Auto, "fpt": Fpt}
-_TIDY_EFFORT, _HASTY_TIDY_EFFORT = 5.0, 0.1
-_TIDY_SECONDS_PER_CLIENT = 5e-6
-_OVERTIME, _GRACE_SECONDS = 1.04, 0.4
-"""Tidying may run this far past the time limit, which is promised to 10% and a second."""
 
 
 def solve(
@@ -73,34 +70,34 @@ def solve(
         raise ValueError(f"method must be 'auto' or 'fpt', not {method!r}")
     if not (time_limit >= 0 and gap >= 0):
         raise ValueError("time_limit and gap must be at least 0")
-    watch = Watch(on_progress, stop)
+    monitor = Monitor(on_progress, stop)
     instance = Instance.of(problem)
     earlier = _earlier(problem, instance, start)
-    crew, clock = Crew(concurrency or _cores(), remote), Clock(time_limit - watch.seconds)
-    search = _METHODS[method](instance, gap, seed % 2**63, time_limit, crew, clock, earlier)
+    workers, clock = Workers(concurrency or _cores(), remote), Clock(time_limit - monitor.seconds)
+    search = _METHODS[method](instance, gap, seed % 2**63, time_limit, workers, clock, earlier)
     try:
-        watch.run(search.run, clock, search, reserve=_tidying_reserve(instance, time_limit))
+        monitor.run(search.run, clock, search, reserve=_tie_break_reserve(instance, time_limit))
     finally:
-        crew.dismiss()
+        workers.shut_down()
     layout, bound = search.layout, search.bound
     if layout is None:
-        raise Infeasible if bound > instance.ceiling else Undecided(watch.interrupted)
+        raise Infeasible if bound > instance.ceiling else Undecided(monitor.interrupted)
 
     left = (
         0
-        if watch.interrupted
-        else time_limit * _OVERTIME - watch.seconds - _recount_seconds(instance)
+        if monitor.interrupted
+        else time_limit * tuning.overtime - monitor.seconds - _recount_seconds(instance)
     )
-    clock = Clock(max(0, left) + _GRACE_SECONDS)
-    effort = _TIDY_EFFORT if math.isfinite(gap) else _HASTY_TIDY_EFFORT
-    tidying = Tidying(instance, layout, Budget(clock, effort))
-    watch.run(tidying.run, clock, search)
-    layout = tidying.layout
+    clock = Clock(max(0, left) + tuning.grace_seconds)
+    effort = tuning.effort if math.isfinite(gap) else tuning.hasty_effort
+    tie_break = TieBreak(instance, layout, Budget(clock, effort))
+    monitor.run(tie_break.run, clock, search)
+    layout = tie_break.layout
     if isinstance(earlier, Layout) and start is not None and not is_better(layout, earlier):
         rows = start, problem.distances.between(start.clients, start.sites[start.clusters])
     else:
         rows = layout.assignment(instance)
-    return _recounted(problem, *rows, bound, search.guarantee, watch.interrupted)
+    return _recounted(problem, *rows, bound, search.guarantee, monitor.interrupted)
 
 
 def partition(problem: Problem, sites: ArrayLike) -> Solution:
@@ -132,9 +129,9 @@ def partition(problem: Problem, sites: ArrayLike) -> Solution:
     layout = least_radius(instance, slots, Budget(Clock()))
     if layout is None:
         raise Infeasible
-    tidying = Tidying(instance, layout, Budget(Clock()))
-    tidying.run()
-    return _recounted(problem, *tidying.layout.assignment(instance), layout.radius)
+    tie_break = TieBreak(instance, layout, Budget(Clock()))
+    tie_break.run()
+    return _recounted(problem, *tie_break.layout.assignment(instance), layout.radius)
 
 
 def _earlier(
@@ -167,13 +164,13 @@ def _recounted(
     )
 
 
-def _tidying_reserve(instance: Instance, time_limit: float) -> float:
-    tidying = 0 if instance.goes_to_nearest else instance.n_clients * _TIDY_SECONDS_PER_CLIENT
-    return min(time_limit / 4, tidying + _recount_seconds(instance))
+def _tie_break_reserve(instance: Instance, time_limit: float) -> float:
+    tie_break = 0 if instance.goes_to_nearest else instance.n_clients * tuning.seconds_per_client
+    return min(time_limit / 4, tie_break + _recount_seconds(instance))
 
 
 def _recount_seconds(instance: Instance) -> float:
-    return instance.distances._seconds(instance.k, instance.n_clients)
+    return instance.distances.seconds(instance.k, instance.n_clients)
 
 
 def _cores() -> int:

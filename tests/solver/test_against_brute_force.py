@@ -7,7 +7,7 @@ import random
 import pytest
 
 from ksupplier import Infeasible, check, partition, solve
-from ksupplier._search import team
+from ksupplier._search import traits
 from tests.solver.brute_force import (
     FIELD_RULES,
     METRICS,
@@ -41,11 +41,11 @@ def assert_best_on_its_sites(problem, solution, seed):
     assert solution.distances.sum() == pytest.approx(total), seed
 
 
-@pytest.mark.parametrize("shortcut", [True, False], ids=["integer-program", "all-lanes"])
+@pytest.mark.parametrize("shortcut", [True, False], ids=["integer-program", "all-searches"])
 @pytest.mark.parametrize("rules", [*PAPER_RULES, *FIELD_RULES, "mix", "any"])
 def test_auto_proves_the_optimum(rules, shortcut, monkeypatch):
     if not shortcut:
-        monkeypatch.setattr(team, "_is_tiny", lambda instance: False)
+        monkeypatch.setattr(traits, "is_tiny", lambda instance: False)
     for seed, problem in cases(rules):
         best, solution = optimum(problem), solved(problem, seed=seed)
         if solution is None:

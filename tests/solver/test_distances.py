@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from ksupplier import Paths, Points, Table
-from ksupplier._clock import Clock
+from ksupplier._base.clock import Clock
+from ksupplier._distances import oracle_of
 
 
 def samples():
@@ -35,8 +36,9 @@ def test_every_way_of_asking_gives_the_same_float(distances):
 
 @pytest.mark.parametrize("distances", samples().values(), ids=samples())
 def test_no_pair_undercuts_the_floor_of_its_cells(distances):
-    sites, clients = distances._site_cells(12), distances._client_cells(15)
-    floor = distances._floor(sites, clients, Clock())
+    oracle = oracle_of(distances)
+    sites, clients = oracle.site_cells(12), oracle.client_cells(15)
+    floor = oracle.cell_floor(sites, clients, Clock())
     assert np.all(floor[sites][:, clients] <= distances.from_sites(range(distances.n_sites)))
     assert floor.max() > 0
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ksupplier import Group, Infeasible, Points, Problem, Table, partition, solve
-from ksupplier._partition import tidy
+from ksupplier import _tuning as tuning
 
 
 def networkx_cost(problem, lengths, colour, radius):
@@ -37,7 +37,7 @@ def networkx_cost(problem, lengths, colour, radius):
 @pytest.mark.parametrize("arcs", [10**6, 40], ids=["at-once", "by-exchanges"])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_circulation_agrees_with_networkx(seed, arcs, monkeypatch):
-    monkeypatch.setattr(tidy, "_FLOW_ARCS", arcs)
+    monkeypatch.setattr(tuning.TieBreak, "flow_arcs", arcs)
     draw = np.random.default_rng(seed)
     lengths, colour = draw.integers(0, 100, (60, 4)), draw.integers(0, 3, 60)
     groups = [Group(np.flatnonzero(colour == c), min_count=3, max_count=7) for c in range(3)]

@@ -9,9 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ksupplier._arrays import Floats, Ints, ints
-
-_FEW, _MANY = 1_600, 16_500
+from ksupplier._base.arrays import Floats, Ints, ints
+from ksupplier._tuning import Points as tuning
 
 
 class Boxes:
@@ -20,7 +19,7 @@ class Boxes:
 
     def cells(self, count: int) -> Ints:
         """A label for each point, with at most `count` labels."""
-        labels, parents = self._finest if count > _FEW else _halve(self._points, count)
+        labels, parents = self._finest if count > tuning.few_cells else _halve(self._points, count)
         # Undo the later halvings: each made one new label out of its parent.
         ancestors = np.arange(len(parents))
         while ancestors.max() >= count:
@@ -29,7 +28,7 @@ class Boxes:
 
     @cached_property
     def _finest(self) -> tuple[Ints, Ints]:
-        return _halve(self._points, _MANY)
+        return _halve(self._points, tuning.most_cells)
 
 
 def _halve(points: Floats, count: int) -> tuple[Ints, Ints]:

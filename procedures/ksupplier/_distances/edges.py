@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ksupplier._arrays import Floats, Ints, ints
+from ksupplier._base.arrays import Floats, Ints, ints
 
 
 def shortest_edges(

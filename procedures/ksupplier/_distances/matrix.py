@@ -3,18 +3,19 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ksupplier._arrays import Floats, Ints, ints, slices
-from ksupplier._clock import Clock
-from ksupplier._distances.base import Distances
+from ksupplier._base.arrays import Floats, Ints, slices
+from ksupplier._base.clock import Clock
 from ksupplier._distances.edges import two_sided_parts
+from ksupplier._distances.oracle import Oracle
 
 _ROUNDING = 1 + 1e-12
 
 
-class Matrix(Distances):
+class MatrixOracle(Oracle):
+    is_stored = True
+
     def __init__(self, by_site: Floats, same_nodes: bool = False) -> None:
         self._by_site = by_site
         self._by_site.flags.writeable = False
@@ -22,7 +23,7 @@ class Matrix(Distances):
         self.same_nodes = same_nodes
 
     @classmethod
-    def of(cls, distances: Distances, clock: Clock) -> "Matrix":
+    def of(cls, distances: Oracle, clock: Clock) -> "MatrixOracle":
         if isinstance(distances, cls):
             return distances
         by_site = np.empty((distances.n_sites, distances.n_clients))
@@ -31,8 +32,8 @@ class Matrix(Distances):
             by_site[rows] = distances.from_sites(np.arange(distances.n_sites)[rows])
         return cls(by_site, distances.same_nodes)
 
-    def between(self, clients: ArrayLike, sites: ArrayLike) -> Floats:
-        return self._by_site[ints(sites), ints(clients)]
+    def between(self, clients: Ints, sites: Ints) -> Floats:
+        return self._by_site[sites, clients]
 
     def parts(self) -> tuple[Ints, Ints]:
         reachable = np.isfinite(self._by_site)
@@ -40,13 +41,13 @@ class Matrix(Distances):
             return super().parts()
         return two_sided_parts(sparse.csr_array(reachable))
 
-    def _block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
+    def block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
         if sites is not None and clients is not None and 8 * len(clients) < self.n_clients:
             return self._by_site[np.ix_(sites, clients)]  # Whole rows would be mostly wasted.
         rows = self._by_site if sites is None else self._by_site[sites]
         return rows if clients is None else rows.take(clients, axis=1)
 
-    def _is_metric(self, clock: Clock) -> bool:
+    def is_metric(self, clock: Clock) -> bool:
         if not np.isfinite(self._by_site).all():
             return False
         table = self._by_site if self.n_sites <= self.n_clients else self._by_site.T

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csgraph
+from scipy.sparse import csgraph, csr_array
 
-from ksupplier._arrays import Floats, Ints, decimal_scale, ints, number, slices
-from ksupplier._clock import Clock
-from ksupplier._distances.base import Distances, checked_indices, checked_lengths, runs
+from ksupplier._base.arrays import Floats, Ints, decimal_scale, ints, number, slices
+from ksupplier._base.clock import Clock
+from ksupplier._distances.base import Distances, checked_indices, checked_lengths
 from ksupplier._distances.edges import shortest_edges
+from ksupplier._distances.oracle import Oracle, runs
 
 
 class Paths(Distances):
@@ -32,12 +33,8 @@ class Paths(Distances):
         sites: ArrayLike | None = None,
         directed: bool = False,
     ) -> None:
-        self.same_nodes = sites is None
-        self._directed = directed
-        self._clients = checked_indices(clients, n_nodes, "clients")
-        self._sites = self._clients if sites is None else checked_indices(sites, n_nodes, "sites")
-        self.n_clients, self.n_sites = len(self._clients), len(self._sites)
-
+        clients = checked_indices(clients, n_nodes, "clients")
+        sites = None if sites is None else checked_indices(sites, n_nodes, "sites")
         tails = checked_indices(tails, n_nodes, "tails")
         heads = checked_indices(heads, n_nodes, "heads")
         lengths = checked_lengths(lengths)
@@ -45,26 +42,33 @@ class Paths(Distances):
             tails, heads = np.append(tails, heads), np.append(heads, tails)
             lengths = np.tile(lengths, 2)
         graph = shortest_edges(tails, heads, lengths, (n_nodes, n_nodes))
+        super().__init__(PathOracle(graph, clients, sites, directed))
+
+
+class PathOracle(Oracle):
+    def __init__(self, graph: csr_array, clients: Ints, sites: Ints | None, directed: bool) -> None:
+        self.same_nodes, self._directed = sites is None, directed
+        self._clients, self._sites = clients, clients if sites is None else sites
+        self.n_clients, self.n_sites = len(self._clients), len(self._sites)
         # In whole units a path has one length, from whichever end it is added up.
-        longest_path = min(graph.data.sum(), n_nodes * graph.data.max(initial=0))
+        longest_path = min(graph.data.sum(), graph.shape[0] * graph.data.max(initial=0))
         self._scale = decimal_scale(graph.data, longest_path, 2.0**53)
         graph.data = np.rint(graph.data * self._scale)
         self._outward = graph
         self._inward = graph.T.tocsr() if directed else graph
 
-    def between(self, clients: ArrayLike, sites: ArrayLike) -> Floats:
-        clients = ints(clients)
-        distinct, position = np.unique(ints(sites), return_inverse=True)
+    def between(self, clients: Ints, sites: Ints) -> Floats:
+        distinct, position = np.unique(sites, return_inverse=True)
         if not len(clients):
             return np.zeros(0)
-        nearest, lengths = self._nearest(distinct)
+        nearest, lengths = self.nearest(distinct)
         nearest, lengths = nearest[clients], lengths[clients]
         guess = 2 * lengths[np.isfinite(lengths)].max(initial=0)
         pending = nearest != position
         for limit in (guess, math.inf):  # A search that stops early is much cheaper.
             for site in np.unique(position[pending]):
                 pairs = np.flatnonzero(pending & (position == site))
-                lengths[pairs] = self._block(distinct[site, None], None, limit)[0, clients[pairs]]
+                lengths[pairs] = self.block(distinct[site, None], None, limit)[0, clients[pairs]]
             pending &= np.isinf(lengths)
         return lengths
 
@@ -73,7 +77,7 @@ class Paths(Distances):
         labels = number(np.append(labels[self._clients], labels[self._sites]))
         return labels[: self.n_clients], labels[self.n_clients :]
 
-    def _block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
+    def block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
         site_nodes = self._sites if sites is None else self._sites[sites]
         client_nodes = self._clients if clients is None else self._clients[clients]
         from_sites = len(site_nodes) <= len(client_nodes)
@@ -89,14 +93,14 @@ class Paths(Distances):
         block /= self._scale
         return block if from_sites else block.T
 
-    def _seconds(self, n_sites: int, n_clients: int) -> float:
+    def seconds(self, n_sites: int, n_clients: int) -> float:
         one_search = self._outward.shape[0] * 1e-7 + self._outward.nnz * 5e-9
-        return min(n_sites, n_clients) * one_search + super()._seconds(n_sites, n_clients)
+        return min(n_sites, n_clients) * one_search + super().seconds(n_sites, n_clients)
 
-    def _is_metric(self, clock: Clock) -> bool:
+    def is_metric(self, clock: Clock) -> bool:
         return not self._directed and not any(labels.any() for labels in self.parts())
 
-    def _nearest(self, sites: Ints) -> tuple[Ints, Floats]:
+    def nearest(self, sites: Ints) -> tuple[Ints, Floats]:
         position, lengths = self._nearest_seed(self._sites[sites])
         return position[self._clients], lengths[self._clients] / self._scale
 
@@ -109,17 +113,17 @@ class Paths(Distances):
         position[seeds] = np.arange(len(seeds))
         return position[np.maximum(source, 0)], lengths
 
-    def _client_cells(self, count: int) -> Ints:
+    def client_cells(self, count: int) -> Ints:
         return self._cells(self._clients, count)
 
-    def _site_cells(self, count: int) -> Ints:
+    def site_cells(self, count: int) -> Ints:
         return self._cells(self._sites, count)
 
     def _cells(self, nodes: Ints, count: int) -> Ints:
         seeds = np.random.default_rng(0).permutation(nodes)[:count]
         return number(self._nearest_seed(seeds)[0][nodes])
 
-    def _floor(self, site_cells: Ints, client_cells: Ints, clock: Clock) -> Floats:
+    def cell_floor(self, site_cells: Ints, client_cells: Ints, clock: Clock) -> Floats:
         order, starts = runs(site_cells)
         floor = np.empty((len(starts), client_cells.max() + 1))
         for cell in range(floor.shape[1]):

@@ -1,6 +1,5 @@
 """Distances computed from coordinates, on demand."""
 
-import copy
 import math
 
 import numpy as np
@@ -8,13 +7,14 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from ksupplier._arrays import Floats, Ints, ints, slices
-from ksupplier._clock import Clock
-from ksupplier._distances.base import Distances, runs
+from ksupplier._base.arrays import Floats, Ints, ints, slices
+from ksupplier._base.clock import Clock
+from ksupplier._distances.base import Distances
 from ksupplier._distances.boxes import Boxes
+from ksupplier._distances.oracle import Oracle, runs
+from ksupplier._tuning import Points as tuning
 
 _EARTH_RADIUS = 6_378_140.0  # The sphere of Neo4j's point.distance, in metres.
-_FEWEST_SITES_FOR_A_TREE = 24
 
 
 class Points(Distances):
@@ -30,46 +30,50 @@ class Points(Distances):
     def __init__(
         self, clients: ArrayLike, sites: ArrayLike | None = None, geographic: bool = False
     ) -> None:
-        self.same_nodes = sites is None
-        self._geographic = geographic
-        self._clients, self._client_heights = _embed(clients, geographic)
-        self._sites, self._site_heights = (
-            (self._clients, self._client_heights) if sites is None else _embed(sites, geographic)
-        )
-        if self._clients.shape[1] != self._sites.shape[1]:
+        of_clients = _embed(clients, geographic)
+        of_sites = of_clients if sites is None else _embed(sites, geographic)
+        if of_clients.xyz.shape[1] != of_sites.xyz.shape[1]:
             raise ValueError("clients and sites must have the same number of coordinates")
-        self._has_heights = bool(self._client_heights.any() or self._site_heights.any())
-        self.n_clients, self.n_sites = len(self._clients), len(self._sites)
-        self._client_boxes = Boxes(self._clients)
-        self._site_boxes = self._client_boxes if self.same_nodes else Boxes(self._sites)
+        super().__init__(PointOracle(of_clients, of_sites, geographic))
 
-    def between(self, clients: ArrayLike, sites: ArrayLike) -> Floats:
-        clients, sites = ints(clients), ints(sites)
+
+class _Cloud:
+    """Euclidean coordinates, and heights above them."""
+
+    def __init__(self, xyz: Floats, heights: Floats) -> None:
+        self.xyz, self.heights, self.boxes = xyz, heights, Boxes(xyz)
+
+
+class PointOracle(Oracle):
+    def __init__(self, clients: _Cloud, sites: _Cloud, geographic: bool) -> None:
+        self._clients, self._sites, self._geographic = clients, sites, geographic
+        self.n_clients, self.n_sites = len(clients.xyz), len(sites.xyz)
+        self.same_nodes = clients is sites
+        self._has_heights = bool(clients.heights.any() or sites.heights.any())
+
+    def between(self, clients: Ints, sites: Ints) -> Floats:
         # cdist here too, so that a pair rounds as it does in a block.
-        steps = self._clients.take(clients, axis=0) - self._sites.take(sites, axis=0)
+        steps = self._clients.xyz.take(clients, axis=0) - self._sites.xyz.take(sites, axis=0)
         lengths = self._over_ground(cdist(np.zeros((1, steps.shape[1])), steps)[0])
         if self._has_heights:
-            return _climb(lengths, self._site_heights[sites], self._client_heights[clients])
+            return _climb(lengths, self._sites.heights[sites], self._clients.heights[clients])
         return lengths
 
-    def _block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
-        left = self._sites if sites is None else self._sites.take(sites, axis=0)
-        right = self._clients if clients is None else self._clients.take(clients, axis=0)
+    def block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
+        left = self._sites.xyz if sites is None else self._sites.xyz.take(sites, axis=0)
+        right = self._clients.xyz if clients is None else self._clients.xyz.take(clients, axis=0)
         # cdist is fastest along its second argument.
         chords = cdist(left, right) if len(right) >= 16 else cdist(right, left).T
         lengths = self._over_ground(chords)
         if self._has_heights:
             rows = slice(None) if sites is None else sites
             columns = slice(None) if clients is None else clients
-            return _climb(lengths, self._site_heights[rows, None], self._client_heights[columns])
+            return _climb(lengths, self._sites.heights[rows, None], self._clients.heights[columns])
         return lengths
 
-    def _of_clients(self, clients: Ints) -> "Points":
-        part = copy.copy(self)
-        part._clients, part._client_heights = self._clients[clients], self._client_heights[clients]
-        part.n_clients, part.same_nodes = len(clients), False
-        part._client_boxes = Boxes(part._clients)
-        return part
+    def of_clients(self, clients: Ints) -> "PointOracle":
+        part = _Cloud(self._clients.xyz[clients], self._clients.heights[clients])
+        return PointOracle(part, self._sites, self._geographic)
 
     def _over_ground(self, chords: Floats) -> Floats:
         if self._geographic:
@@ -77,25 +81,27 @@ class Points(Distances):
             chords *= 2 * _EARTH_RADIUS
         return chords
 
-    def _is_metric(self, clock: Clock) -> bool:
+    def is_metric(self, clock: Clock) -> bool:
         return not self._has_heights
 
-    def _nearest(self, sites: Ints) -> tuple[Ints, Floats]:
-        if self._has_heights or len(sites) <= _FEWEST_SITES_FOR_A_TREE:
-            return super()._nearest(sites)
-        position = ints(KDTree(self._sites[sites], balanced_tree=False).query(self._clients)[1])
+    def nearest(self, sites: Ints) -> tuple[Ints, Floats]:
+        if self._has_heights or len(sites) <= tuning.fewest_sites_for_a_tree:
+            return super().nearest(sites)
+        position = ints(
+            KDTree(self._sites.xyz[sites], balanced_tree=False).query(self._clients.xyz)[1]
+        )
         return position, self.between(np.arange(self.n_clients), sites[position])
 
-    def _client_cells(self, count: int) -> Ints:
-        return self._client_boxes.cells(count)
+    def client_cells(self, count: int) -> Ints:
+        return self._clients.boxes.cells(count)
 
-    def _site_cells(self, count: int) -> Ints:
-        return self._site_boxes.cells(count)
+    def site_cells(self, count: int) -> Ints:
+        return self._sites.boxes.cells(count)
 
-    def _floor(self, site_cells: Ints, client_cells: Ints, clock: Clock) -> Floats:
-        site_centres, site_spreads = _balls(self._sites, site_cells)
-        client_centres, client_spreads = _balls(self._clients, client_cells)
-        lowest = min(0.0, self._client_heights.min(), self._site_heights.min())
+    def cell_floor(self, site_cells: Ints, client_cells: Ints, clock: Clock) -> Floats:
+        site_centres, site_spreads = _balls(self._sites.xyz, site_cells)
+        client_centres, client_spreads = _balls(self._clients.xyz, client_cells)
+        lowest = min(0.0, self._clients.heights.min(), self._sites.heights.min())
         floor: np.ndarray = np.empty((len(site_centres), len(client_centres)), dtype=np.float32)
         for rows in slices(*floor.shape):
             clock.check()
@@ -105,8 +111,8 @@ class Points(Distances):
         return floor
 
 
-def _embed(points: ArrayLike, geographic: bool) -> tuple[Floats, Floats]:
-    """Euclidean coordinates and heights. The earth becomes a sphere of diameter 1."""
+def _embed(points: ArrayLike, geographic: bool) -> _Cloud:
+    """The earth becomes a sphere of diameter 1."""
     columns = np.array(points, dtype=np.float64, order="C")
     if columns.ndim == 1:
         columns = columns[:, None]
@@ -114,13 +120,13 @@ def _embed(points: ArrayLike, geographic: bool) -> tuple[Floats, Floats]:
         raise ValueError("points must be rows of finite coordinates")
     heights = np.zeros(len(columns))
     if not geographic:
-        return columns, heights
+        return _Cloud(columns, heights)
     if columns.shape[1] not in (2, 3) or np.any(np.abs(columns[:, 1]) > 90):
         raise ValueError("geographic points are a longitude and a latitude from -90 to 90")
     longitude, latitude = np.radians(columns[:, :2]).T
     ring = np.cos(latitude)
     unit = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-    return unit / 2, columns[:, 2] if columns.shape[1] == 3 else heights
+    return _Cloud(unit / 2, columns[:, 2] if columns.shape[1] == 3 else heights)
 
 
 def _climb(over_ground: Floats, one_height: Floats, other_height: Floats) -> Floats:

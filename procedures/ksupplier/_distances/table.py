@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ksupplier._arrays import Floats, Ints, ints
-from ksupplier._clock import Clock
+from ksupplier._base.arrays import Floats, Ints, ints
+from ksupplier._base.clock import Clock
 from ksupplier._distances.base import Distances, checked_indices, checked_lengths
 from ksupplier._distances.edges import shortest_edges, two_sided_parts
-from ksupplier._distances.matrix import Matrix
+from ksupplier._distances.matrix import MatrixOracle
+from ksupplier._distances.oracle import Oracle
 
 
 class Table(Distances):
@@ -31,15 +32,15 @@ class Table(Distances):
         shape: tuple[int, int],
         same_nodes: bool = False,
     ) -> None:
-        self.n_clients, self.n_sites = _checked_shape(shape, same_nodes)
-        self.same_nodes = same_nodes
-        own = np.arange(self.n_sites if same_nodes else 0)
-        self._by_site = shortest_edges(
-            np.append(checked_indices(sites, self.n_sites, "sites"), own),
-            np.append(checked_indices(clients, self.n_clients, "clients"), own),
+        n_clients, n_sites = _checked_shape(shape, same_nodes)
+        own = np.arange(n_sites if same_nodes else 0)
+        by_site = shortest_edges(
+            np.append(checked_indices(sites, n_sites, "sites"), own),
+            np.append(checked_indices(clients, n_clients, "clients"), own),
             np.append(checked_lengths(lengths), np.zeros(len(own))),
-            (self.n_sites, self.n_clients),
+            (n_sites, n_clients),
         )
+        super().__init__(TableOracle(by_site, same_nodes))
 
     @staticmethod
     def from_matrix(matrix: ArrayLike, same_nodes: bool = False) -> Distances:
@@ -49,30 +50,36 @@ class Table(Distances):
         by_site = np.array(lengths.T, order="C")
         if same_nodes:
             np.fill_diagonal(by_site, 0)
-        return Matrix(by_site, same_nodes)
+        return Distances(MatrixOracle(by_site, same_nodes))
 
-    def between(self, clients: ArrayLike, sites: ArrayLike) -> Floats:
+
+class TableOracle(Oracle):
+    def __init__(self, by_site: sparse.csr_array, same_nodes: bool) -> None:
+        self._by_site, self.same_nodes = by_site, same_nodes
+        self.n_sites, self.n_clients = by_site.shape
+
+    def between(self, clients: Ints, sites: Ints) -> Floats:
         edges = self._by_site.tocoo()
         keys = np.append(ints(edges.row) * self.n_clients + edges.col, np.iinfo(np.int64).max)
-        wanted = ints(sites) * self.n_clients + ints(clients)
+        wanted = sites * self.n_clients + clients
         found = np.searchsorted(keys, wanted)
         return np.where(keys[found] == wanted, np.append(edges.data, np.inf)[found], np.inf)
 
     def parts(self) -> tuple[Ints, Ints]:
         return two_sided_parts(self._by_site)
 
-    def _block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
+    def block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
         rows = self._by_site if sites is None else self._by_site[sites]
         edges = (rows if clients is None else rows[:, clients]).tocoo()
         block = np.full(edges.shape, np.inf)
         block[edges.row, edges.col] = edges.data
         return block
 
-    def _is_metric(self, clock: Clock) -> bool:
+    def is_metric(self, clock: Clock) -> bool:
         full = self._by_site.nnz == self.n_clients * self.n_sites
-        return full and Matrix.of(self, clock)._is_metric(clock)
+        return full and MatrixOracle.of(self, clock).is_metric(clock)
 
-    def _nearest(self, sites: Ints) -> tuple[Ints, Floats]:
+    def nearest(self, sites: Ints) -> tuple[Ints, Floats]:
         edges: sparse.coo_array = self._by_site[sites].tocoo()
         distance = np.full(self.n_clients, np.inf)
         np.minimum.at(distance, edges.col, edges.data)
@@ -81,7 +88,7 @@ class Table(Distances):
         position[edges.col[nearest][::-1]] = edges.row[nearest][::-1]
         return position, distance
 
-    def _floor(self, site_cells: Ints, client_cells: Ints, clock: Clock) -> Floats:
+    def cell_floor(self, site_cells: Ints, client_cells: Ints, clock: Clock) -> Floats:
         edges = self._by_site.tocoo()
         floor = np.full((site_cells.max() + 1, client_cells.max() + 1), np.inf)
         np.minimum.at(floor, (site_cells[edges.row], client_cells[edges.col]), edges.data)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ksupplier._arrays import Floats, Ints, ints
-from ksupplier._clock import Budget
-from ksupplier._instance import Instance
+from ksupplier._base.arrays import Floats, Ints, ints
+from ksupplier._base.clock import Budget
+from ksupplier._model.instance import Instance
 from ksupplier._partition.circulation import Quotas, circulate, quotas_of
 from ksupplier._partition.integer import IntegerModel
 from ksupplier._partition.types import Allocation, Types

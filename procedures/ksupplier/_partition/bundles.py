@@ -2,13 +2,10 @@
 
 import numpy as np
 
-from ksupplier._arrays import Ints, ints, number, rank_within
-from ksupplier._instance import Instance
+from ksupplier._base.arrays import Ints, ints, number, rank_within
+from ksupplier._model.instance import Instance
 from ksupplier._partition.options import Options
-
-_STEP = 0.7
-_SMALLEST_SHARE = 1e-3
-_MOST_SINGLED_OUT = 200
+from ksupplier._tuning import Partition as tuning
 
 
 def bundles(instance: Instance, options: Options) -> Ints:
@@ -22,10 +19,10 @@ def bundles(instance: Instance, options: Options) -> Ints:
     totals = np.bincount(alike[order], weight)
     lighter = np.empty(len(alike))
     lighter[order] = np.cumsum(weight) - (np.cumsum(totals) - totals)[alike[order]]
-    share = np.clip(lighter / totals[alike], _SMALLEST_SHARE, 1)
+    share = np.clip(lighter / totals[alike], tuning.smallest_bundle, 1)
     has_choice = np.bincount(options.client, minlength=len(alike)) > instance.need
-    rung = ints(np.log(share) / np.log(_STEP)) * has_choice
+    rung = ints(np.log(share) / np.log(tuning.bundle_ratio)) * has_choice
     # Outliers relieve the most load if they are the heaviest clients.
     heaviest = rank_within(np.zeros_like(alike), -instance.demand)
-    singled_out = heaviest < min(2 * instance.outliers, _MOST_SINGLED_OUT)
+    singled_out = heaviest < min(2 * instance.outliers, tuning.most_singled_out)
     return number(alike, rung, np.where(singled_out, heaviest + 1, 0))

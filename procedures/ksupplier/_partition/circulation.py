@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from ksupplier._arrays import Ints, ints
-from ksupplier._instance import Instance
+from ksupplier._base.arrays import Ints, ints
+from ksupplier._model.instance import Instance
 from ksupplier._partition.types import Allocation, Types
 
 Arcs = tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike, ArrayLike]
@@ -78,13 +78,7 @@ def circulate(types: Types, quotas: Quotas, outliers: int, costs: Ints | int) ->
     droppable = np.flatnonzero(types.may_drop)
     flows = cheapest_flow(
         supply,
-        (
-            types.arc_type,
-            colours[arc_pair],
-            0,
-            types.units[types.arc_type],
-            costs,
-        ),
+        (types.arc_type, colours[arc_pair], 0, types.units[types.arc_type], costs),
         (colours, slots[pair[0]], quotas.least_of_colour[pair], quotas.most_of_colour[pair], 0),
         (slots, sink, quotas.least, quotas.most, 0),
         (droppable, dropped, 0, types.units[droppable], 0),

@@ -5,11 +5,11 @@ With k slots it partitions where a flow cannot. With more it also chooses the si
 
 import numpy as np
 
-from ksupplier._arrays import Ints, first_of, ints, rank_within
-from ksupplier._clock import Budget
-from ksupplier._instance import Instance
+from ksupplier._base.arrays import Ints, first_of, ints, rank_within
+from ksupplier._base.clock import Budget
+from ksupplier._base.program import Program
+from ksupplier._model.instance import Instance
 from ksupplier._partition.types import Allocation, Types
-from ksupplier._program import Program
 
 
 class IntegerModel:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ksupplier._arrays import Floats, Ints, rank_within, stable_order
-from ksupplier._instance import Instance
+from ksupplier._base.arrays import Floats, Ints, rank_within, stable_order
+from ksupplier._model.instance import Instance
 from ksupplier._partition.options import Layout, Options
 
 

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ksupplier._arrays import Floats, Ints, ints, rank_within, slices, stable_order
-from ksupplier._clock import Clock
-from ksupplier._instance import Instance
-from ksupplier._solution import Assignment
+from ksupplier._base.arrays import Floats, Ints, ints, rank_within, slices, stable_order
+from ksupplier._base.clock import Clock
+from ksupplier._model.instance import Instance
+from ksupplier._model.solution import Assignment
 
 _MASK_BITS = 52  # What a float adds up exactly.
 
@@ -30,7 +30,7 @@ class Options:
         clients, lengths, counts = [np.zeros(0, dtype=np.int32)], [np.zeros(0)], [0]
         for rows in slices(len(sites), instance.n_clients):
             clock.check()
-            for row in instance.distances._block(sites[rows], None, radius):
+            for row in instance.distances.block(sites[rows], None, radius):
                 near = np.flatnonzero(row <= radius)
                 clients.append(near.astype(np.int32))  # There may be tens of millions.
                 lengths.append(row[near])

@@ -5,18 +5,15 @@ import math
 
 import numpy as np
 
-from ksupplier._arrays import Ints, just_above
-from ksupplier._clock import Budget, OutOfEffort, OutOfTime
-from ksupplier._instance import Instance
+from ksupplier._base.arrays import Ints, just_above
+from ksupplier._base.clock import Budget, OutOfEffort, OutOfTime
+from ksupplier._model.instance import Instance
 from ksupplier._partition.allocate import allocate
 from ksupplier._partition.bundles import bundles
 from ksupplier._partition.nearest import nearest_layout, nearest_seats, radius_without
 from ksupplier._partition.options import Layout, Options
 from ksupplier._partition.types import Allocation, Types
-
-_WIDENINGS = (1.0, 1.25, 1.6, 2.0, 3.0, 5.0)
-_MOST_WHOLE_ARCS = 1_500
-_MOST_OPTIONS_FOR_EVERY_DIGIT = 1_000_000
+from ksupplier._tuning import Partition as tuning
 
 Found = tuple[Types, Allocation]
 
@@ -31,7 +28,7 @@ def least_radius(
     neither a layout nor a proof.
     """
     ceiling = min(ceiling, instance.ceiling)
-    position, distance = instance.distances._nearest(sites)
+    position, distance = instance.distances.nearest(sites)
     budget.spend(2e-4 + instance.n_clients * 2e-7)
     nearest = radius_without(distance, instance.outliers)
     if nearest > ceiling:
@@ -49,7 +46,7 @@ def least_radius(
         return trials.narrow(found, floor) if found else None
 
     # With no ceiling to go by, small radii come first: they have few options.
-    widenings = _WIDENINGS if ceiling == instance.ceiling and floor > 0 else ()
+    widenings = tuning.widenings if ceiling == instance.ceiling and floor > 0 else ()
     for radius in [floor * factor for factor in widenings if floor * factor < ceiling]:
         with contextlib.suppress(OutOfEffort):
             if layout := within(radius):
@@ -66,11 +63,11 @@ class _Trials:
     def run(self, options: Options) -> Found | None:
         with self._budget.allowing(self._effort) as budget:
             types = Types(self._instance, options, self._instance.kind)
-            if self._instance.has_whole_demands and len(types.arc_type) > _MOST_WHOLE_ARCS:
+            if self._instance.has_whole_demands and len(types.arc_type) > tuning.most_whole_arcs:
                 coarse = Types(self._instance, options, bundles(self._instance, options))
                 if allocation := allocate(self._instance, coarse, budget):
                     return coarse, allocation
-                if len(types.arc_type) > _MOST_WHOLE_ARCS * self._effort:
+                if len(types.arc_type) > tuning.most_whole_arcs * self._effort:
                     raise OutOfEffort
             allocation = allocate(self._instance, types, budget)
             return (types, allocation) if allocation else None
@@ -80,7 +77,9 @@ class _Trials:
         distances = found[0].options.distance
         lengths = distances[(distances >= floor) & (distances < distances.max(initial=0))]
         # Millions of options mean a poor plan of a huge problem, whose last digits can wait.
-        is_huge = len(distances) > _MOST_OPTIONS_FOR_EVERY_DIGIT and math.isfinite(self._effort)
+        is_huge = len(distances) > tuning.most_options_for_every_digit and math.isfinite(
+            self._effort
+        )
         precision = 2e-3 * (len(distances) / 3e6) ** 2 if is_huge else 0.0
         del distances
         with contextlib.suppress(OutOfTime):

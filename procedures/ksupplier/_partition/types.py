@@ -4,8 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ksupplier._arrays import Flags, Floats, Ints, first_of, ints, number, rank_within, stable_order
-from ksupplier._instance import Instance
+from ksupplier._base.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    first_of,
+    ints,
+    number,
+    rank_within,
+    stable_order,
+)
+from ksupplier._model.instance import Instance
 from ksupplier._partition.options import Layout, Options
 
 

@@ -1,1 +1,1 @@
-"""The anytime search: lanes that lower the radius, and lanes that raise the proved bound."""
+"""What the heuristics and the bounds have in common."""

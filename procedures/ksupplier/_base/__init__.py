@@ -1,0 +1,1 @@
+"""Tools that know nothing of siting: arrays, clocks, compiled loops and integer programs."""

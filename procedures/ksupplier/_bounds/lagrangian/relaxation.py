@@ -1,0 +1,146 @@
+"""The relaxation that multipliers are tested on: cells of clients, and some of the rules."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ksupplier._base.arrays import Flags, Floats, Ints, first_of, maxima, number, sums
+from ksupplier._base.clock import Clock
+from ksupplier._bounds.lagrangian.subproblem import Colours
+from ksupplier._model.instance import Instance
+from ksupplier._search.cache import once_per_instance
+from ksupplier._search.opening import OpeningCondition, opening_condition
+from ksupplier._tuning import Lagrangian as tuning
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Cells of clients and of sites, and distances that no pair of their members undercuts."""
+
+    client_cell: Ints
+    site_cell: Ints
+    floor: Floats
+    opening: OpeningCondition | None
+
+    def reach(self, radius: float) -> tuple[Flags, Ints]:
+        """Which client cells each site cell may reach, and the site cells that can open."""
+        reach = self.floor <= np.float64(radius)
+        usable = (
+            reach.any(axis=1) if self.opening is None else self.opening.is_met(slice(None), reach)
+        )
+        return reach, np.flatnonzero(usable)
+
+
+@once_per_instance
+def cells_of(instance: Instance, clock: Clock) -> Cells:
+    distances = instance.distances
+    clients, sites = np.arange(instance.n_clients), np.arange(instance.n_sites)
+    most = tuning.cells
+    if distances.is_stored and len(clients) <= 2 * most:
+        floor = distances.block(None, None)
+    else:
+        count = distances.affordable(most, tuning.cell_seconds, fewest=50, n_sites=most)
+        if len(clients) > count:
+            clients = distances.client_cells(count)
+        most_sites = min(most**2 // (clients.max() + 1), 3 * most)
+        if len(sites) > most_sites:
+            sites = distances.site_cells(most_sites)
+        floor = distances.cell_floor(sites, clients, clock)
+    pooled = None
+    if instance.has_floors:
+        pooled = opening_condition(instance).pooled(clients, -maxima(sites, -instance.min_load))
+    return Cells(clients, sites, floor, pooled)
+
+
+@once_per_instance
+def extreme_clients(instance: Instance) -> Instance:
+    """Only the outermost client of each cell. Without floors, fewer clients are a relaxation."""
+    distances = instance.distances
+    cells = distances.client_cells(tuning.extreme_clients)
+    some_sites = np.unique(np.linspace(0, instance.n_sites - 1, 50).astype(np.int64))
+    centre = some_sites[distances.block(some_sites, first_of(cells)).max(axis=1).argmin()]
+    order = np.argsort(-distances.from_sites([centre])[0])
+    return instance.restricted(clients=np.sort(order[first_of(cells[order])]))
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """Items with a multiplier for each unit of weight, which is a client or a unit of load."""
+
+    cell: Ints
+    colour: Ints
+    weight: Floats
+    seats: Floats
+    """The weight that a plan with no outliers must hold, copies included."""
+    count: Floats
+    heaviest: Floats
+    """The most seats of any one client."""
+    colours: Colours
+    sizes: list[tuple[Floats, Floats]]
+    """For each tier, the least and the most weight at each site cell."""
+
+    @classmethod
+    def of_sizes(cls, instance: Instance, cells: Cells, layer: Ints) -> "Relaxation":
+        groups, own = instance.groups, np.unique(layer[layer >= 0])
+        colour = np.where(layer < 0, len(own), np.searchsorted(own, layer))[instance.profile]
+        colours = Colours(  # The last colour is "in no group".
+            np.append(groups.min_count[own], 0.0),
+            np.append(groups.max_count[own], np.inf),
+            np.append(groups.min_share[own, 0] / groups.min_share[own, 1], 0.0),
+            np.append(groups.max_share[own, 0] / groups.max_share[own, 1], 1.0),
+        )
+        least, most = _load_bounds(instance, cells)
+        if instance.has_whole_demands:  # Loads then say nothing about sizes.
+            least, most = np.zeros_like(least), np.full_like(most, np.inf)
+        least = np.maximum(least, opening_condition(instance).smallest_size)
+        sizes = [
+            (np.maximum(least, instance.min_size[one]), np.minimum(most, instance.max_size[one]))
+            for one in first_of(instance.tier)
+        ]
+        return cls._of(instance, cells, colour, np.ones(instance.n_clients), colours, sizes)
+
+    @classmethod
+    def of_loads(cls, instance: Instance, cells: Cells) -> "Relaxation":
+        sizes = [_load_bounds(instance, cells)] * (instance.tier.max() + 1)
+        colour = np.zeros(instance.n_clients, dtype=np.int64)
+        colours = Colours(*np.array([[0], [np.inf], [0], [1]]))
+        return cls._of(instance, cells, colour, instance.demand.astype(float), colours, sizes)
+
+    @classmethod
+    def _of(
+        cls,
+        instance: Instance,
+        cells: Cells,
+        colour: Ints,
+        weight: Floats,
+        colours: Colours,
+        sizes: list[tuple[Floats, Floats]],
+    ) -> "Relaxation":
+        item = number(cells.client_cell, colour)
+        example, seats = first_of(item), weight * instance.need
+        return cls(
+            cell=cells.client_cell[example],
+            colour=colour[example],
+            weight=sums(item, weight),
+            seats=sums(item, seats),
+            count=np.bincount(item).astype(float),
+            heaviest=maxima(item, seats),
+            colours=colours,
+            sizes=sizes,
+        )
+
+
+@once_per_instance
+def relaxations(instance: Instance, clock: Clock) -> list[Relaxation]:
+    """Each is a relaxation: one family of groups with the sizes, or the loads alone."""
+    cells = cells_of(instance, clock)
+    found = [Relaxation.of_loads(instance, cells)] if instance.has_whole_demands else []
+    sized = instance.min_size.any() or instance.max_size.min() < instance.n_clients
+    if sized or len(instance.groups) or not found:
+        found += [Relaxation.of_sizes(instance, cells, layer) for layer in instance.groups.layers]
+    return found
+
+
+def _load_bounds(instance: Instance, cells: Cells) -> tuple[Floats, Floats]:
+    least = -maxima(cells.site_cell, -instance.min_load)
+    return least.astype(float), maxima(cells.site_cell, instance.capacity).astype(float)

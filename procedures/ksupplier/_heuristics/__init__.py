@@ -1,0 +1,1 @@
+"""Primal heuristics. They find legal plans, and prove nothing."""

@@ -1,0 +1,140 @@
+"""Demand point aggregation: weighted items and candidate sites, few enough for annealing."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ksupplier._base.arrays import Flags, Floats, Ints, first_of, ints, maxima, number, slices, sums
+from ksupplier._base.clock import Budget, Clock
+from ksupplier._base.kernel import Bits, packed
+from ksupplier._heuristics.annealing.penalty import Rows
+from ksupplier._heuristics.annealing.rows import kinds_of, load_unit, rows_of
+from ksupplier._model.instance import Instance
+from ksupplier._search.cache import once_per_instance
+from ksupplier._search.opening import OpeningCondition, opening_condition
+from ksupplier._tuning import Aggregation as tuning
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    """Cells of clients of one kind, each incumbent at one of its members."""
+
+    of_client: Ints
+    example: Ints
+    kind: Ints
+    weight: Floats
+    load: Floats
+
+    @classmethod
+    def of(cls, instance: Instance, count: int) -> "Items":
+        kind = kinds_of(instance)
+        labels = np.arange(instance.n_clients)
+        if instance.n_clients > count:
+            labels = number(instance.distances.client_cells(count), kind)
+            if (found := labels.max() + 1) > 1.5 * count:
+                labels = number(instance.distances.client_cells(max(50, count**2 // found)), kind)
+        example = first_of(labels)
+        load = sums(labels, instance.demand / load_unit(instance))
+        return cls(labels, example, kind[example], np.bincount(labels).astype(float), load)
+
+
+@dataclass(frozen=True, eq=False)
+class Aggregation:
+    items: Items
+    sites: Ints
+    lengths: Floats
+    """Candidates by items."""
+    neighbours: Ints
+    rows: Rows
+    opening: OpeningCondition | None
+
+    @classmethod
+    def of(cls, instance: Instance, items: Items, sites: Ints, clock: Clock) -> "Aggregation":
+        clock.check()
+        whole = len(sites) == instance.n_sites and len(items.example) == instance.n_clients
+        if whole and np.array_equal(items.example, np.arange(instance.n_clients)):
+            lengths = instance.distances.block(None, None)
+        else:
+            lengths = instance.distances.block(sites, items.example)
+        clock.check()
+        pooled = None
+        if instance.has_floors:
+            pooled = opening_condition(instance).pooled(items.of_client, instance.min_load[sites])
+        return cls(items, sites, lengths, _neighbours(lengths), rows_of(instance, sites), pooled)
+
+    def balls(self, radius: float) -> tuple[Bits, Flags]:
+        """Each candidate's items, and whether it can open. An empty one is added last."""
+        reach = self.lengths <= radius
+        usable = (
+            reach.any(axis=1) if self.opening is None else self.opening.is_met(slice(None), reach)
+        )
+        balls = packed(reach)
+        balls[~usable] = 0
+        return np.vstack([balls, np.zeros_like(balls[:1])]), np.append(usable, True)
+
+    def nearest(self, instance: Instance, sites: Ints) -> Ints:
+        """For each of these sites, the position of itself or else of a candidate close to it."""
+        position = np.minimum(np.searchsorted(self.sites, sites), len(self.sites) - 1)
+        absent = np.flatnonzero(self.sites[position] != sites)
+        if len(absent):
+            homes = instance.distances.block(sites[absent], self.items.example).argmin(axis=1)
+            position[absent] = self.lengths[:, homes].argmin(axis=0)
+        return position
+
+
+@once_per_instance
+def coarse_aggregation(instance: Instance, clock: Clock) -> Aggregation:
+    """All of a stored instance, or else an even spread of its clients and sites."""
+    distances, sites = instance.distances, np.arange(instance.n_sites)
+    count = tuning.fine_items if distances.is_stored else tuning.coarse_items
+    n_sites = min(len(sites), tuning.coarse_sites)
+    count = distances.affordable(count, tuning.most_seconds, fewest=50, n_sites=n_sites)
+    items = Items.of(instance, count)
+    most = max(instance.k, min(tuning.coarse_sites, tuning.most_pairs // len(items.example)))
+    if len(sites) > most and not distances.is_stored:
+        sites = np.union1d(first_of(distances.site_cells(most)), instance.required)
+    return Aggregation.of(instance, items, sites, clock)
+
+
+@once_per_instance
+def _fine_items(instance: Instance) -> Items:
+    return Items.of(instance, tuning.fine_items)
+
+
+def can_refine(instance: Instance) -> bool:
+    distances = instance.distances
+    return not distances.is_stored and distances.seconds(1_000, tuning.fine_items) < 1
+
+
+def fine_aggregation(
+    instance: Instance, sites: Ints, random: np.random.Generator, budget: Budget
+) -> Aggregation:
+    """Finer items, and candidates near these sites only."""
+    distances, items = instance.distances, _fine_items(instance)
+    # Each item stands at its worst-served member, so that covering it is not flattering.
+    trip = distances.nearest(sites)[1]
+    farthest = np.flatnonzero(trip == maxima(items.of_client, trip)[items.of_client])
+    items = replace(items, example=farthest[first_of(items.of_client[farthest])])
+    each = max(2, tuning.most_pairs // 2 // len(items.example) // len(sites))
+    widest = min(instance.n_sites, max(each, instance.n_sites // len(sites) // 4))
+    chosen = [sites]
+    for site in sites:
+        budget.spend(distances.seconds(each + 4, len(items.example)) + instance.n_sites * 3e-8)
+        home = distances.from_sites([site])[0].argmin()
+        ways = distances.from_clients([home])[0]
+        near = np.argpartition(ways, widest - 1)[:widest]
+        ranks = ints(widest * random.random(each) ** 2)  # Denser towards the site.
+        chosen.append(near[np.argsort(ways[near])[ranks]])
+    return Aggregation.of(instance, items, np.unique(np.concatenate(chosen)), budget.clock)
+
+
+def _neighbours(lengths: Floats) -> Ints:
+    """The candidates nearest to each candidate's nearest item."""
+    count, homes = min(tuning.neighbours, len(lengths)), lengths.argmin(axis=1)
+    found = []
+    for rows in slices(len(homes), len(lengths)):
+        ways = np.ascontiguousarray(lengths.take(homes[rows], axis=1).T)
+        near = np.argpartition(ways, count - 1, axis=1)[:, :count]
+        order = np.argsort(np.take_along_axis(ways, near, axis=1), axis=1)
+        found.append(np.take_along_axis(near, order, axis=1))
+    return np.vstack(found)

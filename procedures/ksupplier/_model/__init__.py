@@ -1,0 +1,1 @@
+"""The nouns: the problem as stated, the same as arrays, and its solution."""

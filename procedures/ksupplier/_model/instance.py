@@ -1,0 +1,185 @@
+"""A problem in the form that the algorithms use: every rule is an array of whole numbers."""
+
+import math
+import sys
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ksupplier._base.arrays import Flags, Floats, Ints, decimal_scale, ints, number
+from ksupplier._distances import Oracle, SubsetOracle, oracle_of
+from ksupplier._model.groups import GroupRules, profiles_and_rules
+from ksupplier._model.problem import Problem
+
+_MOST_LOAD_UNITS, _MOST_FRACTIONS = 1e14, 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    distances: Oracle
+    k: int
+    outliers: int
+    colocate: bool
+    required: Ints
+    ceiling: float
+    """The largest radius allowed. It is finite, so an unreachable pair is never within it."""
+    min_size: Ints
+    max_size: Ints
+    need: Ints
+    """The number of clusters that each served client is in."""
+    demand: Ints
+    capacity: Ints
+    min_load: Ints
+    profile: Ints
+    groups: GroupRules
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Instance":
+        n, k = problem.distances.n_clients, int(problem.k)
+        profile, groups = profiles_and_rules(problem.groups, n)
+        demand, capacity, min_load = _whole_loads(problem)
+        limit = np.inf if problem.max_distance is None else float(problem.max_distance)
+        return cls(
+            distances=oracle_of(problem.distances),
+            k=k,
+            outliers=min(int(problem.outliers), n),
+            colocate=bool(problem.colocate),
+            required=np.unique(ints(problem.required)),
+            ceiling=min(limit, sys.float_info.max),
+            min_size=ints(np.minimum(_each(problem.min_size, k, 0), n + 1)),
+            max_size=ints(np.minimum(_each(problem.max_size, k, n), n)),
+            need=ints(np.minimum(_each(problem.redundancy, n, 1), k + 1)),
+            demand=demand,
+            capacity=capacity,
+            min_load=min_load,
+            profile=profile,
+            groups=groups,
+        )
+
+    @property
+    def n_clients(self) -> int:
+        return self.distances.n_clients
+
+    @property
+    def n_sites(self) -> int:
+        return self.distances.n_sites
+
+    @property
+    def n_pairs(self) -> int:
+        return self.n_clients * self.n_sites
+
+    @property
+    def has_max_distance(self) -> bool:
+        return self.ceiling < sys.float_info.max
+
+    @cached_property
+    def kind(self) -> Ints:
+        """Clients of one kind differ only in where they are."""
+        return number(self.profile, self.need, self.demand)
+
+    @cached_property
+    def tier(self) -> Ints:
+        """Clusters of one tier have the same bounds on their size."""
+        return number(self.min_size, self.max_size)
+
+    @cached_property
+    def must_open(self) -> Flags:
+        """The clusters that cannot stay empty."""
+        return (self.min_size > 0) | self.groups.min_count.any()
+
+    @cached_property
+    def has_loads(self) -> bool:
+        return bool(self.min_load.any() or self.capacity.min() < self.demand.sum())
+
+    @cached_property
+    def has_whole_demands(self) -> bool:
+        """Loads are then bin packing, which no flow decides."""
+        return bool(np.any(self.demand != 1))
+
+    @cached_property
+    def has_floors(self) -> bool:
+        """Whether a cluster can become illegal by losing a client."""
+        return bool(self.must_open.any() or self.min_load.any() or self.groups.has_share.any())
+
+    @cached_property
+    def is_coupled(self) -> bool:
+        """Whether one client's choice of cluster limits another's."""
+        sized = self.max_size.min() < self.n_clients
+        return bool(sized or self.has_floors or self.has_loads or len(self.groups))
+
+    @cached_property
+    def goes_to_nearest(self) -> bool:
+        """Whether the best partition simply sends each client to its nearest open site."""
+        return not self.is_coupled and bool(self.need.max() == 1)
+
+    @cached_property
+    def most_open(self) -> int:
+        """No plan needs more open clusters: each has a client of its own, or a required site."""
+        return min(self.k, int(self.need.sum()) + len(self.required))
+
+    @cached_property
+    def copies(self) -> int:
+        """The most clusters that it can pay to put on one site."""
+        if not self.colocate:
+            return 1
+        return self.most_open if self.is_coupled else min(self.k, int(self.need.max()))
+
+    def restricted(self, clients: Ints | None = None, sites: Ints | None = None) -> "Instance":
+        """The same rules for only these clients and sites, numbered in the order given."""
+        clients = np.arange(self.n_clients) if clients is None else clients
+        distances = self.distances.of_clients(clients) if sites is None else None
+        sites = np.arange(self.n_sites) if sites is None else sites
+        return replace(
+            self,
+            distances=distances or SubsetOracle(self.distances, clients, sites),
+            required=np.flatnonzero(np.isin(sites, self.required)),
+            need=self.need[clients],
+            demand=self.demand[clients],
+            profile=self.profile[clients],
+            capacity=self.capacity[sites],
+            min_load=self.min_load[sites],
+        )
+
+
+def _whole_loads(problem: Problem) -> tuple[Ints, Ints, Ints]:
+    """Demand, capacity and minimum load in the largest unit that measures every demand."""
+    n_clients, n_sites = problem.distances.n_clients, problem.distances.n_sites
+    demand = _each(problem.demand, n_clients, 1)
+    capacity = _each(problem.capacity, n_sites, np.inf)
+    min_load = _each(problem.min_load, n_sites, 0)
+    if capacity.min() >= demand.sum() and not min_load.any():
+        demand, capacity = np.ones(n_clients), np.full(n_sites, np.inf)
+    scale = decimal_scale(demand, demand.sum(), _MOST_LOAD_UNITS)
+    if not _is_whole(demand * scale):
+        scale = _fraction_scale(demand) or scale
+    units = ints(np.rint(demand * scale))
+    common = max(1, int(np.gcd.reduce(units)))
+    units //= common
+    # Demands that had to be rounded need some slack at a bound that they meet exactly.
+    slack = 1e-14 if _is_whole(demand * scale) else 1e-10
+    most = np.floor(capacity * scale / common * (1 + slack))
+    least = np.ceil(min_load * scale / common * (1 - slack))
+    return units, ints(np.minimum(most, units.sum())), ints(np.minimum(least, units.sum() + 1))
+
+
+def _fraction_scale(demand: Floats) -> float | None:
+    """A scale that makes a few endless decimals whole, such as thirds."""
+    values = np.unique(demand[demand > 0])
+    if len(values) > _MOST_FRACTIONS:
+        return None
+    ratios = (Fraction(value / values[0]).limit_denominator(10**4) for value in values)
+    multiple = math.lcm(*(ratio.denominator for ratio in ratios))
+    if multiple > _MOST_LOAD_UNITS * float(values[0] / demand.sum()):
+        return None
+    return multiple / values[0] if _is_whole(values * (multiple / values[0])) else None
+
+
+def _is_whole(values: Floats) -> bool:
+    return np.allclose(np.rint(values), values, rtol=2e-15, atol=0)
+
+
+def _each(given: ArrayLike | None, count: int, default: float) -> Floats:
+    return np.broadcast_to(np.asarray(default if given is None else given, dtype=float), count)

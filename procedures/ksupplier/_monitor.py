@@ -1,0 +1,59 @@
+"""Work runs in other threads, so the caller's is free for the deadline, Ctrl-C and progress."""
+
+import contextlib
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from ksupplier._base.clock import Clock, OutOfTime
+from ksupplier._methods.auto import Auto
+from ksupplier._model.solution import Progress
+
+_POLL_SECONDS = 0.02
+_PROGRESS_SECONDS = 0.25
+
+
+class Monitor:
+    def __init__(
+        self, on_progress: Callable[[Progress], None] | None, stop: threading.Event | None
+    ) -> None:
+        self._on_progress, self._stop = on_progress, stop or threading.Event()
+        self._began = time.monotonic()
+        self._told = Progress(-math.inf, math.inf, 0.0)
+        self.interrupted = False
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def run(self, work: Callable[[], None], clock: Clock, method: Auto, reserve: float = 0) -> None:
+        """Wait for the work or for the clock, of which `reserve` is kept once there is a plan."""
+        thread = ThreadPoolExecutor(1, thread_name_prefix="ksupplier")
+        future = thread.submit(work)
+        try:
+            while not future.done() and clock.remaining > (reserve if method.layout else 0):
+                if self._stop.is_set() and not self.interrupted:
+                    raise KeyboardInterrupt
+                wait([future], min(_POLL_SECONDS, clock.remaining))
+                self._tell(method)
+        except KeyboardInterrupt:
+            self.interrupted = True
+        finally:
+            clock.halt()
+            thread.shutdown(wait=False)
+        with contextlib.suppress(OutOfTime, TimeoutError):
+            future.result(timeout=_POLL_SECONDS)
+
+    def _tell(self, method: Auto) -> None:
+        if self._on_progress is None:
+            return
+        # A search that ends at its gap may settle on an earlier plan, so that it repeats.
+        told, layout = self._told, method.layout
+        radius = min(told.radius, layout.radius if layout else math.inf)
+        now = Progress(self.seconds, radius, min(method.bound, radius))
+        is_news = (now.radius, now.lower_bound) != (told.radius, told.lower_bound)
+        if is_news or now.seconds > told.seconds + _PROGRESS_SECONDS:
+            self._told = now
+            self._on_progress(now)

@@ -1,0 +1,54 @@
+"""The traits of an instance by which each search decides whether it suits."""
+
+from ksupplier._model.instance import Instance
+from ksupplier._tuning import Traits as tuning
+
+
+def is_set_cover(instance: Instance) -> bool:
+    """At a fixed radius, k sites must cover every client, and nothing else is asked."""
+    return instance.goes_to_nearest and not instance.outliers
+
+
+def is_small_set_cover(instance: Instance) -> bool:
+    """A set cover that branch and bound can be expected to decide."""
+    return is_set_cover(instance) and instance.n_pairs <= tuning.provable_pairs
+
+
+def is_small(instance: Instance) -> bool:
+    """The integer program of the whole problem can be expected to make progress."""
+    return instance.n_pairs <= tuning.small_pairs
+
+
+def is_tiny(instance: Instance) -> bool:
+    """That program ends the search sooner than the compiled loops could be loaded."""
+    has_few_sites = (
+        instance.n_sites <= tuning.tiny_sites and instance.n_clients <= tuning.tiny_clients
+    )
+    most_pairs = tuning.tiny_pairs // 2 if instance.has_whole_demands else tuning.tiny_pairs
+    return has_few_sites or instance.n_pairs <= most_pairs
+
+
+def is_bin_packing(instance: Instance) -> bool:
+    """Whole demands in clusters so small that fractional assignments say little about them."""
+    has_small_clusters = instance.n_clients <= tuning.small_cluster * instance.k
+    is_packable = instance.is_coupled and instance.distances.is_stored and has_only_loads(instance)
+    return has_small_clusters and is_packable
+
+
+def is_small_with_demands(instance: Instance) -> bool:
+    """Whole demands in a small instance, other than those that are bin packing."""
+    has_demands = instance.is_coupled and instance.has_whole_demands
+    return has_demands and is_small(instance) and not is_bin_packing(instance)
+
+
+def has_only_loads(instance: Instance) -> bool:
+    """Whole demands, without groups or redundancy, and a site for every cluster."""
+    has_other_rules = len(instance.groups) or instance.need.max() > 1
+    return instance.has_whole_demands and not has_other_rules and instance.k <= instance.n_sites
+
+
+def has_many_sites(instance: Instance) -> bool:
+    """Upper limits alone, and so many sites that cells of them blur a bound."""
+    has_only_caps = instance.is_coupled and not instance.has_floors and not instance.outliers
+    is_other = is_bin_packing(instance) or is_small_with_demands(instance)
+    return has_only_caps and instance.n_sites > tuning.many_sites and not is_other

@@ -1,0 +1,168 @@
+"""Every number that was chosen by measurement. None of them can make a plan or a bound wrong.
+
+*Effort* is counted work, in units of about a second. The named tuples are passed to compiled loops,
+which would otherwise keep an old value in their cache.
+"""
+
+from typing import NamedTuple
+
+
+class Traits:
+    """Where one kind of instance ends and the next begins."""
+
+    tiny_pairs = 2_000  # Up to this many client-site pairs, the integer program runs alone.
+    tiny_sites = 30  # So it does with this few sites,
+    tiny_clients = 5_000  # for up to this many clients.
+    small_pairs = 100_000  # Up to here it gets much of the time.
+    provable_pairs = 1_000_000  # Up to here a set cover is likely to be proved.
+    many_sites = 50_000  # Above this, cells of sites blur the Lagrangian bound.
+    small_cluster = 15  # Whole demands in clusters of up to this mean size are bin packing.
+
+
+class Portfolio:
+    most_stored_pairs = 21_000_000  # Up to this many distances are kept as a matrix,
+    storing_seconds = 2.0  # if they take no longer than this to compute.
+    tiny_effort = 2.0  # What the integer program may spend on a tiny instance.
+    shortest_step = 0.004  # The least effort of a search's first step,
+    longest_first_step = 2.0  # and the most.
+    step_per_client = 2e-6  # Between the two it grows with the clients,
+    coupled_step_per_client = 2e-5  # and faster where a partition needs flows.
+    shortest_remote_step = 0.2  # A shorter step would not pay for its journey.
+    shortest_reviewed_step = 0.3  # A shorter step is not blamed for finding nothing.
+    useful_spread = 0.97  # A step is useful if it leaves less than this part of the gap.
+    priority_kept = 0.75  # After a useless step, a search keeps this part of its time,
+    least_priority = 0.3  # down to this part.
+    most_pairs_side_by_side = 10_000_000  # Larger partitions take turns, to save memory.
+
+
+class Construction:
+    storing_seconds = 0.1  # Distances that take longer to store wait until there is a plan.
+    sample_size = 300  # The fewest clients that the greedy is run on,
+    sample_seconds = 1.0  # unless their distances take longer than this.
+    effort = 1.0  # For the partition of the first sites.
+    overload = 2.5  # If a site would get this many times its room, the sites follow the load.
+    core_clients = 12  # The most far members that decide where a cluster's center is.
+
+
+class Fpt:
+    greedy_passes = 100  # The greedy on all clients reads the distances about this often.
+    steps_before_bounds = 40  # A list that takes longer is helped by bounds on the whole problem.
+    room_to_prove = 1.05  # They aim this far above the bound that proves the factor.
+
+
+class Points:
+    few_cells = 1_600  # Up to this many cells are cut afresh each time.
+    most_cells = 16_500  # More come from one cut into this many, which is kept.
+    fewest_sites_for_a_tree = 24  # With more sites, a k-d tree finds the nearest.
+
+
+class Partition:
+    widenings = (1.0, 1.25, 1.6, 2.0, 3.0, 5.0)  # Radii tried first, as multiples of the floor.
+    most_whole_arcs = 1_500  # With more, whole demands are first tried in bundles.
+    bundle_ratio = 0.7  # Each bundle has about this part of the load of the one before,
+    smallest_bundle = 1e-3  # down to this part of the load of its type.
+    most_singled_out = 200  # The heaviest clients stay single, as they may be outliers.
+    most_options_for_every_digit = 1_000_000  # With more, the bisection stops early.
+
+
+class TieBreak:
+    effort = 5.0
+    hasty_effort = 0.1  # When the caller wants only a first plan.
+    flow_arcs = 300_000  # The largest flow that is solved in one piece,
+    program_arcs = 1_500  # and the largest integer program.
+    seconds_per_client = 5e-6  # The search ends this much early, to leave time for it.
+    overtime = 1.04  # It may run to this multiple of the time limit,
+    grace_seconds = 0.4  # and this much more. The limit is promised to 10% and a second.
+
+
+class Opening:
+    most_groups = 16  # Only the scarcest groups are counted.
+    sizes_tried = 2_000  # How far to look for the smallest cluster that meets the shares.
+
+
+class SetCover:
+    clients_per_site_for_all = 40  # With clusters up to this mean size, all clients are the sample.
+    most_kept_distances = 25_000_000  # Of the sample's distances, this many are kept,
+    block_distances = 1 << 18  # in blocks of this many.
+    longest_stride = 0.05  # The most by which one try lowers the radius,
+    shortest_stride = 2e-3  # and the least before it tries every distance in turn.
+    patient_effort = 0.15  # The least that an attempt at a proof gets.
+    opening_test_seconds = 0.03  # For testing the neighbours of a site that cannot open.
+    steps_per_effort = 6e8  # The speed of the swaps.
+    slice_effort = 0.03  # Between two looks at the clock.
+
+
+class Subgradient(NamedTuple):
+    most_rounds: int = 600
+    patience: int = 12  # Rounds without a better bound before the step is halved.
+
+
+class Annealing:
+    hottest = 0.05  # A cooling starts between this part of the mean cluster size
+    mildest = 3e-4  # and this part,
+    cooling_ratio = 25  # and the temperature then falls by this factor
+    cooling_effort = 0.5  # over this much effort.
+    quench = 0.1  # The part of that effort for a quick try after a success.
+    longest_stride = 0.2  # The most by which such a try lowers the radius,
+    shortest_stride = 2e-3  # and the least.
+    branching_clients = 5_000  # The hardest client is sought among this many.
+    steps_per_effort = 4e8  # The speed of the moves.
+    slice_effort = 0.1  # Between two looks at the clock.
+
+
+class SiteMoves(NamedTuple):
+    jump_chance: float = 0.1  # That a site moves anywhere, and not to a neighbour.
+    penalty_growth: float = 0.1  # For an item out of reach, each move, in temperatures.
+    warm_up_turns: int = 50  # That growth sets in over this many moves.
+    most_sweeps: int = 60  # Of coordinate descent, to measure one move.
+    overshoot: float = 1.5  # Its over-relaxation factor.
+
+
+class Aggregation:
+    coarse_items = 3_000  # Cells of clients while the arrangement is sought,
+    coarse_sites = 3_000  # and candidate sites.
+    fine_items = 16_000  # Cells of clients while the sites are placed.
+    neighbours = 150  # The candidates that a site can reach in one short move.
+    most_pairs = 16_000_000  # The most distances that an aggregation holds,
+    most_seconds = 5.0  # and the longest that they may take.
+
+
+class BinPacking:
+    hottest = 0.14  # A cooling starts at this part of the mean demand,
+    coldest = 0.035  # ends at this part,
+    cooling_effort = 1.0  # and takes this much effort.
+    steps_per_effort = 2.5e7  # The speed of the moves.
+    slice_effort = 0.02  # Between two looks at the clock.
+
+
+class ClientMoves(NamedTuple):
+    swap_chance: float = 0.6  # That a client who joins a cluster pushes a member out.
+    relocation_chance: float = 0.15  # That a cluster moves to a closed site that was drawn.
+    jump_chance: float = 0.2  # That this is any cluster, and not the client's own.
+    penalty_turns: int = 2_000  # Moves between two updates of the penalties,
+    penalty_growth: float = 0.1  # which then grow by this many temperatures
+    penalty_kept: float = 0.998  # and fade by this factor.
+
+
+class IntegerProgram:
+    # How far from the bound to the radius to ask, and the part of the effort that goes there.
+    probes = ((0.5, 0.25), (1.0, 0.75))
+    arcs_at_once = 6_000  # The largest program that is tried at all,
+    arcs_per_effort = 5_000  # and how that grows with the effort.
+    options_per_arc = 30  # The most that merging clients into types is expected to save.
+
+
+class Lagrangian:
+    cells = 5_500  # Of clients, and about as many of sites,
+    cell_seconds = 6.0  # unless their distances take longer than this.
+    extreme_clients = 2_000  # The sample of the sampled bound.
+    rounds_per_pass = 10  # Only a pass's first round sees every site, and can prove anything.
+    core_sites = 400  # The other rounds see about this many.
+    rate = 7.0  # The length of a step, over the smoothing.
+    momentum = 0.88  # The part of the last direction that is kept.
+    noise_memory = 0.97  # The same for the variance of each subgradient.
+    least_multiplier = 1e-3  # As a part of the mean, so that each can recover.
+    size_step = 0.06  # Under shares, how far from the last best size another is tried.
+    first_smoothing = 0.02  # As a part of a cluster's mean value. It falls with each failure,
+    last_smoothing = 0.002  # down to this.
+    patience = 1.5  # Rounds without progress before a radius is given up, times the smoothing.
