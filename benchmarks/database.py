@@ -12,11 +12,11 @@ from benchmarks.database_graphs import Database
 from benchmarks.harness import Bench, in_child, percent
 from benchmarks.instances import even_size
 from benchmarks.runs import warm_up
-from siting._config import Config
-from siting._planning import make_plan
-from siting._server import LocalServer
-from siting._store.reading import read_dataset
-from siting._store.writing import write_plan
+from siting._model.config import Config
+from siting._neo4j.plans.writing import write_plan
+from siting._neo4j.reading.snapshot import read_dataset
+from siting._neo4j.server import LocalServer
+from siting._planning.solving import make_plan
 
 ROUNDS = 3  # The best counts, on both sides, since the first also warms the server up.
 

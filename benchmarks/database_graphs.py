@@ -11,7 +11,7 @@ import pandas as pd
 
 import siting
 from benchmarks import instances
-from siting._connection import open_driver
+from siting._neo4j.connection import open_driver
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,19 @@ SITING_TEST_NEO4J picks its version. SITING_TEST_HOME names a folder where it st
 between test runs; its data is deleted before every test.
 """
 
+import json
 import os
 from pathlib import Path
 
 import neo4j
+import pandas as pd
 import pytest
+from click.testing import CliRunner
 
 import siting
-from siting._server import DEFAULT_VERSION, LocalServer
-from siting._store.queries import quote
+from siting._cli import main
+from siting._neo4j.queries import quote
+from siting._neo4j.server import DEFAULT_VERSION, LocalServer
 
 # The tight limit on a transaction makes every large read and write shrink its batches.
 SMALL_SERVER = """
@@ -131,5 +135,48 @@ def line(cypher):
                 "MATCH (c:Client), (f:Facility) "
                 "CREATE (c)-[:DISTANCE {distance: point.distance(c.location, f.location)}]->(f)"
             )
+
+    return make
+
+
+@pytest.fixture
+def town(line):
+    """Six clients. One site serves them within 9, and two within 1."""
+    line(clients=[0, 1, 2, 8, 9, 10], sites=[1, 9, 30])
+
+
+@pytest.fixture
+def everything(cypher):
+    """The whole database, to compare before and after."""
+
+    def dump():
+        nodes = cypher("MATCH (n) RETURN labels(n) AS labels, properties(n) AS p ORDER BY n")
+        links = cypher(
+            "MATCH (a)-[r]->(b) RETURN a.id, type(r), properties(r), b.id ORDER BY r",
+        )
+        return nodes, links
+
+    return dump
+
+
+@pytest.fixture
+def cli():
+    """Run the command, check its exit code, and return its output, parsed if it is JSON."""
+
+    def run(*arguments, code=0):
+        result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return json.loads(result.stdout) if "--json" in arguments else result.output
+
+    return run
+
+
+@pytest.fixture
+def on_line():
+    """A frame of nodes from {id: position}, with any other columns."""
+
+    def make(positions, **columns):
+        ids = pd.Series(list(positions), dtype=object)
+        return pd.DataFrame({"id": ids, "x": list(positions.values()), "y": 0, **columns})
 
     return make

@@ -4,17 +4,23 @@ import importlib
 import logging
 from typing import TYPE_CHECKING, Any
 
-from siting._errors import DatabaseError, InfeasibleError, InputError, SitingError, TimeLimitError
-from siting._plan import Plan
+from siting._model.errors import (
+    DatabaseError,
+    InfeasibleError,
+    InputError,
+    SitingError,
+    TimeLimitError,
+)
+from siting._model.plan import Plan
 
 if TYPE_CHECKING:
-    from siting._compare import Comparison, compare
-    from siting._export import export
-    from siting._frames import solve, sweep
-    from siting._graph import Graph, connect
-    from siting._report import write_report as report
-    from siting._sweep import Sweep
-    from siting._verify import Verification
+    from siting._calls.frames import solve, sweep
+    from siting._calls.graph import Graph, connect
+    from siting._calls.verify import Verification
+    from siting._planning.sweep import Sweep
+    from siting._views.compare import Comparison, compare
+    from siting._views.export import export
+    from siting._views.report import write_report as report
 
 __all__ = [
     "Comparison",
@@ -39,16 +45,16 @@ logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 # Imported on first use, so that no job pays for the driver or the plots unless it needs them.
 _LAZY = {
-    "Comparison": ("_compare", "Comparison"),
-    "Graph": ("_graph", "Graph"),
-    "Sweep": ("_sweep", "Sweep"),
-    "Verification": ("_verify", "Verification"),
-    "compare": ("_compare", "compare"),
-    "connect": ("_graph", "connect"),
-    "export": ("_export", "export"),
-    "report": ("_report", "write_report"),
-    "solve": ("_frames", "solve"),
-    "sweep": ("_frames", "sweep"),
+    "Comparison": ("_views.compare", "Comparison"),
+    "Graph": ("_calls.graph", "Graph"),
+    "Sweep": ("_planning.sweep", "Sweep"),
+    "Verification": ("_calls.verify", "Verification"),
+    "compare": ("_views.compare", "compare"),
+    "connect": ("_calls.graph", "connect"),
+    "export": ("_views.export", "export"),
+    "report": ("_views.report", "write_report"),
+    "solve": ("_calls.frames", "solve"),
+    "sweep": ("_calls.frames", "sweep"),
 }
 
 

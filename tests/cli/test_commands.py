@@ -17,7 +17,7 @@ import pytest
 from click.testing import CliRunner
 
 from siting._cli import main
-from siting._config import Config, Sources
+from siting._model.config import Config, Sources
 
 FILES = "--clients c.csv --facilities f.csv"
 SITING = [sys.executable, "-m", "siting"]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from siting._config import split_sources
 from siting._files import read_dataset
+from siting._model.config import split_sources
 
 
 def read(**keys):

@@ -10,8 +10,8 @@ import pytest
 import shapely
 
 from siting import InputError
-from siting._config import split_sources
 from siting._files import limits, read_tables
+from siting._model.config import split_sources
 from tests.files.reading import read, trips
 
 TOWNS = pd.DataFrame(

@@ -2,22 +2,10 @@ import os
 import shutil
 from pathlib import Path
 
-import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
 import siting
-
-
-@pytest.fixture
-def on_line():
-    """A frame of nodes from {id: position}, with any other columns."""
-
-    def make(positions, **columns):
-        ids = pd.Series(list(positions), dtype=object)
-        return pd.DataFrame({"id": ids, "x": list(positions.values()), "y": 0, **columns})
-
-    return make
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 import csv
 import json
-from dataclasses import replace
 
 import geopandas
 import openpyxl
@@ -8,6 +7,7 @@ import pandas as pd
 import pytest
 
 import siting
+from siting._model.plan import context_of, with_nodes
 
 NAMES = ["=1+1", "+44", "-a", "@home", "007", 'Zürich, "Nord"', "two\nlines"]
 
@@ -58,7 +58,8 @@ def test_a_gis_reads_the_geojson(tmp_path):
 
 
 def test_a_node_without_a_position_has_no_geometry(two_towns, tmp_path):
-    path = siting.export(replace(two_towns, _facilities=None), tmp_path / "plan.txt", "geojson")
+    plan = with_nodes(two_towns, context_of(two_towns).clients, None)
+    path = siting.export(plan, tmp_path / "plan.txt", "geojson")
     features = json.loads(path.read_text())["features"]
     assert [one["properties"]["role"] for one in features if not one["geometry"]] == ["site"] * 2
 
@@ -69,5 +70,5 @@ def test_a_node_without_a_position_has_no_geometry(two_towns, tmp_path):
 def test_a_refused_export_leaves_the_old_file(two_towns, tmp_path, name, words):
     (tmp_path / name).write_text("old")
     with pytest.raises(siting.InputError, match=words):
-        siting.export(replace(two_towns, _clients=None, _facilities=None), tmp_path / name)
+        siting.export(with_nodes(two_towns, None, None), tmp_path / name)
     assert (tmp_path / name).read_text() == "old"

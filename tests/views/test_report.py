@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import siting
-from siting._dataset import Nodes, objects
+from siting._model.dataset import Nodes, objects
+from siting._model.plan import with_nodes
 
 
 @pytest.fixture
@@ -107,7 +108,7 @@ def test_a_plan_that_serves_nobody(page_of, on_line):
 
 def test_a_stored_plan_is_drawn_as_far_as_todays_nodes_allow(page_of, two_towns):
     left = Nodes("client", objects(["ann", "bob"]), {}, np.array([[0.0, 0], [np.nan, np.nan]]))
-    page = page_of(replace(two_towns, _clients=left, _facilities=None))
+    page = page_of(with_nodes(two_towns, left, None))
     assert "for lack of coordinates: 5 clients and 2 sites" in page
     assert "cannot be recounted" in page
     assert sorted(trace(page, "load", "load")["x"]) == [6, 9]

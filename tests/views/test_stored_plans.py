@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from siting import _graph
+from siting._calls import graph as graph_module
 from siting._cli import main
 
 
@@ -56,13 +56,13 @@ def test_compare(run):
 
 
 def test_a_sweep_reads_the_graph_once_and_stores_nothing(run, graph, monkeypatch):
-    reads, read_dataset = [], _graph.read_dataset
+    reads, read_dataset = [], graph_module.read_dataset
 
     def spy(*arguments):
         reads.append(arguments)
         return read_dataset(*arguments)
 
-    monkeypatch.setattr(_graph, "read_dataset", spy)
+    monkeypatch.setattr(graph_module, "read_dataset", spy)
     scenarios = json.loads(run("sweep -k 1..3 --json").stdout)["scenarios"]
     assert [row["radius"] for row in scenarios] == [10, 2, 2]
     assert (len(reads), len(graph.runs())) == (1, 2)

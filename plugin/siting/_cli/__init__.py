@@ -8,8 +8,8 @@ from typing import Any, NoReturn
 import click
 
 from siting._cli.logs import log_format_option, report_failure
-from siting._config import snake_case
-from siting._errors import InputError, SitingError, did_you_mean
+from siting._model.config import snake_case
+from siting._model.errors import InputError, SitingError, did_you_mean
 
 INTERRUPTED = 130  # what a shell reports for Ctrl-C
 

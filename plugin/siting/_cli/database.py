@@ -13,11 +13,11 @@ from siting._cli.logs import log_format
 from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
 from siting._cli.output import print_json, print_plan, print_table
 from siting._cli.progress import progress_display
-from siting._config import Config, Sources
-from siting._errors import InputError, counted
+from siting._model.config import Config, Sources
+from siting._model.errors import InputError, counted
 
 if TYPE_CHECKING:
-    from siting._server import LocalServer
+    from siting._neo4j.server import LocalServer
 
 DRIFTED = STOPPED = 1  # The exit code of a check that ran and whose answer is no.
 
@@ -83,22 +83,22 @@ def demo(report: Path) -> None:
 
     It uses the local server and labels of its own, whatever NEO4J_URI says.
     """
-    from siting import _demo
+    from siting._cli import demo as example
 
     server = _started_server()
     with siting.connect(server.uri, server.auth, "neo4j") as graph:
         with _steps() as on_step:
             on_step("Loading the places")
-            click.echo(_demo.load(graph) + "\n")
+            click.echo(example.load(graph) + "\n")
         with progress_display() as on_progress:
-            plan = graph.write(_demo.KEYS, on_progress=on_progress)
+            plan = graph.write(example.KEYS, on_progress=on_progress)
     if plan.interrupted:
         print_plan(plan)
         raise KeyboardInterrupt("Nothing was written.")
     page = siting.report(plan, report)
     print_plan(plan)
     click.echo(f"\nThe map is in {page}")
-    click.echo(f"\nTo see the plan in Neo4j, give this to `siting run`:\n\n{_demo.QUERY}")
+    click.echo(f"\nTo see the plan in Neo4j, give this to `siting run`:\n\n{example.QUERY}")
     click.echo(f"The server is still running at {server.uri}; `siting db stop` stops it.")
 
 
@@ -195,7 +195,7 @@ def _either(argument: str | None, flag: str | None) -> str | None:
 
 
 def _server() -> "LocalServer":
-    from siting._server import LocalServer
+    from siting._neo4j.server import LocalServer
 
     return LocalServer()
 

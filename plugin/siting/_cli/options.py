@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from siting._config import Key, Settings, read_config_file
-from siting._config.values import FLAG
+from siting._model.config import Key, Settings, read_config_file
+from siting._model.config.values import FLAG
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from siting._errors import a_few
-from siting._plan import Plan, readable
+from siting._model.errors import a_few
+from siting._model.plan import Plan, readable
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from siting._cli.logs import log_format
-from siting._plan import readable
+from siting._model.plan import readable
 
 if TYPE_CHECKING:
     from ksupplier import Progress
-    from siting._planning import OnProgress
+    from siting._planning.solving import OnProgress
 
 
 @contextlib.contextmanager

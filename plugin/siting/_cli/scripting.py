@@ -13,7 +13,7 @@ import siting
 from siting._cli.options import json_option
 from siting._cli.output import print_json, print_table
 from siting._cli.progress import progress_display
-from siting._errors import InputError
+from siting._model.errors import InputError
 
 
 @click.command()
@@ -42,7 +42,7 @@ def run(script: BinaryIO, pairs: tuple[str, ...], file: BinaryIO | None, as_json
     \b
     CALL siting.write({k: $k, maxSize: 200}) YIELD radius RETURN radius;
     """
-    from siting._script import decode, script_results
+    from siting._calls.script import decode, script_results
 
     parameters = (_read_parameters(file) if file else {}) | dict(map(_parameter, pairs))
     source = decode(script.read())

@@ -11,9 +11,9 @@ import siting
 from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
 from siting._cli.output import print_json, print_plan
 from siting._cli.progress import progress_display
-from siting._config import Config, Sources, split_sources
-from siting._errors import InputError
-from siting._plan import Plan
+from siting._model.config import Config, Sources, split_sources
+from siting._model.errors import InputError
+from siting._model.plan import Plan
 
 
 def _mode(function: Callable[..., None]) -> click.Command:
@@ -51,7 +51,7 @@ def stream(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
         if as_json:
             print_json(plan.to_dict())
         else:
-            from siting._export.spreadsheet import to_csv
+            from siting._views.export.spreadsheet import to_csv
 
             click.echo(to_csv(plan.assignments), nl=False)
 
@@ -86,9 +86,10 @@ def estimate(keys: dict[str, Any], as_json: bool) -> None:
     """Count the data and estimate the memory, without solving."""
     sources, config = split_sources(keys)
     if sources.given:
-        from siting import _files, _planning
+        from siting._files import read_dataset
+        from siting._planning import solving
 
-        figures = _planning.estimate(_files.read_dataset(sources, config), config)
+        figures = solving.estimate(read_dataset(sources, config), config)
     else:
         with siting.connect() as graph:
             figures = graph.estimate(**config.to_dict())

@@ -9,8 +9,8 @@ import siting
 from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
 from siting._cli.output import print_json, print_table
 from siting._cli.progress import progress_display
-from siting._config import Config, Sources, split_sources
-from siting._saving import save
+from siting._model.config import Config, Sources, split_sources
+from siting._views.saving import save
 
 _CLIENTS_SHOWN = 10
 
@@ -57,7 +57,7 @@ def export(word: str | None, name: str | None, output: Path | None, format: str 
     siting export plan.xlsx
     siting export winter.geojson --name winter
     """
-    from siting._export import encode, format_of
+    from siting._views.export import encode, format_of
 
     name, path = _name_and_file(word, name, output)
     format = format or (format_of(path) if path else "csv")
@@ -88,7 +88,7 @@ def sweep(
     siting sweep -k 2..10 --plot sweep.html
     siting sweep -k 5 --outliers 0..50:10 --clients towns.csv
     """
-    from siting._sweep import split_ranges
+    from siting._planning.sweep import split_ranges
 
     keys |= {name: value for name, value in ranges.items() if value is not None}
     fixed, swept = split_ranges(keys)
@@ -170,6 +170,6 @@ def _print_sweep(table: Any) -> None:
 
 
 def _write_csv(table: Any, path: Path) -> None:
-    from siting._export.spreadsheet import to_csv
+    from siting._views.export.spreadsheet import to_csv
 
     save(to_csv(table), path)

@@ -14,9 +14,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from siting._dataset import as_floats, as_text, objects
-from siting._errors import InputError, a_few, counted
 from siting._files.numerals import Notation
+from siting._model.dataset import as_floats, as_text, objects
+from siting._model.errors import InputError, a_few, counted
 
 log = logging.getLogger("siting.files")
 
@@ -72,7 +72,7 @@ class Column:
     def is_remark(self) -> bool:
         """Whether the first cells hold words only, and none that stands in for a number."""
         top = self.take(slice(200))
-        return bool(np.isnan(top.numbers(small=True)).all() and (~top._is_placeholder()).sum() > 1)
+        return bool(np.isnan(top.numbers(small=True)).all() and (~top.placeholders()).sum() > 1)
 
     def refuse_gaps(self, remedy: str) -> None:
         if (rows := np.flatnonzero(self.empty()) + 1).size:
@@ -92,7 +92,7 @@ class Column:
         """Labels. A text file's are integers only if all are, so 007 and 1.10 stay as they are."""
         if self.untyped and self._all_match(_PLAIN_INTEGER):
             return objects(self.text.cast(pa.int64()).to_pylist())
-        return self._objects()
+        return self.filled()
 
     def numbers(self, *, small: bool = False) -> np.ndarray:
         """Floats, with NaN where a cell is empty or no number."""
@@ -114,7 +114,7 @@ class Column:
         whole = (np.abs(numbers[known]) < 2**53).all() and (numbers[known] % 1 == 0).all()
         values = np.full(len(self), None, dtype=object)
         values[known] = numbers[known].astype(np.int64 if whole else float)
-        values[~known] = self.take(np.flatnonzero(~known))._objects()
+        values[~known] = self.take(np.flatnonzero(~known)).filled()
         return values
 
     def labels(self) -> np.ndarray:
@@ -122,21 +122,23 @@ class Column:
         if self.untyped and self._all_match(r"(?i)^(true|false)$"):
             return objects(pc.equal(pc.utf8_lower(self.text), "true").to_pylist())
         if self.cells.dtype.kind in "OU" and pc.any(pc.starts_with(self.text, "[")).as_py():
-            return objects(map(_listed, self._objects()))
+            return objects(map(_listed, self.filled()))
         return self.ids()
 
     def values(self) -> np.ndarray:
         """The cells under the type that fits them all, for a column of unknown use."""
         if self.untyped and not pc.any(pc.match_substring_regex(self.text, _CODE)).as_py():
-            blank = self._is_placeholder()
+            blank = self.placeholders()
             if not blank.all() and (blank | ~np.isnan(self.numbers(small=True))).all():
                 return np.where(blank, np.array(None), self.amounts())
         return self.labels()
 
-    def _is_placeholder(self) -> np.ndarray:
+    def placeholders(self) -> np.ndarray:
+        """Which cells are empty, or hold a word such as N/A that says so."""
         return self.empty() | np.array(pc.is_in(pc.utf8_lower(self.text), _PLACEHOLDERS))
 
-    def _objects(self) -> np.ndarray:
+    def filled(self) -> np.ndarray:
+        """The cells as they are, with None for an empty one."""
         return np.where(self.cells.isna().to_numpy(), np.array(None), objects(self.cells))
 
     def _all_match(self, pattern: str) -> bool:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from siting._config import Config, Sources
-from siting._dataset import as_floats
-from siting._errors import InputError
 from siting._files import names
 from siting._files.column import Column
 from siting._files.table import Geometry, Table, flag
+from siting._model.config import Config, Sources
+from siting._model.dataset import as_floats
+from siting._model.errors import InputError
 
 _WELL_KNOWN_POINT = re.compile(r"point\s*\(\s*(\S+)\s+([^\s)]+)\s*\)", re.IGNORECASE)
 _AXES = (

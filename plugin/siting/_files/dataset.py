@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 import ksupplier
-from siting._config import Config, Sources
-from siting._dataset import Dataset, DistanceKind, Nodes, point_distances
-from siting._errors import InputError
 from siting._files.links import Links
 from siting._files.tables import read_tables
+from siting._model.config import Config, Sources
+from siting._model.dataset import Dataset, DistanceKind, Nodes, point_distances
+from siting._model.errors import InputError
 
 
 def read_dataset(sources: Sources, config: Config) -> Dataset:

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from siting._config import Sources
-from siting._errors import InputError, a_few
 from siting._files import names
 from siting._files.column import Column, positions_in
 from siting._files.table import Table, flag
+from siting._model.config import Sources
+from siting._model.errors import InputError, a_few
 
 _SAMPLE = slice(500)
 

@@ -1,6 +1,6 @@
 """How much the reader takes. Past a limit it refuses before it has used the memory."""
 
-from siting._errors import InputError
+from siting._model.errors import InputError
 
 FILE_BYTES = 2 * 2**30  # after unpacking
 DOCUMENT_BYTES = 2**30  # xlsx and GeoJSON, which take many times their size to parse

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from siting._config import Config
-from siting._dataset import objects
-from siting._errors import InputError, a_few, counted, did_you_mean
 from siting._files import names
 from siting._files.column import Column, positions_in
 from siting._files.ids import overlap
 from siting._files.pairs import End, Pairs, unclear_columns
 from siting._files.table import flag
+from siting._model.config import Config
+from siting._model.dataset import objects
+from siting._model.errors import InputError, a_few, counted, did_you_mean
 
 
 @dataclass(frozen=True, eq=False)

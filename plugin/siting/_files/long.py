@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from siting._config import Config, Sources
-from siting._errors import InputError
 from siting._files import names
 from siting._files.column import Column
 from siting._files.matrix import read_matrix
 from siting._files.pairs import ATTRIBUTES, End, Pairs, read_lengths, unclear_columns
 from siting._files.table import Table, flag
+from siting._model.config import Config, Sources
+from siting._model.errors import InputError
 
 
 def read_pairs(table: Table, sources: Sources, config: Config, *, network: bool = False) -> Pairs:

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from siting._config import Config, Sources
-from siting._dataset import as_text
-from siting._errors import InputError, a_few
 from siting._files import names
 from siting._files.column import Column, joined
 from siting._files.pairs import ATTRIBUTES, End, Pairs, read_lengths
 from siting._files.table import Table
+from siting._model.config import Config, Sources
+from siting._model.dataset import as_text
+from siting._model.errors import InputError, a_few
 
 _ROW_NAMES = names.CLIENT | names.START | names.FACILITY | names.IDENTIFIER
 

@@ -3,7 +3,7 @@
 import functools
 import re
 
-from siting._config import snake_case
+from siting._model.config import snake_case
 
 
 def _vocabulary(text: str) -> frozenset[str]:

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from siting._errors import InputError
+from siting._model.errors import InputError
 
 _SHAPE = r"^[+-]?(([1-9]\d{{0,2}}({group}\d{{3}})+|\d+)({mark}\d*)?|{mark}\d+)([eE][+-]?\d+)?$"
 _WITH_POINT = _SHAPE.format(mark=r"\.", group="[, ]")

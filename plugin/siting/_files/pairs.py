@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from siting._config import Sources
-from siting._dataset import as_text, refuse_length
-from siting._errors import InputError
 from siting._files import names
 from siting._files.column import Column, joined, positions_in
 from siting._files.table import Table, flag
+from siting._model.config import Sources
+from siting._model.dataset import as_text, refuse_length
+from siting._model.errors import InputError
 
 ATTRIBUTES = names.DEMAND | names.CAPACITY | names.LATITUDE | names.LONGITUDE
 

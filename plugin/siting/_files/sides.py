@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from siting._config import Config, Sources
-from siting._dataset import Nodes
 from siting._files.column import Column, positions_in, warn_of_lookalikes
 from siting._files.coordinates import find_coordinates
 from siting._files.pairs import End
 from siting._files.table import Table
+from siting._model.config import Config, Sources
+from siting._model.dataset import Nodes
 
 _LABELLING_KEYS = ("group_property", "required")
 

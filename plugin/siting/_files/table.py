@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from siting._errors import InputError, a_few, did_you_mean
 from siting._files import limits, names
 from siting._files.column import Column
 from siting._files.numerals import Notation
+from siting._model.errors import InputError, a_few, did_you_mean
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-from siting._config import Config, Sources
-from siting._dataset import Nodes
-from siting._errors import InputError
 from siting._files.coordinates import check_coordinates
 from siting._files.formats import open_table
 from siting._files.ids import find_ids
@@ -12,6 +9,9 @@ from siting._files.links import Links, clients_first, is_k_center, join, network
 from siting._files.long import read_pairs
 from siting._files.pairs import Pairs
 from siting._files.sides import Side, needed_properties
+from siting._model.config import Config, Sources
+from siting._model.dataset import Nodes
+from siting._model.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

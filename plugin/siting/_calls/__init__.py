@@ -1,0 +1,1 @@
+"""The ways in: Python on frames or on a graph, Cypher scripts and jobs."""

@@ -1,0 +1,70 @@
+"""The calls that need no database: on DataFrames, GeoDataFrames or the paths of files."""
+
+from __future__ import annotations
+
+import threading
+from typing import TYPE_CHECKING, Any
+
+from siting._files import read_dataset
+from siting._model.config import split_sources
+from siting._model.plan import Plan
+from siting._planning.solving import OnProgress, make_plan
+
+if TYPE_CHECKING:
+    from siting._planning.sweep import Sweep
+
+
+def solve(
+    clients: Any = None,
+    facilities: Any = None,
+    distances: Any = None,
+    *,
+    on_progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
+    **keys: Any,
+) -> Plan:
+    """Choose k sites, and assign the clients, so that the longest trip is shortest.
+
+    Args:
+        clients: A DataFrame, a GeoDataFrame or a file, with a client a row.
+        facilities: Likewise, the candidate sites. Without them, each client is one.
+        distances: A pair a row, or a matrix. Without it or `network`, coordinates are used.
+        on_progress: Called with the seconds, radius and lower bound as the search goes on.
+        stop: Set it from another thread to take the best plan so far, as Ctrl-C does.
+        **keys: `k`, and any other key of the configuration, in snake or camel case.
+
+    Raises:
+        InputError: The data or a key is not usable.
+        InfeasibleError: No plan keeps every rule; the message says why.
+        TimeLimitError: Time ran out with neither a plan nor a proof.
+
+    >>> import pandas as pd
+    >>> solve(pd.DataFrame({"id": list("abcd"), "x": [0, 1, 2, 9], "y": 0}), k=2).radius
+    1.0
+    """
+    tables = {"clients": clients, "facilities": facilities, "distances": distances}
+    sources, config = split_sources(tables | keys)
+    config.require_k()
+    return make_plan(read_dataset(sources, config), config, on_progress=on_progress, stop=stop)
+
+
+def sweep(
+    clients: Any = None,
+    facilities: Any = None,
+    distances: Any = None,
+    *,
+    on_progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
+    **keys: Any,
+) -> Sweep:
+    """Solve over a range of `k` or of `outliers`, such as `k=range(2, 9)`.
+
+    The other arguments are those of `solve`. The data is read once.
+    """
+    from siting._planning.sweep import split_ranges, sweep
+
+    fixed, ranges = split_ranges(keys)
+    tables = {"clients": clients, "facilities": facilities, "distances": distances}
+    sources, config = split_sources(tables | fixed)
+    dataset = read_dataset(sources, config)
+    return sweep(dataset, config, **ranges, on_progress=on_progress, stop=stop)

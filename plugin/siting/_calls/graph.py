@@ -1,0 +1,209 @@
+"""A connection to one database, and all that can be done there."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import neo4j
+import pandas as pd
+
+from siting._calls import modes
+from siting._calls.verify import Verification, verify_plan
+from siting._model.config import Config, snake_case, split_sources
+from siting._model.errors import InputError
+from siting._model.plan import Plan
+from siting._neo4j.connection import open_driver
+from siting._neo4j.plans.clearing import drop_plan
+from siting._neo4j.plans.stored import list_runs, require_plan, with_current_nodes
+from siting._neo4j.reading.snapshot import read_dataset
+from siting._neo4j.runner import Runner
+from siting._planning.solving import OnProgress
+
+if TYPE_CHECKING:
+    from siting._planning.sweep import Sweep
+    from siting._views.compare import Comparison
+
+Keys = Mapping[str, Any] | None
+
+
+def connect(
+    uri: str | None = None,
+    auth: Any = None,
+    database: str | None = None,
+    *,
+    driver: neo4j.Driver | None = None,
+) -> Graph:
+    """Connect to Neo4j.
+
+    What is left out comes from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE, and
+    failing those it is the server of `siting db start`. A `driver` of your own is left open.
+    """
+    if not isinstance(uri, str | None):
+        raise InputError("uri must be text. Pass a driver by name, as in connect(driver=driver).")
+    if driver is not None and (uri or auth):
+        raise InputError("Give either a driver, or a uri and auth, but not both.")
+    database = database or os.environ.get("NEO4J_DATABASE") or None
+    return Graph(driver or open_driver(uri, auth), database, owns_driver=driver is None)
+
+
+class Graph:
+    """One database, from `connect`.
+
+    The methods that solve take the keys as arguments, as a mapping, or both. They call
+    `on_progress` with the seconds, radius and lower bound so far. Setting `stop`, like Ctrl-C,
+    ends the search with the best plan so far.
+    """
+
+    def __init__(self, driver: neo4j.Driver, database: str | None, owns_driver: bool) -> None:
+        self._own_driver = driver if owns_driver else None
+        self._runner = Runner(driver, database)
+        try:
+            self._runner.ping()
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._own_driver is not None:
+            self._own_driver.close()
+
+    def stats(
+        self,
+        config: Keys = None,
+        /,
+        *,
+        on_progress: OnProgress | None = None,
+        stop: threading.Event | None = None,
+        **keys: Any,
+    ) -> Plan:
+        """Solve, and change nothing."""
+        parsed = Config.parse(_merged(config, keys))
+        return modes.solve(self._runner, parsed, on_progress=on_progress, stop=stop)
+
+    def stream(self, config: Keys = None, /, **keys: Any) -> pd.DataFrame:
+        """Solve as `stats` does, and return a row per assignment."""
+        return self.stats(config, **keys).assignments
+
+    def write(
+        self,
+        config: Keys = None,
+        /,
+        *,
+        on_progress: OnProgress | None = None,
+        stop: threading.Event | None = None,
+        **keys: Any,
+    ) -> Plan:
+        """Solve, and replace the stored plan of this name. An interrupted search stores nothing."""
+        parsed = Config.parse(_merged(config, keys))
+        return modes.write(self._runner, parsed, on_progress=on_progress, stop=stop)
+
+    def estimate(self, config: Keys = None, /, **keys: Any) -> dict[str, Any]:
+        """Count the clients, sites and edges, and say how much memory a solve would take."""
+        return modes.estimate(self._runner, Config.parse(_merged(config, keys)))
+
+    def sweep(
+        self,
+        config: Keys = None,
+        /,
+        *,
+        on_progress: OnProgress | None = None,
+        stop: threading.Event | None = None,
+        **keys: Any,
+    ) -> Sweep:
+        """Read the graph once, and solve for each value in a range of `k` or of `outliers`."""
+        from siting._planning.sweep import split_ranges, sweep
+
+        fixed, ranges = split_ranges(_merged(config, keys))
+        parsed = Config.parse(fixed)
+        dataset = read_dataset(self._runner, parsed).dataset
+        return sweep(dataset, parsed, **ranges, on_progress=on_progress, stop=stop)
+
+    def load(self, config: Keys = None, /, *, replace: bool = False, **keys: Any) -> dict[str, int]:
+        """Put `clients`, `facilities`, `distances` or a `network` into the graph; return counts.
+
+        Each is a path or a DataFrame. Loading again updates what is there. `replace` also deletes
+        the distances between these nodes that the table no longer has.
+        """
+        from siting._files import read_tables
+        from siting._neo4j.loading.tables import load_tables
+
+        sources, parsed = split_sources(_merged(config, keys))
+        if not sources.given:
+            raise InputError("Nothing to load. Give clients, facilities, distances or a network.")
+        tables = read_tables(sources, parsed, all_properties=True)
+        return load_tables(self._runner, tables, parsed, replace)
+
+    def plan(self, name: str = Config.name) -> Plan:
+        """The stored plan of this name, whole, even while it is being replaced."""
+        return with_current_nodes(self._runner, require_plan(self._runner, name).plan)
+
+    def verify(self, name: str = Config.name) -> Verification:
+        """Recount a stored plan against the graph as it is now."""
+        return verify_plan(self._runner, name)
+
+    def runs(self, name: str | None = None) -> pd.DataFrame:
+        """The writes of one plan, or of all, newest first."""
+        return list_runs(self._runner, name)
+
+    def drop(self, name: str = Config.name) -> int:
+        """Remove a plan and its history, and nothing else; return how many relationships went."""
+        return drop_plan(self._runner, name)
+
+    def report(self, path: str | os.PathLike[str], name: str = Config.name) -> Path:
+        """Write a stored plan as one HTML page."""
+        from siting._views.report import write_report
+
+        return write_report(self.plan(name), path)
+
+    def compare(self, before: str | Plan, after: str | Plan) -> Comparison:
+        """Who moved, gained and lost between two plans, each a stored plan's name or a Plan."""
+        from siting._views.compare import compare
+
+        return compare(
+            *(self.plan(one) if isinstance(one, str) else one for one in (before, after))
+        )
+
+    def run(
+        self, script: str | os.PathLike[str], parameters: Keys = None, **named: Any
+    ) -> list[pd.DataFrame]:
+        """Run Cypher text or a file in which `CALL siting.*` works; return each result's rows."""
+        from siting._calls.script import run_script
+
+        return run_script(self._runner, script, {**(parameters or {}), **named})
+
+    def work(
+        self,
+        *,
+        once: bool = False,
+        poll: float = 1.0,
+        lease: float = 30.0,
+        stop: threading.Event | None = None,
+    ) -> int:
+        """Run (:SitingJob) nodes until `stop` is set, or with `once` until none is due.
+
+        Looks for jobs every `poll` seconds. A job whose worker is silent for `lease` seconds is
+        taken over. Returns how many jobs were handled.
+        """
+        from siting._calls.jobs import work
+
+        return work(self._runner, once=once, poll=poll, lease=lease, stop=stop)
+
+
+def _merged(config: Keys, keys: dict[str, Any]) -> dict[str, Any]:
+    """The mapping's keys, overridden by the arguments in whichever spelling."""
+    if not isinstance(config, Mapping | None):
+        raise InputError(f"Give the keys by name, as in k=5, or as a mapping, not as {config!r}.")
+    given = set(map(snake_case, keys))
+    return {
+        key: value for key, value in (config or {}).items() if snake_case(key) not in given
+    } | keys

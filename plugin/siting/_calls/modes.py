@@ -1,0 +1,69 @@
+"""The modes on a graph, as Python, the command line, scripts and jobs all run them."""
+
+import threading
+from dataclasses import replace
+from typing import Any
+
+from siting._model.config import Config
+from siting._model.errors import InputError
+from siting._model.plan import Plan
+from siting._neo4j.plans.stored import find_plan
+from siting._neo4j.plans.writing import Fence, write_plan
+from siting._neo4j.queries import quote
+from siting._neo4j.reading.snapshot import Snapshot, read_dataset
+from siting._neo4j.runner import Runner
+from siting._planning import solving
+from siting._planning.solving import OnProgress
+
+
+def solve(
+    runner: Runner,
+    config: Config,
+    *,
+    on_progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
+) -> Plan:
+    """The plan that `write` would store."""
+    return _solve(runner, config, on_progress, stop)[0]
+
+
+def write(
+    runner: Runner,
+    config: Config,
+    *,
+    on_progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
+    fence: Fence | None = None,
+) -> Plan:
+    """Solve and store. A plan whose search was interrupted comes back unstored."""
+    quote(config.write_relationship_type)  # Refuse a bad name before the search, not after it.
+    if config.write_relationship_type in config.relationship_type:
+        raise InputError(
+            f"write_relationship_type {config.write_relationship_type!r} is also the type of the "
+            "distances, so the next run would take the plan for them. Choose another."
+        )
+    plan, snapshot = _solve(runner, config, on_progress, stop)
+    if plan.interrupted or (stop and stop.is_set()):
+        return replace(plan, interrupted=True)
+    return write_plan(runner, plan, snapshot, fence)
+
+
+def estimate(runner: Runner, config: Config) -> dict[str, Any]:
+    """Counts and memory, without solving."""
+    return solving.estimate(read_dataset(runner, config).dataset, config)
+
+
+def _solve(
+    runner: Runner,
+    config: Config,
+    on_progress: OnProgress | None,
+    stop: threading.Event | None,
+) -> tuple[Plan, Snapshot]:
+    config.require_k()
+    snapshot = read_dataset(runner, config)
+    stored = find_plan(runner, config.name)
+    start = stored.plan if stored else None
+    plan = solving.make_plan(
+        snapshot.dataset, config, start=start, on_progress=on_progress, stop=stop
+    )
+    return plan, snapshot

@@ -1,0 +1,44 @@
+"""DataFrames, GeoDataFrames and arrays."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from siting._files.formats.geojson import not_a_point
+from siting._files.numerals import Notation
+from siting._files.table import Geometry, Table
+
+
+def read_frame(frame: Any, notation: Notation, points: Geometry | None = None) -> Table:
+    if isinstance(frame, np.ndarray):
+        frame = pd.DataFrame(frame)
+    elif not isinstance(frame, pd.DataFrame):
+        frame = pa.table(frame).to_pandas()  # Arrow's and Polars' tables
+    if shapes := [label for label, kind in frame.dtypes.items() if kind.name == "geometry"]:
+        active = getattr(frame, "active_geometry_name", None)
+        if active is not None:
+            points = _from_geoseries(frame[active], notation.source)
+            frame = pd.DataFrame(frame.drop(columns=shapes))
+    # A named index is a column that was set aside.
+    index = frame.index
+    levels = [name for name in index.names if name is not None and name not in frame.columns]
+    labels = [*levels, *frame.columns.get_level_values(-1)]
+    cells = [index.get_level_values(name).to_series() for name in levels]
+    cells += [column for _, column in frame.items()]
+    cells = [one.astype(object) if one.dtype == "category" else one for one in cells]
+    rows = index if index.nlevels == 1 else pd.RangeIndex(len(index))
+    return Table.of(labels, cells, notation, index=rows, geometry=points)
+
+
+def _from_geoseries(series: Any, name: str) -> Geometry:
+    present = ~(series.isna() | series.is_empty).to_numpy()
+    kinds = series.geom_type.to_numpy()
+    if (other := present & (kinds != "Point")).any():
+        raise not_a_point(name, int(other.argmax()) + 1, kinds[other.argmax()])
+    points = np.full((len(series), 2), np.nan)
+    points[present] = np.column_stack([series[present].x, series[present].y])
+    if series.crs is None:
+        return Geometry(points, geographic=False)
+    return Geometry(points, series.crs.is_geographic, str(series.crs.to_epsg() or series.crs.name))

@@ -1,0 +1,66 @@
+"""Where the table is, among the titles, notes and blank rows of a sheet or a text file."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from siting._files import names
+from siting._model.errors import InputError
+
+TOP_ROWS = 100  # enough to find the header in
+_NUMBER = re.compile(r"[+-]?[\d.,]*\d([eE][+-]?\d+)?")
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
+
+
+def header_row(rows: Sequence[Sequence[str]], name: str) -> int:
+    """The first row as wide as the data, unless a row near it reads more like a header."""
+    filled = {number: [cell for cell in row if cell] for number, row in enumerate(rows) if any(row)}
+    if not filled:
+        raise InputError(f"{name} is empty.")
+    numbers = [number for number, cells in filled.items() if len(cells) > 1]
+    numbers = [n for n in numbers if not re.match(r"#\s*\w", rows[n][0])] or numbers
+    if not numbers:  # a single column
+        return next((n for n, cells in filled.items() if names.is_usual(cells[0])), min(filled))
+
+    def is_usual(number: int) -> bool:
+        return any(map(names.is_usual, filled[number]))
+
+    def is_header(number: int) -> bool:
+        return is_usual(number) and not any(map(_NUMBER.fullmatch, filled[number]))
+
+    width = sorted(used_width(rows[number]) for number in numbers)[3 * len(numbers) // 4]
+    first, *later = [number for number in numbers if used_width(rows[number]) >= width]
+    if is_usual(first):
+        return first
+    if later and is_header(later[0]):
+        return later[0]
+    above = [number for number in numbers if number < first and is_header(number)]
+    return above[-1] if above and rows[first][0] else first
+
+
+def used_width(row: Sequence[str]) -> int:
+    return max((number + 1 for number, cell in enumerate(row) if cell), default=0)
+
+
+def data_rows(header: Sequence[object], cells: list[pd.Series], name: str) -> list[pd.Series]:
+    """The columns without repeats of the header, and without the notes below the table."""
+    counts = np.zeros(len(cells[0]), dtype=np.int32)
+    for column in cells:
+        counts += column.notna().to_numpy()
+    keep = counts > 0
+    if len(cells) > 1 and (counts > 1).any():
+        end = len(counts) - int((counts > 1)[::-1].argmax())
+        if not keep[end:].all():  # a note is a lone cell, set off by a blank row
+            keep[end + int(keep[end:].argmin()) :] = False
+    repeats = np.flatnonzero(keep)
+    for label, column in zip(header, cells, strict=False):
+        if label != "" and len(repeats):
+            repeats = repeats[(column.iloc[repeats] == label).fillna(False).to_numpy(dtype=bool)]
+    keep[repeats] = not any(header)
+    if keep.any():
+        last = cells[0].iloc[np.flatnonzero(keep)[-1]]
+        if isinstance(last, str) and _TOTAL.fullmatch(last):
+            raise InputError(f"{name} ends with a row named {last!r}. Remove the totals.")
+    return cells if keep.all() else [column[keep] for column in cells]

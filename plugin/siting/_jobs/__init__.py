@@ -1,5 +1,0 @@
-"""Jobs: `(:SitingJob)` nodes that anyone can create, and the worker that runs them."""
-
-from siting._jobs.worker import work
-
-__all__ = ["work"]

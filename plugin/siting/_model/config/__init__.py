@@ -1,0 +1,16 @@
+"""Every key, defined once for Python, the command line, config files and Cypher."""
+
+from siting._model.config.file import read_config_file
+from siting._model.config.keys import Config
+from siting._model.config.settings import Key, Settings, snake_case
+from siting._model.config.sources import Sources, split_sources
+
+__all__ = [
+    "Config",
+    "Key",
+    "Settings",
+    "Sources",
+    "read_config_file",
+    "snake_case",
+    "split_sources",
+]

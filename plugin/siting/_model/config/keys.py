@@ -1,0 +1,201 @@
+"""The keys that say where the data is, what the problem is and how to search."""
+# ruff: noqa: RUF009  (key() makes a dataclass field)
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from siting._model.config import values as v
+from siting._model.config.settings import Settings, key
+from siting._model.errors import InputError
+
+type_name, property_name = v.text("NAME"), v.text("PROPERTY")
+count = v.whole(0)
+amount = v.number("of at least 0", lambda x: 0 <= x < math.inf)
+limit = v.number("of at least 0", lambda x: x >= 0)
+positive = v.number("above 0", lambda x: 0 < x < math.inf)
+share = v.number("from 0 to 1", lambda x: 0 <= x <= 1)
+
+GroupBound = float | dict[Any, Any] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DataKeys(Settings):
+    """Where the data is"""
+
+    client_label: str = key(type_name, "The label of the clients.", "Client")
+    facility_label: str = key(
+        type_name,
+        "The label of the candidate sites. Give the clients' label to choose sites among them.",
+        "Facility",
+    )
+    client_query: str | None = key(
+        v.text("CYPHER"), "A read-only query that returns the clients, in place of their label."
+    )
+    facility_query: str | None = key(
+        v.text("CYPHER"), "A read-only query that returns the sites, in place of their label."
+    )
+    id_property: str = key(property_name, "The property that identifies a client or a site.", "id")
+    distance: str | None = key(
+        v.choice("edges", "paths", "points"),
+        "Measure by direct relationships, by shortest paths over them, or by coordinates. "
+        "Without it, the first of these that the data has.",
+    )
+    relationship_type: tuple[str, ...] = key(
+        v.SOME_NAMES, "The types of the relationships that carry distances.", ("DISTANCE",)
+    )
+    weight_property: str = key(
+        property_name, "The property that holds a relationship's length.", "distance"
+    )
+    direction: str = key(
+        v.choice("undirected", "to_facility", "from_facility"),
+        "Which way the relationships may be followed.",
+        "undirected",
+    )
+    point_property: tuple[str, ...] = key(
+        v.SOME_NAMES,
+        "The property with a point or a list of numbers, or several that make up a vector.",
+        ("location",),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProblemKeys(Settings):
+    """The problem"""
+
+    k: int | None = key(v.whole(1, 10_000_000), "How many clusters to form. Required.")
+    outliers: int = key(count, "How many clients may be left unserved.", 0)
+    power: float = key(positive, "The plan's cost is its radius raised to this power.", 1)
+    min_size: int | tuple[int, ...] | None = key(
+        v.per_cluster(count), "The fewest clients in a cluster: one number, or one per cluster."
+    )
+    max_size: int | tuple[int, ...] | None = key(
+        v.per_cluster(count), "The most clients in a cluster: one number, or one per cluster."
+    )
+    group_property: tuple[str, ...] = key(
+        v.NAMES, "The client properties whose values name groups.", ()
+    )
+    chromatic: bool = key(v.FLAG, "Keep the members of a group in different clusters.", False)
+    min_per_group: GroupBound = key(
+        v.per_group(count), "The fewest members of a group in each cluster."
+    )
+    max_per_group: GroupBound = key(
+        v.per_group(count), "The most members of a group in each cluster."
+    )
+    diversity: float | None = key(
+        v.number("of at least 1", lambda x: 1 <= x < math.inf),
+        "No group makes up more than 1/diversity of a cluster. With 4, that is a quarter.",
+    )
+    min_share: GroupBound = key(v.per_group(share), "A group's least share of each cluster.")
+    max_share: GroupBound = key(v.per_group(share), "A group's greatest share of each cluster.")
+    share_tolerance: float | None = key(
+        v.number("of at least 0 and below 1", lambda x: 0 <= x < 1),
+        "How far a group's share of a cluster may stray from its share of all clients. At "
+        "0.2, a group that is 40% of all clients is 32% to 50% of each cluster.",
+    )
+    redundancy: int | str = key(
+        v.or_property(v.whole(1)), "How many different clusters each client belongs to.", 1
+    )
+    colocate: bool | None = key(
+        v.FLAG, "Let several clusters share a site. It is on by default only with the method fpt."
+    )
+    demand_property: str | None = key(
+        property_name, "The property that holds a client's demand. Without it, each demand is 1."
+    )
+    capacity: float | str | None = key(
+        v.or_property(limit), "The most demand that a cluster at a site can take."
+    )
+    min_load: float | str | None = key(
+        v.or_property(amount), "The least demand that an open cluster at a site must take."
+    )
+    required: str | tuple[Any, ...] = key(
+        v.IDS, "Sites that must be open, as ids or as a true/false property. They count in k.", ()
+    )
+    max_distance: float | None = key(limit, "The longest trip allowed.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchKeys(Settings):
+    """The search and the write"""
+
+    method: Literal["auto", "fpt"] = key(
+        v.choice("auto", "fpt"),
+        "auto searches for the best plan and proves a bound. fpt runs only the approximation.",
+        "auto",
+    )
+    time_limit: float = key(limit, "Seconds to search before the best plan so far is taken.", 60)
+    gap: float = key(limit, "Stop when the radius is within this fraction of the bound.", 0)
+    seed: int = key(count, "The seed of the random choices.", 0)
+    concurrency: int | None = key(
+        v.whole(1, 4096), "How many cores to use. The default is all of them."
+    )
+    scheduler: str | None = key(
+        v.text("ADDRESS"), "A Dask scheduler whose workers share the search."
+    )
+    name: str = key(
+        type_name, "The plan's name. A write replaces the stored plan of that name.", "default"
+    )
+    write_relationship_type: str = key(
+        type_name, "The type of the relationships that a write creates.", "ASSIGNED_TO"
+    )
+
+
+GROUP_RULES = (
+    "chromatic",
+    "min_per_group",
+    "max_per_group",
+    "diversity",
+    "min_share",
+    "max_share",
+    "share_tolerance",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config(SearchKeys, ProblemKeys, DataKeys):
+    """One run's keys. Make one with `Config.parse`, and a what-if with `replace`."""
+
+    def __post_init__(self) -> None:
+        for name in ("min_size", "max_size"):
+            sizes = getattr(self, name)
+            if isinstance(sizes, tuple) and self.k not in (None, len(sizes)):
+                raise InputError(
+                    f"{name} lists {len(sizes)} sizes, but k is {self.k}. "
+                    "Give one number, or one for each cluster."
+                )
+        if self.group_rules and not self.group_property:
+            raise InputError(
+                f"{self.group_rules[0]} needs group_property, the client property that names "
+                "the groups."
+            )
+
+    def require_k(self) -> int:
+        """k, which only an estimate or a sweep can do without."""
+        if self.k is None:
+            raise InputError("k is missing. Say how many clusters to form, such as k=5 or -k 5.")
+        return self.k
+
+    @property
+    def group_rules(self) -> list[str]:
+        """The keys in use that bound groups."""
+        given = self.to_dict()
+        return [name for name in GROUP_RULES if name in given]
+
+    @property
+    def shares_sites(self) -> bool:
+        """`colocate`, with the default that the method gives it."""
+        return self.method == "fpt" if self.colocate is None else self.colocate
+
+    @property
+    def client_properties(self) -> tuple[str, ...]:
+        """What the problem needs from each client, apart from its id and position."""
+        return _names(*self.group_property, self.demand_property, self.redundancy)
+
+    @property
+    def facility_properties(self) -> tuple[str, ...]:
+        """What the problem needs from each site, apart from its id and position."""
+        return _names(self.capacity, self.min_load, self.required)
+
+
+def _names(*values: object) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(value for value in values if isinstance(value, str)))

@@ -1,0 +1,107 @@
+"""A frozen dataclass whose fields are keys: parsed, checked and documented in one place."""
+
+import dataclasses
+import inspect
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+from siting._model.config.values import Kind
+from siting._model.errors import InputError, a_few, did_you_mean
+
+
+@dataclasses.dataclass(frozen=True)
+class Key:
+    """What the parser, the flags and the manual know about one key."""
+
+    name: str
+    kind: Kind
+    default: Any
+    help: str
+    section: str  # the docstring of the class that declares it
+
+    @property
+    def default_text(self) -> str:
+        """The default as a user would type it; empty if it is to have no value, or be off."""
+        if isinstance(self.default, tuple):
+            return ",".join(self.default)
+        return "" if self.default is None or self.default is False else str(self.default)
+
+
+def key(kind: Kind, help: str, default: Any = None) -> Any:
+    """Declare a field of a `Settings` class."""
+    return dataclasses.field(default=default, metadata={"kind": kind, "help": help})
+
+
+def snake_case(name: object) -> str:
+    """The canonical spelling of `maxSize`, `max-size` and `max_size`."""
+    return re.sub(r"(?<=[a-z0-9])(?=[A-Z])|-", "_", str(name)).lower()
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Settings:
+    @classmethod
+    def keys(cls) -> dict[str, Key]:
+        sections = {
+            name: owner.__doc__ or ""
+            for owner in cls.__mro__
+            for name in inspect.get_annotations(owner)
+        }
+        return {
+            field.name: Key(
+                field.name, default=field.default, section=sections[field.name], **field.metadata
+            )
+            for field in dataclasses.fields(cls)
+        }
+
+    @classmethod
+    def parse(cls, mapping: Mapping[str, Any]) -> Self:
+        """Read keys in either spelling. A value of None leaves the default."""
+        if not isinstance(mapping, Mapping):
+            raise InputError(f"The configuration must be a map of keys, not {a_few([mapping])}.")
+        keys = cls.keys()
+        return cls(
+            **{
+                name: _convert(keys[name], value)
+                for name, value in canonical(mapping, keys).items()
+                if value is not None
+            }
+        )
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some keys changed. None puts a key back to its default."""
+        return self.parse(self.to_dict() | canonical(changes, self.keys()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys that differ from their defaults, as plain values that `parse` reads back."""
+        values = {name: (getattr(self, name), key.default) for name, key in self.keys().items()}
+        return {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, (value, default) in values.items()
+            if value is not default and (default is None or value != default)
+        }
+
+
+def canonical(mapping: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:
+    """Respell the keys in snake case; refuse one that is unknown or given twice."""
+    names = list(known)
+    spellings: dict[str, str] = {}
+    for spelling in mapping:
+        name = snake_case(spelling)
+        if name not in names:
+            hint = did_you_mean(name, names) or f" The keys are {', '.join(names)}."
+            raise InputError(f"Unknown key {spelling!r}.{hint}")
+        if name in spellings:
+            raise InputError(f"{spellings[name]!r} and {spelling!r} are one key. Give it once.")
+        spellings[name] = spelling
+    return {name: mapping[spelling] for name, spelling in spellings.items()}
+
+
+def _convert(key: Key, value: Any) -> Any:
+    try:
+        return key.kind.convert(value)
+    except (ValueError, ArithmeticError, RecursionError):
+        hint = did_you_mean(value, key.kind.choices)
+        raise InputError(
+            f"{key.name} must be {key.kind.expected}, not {a_few([value])}.{hint}"
+        ) from None

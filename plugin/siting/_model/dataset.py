@@ -1,0 +1,188 @@
+"""What was read, from the graph or from files, with the checks that both must pass."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, Literal, NoReturn
+
+import numpy as np
+import pandas as pd
+
+import ksupplier
+from siting._model.errors import InputError, a_few, counted
+
+DistanceKind = Literal["edges", "paths", "points"]
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """The clients or the facilities. Every array has an entry per node, in the same order."""
+
+    role: str  # "client" or "facility", for messages
+    ids: np.ndarray  # of Python objects; see `objects`
+    properties: Mapping[str, Any] = field(default_factory=dict)  # a list or array each; None = null
+    coordinates: np.ndarray | None = None  # a row of NaN where a node has no position
+    geographic: bool = False  # the columns are longitude, latitude and perhaps height
+
+    def __post_init__(self) -> None:
+        missing = int(pd.isna(self.ids).sum())
+        if missing:
+            raise InputError(
+                f"The id is missing for {counted(missing, self.role)} of {len(self):,}. "
+                "Give each an id, or set id_property to the property that holds it."
+            )
+        try:
+            repeats = self._index[self._index.duplicated()].unique()
+            hash(tuple(self.ids[:1]))  # pandas skips the hashing of a lone id
+        except TypeError:
+            raise InputError(f"A {self.role}'s id must be text or a number, not a list.") from None
+        if len(repeats):
+            raise InputError(
+                f"More than one {self.role} has the same id, for {counted(len(repeats), 'id')}: "
+                f"{a_few(repeats)}. Ids must be unique."
+            )
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def _index(self) -> pd.Index:
+        return pd.Index(self.ids, dtype=object, tupleize_cols=False)
+
+    def positions(self, ids: Iterable[Any]) -> np.ndarray:
+        """Where each id is, or -1."""
+        return self._index.get_indexer(pd.Index(objects(ids), dtype=object, tupleize_cols=False))
+
+    def positions_by_spelling(self, ids: Sequence[Any] | np.ndarray) -> np.ndarray:
+        """Likewise, for ids from a flag or a text file, which cannot tell 7 from "7"."""
+        positions = self.positions(ids)
+        if (positions < 0).any():
+            spelled = {as_text(one): position for position, one in enumerate(self.ids)}
+            for at in np.flatnonzero(positions < 0).tolist():
+                positions[at] = spelled.get(as_text(ids[at]), -1)
+        return positions
+
+    def values(self, name: str) -> np.ndarray:
+        """A property that every node must have."""
+        values = objects(self.properties.get(name, [None] * len(self)))
+        missing = pd.isna(values)
+        remedy = "Check the property's name." if missing.all() else "Fill it in, or leave them out."
+        self.refuse(missing, f"{name!r} is missing", remedy)
+        return values
+
+    def amounts(self, name: str, *, infinite: bool = False) -> np.ndarray:
+        """A property that must be a number of at least 0 on every node."""
+        amounts = as_floats(self.values(name))
+        wrong = ~(amounts >= 0) | (np.isinf(amounts) & (not infinite))
+        self.refuse(wrong, f"{name!r} is not a number of at least 0", "Correct those values.")
+        return amounts
+
+    def refuse(self, wrong: np.ndarray, fault: str, remedy: str) -> None:
+        """Raise, with the count and a few ids, if any node is marked as wrong."""
+        if wrong.any():
+            ids = self.ids[wrong]
+            raise InputError(f"{fault} for {counted(len(ids), self.role)}: {a_few(ids)}. {remedy}")
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Who is to be served, from where, and how far apart they are.
+
+    In k-center, `facilities` has the clients' ids in the same order.
+    """
+
+    clients: Nodes
+    facilities: Nodes
+    distances: ksupplier.Distances
+    kind: DistanceKind
+    read_millis: int = 0
+    n_edges: int = 0  # the distances or links that were read
+
+
+def objects(values: Iterable[Any]) -> np.ndarray:
+    """A flat array of Python objects, so that ids keep their type and lists stay whole."""
+    if isinstance(values, np.ndarray | pd.Series | pd.Index) and values.ndim == 1:
+        return np.asarray(values.astype(object))
+    return np.fromiter(values, dtype=object)
+
+
+def id_column(ids: Iterable[Any]) -> pd.Series:
+    """Ids under a column type of their own, unless that would change some of them."""
+    column = pd.Series(objects(ids), dtype=object)
+    return (
+        column if pd.api.types.infer_dtype(column).startswith("mixed") else column.infer_objects()
+    )
+
+
+def as_text(value: Any) -> str:
+    """How a file or a flag spells a value, so that 7, 7.0 and "7" can be matched."""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def as_floats(values: Sequence[Any] | np.ndarray) -> np.ndarray:
+    """Numbers as floats, and NaN for all else: null, text and booleans are not numbers."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
+        return values.astype(float, copy=False)
+    if set(map(type, values)) <= {int, float}:
+        return np.array(values, dtype=float)
+    return np.array([float(value) if _is_number(value) else np.nan for value in values])
+
+
+def refuse_length(
+    value: Any,
+    start: Any,
+    end: Any,
+    count: int = 1,
+    remedy: str = "where there is no way, leave the pair out",
+) -> NoReturn:
+    others = f" ({count:,} distances are at fault)" if count > 1 else ""
+    raise InputError(
+        f"The distance from {a_few([start])} to {a_few([end])} is "
+        f"{'missing' if value is None else a_few([value])}{others}. A distance must be a number "
+        f"of at least 0; {remedy}."
+    )
+
+
+def point_distances(clients: Nodes, facilities: Nodes | None) -> ksupplier.Points:
+    """Distances by coordinates, which every node must have. No facilities means k-center."""
+    origins = _checked_coordinates(clients)
+    if facilities is None:
+        return ksupplier.Points(origins, geographic=clients.geographic)
+    sites = _checked_coordinates(facilities)
+    if _system(clients) != _system(facilities):
+        raise InputError(
+            f"The points are of mixed systems: {_system(clients)} for "
+            f"{counted(len(clients), 'client')} ({a_few(clients.ids, 3)}), but "
+            f"{_system(facilities)} for {counted(len(facilities), 'facility')} "
+            f"({a_few(facilities.ids, 3)}). Convert them to one system."
+        )
+    return ksupplier.Points(origins, sites, geographic=clients.geographic)
+
+
+def _checked_coordinates(nodes: Nodes) -> np.ndarray:
+    points = np.full((len(nodes), 1), np.nan) if nodes.coordinates is None else nodes.coordinates
+    nodes.refuse(
+        ~np.isfinite(points).all(axis=1),
+        "The location is missing, or is not made of numbers,",
+        "Fill it in, or set point_property to the property that holds it.",
+    )
+    if nodes.geographic:
+        nodes.refuse(
+            (np.abs(points[:, 1]) > 90) | (np.abs(points[:, 0]) > 360),
+            "The latitude or longitude is out of range",
+            "They may be swapped, or not in degrees.",
+        )
+    return points
+
+
+def _system(nodes: Nodes) -> str:
+    dimensions = 0 if nodes.coordinates is None else nodes.coordinates.shape[1]
+    return f"{'geographic' if nodes.geographic else 'cartesian'} {dimensions}D"
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)

@@ -1,0 +1,1 @@
+"""Stored plans: writing, reading and removing them, each as a whole."""

@@ -1,0 +1,107 @@
+"""The properties of a (:SitingRun) node. Every later release must read what this one writes."""
+
+import json
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from siting._model.config import Config
+from siting._model.dataset import Dataset, id_column, objects
+from siting._model.errors import DatabaseError
+from siting._model.plan import Context, Plan, context_of
+
+FORMAT = 1
+"""Rises only if an older release would misread the result. New properties leave it as it is."""
+
+
+def run_properties(plan: Plan, dataset: Dataset) -> dict[str, Any]:
+    """All that is stored of a plan besides its assignments."""
+    config, clusters = context_of(plan).config, plan.clusters
+    sites, outliers = clusters["facility"].tolist(), list(plan.outliers)
+    # A stored list holds values of one type.
+    json_ids = any(len(set(map(type, ids))) > 1 for ids in (sites, outliers))
+    return {
+        "format": FORMAT,
+        "version": version("neo4j-siting"),
+        "runId": plan.run_id,
+        "name": config.name,
+        "config": _config_text(config),
+        "k": config.k,
+        "distance": plan.distance,
+        "status": plan.status,
+        "radius": float(plan.radius),
+        "cost": float(plan.cost),
+        "lowerBound": float(plan.lower_bound),
+        "guarantee": plan.guarantee,
+        "clusters": clusters["cluster"].tolist(),
+        "sites": list(map(json.dumps, sites)) if json_ids else sites,
+        "sizes": clusters["size"].tolist(),
+        "loads": clusters["load"].astype(float).tolist(),
+        "radii": clusters["radius"].astype(float).tolist(),
+        "outliers": list(map(json.dumps, outliers)) if json_ids else outliers,
+        "jsonIds": json_ids,
+        "clientCount": len(dataset.clients),
+        "facilityCount": len(dataset.facilities),
+        "relationshipType": config.write_relationship_type,
+        "relationships": len(plan.assignments),
+        "readMillis": plan.read_millis,
+        "computeMillis": plan.compute_millis,
+        "writeMillis": plan.write_millis,
+    }
+
+
+def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame) -> Plan:
+    """The plan that a run node and its assignments stand for."""
+    sites, outliers = (
+        list(map(json.loads, run[name])) if run["jsonIds"] else run[name]
+        for name in ("sites", "outliers")
+    )
+    loads = run["loads"]
+    clusters = {
+        "cluster": run["clusters"],
+        "facility": id_column(objects(sites)),
+        "size": run["sizes"],
+        "load": list(map(int, loads)) if all(load.is_integer() for load in loads) else loads,
+        "radius": run["radii"],
+    }
+    # A relationship whose cluster was edited into one that the run lacks is no part of the plan.
+    assignments = assignments[assignments["cluster"].isin(run["clusters"])]
+    return Plan(
+        status=run["status"],
+        radius=run["radius"],
+        cost=run["cost"],
+        lower_bound=run["lowerBound"],
+        guarantee=run.get("guarantee"),
+        clusters=pd.DataFrame(clusters),
+        assignments=assignments,
+        outliers=outliers,
+        distance=run["distance"],
+        read_millis=run["readMillis"],
+        compute_millis=run["computeMillis"],
+        relationships_written=run["relationships"],
+        write_millis=run["writeMillis"],
+        run_id=run["runId"],
+        _context=Context(config_of(run)),
+    )
+
+
+def config_of(run: Mapping[str, Any]) -> Config:
+    return Config.parse(json.loads(run["config"]))
+
+
+def require_known_format(node: Mapping[str, Any]) -> None:
+    """Refuse to read or replace what a later release has stored in its own way."""
+    if node.get("format", FORMAT) != FORMAT:
+        raise DatabaseError(
+            f"The plan {node.get('name')!r} is stored in format {node['format']}, and this "
+            f"release knows format {FORMAT}. Upgrade neo4j-siting."
+        )
+
+
+def _config_text(config: Config) -> str:
+    keys = config.to_dict()
+    keys.pop("scheduler", None)  # An address may hold a password, and is no part of the problem.
+    # JSON has no infinity, so that becomes text, which the keys also take.
+    return json.dumps(json.loads(json.dumps(keys), parse_constant=str), ensure_ascii=False)

@@ -1,0 +1,83 @@
+"""From names and properties to the arrays that the solver takes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import ksupplier
+from siting._model.config import Config
+from siting._model.dataset import Dataset, Nodes, as_text, objects
+from siting._model.errors import InputError, a_few, did_you_mean
+from siting._model.groups import named_groups
+
+_YES = {"true", "t", "yes", "y", "x", "1"}
+_NO = {"false", "f", "no", "n", "", "0"}
+
+
+def build_problem(dataset: Dataset, config: Config) -> ksupplier.Problem:
+    """The problem that the keys pose on this data. Raises InputError where they do not fit it."""
+    clients, facilities = dataset.clients, dataset.facilities
+    groups = named_groups(clients, config) if config.group_rules else []
+    try:
+        return ksupplier.Problem(
+            dataset.distances,
+            k=config.require_k(),
+            outliers=min(config.outliers, len(clients)),
+            min_size=config.min_size or 0,
+            max_size=config.max_size,
+            groups=tuple(group.rule for group in groups),
+            redundancy=_redundancy(clients, config.redundancy),
+            colocate=config.shares_sites,
+            demand=_per_node(clients, config.demand_property),
+            capacity=_per_node(facilities, config.capacity, infinite=True),
+            min_load=_per_node(facilities, config.min_load),
+            required=required_sites(facilities, config.required),
+            max_distance=config.max_distance,
+        )
+    except ValueError as error:
+        raise InputError(str(error)) from error
+
+
+def required_sites(facilities: Nodes, required: str | tuple[Any, ...]) -> list[int]:
+    """The positions of the sites that must open. Lone text is a property, or else an id."""
+    if not isinstance(required, str):
+        return _positions(facilities, required, "the id of no facility")
+    values = objects(facilities.properties.get(required, ()))
+    if pd.isna(values).all():
+        return _positions(facilities, (required,), "neither a facility's property nor its id")
+    words = ["" if pd.isna(value) is True else as_text(value).lower() for value in values]
+    facilities.refuse(
+        np.array([word not in _YES and word not in _NO for word in words]),
+        f"{required!r} is neither true nor false",
+        "Correct those values, or give required as a list of ids.",
+    )
+    return [position for position, word in enumerate(words) if word in _YES]
+
+
+def _positions(facilities: Nodes, ids: tuple[Any, ...], fault: str) -> list[int]:
+    positions = facilities.positions_by_spelling(ids)
+    if unknown := [one for one, at in zip(ids, positions, strict=True) if at < 0]:
+        raise InputError(
+            f"required names {a_few(unknown)}: {fault}. The facilities are "
+            f"{a_few(facilities.ids)}.{did_you_mean(unknown[0], facilities.ids[:10_000])}"
+        )
+    return np.unique(positions).tolist()
+
+
+def _per_node(nodes: Nodes, value: float | str | None, *, infinite: bool = False) -> Any:
+    return nodes.amounts(value, infinite=infinite) if isinstance(value, str) else value
+
+
+def _redundancy(clients: Nodes, value: int | str) -> int | np.ndarray:
+    if not isinstance(value, str):
+        return value
+    counts = clients.amounts(value)
+    clients.refuse(
+        (counts < 1) | (counts % 1 != 0) | (counts > np.iinfo(np.int32).max),
+        f"{value!r} is not a whole number of at least 1",
+        "It says how many clusters the client belongs to.",
+    )
+    return counts.astype(np.int64)

@@ -1,0 +1,71 @@
+"""The smallest change to one key that gives a plan. Each is tried before it is suggested."""
+
+from dataclasses import dataclass
+
+import ksupplier
+from siting._planning.reasons.ladders import Ladder, Scan, way_to_loosen
+from siting._planning.reasons.trials import NoPlan, Settings, Trials
+
+
+@dataclass(frozen=True)
+class Change:
+    settings: Settings
+    witness: ksupplier.Solution  # a plan that these settings allow
+    smallest: bool = False  # every smaller change to this key is proved not to work
+
+
+def smallest_change(trials: Trials, key: str) -> Change | None:
+    if key == "max_distance":
+        return _shortest_radius(trials)
+    way = way_to_loosen(trials.case, key)
+    return _climb(trials, key, way) if isinstance(way, Ladder) else _scan(trials, key, way)
+
+
+def _shortest_radius(trials: Trials) -> Change | None:
+    """The least max_distance that works is the best radius without one."""
+    best = trials.solve({"max_distance": None}, gap=0)
+    if isinstance(best, NoPlan):
+        return None
+    return Change({"max_distance": best.radius}, best, smallest=best.status == "optimal")
+
+
+def _scan(trials: Trials, key: str, scan: Scan) -> Change | None:
+    for value in scan.values:
+        verdict = trials.solve({key: value})
+        if not isinstance(verdict, NoPlan):
+            return Change({key: value}, verdict, smallest=scan.exact and not trials.has_doubts)
+        if not trials.may_go_on():
+            break
+    return None
+
+
+def _climb(trials: Trials, key: str, ladder: Ladder) -> Change | None:
+    # Every rung up to `failed` gave no plan, and every one up to `proved` has none.
+    failed = proved = _last_refuted(trials, key, ladder)
+    works, witness = ladder.top + 1, None
+    stride = 1  # the answer is mostly just above what counting refutes, so start with short steps
+    while works - failed > 1 and trials.may_go_on():
+        rung = min(failed + stride, ladder.top if witness is None else (failed + works) // 2)
+        verdict = trials.solve({key: ladder.value(rung)})
+        if isinstance(verdict, NoPlan):
+            failed, stride = rung, 4 * stride
+            proved = rung if verdict is NoPlan.IMPOSSIBLE else proved
+        else:
+            works, witness = rung, verdict
+    if witness is None:
+        return None
+    smallest = ladder.exact and proved == works - 1
+    return Change({key: ladder.value(works)}, witness, smallest)
+
+
+def _last_refuted(trials: Trials, key: str, ladder: Ladder) -> int:
+    """How far up the ladder counting shows that there is no plan. That costs no search."""
+    low, high = 0, ladder.top + 1
+    guesses = [ladder.top, 1]  # most keys are no help at all, or help at once
+    while high - low > 1 and trials.may_go_on():
+        rung = guesses.pop(0) if guesses else (low + high) // 2
+        if trials.is_refuted({key: ladder.value(rung)}):
+            low = rung
+        else:
+            high = rung
+    return low

@@ -1,0 +1,67 @@
+"""Where counting finds no reason: the rules that cannot hold together, found by dropping them."""
+
+from siting._model.config import Config
+from siting._model.errors import counted
+from siting._planning.reasons.case import Case, Reason, figure
+from siting._planning.reasons.changes import Change
+from siting._planning.reasons.totals import most_capacity
+from siting._planning.reasons.trials import NoPlan, Settings, Trials
+
+_RULES = ("max_distance", "max_size", "min_size", "capacity", "min_load", "required")
+
+
+def rules_in_use(config: Config) -> list[str]:
+    """The keys that can only take plans away, so that dropping one is always a loosening."""
+    given = config.to_dict()
+    return [key for key in _RULES if key in given] + config.group_rules
+
+
+def conflict(trials: Trials) -> Reason:
+    """Drop each rule without which there is provably still no plan, and blame the rest."""
+    case = trials.case
+    dropped: Settings = {}
+    for key in rules_in_use(case.config):
+        if trials.solve(dropped | {key: None}) is NoPlan.IMPOSSIBLE:
+            dropped[key] = None
+    rules = [key for key in rules_in_use(case.config) if key not in dropped]
+    setting = f"k={case.k}" + f" and redundancy={case.config.redundancy}" * bool(
+        case.copies.max() > 1
+    )
+    if rules == ["capacity"] and case.demand.min() < case.demand.max():
+        return _packing(case)
+    if not rules:
+        message = (
+            f"With {setting}, no choice of sites reaches {counted(case.must_serve, 'client')} of "
+            f"{case.n_clients:,}, whatever the other rules."
+        )
+        return Reason("k", message, limit=case.k)
+    together = " together" if len(rules) > 1 else ""
+    message = (
+        f"With {setting}, no plan keeps {' and '.join(rules)}{together} and serves "
+        f"{counted(case.must_serve, 'client')} of {case.n_clients:,}."
+    )
+    sites = case.sites(case.required) if "required" in rules else []
+    return Reason("+".join(rules), message, facilities=sites)
+
+
+def _packing(case: Case) -> Reason:
+    needed, room = case.least_total(case.demand * case.copies), most_capacity(case)
+    message = (
+        f"The total demand of {figure(needed)} fits in the capacity of {figure(room)}, but the "
+        f"whole demands do not pack into {counted(case.usable, 'cluster')} that can reach them. "
+        "A demand is never split between sites."
+    )
+    return Reason("capacity", message, needed, room)
+
+
+def joint_change(trials: Trials) -> Change | None:
+    """Rules to drop together: all of them, less each that can be put back."""
+    dropped = dict.fromkeys(rules_in_use(trials.case.config))
+    witness = trials.solve(dropped)
+    if isinstance(witness, NoPlan):
+        return None
+    for key in list(dropped):
+        fewer = {other: None for other in dropped if other != key}
+        if fewer and not isinstance(verdict := trials.solve(fewer), NoPlan):
+            dropped, witness = fewer, verdict
+    return Change(dropped, witness)

@@ -1,0 +1,130 @@
+"""The values that each key can take on its way from what was asked to what might work."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from siting._planning.reasons.case import Case
+
+_FARTHEST_SCAN = 64
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Values for rungs 1 to `top`. Whatever plan one rung allows, every higher one allows."""
+
+    top: int
+    value: Callable[[int], Any]
+    exact: bool = True  # no value between two rungs could work where the lower one does not
+
+
+@dataclass(frozen=True)
+class Scan:
+    """Values to try one by one, nearest first, since none stands in for another."""
+
+    values: Iterable[Any]
+    exact: bool = False  # no nearer value is left out
+
+
+def way_to_loosen(case: Case, key: str) -> Ladder | Scan:
+    given = getattr(case.config, key)
+    match key:
+        case "outliers":  # serving nobody is no plan to suggest
+            return _rising(given, case.n_clients - 1)
+        case "k":
+            return _other_k(case)
+        case "max_size" | "max_per_group":
+            return _rising(given, case.n_clients)
+        case "min_size" | "min_per_group":
+            return _falling(given, 0)
+        case "capacity" | "min_load":
+            return _other_load(case, key)
+        case "max_share":
+            return _rising(given, 1, per_unit=100, exact=False)
+        case "share_tolerance":
+            return _rising(given, 0.99, per_unit=100, exact=False)
+        case "min_share":
+            return _falling(given, 0, per_unit=100, exact=False)
+        case "diversity":
+            return _falling(given, 1, per_unit=100, exact=False)
+        case "redundancy":  # fewer copies can break a lower bound, so this is no ladder
+            most = int(min(case.copies.max() - 1, case.usable))
+            return Scan(range(most, 0, -1), exact=not isinstance(given, str))
+        case "required":
+            ids = case.sites(case.required)
+            fewer = (ids[:at] + ids[at + 1 :] for at in range(min(len(ids), _FARTHEST_SCAN)))
+            return Scan(itertools.chain(fewer, [[]]))
+        case "colocate":
+            return Scan([] if case.problem.colocate else [True])
+        case _:
+            return Scan([None])
+
+
+def _other_k(case: Case) -> Ladder | Scan:
+    if isinstance(case.config.min_size, tuple) or isinstance(case.config.max_size, tuple):
+        return Scan([])  # another k needs other lists: that is no single change
+    most = int(case.copies.sum()) + len(case.required) if case.problem.colocate else case.n_sites
+    most = min(most, 1_000_000)
+    if not case.must_fill:
+        return _rising(case.k, most)
+    # Each further cluster must be filled, so fewer may work where more do not.
+    above = range(case.k + 1, min(most, case.k + _FARTHEST_SCAN) + 1)
+    below = range(min(case.k - 1, most), 0, -1)
+    is_complete = most <= case.k + _FARTHEST_SCAN or case.k <= _FARTHEST_SCAN
+    return Scan(sorted([*above, *below], key=lambda k: abs(k - case.k)), exact=is_complete)
+
+
+def _other_load(case: Case, key: str) -> Ladder:
+    """A bound on loads matters only at the multiples of the demands' last decimal."""
+    for per_unit in (10**decimals for decimals in range(7)):
+        scaled = case.demand * per_unit
+        if exact := bool(np.allclose(scaled, scaled.round(), rtol=1e-12, atol=0)):
+            break
+    given, total = getattr(case.config, key), float(case.demand.sum())
+    # One number takes the place of a property, so every number is worth a try.
+    if key == "capacity":
+        return _rising(-1 / per_unit if isinstance(given, str) else given, total, per_unit, exact)
+    return _falling(total + 1 if isinstance(given, str) else given, 0, per_unit, exact)
+
+
+def _rising(given: Any, highest: float, per_unit: int = 1, exact: bool = True) -> Ladder:
+    """Lift the lowest of the given bounds, and then with it those that it reaches."""
+    first = math.floor(round(min([highest, *_bounds(given)]) * per_unit, 6))
+    top = math.ceil(round(highest * per_unit, 6)) - first
+
+    def value(rung: int) -> Any:
+        return _changed(given, lambda bound: max(bound, _plain(first + rung, per_unit)))
+
+    return Ladder(top, value, exact)
+
+
+def _falling(given: Any, lowest: int, per_unit: int = 1, exact: bool = True) -> Ladder:
+    first = math.ceil(round(max([lowest, *_bounds(given)]) * per_unit, 6))
+
+    def value(rung: int) -> Any:
+        return _changed(given, lambda bound: min(bound, _plain(first - rung, per_unit)))
+
+    return Ladder(first - lowest * per_unit, value, exact)
+
+
+def _plain(count: int, per_unit: int) -> float:
+    return count // per_unit if count % per_unit == 0 else count / per_unit
+
+
+def _bounds(given: Any) -> Iterator[float]:
+    """The numbers in one bound, a list of them, or a map per group."""
+    if isinstance(given, dict | tuple):
+        for inner in given.values() if isinstance(given, dict) else given:
+            yield from _bounds(inner)
+    else:
+        yield given
+
+
+def _changed(given: Any, change: Callable[[float], float]) -> Any:
+    if isinstance(given, dict):
+        return {name: _changed(inner, change) for name, inner in given.items()}
+    return [change(bound) for bound in given] if isinstance(given, tuple) else change(given)

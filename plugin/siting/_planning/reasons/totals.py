@@ -1,0 +1,110 @@
+"""Reasons that hold wherever the sites are: too few sites, too little room, too few clients."""
+
+import numpy as np
+
+from siting._model.errors import a_few, counted
+from siting._planning.reasons.case import Case, Reason, Reasons, exceeds, figure
+
+
+def sites(case: Case) -> Reasons:
+    if len(case.required) > case.k:
+        ids = case.sites(case.required)
+        message = f"required names {len(ids):,} sites ({a_few(ids)}), but k is {case.k}."
+        yield Reason("required", message, len(ids), case.k, facilities=ids)
+    if case.must_fill > case.usable:
+        message = (
+            f"{case.must_fill:,} of the k={case.k} clusters must have clients, each at a site of "
+            f"its own, and the data has {counted(case.n_sites, 'site')}."
+        )
+        yield Reason("k", message, case.must_fill, case.n_sites)
+
+
+def redundancy(case: Case) -> Reasons:
+    short = case.copies > case.usable
+    if short.sum() > case.outliers:
+        ids, most = case.clients(short), case.copies.max()
+        cause = f"k is {case.k}" if case.usable == case.k else "each needs a site of its own"
+        message = (
+            f"redundancy asks for up to {figure(most)} different clusters for "
+            f"{counted(len(ids), 'client')} ({a_few(ids)}), but there can be only "
+            f"{case.usable:,}: {cause}."
+        )
+        yield Reason("redundancy", message, most, case.usable, clients=ids)
+
+
+def sizes(case: Case) -> Reasons:
+    for cluster in np.flatnonzero(case.min_size > case.max_size)[:1]:
+        least, most = case.min_size[cluster], case.max_size[cluster]
+        message = f"min_size {figure(least)} is above max_size {figure(most)}."
+        yield Reason("min_size", message, least, most)
+    unit = "client" if case.copies.max() == 1 else "assignment"
+    needed, room = case.least_total(case.copies), np.sort(case.max_size)[-case.usable :].sum()
+    if needed > room:
+        message = (
+            f"max_size leaves room for {counted(int(room), unit)} in "
+            f"{counted(case.usable, 'cluster')}, but {figure(needed)} must be placed"
+            f"{case.despite_outliers}."
+        )
+        yield Reason("max_size", message, needed, room)
+    asked, present = case.min_size.sum(), case.copies.sum()
+    if asked > present:
+        message = (
+            f"min_size asks for {counted(int(asked), unit)} in {counted(case.k, 'cluster')}, "
+            f"but the data has {figure(present)}."
+        )
+        yield Reason("min_size", message, present, asked)
+
+
+def capacity(case: Case) -> Reasons:
+    largest = case.capacity.max()
+    heavy = exceeds(case.demand, largest)
+    if heavy.sum() > case.outliers:
+        ids, most = case.clients(heavy), case.demand.max()
+        message = (
+            f"The largest capacity is {figure(largest)}, below the demand of "
+            f"{counted(len(ids), 'client')} ({a_few(ids)}), which is up to {figure(most)}. "
+            "A demand goes whole to one site."
+        )
+        yield Reason("capacity", message, most, largest, clients=ids)
+    needed, room = case.least_total(case.demand * case.copies), most_capacity(case)
+    if exceeds(needed, room):
+        among = ", the required sites among them," if len(case.required) else ""
+        message = (
+            f"The capacity of {counted(case.usable, 'cluster')}{among} is at most {figure(room)}, "
+            f"but the demand is {figure(needed)}{case.despite_outliers}."
+        )
+        yield Reason("capacity", message, needed, room, facilities=case.sites(case.required))
+
+
+def most_capacity(case: Case) -> float:
+    """That of the required sites, and of the largest ones for the clusters that remain."""
+    free = max(0, case.k - len(case.required))
+    if case.problem.colocate:
+        others = np.full(free, case.capacity.max())
+    else:
+        others = -np.sort(-np.delete(case.capacity, case.required))[:free]
+    return float(case.capacity[case.required].sum() + others.sum())
+
+
+def min_load(case: Case) -> Reasons:
+    most = np.minimum(case.capacity, case.demand.sum())
+    closed = exceeds(case.min_load, most)
+    blamed = np.arange(case.n_sites) if closed.all() and case.must_serve else case.required
+    if len(blamed := blamed[closed[blamed]]):
+        ids, first = case.sites(blamed), blamed[0]
+        bound = "its capacity" if most[first] == case.capacity[first] else "all the demand"
+        message = (
+            f"min_load keeps {'every site' if closed.all() else 'a required site'} closed "
+            f"({a_few(ids)}): {a_few(ids[:1])} must take {figure(case.min_load[first])}, and "
+            f"{bound} is {figure(most[first])}."
+        )
+        yield Reason("min_load", message, most[first], case.min_load[first], facilities=ids)
+        return
+    asked, present = case.min_load[case.required].sum(), (case.demand * case.copies).sum()
+    if exceeds(asked, present):
+        ids = case.sites(case.required)
+        message = (
+            f"min_load adds up to {figure(asked)} at the required sites ({a_few(ids)}), "
+            f"but all the demand is {figure(present)}."
+        )
+        yield Reason("min_load", message, present, asked, facilities=ids)

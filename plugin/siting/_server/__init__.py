@@ -1,5 +1,0 @@
-"""A private Neo4j Community server, run from Python packages alone."""
-
-from siting._server.local import DEFAULT_VERSION, LocalServer
-
-__all__ = ["DEFAULT_VERSION", "LocalServer"]

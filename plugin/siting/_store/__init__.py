@@ -1,1 +1,0 @@
-"""Everything that is sent to Neo4j: datasets come out of it, and plans and files go in."""

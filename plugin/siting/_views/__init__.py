@@ -1,0 +1,1 @@
+"""Showing and saving plans: reports, exports and comparisons."""

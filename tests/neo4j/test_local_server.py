@@ -1,0 +1,105 @@
+"""`siting db` and `siting demo`. The restart in test_crashes shows that the data is kept."""
+
+import json
+import os
+import socket
+
+import psutil
+import pytest
+
+import siting
+from siting._cli import demo as example
+from siting._neo4j.server import LocalServer, jars
+from siting._neo4j.server.launch import free_port
+
+
+@pytest.fixture
+def home(server, cypher, monkeypatch):
+    monkeypatch.setenv("SITING_HOME", str(server.home))
+    return server.home
+
+
+def test_it_listens_on_loopback_only_and_reports_to_nobody(server, cypher):
+    sockets = server._process().net_connections()
+    open_ports = [one for one in sockets if one.status != psutil.CONN_ESTABLISHED]
+    assert open_ports and all(one.laddr.ip.endswith("127.0.0.1") for one in open_ports)
+    rows = cypher("""SHOW SETTINGS YIELD name, value WHERE name IN ['dbms.usage_report.enabled',
+        'client.allow_telemetry', 'server.http.enabled', 'dbms.fleet_manager.enabled',
+        'server.fleet_discovery.enabled'] RETURN DISTINCT value""")
+    assert rows == [{"value": "false"}]
+
+
+def test_its_password_is_generated_and_private(server, home, cli):
+    password = server.auth[1]
+    with pytest.raises(siting.DatabaseError, match="password"):
+        siting.connect(server.uri, ("neo4j", "neo4j"))
+    assert (home / "server.json").stat().st_mode & 0o077 == 0
+    assert password not in " ".join(server._process().cmdline()) + cli("db", "status")
+    assert password in cli("db", "status", "--show-password")
+
+
+def test_a_second_start_finds_the_first(server, home, cli):
+    pid = server._process().pid
+    assert cli("db", "start", "--json")["uri"] == server.uri
+    assert server._process().pid == pid
+    assert "belongs to Neo4j" in cli("db", "start", "--neo4j-version", "4.4.0", code=2)
+
+
+def test_a_process_that_took_over_the_id_is_not_the_server(tmp_path, monkeypatch, cli):
+    monkeypatch.setenv("SITING_HOME", str(tmp_path))
+    state = {"version": "5.26.30", "password": "x", "pid": os.getpid()}
+    (tmp_path / "server.json").write_text(json.dumps(state))
+    assert "stopped" in cli("db", "status", code=1)
+    assert "not running" in cli("db", "stop")
+
+
+def test_a_start_that_fails_says_why(server, tmp_path):
+    (tmp_path / "conf").mkdir()
+    (tmp_path / "conf" / "neo4j.conf").write_text("server.memory.heap.max_size=plenty\n")
+    with pytest.raises(siting.DatabaseError, match=r"did not start.*Xmxplenty"):
+        LocalServer(tmp_path).start(server.version, port=0)
+
+
+def test_a_port_in_use_is_passed_over():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert free_port(port) != port
+    assert free_port(port) == port
+
+
+def test_a_download_that_was_cut_short_is_not_taken_for_whole(tmp_path, monkeypatch):
+    jar, steps = tmp_path / "org" / "kernel.jar", []
+    jar.parent.mkdir()
+
+    def cut_short(_, resolver):
+        assert not jar.exists()
+        with resolver.progress_callback(jar.name, 9_000_000) as advance:
+            jar.write_text("half")
+            advance(3_000_000)
+            raise ConnectionResetError
+
+    monkeypatch.setattr(jars, "_cache", lambda: tmp_path)
+    monkeypatch.setattr(jars.jgo, "build", cut_short)
+    for _ in range(2):
+        with pytest.raises(siting.DatabaseError, match="could not be downloaded"):
+            jars.fetch_jars("5.26.30", steps.append)
+    assert "3 of about" in steps[0]
+
+
+def test_the_demo_uses_the_local_server_and_its_own_labels(
+    home, cli, cypher, town, everything, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("NEO4J_URI", "not the demo's business")
+    monkeypatch.chdir(tmp_path)
+    nodes, links = everything()
+
+    output = cli("demo")
+    assert "GeoNames" in output and example.QUERY in output
+    assert "Lausanne" in (tmp_path / "siting-demo.html").read_text(encoding="utf-8")
+    sizes = [row["places"] for row in cypher(example.QUERY)]
+    assert len(sizes) == 8 and min(sizes) >= 20 and max(sizes) <= 180
+    assert sum(sizes) >= 776 - 15
+
+    cypher("""MATCH (n) WHERE all(label IN labels(n) WHERE label STARTS WITH 'Siting')
+        CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 5 ROWS""")
+    assert everything() == (nodes, links)
