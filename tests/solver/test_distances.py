@@ -62,3 +62,12 @@ def test_a_degree_on_the_equator_is_as_long_as_in_neo4j():
 def test_a_bad_length_is_refused(length):
     with pytest.raises(ValueError, match="negative or NaN"):
         Table([0], [0], [length], (1, 1))
+
+
+@pytest.mark.parametrize("heights", [(), (800,)])
+def test_geographic_distances_in_another_unit(heights):
+    places = [[7.45, 46.95, *heights], [-77.03, -12.04, *(0 for _ in heights)]]
+    metres, kilometres = (
+        Points(places, geographic=True, metres_per_unit=size).from_sites([0]) for size in (1, 1000)
+    )
+    assert kilometres == pytest.approx(metres / 1000, rel=1e-12)

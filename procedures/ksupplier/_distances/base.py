@@ -19,10 +19,10 @@ class Distances:
     same_nodes: bool
     """True for k-center: site i is client i."""
 
-    def __init__(self, oracle: Oracle) -> None:
-        self._oracle = oracle
-        self.n_clients, self.n_sites = oracle.n_clients, oracle.n_sites
-        self.same_nodes = oracle.same_nodes
+    def __init__(self, _oracle: Oracle) -> None:
+        self._oracle = _oracle
+        self.n_clients, self.n_sites = _oracle.n_clients, _oracle.n_sites
+        self.same_nodes = _oracle.same_nodes
 
     def between(self, clients: ArrayLike, sites: ArrayLike) -> Floats:
         """The distance of each (client, site) pair."""

@@ -14,27 +14,35 @@ from ksupplier._distances.boxes import Boxes
 from ksupplier._distances.oracle import Oracle, runs
 from ksupplier._tuning import Points as tuning
 
-_EARTH_RADIUS = 6_378_140.0  # The sphere of Neo4j's point.distance, in metres.
+# The sphere of Neo4j's point.distance. An oracle has its own radius, in the unit of its distances.
+_NEO4J_SPHERE_METRES = 6_378_140.0
 
 
 class Points(Distances):
     """Straight-line distances between rows of coordinates. Without `sites` it is k-center.
 
     With `geographic`, the columns are longitude and latitude in degrees and perhaps a height, and
-    distances are metres over the earth, as Neo4j's `point.distance` gives them.
+    distances are metres over the earth, as Neo4j's `point.distance` gives them. With
+    `metres_per_unit` at 1000, those distances are kilometres.
 
     >>> Points([[0, 0], [3, 4]]).between([0], [1]).tolist()
     [5.0]
     """
 
     def __init__(
-        self, clients: ArrayLike, sites: ArrayLike | None = None, geographic: bool = False
+        self,
+        clients: ArrayLike,
+        sites: ArrayLike | None = None,
+        geographic: bool = False,
+        *,
+        metres_per_unit: float = 1,
     ) -> None:
-        of_clients = _embed(clients, geographic)
-        of_sites = of_clients if sites is None else _embed(sites, geographic)
+        of_clients = _embed(clients, geographic, metres_per_unit)
+        of_sites = of_clients if sites is None else _embed(sites, geographic, metres_per_unit)
         if of_clients.xyz.shape[1] != of_sites.xyz.shape[1]:
             raise ValueError("clients and sites must have the same number of coordinates")
-        super().__init__(PointOracle(of_clients, of_sites, geographic))
+        earth_radius = _NEO4J_SPHERE_METRES / metres_per_unit
+        super().__init__(PointOracle(of_clients, of_sites, geographic, earth_radius))
 
 
 class _Cloud:
@@ -45,7 +53,10 @@ class _Cloud:
 
 
 class PointOracle(Oracle):
-    def __init__(self, clients: _Cloud, sites: _Cloud, geographic: bool) -> None:
+    def __init__(
+        self, clients: _Cloud, sites: _Cloud, geographic: bool, earth_radius: float
+    ) -> None:
+        self._earth_radius = earth_radius
         self._clients, self._sites, self._geographic = clients, sites, geographic
         self.n_clients, self.n_sites = len(clients.xyz), len(sites.xyz)
         self.same_nodes = clients is sites
@@ -56,7 +67,7 @@ class PointOracle(Oracle):
         steps = self._clients.xyz.take(clients, axis=0) - self._sites.xyz.take(sites, axis=0)
         lengths = self._over_ground(cdist(np.zeros((1, steps.shape[1])), steps)[0])
         if self._has_heights:
-            return _climb(lengths, self._sites.heights[sites], self._clients.heights[clients])
+            return self._climb(lengths, self._sites.heights[sites], self._clients.heights[clients])
         return lengths
 
     def block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
@@ -68,18 +79,24 @@ class PointOracle(Oracle):
         if self._has_heights:
             rows = slice(None) if sites is None else sites
             columns = slice(None) if clients is None else clients
-            return _climb(lengths, self._sites.heights[rows, None], self._clients.heights[columns])
+            return self._climb(
+                lengths, self._sites.heights[rows, None], self._clients.heights[columns]
+            )
         return lengths
 
     def of_clients(self, clients: Ints) -> "PointOracle":
         part = _Cloud(self._clients.xyz[clients], self._clients.heights[clients])
-        return PointOracle(part, self._sites, self._geographic)
+        return PointOracle(part, self._sites, self._geographic, self._earth_radius)
 
     def _over_ground(self, chords: Floats) -> Floats:
         if self._geographic:
             np.arcsin(np.minimum(chords, 1.0, out=chords), out=chords)
-            chords *= 2 * _EARTH_RADIUS
+            chords *= 2 * self._earth_radius
         return chords
+
+    def _climb(self, over_ground: Floats, one_height: Floats, other_height: Floats) -> Floats:
+        at_mean_height = over_ground * (1 + (one_height + other_height) / (2 * self._earth_radius))
+        return np.hypot(at_mean_height, one_height - other_height)
 
     def is_metric(self, clock: Clock) -> bool:
         return not self._has_heights
@@ -107,11 +124,13 @@ class PointOracle(Oracle):
             clock.check()
             chords = cdist(site_centres[rows], client_centres) * (1 - 1e-6)  # For the short floats.
             chords -= site_spreads[rows, None] + client_spreads
-            floor[rows] = self._over_ground(np.maximum(chords, 0)) * (1 + lowest / _EARTH_RADIUS)
+            floor[rows] = self._over_ground(np.maximum(chords, 0)) * (
+                1 + lowest / self._earth_radius
+            )
         return floor
 
 
-def _embed(points: ArrayLike, geographic: bool) -> _Cloud:
+def _embed(points: ArrayLike, geographic: bool, metres_per_unit: float) -> _Cloud:
     """The earth becomes a sphere of diameter 1."""
     columns = np.array(points, dtype=np.float64, order="C")
     if columns.ndim == 1:
@@ -126,12 +145,7 @@ def _embed(points: ArrayLike, geographic: bool) -> _Cloud:
     longitude, latitude = np.radians(columns[:, :2]).T
     ring = np.cos(latitude)
     unit = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-    return _Cloud(unit / 2, columns[:, 2] if columns.shape[1] == 3 else heights)
-
-
-def _climb(over_ground: Floats, one_height: Floats, other_height: Floats) -> Floats:
-    at_mean_height = over_ground * (1 + (one_height + other_height) / (2 * _EARTH_RADIUS))
-    return np.hypot(at_mean_height, one_height - other_height)
+    return _Cloud(unit / 2, columns[:, 2] / metres_per_unit if columns.shape[1] == 3 else heights)
 
 
 def _balls(points: Floats, cells: Ints) -> tuple[Floats, Floats]:
