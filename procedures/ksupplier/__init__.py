@@ -11,6 +11,7 @@ from ksupplier._greedy import Cover, bicriteria, greedy_cover
 from ksupplier._model.problem import Group, Problem
 from ksupplier._model.solution import Assignment, Infeasible, Progress, Solution, Undecided
 from ksupplier._portfolio.workers import Remote
+from ksupplier._precompile import precompile
 from ksupplier._solve import partition, solve
 
 __all__ = [
@@ -34,5 +35,6 @@ __all__ = [
     "check",
     "greedy_cover",
     "partition",
+    "precompile",
     "solve",
 ]

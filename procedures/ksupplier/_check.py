@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
+from ksupplier._distances import oracle_of
 from ksupplier._model.problem import Problem
 from ksupplier._model.solution import Assignment
 
@@ -83,9 +84,9 @@ def _clients(problem: Problem, plan: Assignment) -> Iterator[Violation]:
 
 def _trips(problem: Problem, plan: Assignment) -> Iterator[Violation]:
     sites = plan.sites[plan.clusters]
-    trips = problem.distances.between(plan.clients, sites)
+    trips, rounding = oracle_of(problem.distances).recount(plan.clients, sites)
     limit = math.inf if problem.max_distance is None else problem.max_distance
-    for row in _where(np.isinf(trips) | (trips > limit)):
+    for row in _where(np.isinf(trips) | (trips > limit * (1 + rounding))):
         rule = "unreachable" if math.isinf(trips[row]) else "max_distance"
         cluster, client, site = int(plan.clusters[row]), int(plan.clients[row]), int(sites[row])
         yield Violation(rule, float(trips[row]), limit, cluster, client, site)

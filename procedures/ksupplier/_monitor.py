@@ -6,8 +6,9 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 
-from ksupplier._base.clock import Clock, OutOfTime
+from ksupplier._base.clock import Clock, OutOfTime, working_time
 from ksupplier._methods.auto import Auto
 from ksupplier._model.solution import Progress
 
@@ -20,13 +21,14 @@ class Monitor:
         self, on_progress: Callable[[Progress], None] | None, stop: threading.Event | None
     ) -> None:
         self._on_progress, self._stop = on_progress, stop or threading.Event()
-        self._began = time.monotonic()
+        self._began, self._work_began = time.monotonic(), working_time.now()
         self._told = Progress(-math.inf, math.inf, 0.0)
         self.interrupted = False
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._began
+        """Those that count towards the time limit."""
+        return working_time.now() - self._work_began
 
     def run(self, work: Callable[[], None], clock: Clock, method: Auto, reserve: float = 0) -> None:
         """Wait for the work or for the clock, of which `reserve` is kept once there is a plan."""
@@ -52,8 +54,9 @@ class Monitor:
         # A search that ends at its gap may settle on an earlier plan, so that it repeats.
         told, layout = self._told, method.layout
         radius = min(told.radius, layout.radius if layout else math.inf)
-        now = Progress(self.seconds, radius, min(method.bound, radius))
-        is_news = (now.radius, now.lower_bound) != (told.radius, told.lower_bound)
+        seconds = time.monotonic() - self._began
+        now = Progress(seconds, radius, min(method.bound, radius), working_time.is_paused)
+        is_news = replace(now, seconds=told.seconds) != told
         if is_news or now.seconds > told.seconds + _PROGRESS_SECONDS:
             self._told = now
             self._on_progress(now)

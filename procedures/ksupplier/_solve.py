@@ -4,6 +4,7 @@ import math
 import os
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -20,6 +21,7 @@ from ksupplier._model.problem import Problem
 from ksupplier._model.solution import Assignment, Infeasible, Progress, Solution, Undecided
 from ksupplier._monitor import Monitor
 from ksupplier._partition import Layout, least_radius
+from ksupplier._partition.shifts import shifted_nearer
 from ksupplier._partition.tie_break import TieBreak, is_better
 from ksupplier._portfolio.workers import Remote, Workers
 from ksupplier._tuning import TieBreak as tuning
@@ -43,13 +45,15 @@ def solve(
     """Find a legal plan of small radius, and prove how small a radius can be.
 
     Among plans with its sites and radius, the solution serves the most clients and then has the
-    least total distance, as far as time allows. A run that ends by proof on one machine gives the
-    same plan for the same seed and concurrency.
+    least total distance, as far as time allows. In any case no client passes a nearer open site
+    that the rules would let it move to. A run that ends by proof on one machine gives the same plan
+    for the same seed and concurrency.
 
     Args:
         method: "auto" is exact on any distances, given time. "fpt" is Goyal and Jaiswal's
             algorithm, whose factor of 2 (k-center) or 3 needs a metric and `colocate`.
-        time_limit: Seconds, after which the best plan so far comes back.
+        time_limit: Seconds, after which the best plan so far comes back. The time that a first
+            run spends on compiling is not counted.
         gap: Stop once `radius <= (1 + gap) * lower_bound`. Infinity returns the first plan.
         concurrency: Threads; by default one for each core.
         start: An earlier plan. If it is still legal it comes back unless a better one is found.
@@ -86,13 +90,13 @@ def solve(
     left = (
         0
         if monitor.interrupted
-        else time_limit * tuning.overtime - monitor.seconds - _recount_seconds(instance)
+        else time_limit * tuning.overtime - monitor.seconds - _closing_seconds(instance)
     )
     clock = Clock(max(0, left) + tuning.grace_seconds)
     effort = tuning.effort if math.isfinite(gap) else tuning.hasty_effort
     tie_break = TieBreak(instance, layout, Budget(clock, effort))
     monitor.run(tie_break.run, clock, search)
-    layout = tie_break.layout
+    layout = tie_break.layout if tie_break.is_least else shifted_nearer(instance, tie_break.layout)
     if isinstance(earlier, Layout) and start is not None and not is_better(layout, earlier):
         rows = start, problem.distances.between(start.clients, start.sites[start.clusters])
     else:
@@ -152,9 +156,10 @@ def _recounted(
     guarantee: int | None = None,
     interrupted: bool = False,
 ) -> Solution:
-    if violations := check(problem, assignment):
-        raise RuntimeError(f"a bug: the plan failed its recount, and is withheld: {violations[0]}")
     radius = float(distances.max(initial=0))
+    limit = radius if problem.max_distance is None else min(radius, problem.max_distance)
+    if violations := check(replace(problem, max_distance=limit), assignment):
+        raise RuntimeError(f"a bug: the plan failed its recount, and is withheld: {violations[0]}")
     if bound > radius * (1 + 1e-9):
         raise RuntimeError(f"a bug: the bound {bound} exceeds the radius {radius} of a legal plan")
     served = np.bincount(assignment.clients, minlength=problem.distances.n_clients)
@@ -166,11 +171,14 @@ def _recounted(
 
 def _tie_break_reserve(instance: Instance, time_limit: float) -> float:
     tie_break = 0 if instance.goes_to_nearest else instance.n_clients * tuning.seconds_per_client
-    return min(time_limit / 4, tie_break + _recount_seconds(instance))
+    return min(time_limit / 4, tie_break + _closing_seconds(instance))
 
 
-def _recount_seconds(instance: Instance) -> float:
-    return instance.distances.seconds(instance.k, instance.n_clients)
+def _closing_seconds(instance: Instance) -> float:
+    """For the last shifts and the recount, which no clock cuts short."""
+    passes = 1 if instance.goes_to_nearest else tuning.closing_passes
+    count = instance.most_open
+    return passes * instance.distances.ball_seconds(count, min(1, tuning.closing_overlap / count))
 
 
 def _cores() -> int:

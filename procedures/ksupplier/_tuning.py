@@ -41,6 +41,8 @@ class Construction:
     sample_seconds = 1.0  # unless their distances take longer than this.
     effort = 1.0  # For the partition of the first sites.
     overload = 2.5  # If a site would get this many times its room, the sites follow the load.
+    dispersion_seconds = 2.0  # The longest that the dispersion bound's traversal may take.
+    dispersion_doublings = 12  # How often its balls double before they hold everything.
     core_clients = 12  # The most far members that decide where a cluster's center is.
 
 
@@ -54,6 +56,13 @@ class Points:
     few_cells = 1_600  # Up to this many cells are cut afresh each time.
     most_cells = 16_500  # More come from one cut into this many, which is kept.
     fewest_sites_for_a_tree = 24  # With more sites, a k-d tree finds the nearest.
+    fewest_pairs_for_a_tree = 200_000  # With more pairs, it also finds those within a radius,
+    largest_share_for_a_tree = 0.05  # if they are at most this share of all,
+    most_axes_for_a_tree = 5  # and the points have no more coordinates than this.
+
+
+class Network:
+    fewest_nodes_to_compile = 10_000  # Smaller networks are searched by scipy.
 
 
 class Partition:
@@ -71,6 +80,9 @@ class TieBreak:
     flow_arcs = 300_000  # The largest flow that is solved in one piece,
     program_arcs = 1_500  # and the largest integer program.
     seconds_per_client = 5e-6  # The search ends this much early, to leave time for it.
+    closing_passes = 3  # The last shifts and the recount read the open sites' balls this often,
+    closing_overlap = 4  # and a client is in about this many of them.
+    most_interpreted_shifts = 3_000  # Fewer possible shifts are not worth loading numba for.
     overtime = 1.04  # It may run to this multiple of the time limit,
     grace_seconds = 0.4  # and this much more. The limit is promised to 10% and a second.
 

@@ -25,6 +25,7 @@ PAPER_RULES = [
 FIELD_RULES = ["capacity", "demand", "min-load", "required", "max-distance"]
 METRICS = ["points", "paths", "metric-table"]
 NON_METRICS = ["table", "sparse", "one-way"]
+SIZES = [1e-9, 1e-3, 1, 1, 1e3, 1e15]
 
 
 def random_problem(seed, rules, kinds=METRICS + NON_METRICS, **fixed):
@@ -40,6 +41,38 @@ def random_problem(seed, rules, kinds=METRICS + NON_METRICS, **fixed):
         rule = _rule(draw, name, n, distances.n_sites, k)
         keys |= rule | {"groups": keys["groups"] + rule.get("groups", [])}
     return Problem(distances, k, **keys | fixed)
+
+
+def extreme_problem(seed):
+    """Ties, many dimensions, exact fits, very unequal numbers, or more clusters than clients."""
+    draw = random.Random(f"extreme {seed}")
+    n = draw.randint(2, 5)
+    k, m = draw.randint(1, 3 + (n < 4)), draw.choice([None, draw.randint(2, 5)])
+    keys = {"outliers": draw.choice([0, 0, 1]), "colocate": draw.random() < 0.5}
+    distances = _extreme_distances(draw, n, m)
+    if draw.random() < 0.7:
+        demand = [draw.choice(SIZES) * draw.choice([math.pi, 2**0.5, 1, 0]) for _ in range(n)]
+        sums = [sum(draw.sample(demand, draw.randint(1, n))) for _ in range(2 * distances.n_sites)]
+        keys |= {"demand": demand, "capacity": sums[::2]}
+        if draw.random() < 0.3:
+            keys["min_load"] = np.minimum(sums[::2], sums[1::2])
+    return Problem(distances, k, **keys)
+
+
+def _extreme_distances(draw, n, m):
+    def length():
+        return draw.choice(SIZES) * draw.choice([0, 0.37, 1, 1, draw.random()])
+
+    match draw.choice(["points", "paths", "table"]):
+        case "points":
+            grid = np.array([[draw.randrange(3) / 10 for _ in range(12)] for _ in range(n + 5)])
+            return Points(grid[:n], m and grid[n : n + m])
+        case "paths":
+            tails, heads = draw.choices(range(4), k=9), draw.choices(range(4), k=9)
+            places = draw.choices(range(4), k=n), m and draw.choices(range(4), k=m)
+            return Paths(tails, heads, [length() for _ in tails], 4, *places, draw.random() < 0.5)
+    matrix = [[length() for _ in range(m or n)] for _ in range(n)]
+    return Table.from_matrix(matrix, same_nodes=m is None)
 
 
 def _distances(draw, kind, n, m):
@@ -103,7 +136,7 @@ def _rule(draw, name, n, m, k):
     return {}
 
 
-def plans(problem, allowed=None):
+def plans(problem, allowed=None, slack=1e-12):
     """The radius, unserved count and total distance of every legal plan on the allowed sites."""
     n, m, k = problem.distances.n_clients, problem.distances.n_sites, problem.k
     lengths = problem.distances.from_clients(range(n)).tolist()
@@ -122,7 +155,7 @@ def plans(problem, allowed=None):
         load, found = sum(demand[c] for c in members), [] if members else [(None, 0, 0)]
         for site in range(m) if allowed is None else set(allowed):
             trips = [lengths[c][site] for c in members]
-            fits = min_load[site] - 1e-9 <= load <= capacity[site] + 1e-9
+            fits = min_load[site] * (1 - slack) <= load <= capacity[site] * (1 + slack)
             if (
                 fits
                 and (members or site in required)
@@ -144,9 +177,9 @@ def plans(problem, allowed=None):
                 yield max(p[1] for p in placed), unserved, sum(p[2] for p in placed)
 
 
-def optimum(problem):
+def optimum(problem, slack=1e-12):
     """The least radius; infinite if there is no plan."""
-    return min((radius for radius, _, _ in plans(problem)), default=math.inf)
+    return min((radius for radius, _, _ in plans(problem, slack=slack)), default=math.inf)
 
 
 def _group_holds(group, members):

@@ -12,6 +12,7 @@ from tests.solver.brute_force import (
     FIELD_RULES,
     METRICS,
     PAPER_RULES,
+    extreme_problem,
     optimum,
     plans,
     random_problem,
@@ -102,3 +103,21 @@ def test_a_search_cut_short_still_has_a_true_bound(gap):
         if (solution := solved(problem, gap=gap)) is not None:
             assert solution.lower_bound <= optimum(problem) <= solution.radius, seed
             assert gap == math.inf or solution.radius <= (1 + gap) * solution.lower_bound, seed
+
+
+@pytest.mark.parametrize("way", ["integer-program", "all-searches", "fpt"])
+def test_extreme_numbers_give_no_false_proof(way, monkeypatch):
+    if way == "all-searches":
+        monkeypatch.setattr(traits, "is_tiny", lambda instance: False)
+    for seed in range(15 * SEEDS):
+        problem = extreme_problem(seed)
+        # The recount forgives a load that is a billionth off, so the optimum is a range.
+        least, most = optimum(problem, slack=1e-9), optimum(problem, slack=1e-15)
+        solution = solved(problem, method="fpt" if way == "fpt" else "auto")
+        if solution is None:
+            assert most == math.inf, seed
+            continue
+        assert solution.lower_bound <= most and least <= solution.radius, seed
+        assert way == "fpt" or solution.status == "optimal", seed
+        if solution.guarantee:
+            assert solution.radius <= solution.guarantee * most * (1 + 1e-6), seed

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from ksupplier import Paths, Points, Table
+from ksupplier import _tuning as tuning
 from ksupplier._base.clock import Clock
 from ksupplier._distances import oracle_of
 
@@ -19,9 +20,48 @@ def samples():
         "heights": Points(globe, geographic=True),
         "paths": Paths(tails, heads, lengths, 60, range(50), range(30, 60)),
         "one-way": Paths(tails, heads, lengths, 60, range(50), directed=True),
+        "unequal": Paths(
+            tails, heads, lengths * 10.0 ** draw.integers(-12, 20, 200), 60, range(50)
+        ),
+        "shared": Paths(tails, heads, lengths.round(), 60, tails[:50], heads[:30], directed=True),
+        "ties": Points(draw.integers(0, 3, (50, 12)) / 10, draw.integers(0, 3, (90, 12)) / 10),
+        "lattice": Points(draw.integers(0, 9, (50, 2)) / 10, draw.integers(0, 9, (200, 2)) / 10),
         "table": Table(tails % 50, heads % 30, lengths, (50, 30)),
         "matrix": Table.from_matrix(draw.random((50, 30))),
     }
+
+
+@pytest.fixture(autouse=True, params=["small", "as-if-large"])
+def size(request, monkeypatch):
+    if request.param == "as-if-large":
+        monkeypatch.setattr(tuning.Network, "fewest_nodes_to_compile", 0)
+        monkeypatch.setattr(tuning.Points, "fewest_pairs_for_a_tree", 0)
+        monkeypatch.setattr(tuning.Points, "largest_share_for_a_tree", 1)
+
+
+@pytest.mark.parametrize("distances", samples().values(), ids=samples())
+def test_balls_hold_exactly_what_is_within_the_radius(distances):
+    oracle, matrix = oracle_of(distances), distances.from_clients(range(distances.n_clients))
+    for radius in np.quantile(matrix[np.isfinite(matrix)], [0, 0.1, 0.5, 1], method="lower"):
+        for rows, within in (matrix, oracle.sites_within), (matrix.T, oracle.clients_within):
+            balls, found = within(np.arange(len(rows)), radius), np.full(rows.shape, np.inf)
+            found[balls.centres, balls.members] = balls.lengths
+            assert np.array_equal(found, np.where(rows <= radius, rows, np.inf))
+            assert len(balls.members) == np.count_nonzero(rows <= radius)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("seed", range(5))
+def test_paths_of_very_unequal_links_agree_with_networkx(seed, directed):
+    draw = np.random.default_rng(seed)
+    tails, heads = draw.integers(0, 25, (2, 50)).tolist()
+    lengths = draw.random(50) * 10.0 ** draw.choice([-200, -9, 0, 0, 0, 7, 15, 200], 50)
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    graph.add_weighted_edges_from(zip(tails, heads, lengths, strict=True))
+    found = Paths(tails, heads, lengths, 25, range(25), directed=directed).from_clients(range(25))
+    for client, expected in nx.shortest_path_length(graph, weight="weight"):
+        row = [expected.get(site, math.inf) for site in range(25)]
+        assert found[client] == pytest.approx(row, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("distances", samples().values(), ids=samples())

@@ -1,6 +1,7 @@
 """Limits on work. Effort steers a search, so that runs repeat; the clock only ever ends one."""
 
 import math
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,14 +16,46 @@ class OutOfEffort(Exception):
     """The question is undecided: it has neither an answer nor a proof that there is none."""
 
 
+class _WorkingTime:
+    """Monotonic seconds that stand still while this process compiles its loops."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pauses = 0
+        self._paused_at = self._lost = 0.0
+
+    @property
+    def is_paused(self) -> bool:
+        return self._pauses > 0
+
+    def now(self) -> float:
+        with self._lock:
+            return (self._paused_at if self._pauses else time.monotonic()) - self._lost
+
+    def pause(self) -> None:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.monotonic()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            self._pauses -= 1
+            if not self._pauses:
+                self._lost += time.monotonic() - self._paused_at
+
+
+working_time = _WorkingTime()
+
+
 class Clock:
     def __init__(self, seconds: float = math.inf) -> None:
-        self._deadline = time.monotonic() + seconds
+        self._deadline = working_time.now() + seconds
         self._interrupts: list[Callable[[], object]] = []
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self._deadline - working_time.now())
 
     def check(self) -> None:
         if not self.remaining:

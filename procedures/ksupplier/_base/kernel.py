@@ -1,38 +1,116 @@
-"""Compiled inner loops. They release the interpreter's lock, so searches run on all cores."""
+"""Compiled inner loops. They release the interpreter's lock, so searches run on all cores.
 
+numba is imported, and a loop compiled, only when that loop is first called. All clocks stand still
+meanwhile, so a first run gets as much search as a later one.
+"""
+
+import contextlib
+import functools
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ksupplier._base.arrays import Flags, Ints, ints
+from ksupplier._base.clock import working_time
 
 Bits = NDArray[np.uint64]
 Lists = tuple[Ints, NDArray[np.uint32]]
 """Where each row starts, and the rows' columns."""
 Function = TypeVar("Function", bound=Callable)
 
-_compile = numba.njit(cache=True, nogil=True, error_model="numpy")
-_INLINED: dict[str, Any] = dict.fromkeys(
-    ["forceinline", "no_cpython_wrapper", "no_cfunc_wrapper"], True
-)
-_INLINED["_nrt"] = False
-_compile_part = numba.njit(error_model="numpy", **_INLINED)
+_setting_up = threading.RLock()
 
-lowest_bit = cast(Callable[[np.uint64], int], trailing_zeros)
-"""The position of a word's lowest set bit. For use in kernels only."""
+
+class _Lazy:
+    """A function that numba gets to see once it is needed. Kernels may call it."""
+
+    def __init__(self, function: Callable, **options: bool) -> None:
+        self.function, self._options = function, options
+        self._compiled: Any = None
+        functools.update_wrapper(self, function)
+
+    @property
+    def compiled(self) -> Any:
+        if self._compiled is None:
+            with _setting_up:
+                self._compiled = self._compiled or self._wrap()
+        return self._compiled
+
+    @property
+    def _numba_type_(self) -> Any:
+        return _numba().typeof(self.compiled)
+
+    def _wrap(self) -> Any:
+        return _numba().njit(self.function, error_model="numpy", **self._options)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.function(*arguments)
+
+
+class Kernel(_Lazy):
+    def _wrap(self) -> Any:
+        compiled = super()._wrap()
+        # Where no folder is writable, each process compiles for itself.
+        with contextlib.suppress(RuntimeError):
+            compiled.enable_caching()
+        return compiled
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.compiled(*arguments)
 
 
 def kernel(function: Function) -> Function:
-    return cast(Function, _compile(function))
+    return cast(Function, Kernel(function, nogil=True))
 
 
 def subroutine(function: Function) -> Function:
     """A part of a kernel. It allocates nothing, so a call costs no reference counting."""
-    return cast(Function, _compile_part(function))
+    part = _Lazy(
+        function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
+    )
+    return cast(Function, part)
+
+
+def interpreted(function: Function) -> Function:
+    """A kernel as plain Python, for work so small that loading numba would take longer."""
+    return cast(Function, cast(Kernel, function).function)
+
+
+class _LowestBit(_Lazy):
+    def _wrap(self) -> Any:
+        from numba.cpython.unsafe.numbers import trailing_zeros
+
+        intrinsic: Any = trailing_zeros
+        return _numba().njit(lambda word: intrinsic(word), **self._options)
+
+
+lowest_bit = _LowestBit(lambda word: (int(word) & -int(word)).bit_length() - 1, forceinline=True)
+"""The position of a word's lowest set bit."""
+
+
+@functools.cache
+def _numba() -> Any:
+    import numba
+    from numba.core import event
+
+    class Compiling(event.Listener):
+        def on_start(self, compilation: Any) -> None:
+            if _is_ours(compilation):
+                working_time.pause()
+
+        def on_end(self, compilation: Any) -> None:
+            if _is_ours(compilation):
+                working_time.resume()
+
+    event.register("numba:compile", Compiling())
+    return numba
+
+
+def _is_ours(compilation: Any) -> bool:
+    return str(compilation.data["dispatcher"].py_func.__module__).startswith("ksupplier.")
 
 
 def packed(flags: Flags) -> Bits:

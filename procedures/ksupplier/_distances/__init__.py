@@ -3,6 +3,7 @@
 Each source has a public class that checks its input, and an oracle that the algorithms ask.
 """
 
+from ksupplier._distances.balls import Balls
 from ksupplier._distances.base import Distances, checked_indices, oracle_of
 from ksupplier._distances.matrix import MatrixOracle
 from ksupplier._distances.oracle import Oracle
@@ -12,6 +13,7 @@ from ksupplier._distances.subset import SubsetOracle
 from ksupplier._distances.table import Table
 
 __all__ = [
+    "Balls",
     "Distances",
     "MatrixOracle",
     "Oracle",

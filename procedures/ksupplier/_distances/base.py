@@ -38,7 +38,8 @@ class Distances:
 
     def nearest_sites(self) -> tuple[Ints, Floats]:
         """For each client its nearest site, and how far that is (infinite if it has none)."""
-        return self._oracle.nearest_sites()
+        sites, lengths = self._oracle.nearest_sites()
+        return sites.copy(), lengths.copy()
 
     def parts(self) -> tuple[Ints, Ints]:
         """A label for each client and each site. No site serves a client of another label."""

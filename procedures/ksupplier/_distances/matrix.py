@@ -59,7 +59,7 @@ class MatrixOracle(Oracle):
             # Without site-to-site distances that way leads over a client.
             others = table[:index]
             apart = row[:index] if self.same_nodes else (others + row).min(axis=1)
-            slack = row.max() * (_ROUNDING - 1)
-            if np.any(np.abs(others - row).max(axis=1) > apart * _ROUNDING + slack):
+            longer, shorter = np.maximum(others, row), np.minimum(others, row)
+            if np.any(longer > (shorter + apart[:, None]) * _ROUNDING):
                 return False
         return True

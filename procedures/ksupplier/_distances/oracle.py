@@ -6,12 +6,14 @@ that read blocks, and a source overrides those that it can answer faster.
 
 import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ksupplier._base.arrays import Floats, Ints, ints, number, slices, stable_order
 from ksupplier._base.clock import Clock
+from ksupplier._distances.balls import Balls
 
 
 class Oracle(ABC):
@@ -37,6 +39,10 @@ class Oracle(ABC):
 
     def nearest_sites(self) -> tuple[Ints, Floats]:
         """For each client its nearest site, and how far that is (infinite if it has none)."""
+        return self._nearest_sites
+
+    @cached_property
+    def _nearest_sites(self) -> tuple[Ints, Floats]:
         if self.same_nodes:
             return np.arange(self.n_sites), np.zeros(self.n_clients)
         return self.nearest(np.arange(self.n_sites))
@@ -49,9 +55,31 @@ class Oracle(ABC):
     def block(self, sites: Ints | None, clients: Ints | None, limit: float = math.inf) -> Floats:
         """Sites by clients, None meaning all. Entries above `limit` may come back infinite."""
 
+    def clients_within(self, sites: Ints, radius: float) -> Balls:
+        """For each of these sites, the clients within a finite radius."""
+        blocks = (
+            self.block(sites[rows], None, radius) for rows in slices(len(sites), self.n_clients)
+        )
+        return Balls.of_rows((row for block in blocks for row in block), radius)
+
+    def sites_within(self, clients: Ints, radius: float) -> Balls:
+        """For each of these clients, the sites within a finite radius."""
+        blocks = (
+            self.block(None, clients[rows], radius) for rows in slices(len(clients), self.n_sites)
+        )
+        return Balls.of_rows((row for block in blocks for row in block.T), radius)
+
+    def recount(self, clients: Ints, sites: Ints) -> tuple[Floats, float]:
+        """`between` without any rounding of the search's, and by what part the two may differ."""
+        return self.between(clients, sites), 0.0
+
     def seconds(self, n_sites: int, n_clients: int) -> float:
         """Roughly what a block of this shape costs. A formula, so that runs repeat."""
         return n_sites * n_clients * 3e-9
+
+    def ball_seconds(self, count: int, share: float) -> float:
+        """The same for this many balls, each of which holds this share of all clients or sites."""
+        return count * 1e-5 + self.seconds(count, max(self.n_clients, self.n_sites))
 
     def affordable(
         self, count: int, seconds: float, fewest: int, n_sites: int | None = None

@@ -1,14 +1,16 @@
 """Distances computed from coordinates, on demand."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from ksupplier._base.arrays import Floats, Ints, ints, slices
+from ksupplier._base.arrays import Floats, Ints, first_of, ints, number, slices, stable_order
 from ksupplier._base.clock import Clock
+from ksupplier._distances.balls import Balls
 from ksupplier._distances.base import Distances
 from ksupplier._distances.boxes import Boxes
 from ksupplier._distances.oracle import Oracle, runs
@@ -16,6 +18,7 @@ from ksupplier._tuning import Points as tuning
 
 # The sphere of Neo4j's point.distance. An oracle has its own radius, in the unit of its distances.
 _NEO4J_SPHERE_METRES = 6_378_140.0
+_LAST_DIGITS = 1 + 1e-12  # A k-d tree adds up in another order than cdist, and so rounds otherwise.
 
 
 class Points(Distances):
@@ -50,6 +53,10 @@ class _Cloud:
 
     def __init__(self, xyz: Floats, heights: Floats) -> None:
         self.xyz, self.heights, self.boxes = xyz, heights, Boxes(xyz)
+
+    @cached_property
+    def tree(self) -> KDTree:
+        return KDTree(self.xyz, balanced_tree=False)
 
 
 class PointOracle(Oracle):
@@ -104,10 +111,64 @@ class PointOracle(Oracle):
     def nearest(self, sites: Ints) -> tuple[Ints, Floats]:
         if self._has_heights or len(sites) <= tuning.fewest_sites_for_a_tree:
             return super().nearest(sites)
-        position = ints(
-            KDTree(self._sites.xyz[sites], balanced_tree=False).query(self._clients.xyz)[1]
+        distinct = first_of(number(*self._sites.xyz[sites].T))
+        tree = KDTree(self._sites.xyz[sites[distinct]], balanced_tree=False)
+        position, lengths = (
+            np.zeros(self.n_clients, dtype=np.int64),
+            np.full(self.n_clients, np.inf),
         )
-        return position, self.between(np.arange(self.n_clients), sites[position])
+        tied, count = np.arange(self.n_clients), 2
+        while len(tied):  # Of the sites that the tree cannot tell apart, `between` decides.
+            ranks, still_tied = list(range(1, min(count, tree.n) + 1)), []
+            for rows in slices(len(tied), count):
+                chords, found = tree.query(self._clients.xyz[tied[rows]], ranks)
+                is_tie = chords <= chords[:, :1] * _LAST_DIGITS
+                for ties, near in zip(is_tie.T, distinct[found.T], strict=True):
+                    clients, near = tied[rows][ties], near[ties]
+                    exact = self.between(clients, sites[near])
+                    wins = exact < lengths[clients]
+                    position[clients[wins]], lengths[clients[wins]] = near[wins], exact[wins]
+                still_tied.append(tied[rows][is_tie[:, -1] & (count < tree.n)])
+            tied, count = np.concatenate(still_tied), 4 * count
+        return position, lengths
+
+    def clients_within(self, sites: Ints, radius: float) -> Balls:
+        if (pairs := self._pairs(self._sites.xyz[sites], self._clients, radius)) is None:
+            return super().clients_within(sites, radius)
+        lengths = self.between(pairs[1], sites[pairs[0]])
+        return Balls.of(np.bincount(pairs[0], None, len(sites)), pairs[1], lengths).within(radius)
+
+    def sites_within(self, clients: Ints, radius: float) -> Balls:
+        if (pairs := self._pairs(self._clients.xyz[clients], self._sites, radius)) is None:
+            return super().sites_within(clients, radius)
+        lengths = self.between(clients[pairs[0]], pairs[1])
+        return Balls.of(np.bincount(pairs[0], None, len(clients)), pairs[1], lengths).within(radius)
+
+    def _pairs(self, centres: Floats, cloud: _Cloud, radius: float) -> tuple[Ints, Ints] | None:
+        """All that may be within the radius, by centre; None if reading whole rows is faster."""
+        if not self._suits_a_tree or len(centres) * len(cloud.xyz) < tuning.fewest_pairs_for_a_tree:
+            return None
+        if self._geographic:
+            radius = math.sin(min(radius / (2 * self._earth_radius), math.pi / 2))
+        some = [
+            points[:: 1 + len(points) // count]
+            for points, count in ((centres, 30), (cloud.xyz, 1000))
+        ]
+        if np.mean(cdist(*some) <= radius) > tuning.largest_share_for_a_tree:
+            return None
+        reach = radius * _LAST_DIGITS
+        pairs = KDTree(centres).sparse_distance_matrix(cloud.tree, reach, output_type="ndarray")
+        order = stable_order(pairs["i"])
+        return ints(pairs["i"][order]), ints(pairs["j"][order])
+
+    @property
+    def _suits_a_tree(self) -> bool:
+        return not self._has_heights and self._sites.xyz.shape[1] <= tuning.most_axes_for_a_tree
+
+    def ball_seconds(self, count: int, share: float) -> float:
+        by_rows = super().ball_seconds(count, share)
+        by_tree = count * (2e-6 + max(self.n_clients, self.n_sites) * share * 6e-8)
+        return min(by_rows, by_tree) if self._suits_a_tree else by_rows
 
     def client_cells(self, count: int) -> Ints:
         return self._clients.boxes.cells(count)

@@ -25,6 +25,9 @@ class SubsetOracle(Oracle):
     def seconds(self, n_sites: int, n_clients: int) -> float:
         return self._whole.seconds(n_sites, n_clients)
 
+    def ball_seconds(self, count: int, share: float) -> float:
+        return self._whole.ball_seconds(count, 1.0)
+
     def nearest(self, sites: Ints) -> tuple[Ints, Floats]:
         position, distance = self._whole.nearest(self._sites[sites])
         return position[self._clients], distance[self._clients]

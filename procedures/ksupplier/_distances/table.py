@@ -1,6 +1,7 @@
 """Distances given pair by pair."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +9,7 @@ from scipy import sparse
 
 from ksupplier._base.arrays import Floats, Ints, ints
 from ksupplier._base.clock import Clock
+from ksupplier._distances.balls import Balls
 from ksupplier._distances.base import Distances, checked_indices, checked_lengths
 from ksupplier._distances.edges import shortest_edges, two_sided_parts
 from ksupplier._distances.matrix import MatrixOracle
@@ -75,6 +77,19 @@ class TableOracle(Oracle):
         block[edges.row, edges.col] = edges.data
         return block
 
+    def clients_within(self, sites: Ints, radius: float) -> Balls:
+        return _balls(self._by_site[sites]).within(radius)
+
+    def sites_within(self, clients: Ints, radius: float) -> Balls:
+        return _balls(self._by_client[clients]).within(radius)
+
+    @cached_property
+    def _by_client(self) -> sparse.csr_array:
+        return self._by_site.T.tocsr()
+
+    def ball_seconds(self, count: int, share: float) -> float:
+        return 1e-4 + count * self._by_site.nnz / min(self.n_clients, self.n_sites) * 1e-8
+
     def is_metric(self, clock: Clock) -> bool:
         full = self._by_site.nnz == self.n_clients * self.n_sites
         return full and MatrixOracle.of(self, clock).is_metric(clock)
@@ -93,6 +108,10 @@ class TableOracle(Oracle):
         floor = np.full((site_cells.max() + 1, client_cells.max() + 1), np.inf)
         np.minimum.at(floor, (site_cells[edges.row], client_cells[edges.col]), edges.data)
         return floor
+
+
+def _balls(rows: sparse.csr_array) -> Balls:
+    return Balls.of(np.diff(rows.indptr), rows.indices, rows.data)
 
 
 def _checked_shape(shape: tuple[int, ...], same_nodes: bool) -> tuple[int, int]:

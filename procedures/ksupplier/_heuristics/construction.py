@@ -1,6 +1,6 @@
 """Construction heuristics: first sites from the paper's greedy, or from where the load is.
 
-They guarantee nosampleg. They read a sample of the distances, and need no compiled loops.
+They guarantee nothing. They read a sample of the distances, and need no compiled loops.
 """
 
 import math

@@ -16,6 +16,10 @@ from ksupplier._tuning import SetCover as tuning
 
 class WeightingSearch(RowGeneration):
     @classmethod
+    def can_run(cls, instance: Instance) -> bool:
+        return instance.goes_to_nearest
+
+    @classmethod
     def primal_shares(cls, instance: Instance) -> Shares:
         if not instance.goes_to_nearest:
             return ()

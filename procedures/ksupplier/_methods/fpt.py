@@ -20,7 +20,7 @@ from ksupplier._portfolio.selection import start_searches
 from ksupplier._portfolio.workers import stored
 from ksupplier._tuning import Fpt as tuning
 
-_ROUNDING = 1e-12
+_ROUNDING = 1e-8  # Sums of rounded links may break the triangle inequality by this part.
 
 
 class Fpt(Auto):
@@ -54,7 +54,7 @@ class Fpt(Auto):
             super().run()
         elif self._theorem_applies():
             whole.take(self._bound_from_list(self._list.bound))
-            if self._list.layout.radius <= self._factor * whole.bound * (1 + 4 * _ROUNDING):
+            if self._list.layout.radius <= self._factor * whole.bound * (1 + 10 * _ROUNDING):
                 self.guarantee = self._factor
 
     def _cover(self) -> Cover | None:
@@ -110,7 +110,8 @@ class Fpt(Auto):
         distances = self.instance.distances
         trip = distances.nearest(self._pool)[1]
         spread = trip[trip > distances.nearest_sites()[1]].max(initial=0)
+        best_in_list *= 1 - _ROUNDING
         bound = best_in_list - spread
         if not distances.same_nodes:
             bound = min(bound / 2, best_in_list / 3)
-        return bound * (1 - _ROUNDING)
+        return bound

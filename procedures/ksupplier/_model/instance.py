@@ -1,20 +1,17 @@
-"""A problem in the form that the algorithms use: every rule is an array of whole numbers."""
+"""A problem in the form that the algorithms use: every rule is an array."""
 
-import math
 import sys
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ksupplier._base.arrays import Flags, Floats, Ints, decimal_scale, ints, number
+from ksupplier._base.arrays import Flags, Floats, Ints, ints, number
 from ksupplier._distances import Oracle, SubsetOracle, oracle_of
 from ksupplier._model.groups import GroupRules, profiles_and_rules
+from ksupplier._model.loads import Loads
 from ksupplier._model.problem import Problem
-
-_MOST_LOAD_UNITS, _MOST_FRACTIONS = 1e14, 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +27,10 @@ class Instance:
     max_size: Ints
     need: Ints
     """The number of clusters that each served client is in."""
-    demand: Ints
-    capacity: Ints
-    min_load: Ints
+    demand: Floats
+    capacity: Floats
+    min_load: Floats
+    loads_are_whole: bool
     profile: Ints
     groups: GroupRules
 
@@ -40,7 +38,12 @@ class Instance:
     def of(cls, problem: Problem) -> "Instance":
         n, k = problem.distances.n_clients, int(problem.k)
         profile, groups = profiles_and_rules(problem.groups, n)
-        demand, capacity, min_load = _whole_loads(problem)
+        n_sites = problem.distances.n_sites
+        loads = Loads.of(
+            _each(problem.demand, n, 1),
+            _each(problem.capacity, n_sites, np.inf),
+            _each(problem.min_load, n_sites, 0),
+        )
         limit = np.inf if problem.max_distance is None else float(problem.max_distance)
         return cls(
             distances=oracle_of(problem.distances),
@@ -52,9 +55,10 @@ class Instance:
             min_size=ints(np.minimum(_each(problem.min_size, k, 0), n + 1)),
             max_size=ints(np.minimum(_each(problem.max_size, k, n), n)),
             need=ints(np.minimum(_each(problem.redundancy, n, 1), k + 1)),
-            demand=demand,
-            capacity=capacity,
-            min_load=min_load,
+            demand=loads.demand,
+            capacity=loads.capacity,
+            min_load=loads.min_load,
+            loads_are_whole=loads.are_whole,
             profile=profile,
             groups=groups,
         )
@@ -95,8 +99,8 @@ class Instance:
         return bool(self.min_load.any() or self.capacity.min() < self.demand.sum())
 
     @cached_property
-    def has_whole_demands(self) -> bool:
-        """Loads are then bin packing, which no flow decides."""
+    def has_demands(self) -> bool:
+        """Whether demands differ. Loads are then bin packing, which no flow decides."""
         return bool(np.any(self.demand != 1))
 
     @cached_property
@@ -142,43 +146,6 @@ class Instance:
             capacity=self.capacity[sites],
             min_load=self.min_load[sites],
         )
-
-
-def _whole_loads(problem: Problem) -> tuple[Ints, Ints, Ints]:
-    """Demand, capacity and minimum load in the largest unit that measures every demand."""
-    n_clients, n_sites = problem.distances.n_clients, problem.distances.n_sites
-    demand = _each(problem.demand, n_clients, 1)
-    capacity = _each(problem.capacity, n_sites, np.inf)
-    min_load = _each(problem.min_load, n_sites, 0)
-    if capacity.min() >= demand.sum() and not min_load.any():
-        demand, capacity = np.ones(n_clients), np.full(n_sites, np.inf)
-    scale = decimal_scale(demand, demand.sum(), _MOST_LOAD_UNITS)
-    if not _is_whole(demand * scale):
-        scale = _fraction_scale(demand) or scale
-    units = ints(np.rint(demand * scale))
-    common = max(1, int(np.gcd.reduce(units)))
-    units //= common
-    # Demands that had to be rounded need some slack at a bound that they meet exactly.
-    slack = 1e-14 if _is_whole(demand * scale) else 1e-10
-    most = np.floor(capacity * scale / common * (1 + slack))
-    least = np.ceil(min_load * scale / common * (1 - slack))
-    return units, ints(np.minimum(most, units.sum())), ints(np.minimum(least, units.sum() + 1))
-
-
-def _fraction_scale(demand: Floats) -> float | None:
-    """A scale that makes a few endless decimals whole, such as thirds."""
-    values = np.unique(demand[demand > 0])
-    if len(values) > _MOST_FRACTIONS:
-        return None
-    ratios = (Fraction(value / values[0]).limit_denominator(10**4) for value in values)
-    multiple = math.lcm(*(ratio.denominator for ratio in ratios))
-    if multiple > _MOST_LOAD_UNITS * float(values[0] / demand.sum()):
-        return None
-    return multiple / values[0] if _is_whole(values * (multiple / values[0])) else None
-
-
-def _is_whole(values: Floats) -> bool:
-    return np.allclose(np.rint(values), values, rtol=2e-15, atol=0)
 
 
 def _each(given: ArrayLike | None, count: int, default: float) -> Floats:

@@ -60,11 +60,16 @@ class Solution:
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a search stands. The radius is infinite until it has a plan."""
+    """Where a search stands. The radius is infinite until it has a plan.
+
+    `compiling` is true while it waits for its loops to be compiled, which only a first run does.
+    That time is in `seconds`, but it does not count towards the time limit.
+    """
 
     seconds: float
     radius: float
     lower_bound: float
+    compiling: bool = False
 
 
 class Infeasible(Exception):

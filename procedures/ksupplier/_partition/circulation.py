@@ -31,7 +31,7 @@ class Quotas:
 def can_flow(instance: Instance) -> bool:
     """Whether a unit of flow can stand for a client's seat in a cluster."""
     drops_several_seats = instance.outliers > 0 and instance.need.max() > 1
-    return not instance.has_whole_demands and not drops_several_seats
+    return not instance.has_demands and not drops_several_seats
 
 
 def quotas_of(instance: Instance, sites: Ints) -> Quotas | None:
@@ -53,8 +53,8 @@ def quotas_of(instance: Instance, sites: Ints) -> Quotas | None:
         colour_of_profile=groups.layers[0] + 1,  # Colour 0 is "in no group".
         least_of_colour=np.broadcast_to(np.append(0, groups.min_count), shape),
         most_of_colour=np.broadcast_to(np.append(instance.n_clients, groups.max_count), shape),
-        least=np.maximum(instance.min_size[0], instance.min_load[sites]),
-        most=np.minimum(instance.max_size[0], instance.capacity[sites]),
+        least=np.maximum(instance.min_size[0], ints(instance.min_load[sites])),
+        most=np.minimum(instance.max_size[0], ints(instance.capacity[sites])),
     )
 
 
@@ -98,10 +98,16 @@ def cheapest_flow(supply: Ints, *families: Arcs) -> Ints | None:
     shifted = supply + ints(
         np.bincount(heads, least, len(supply)) - np.bincount(tails, least, len(supply))
     )
-    solver = SimpleMinCostFlow()
-    arcs = solver.add_arcs_with_capacity_and_unit_cost(tails, heads, most - least, costs)
-    solver.set_nodes_supplies(np.arange(len(supply)), shifted)
-    status = solver.solve()
+    # OR-Tools usually copes with far larger costs than it promises to, and says when it does not.
+    promised = max(1, 2**62 // len(supply) ** 2)
+    for divisor in (1, 1 << (int(np.abs(costs).max(initial=0)) // promised).bit_length()):
+        solver = SimpleMinCostFlow()
+        arcs = solver.add_arcs_with_capacity_and_unit_cost(
+            tails, heads, most - least, costs // divisor
+        )
+        solver.set_nodes_supplies(np.arange(len(supply)), shifted)
+        if (status := solver.solve()) != solver.BAD_COST_RANGE:
+            break
     if status == solver.INFEASIBLE:
         return None
     if status != solver.OPTIMAL:

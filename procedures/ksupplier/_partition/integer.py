@@ -3,13 +3,17 @@
 With k slots it partitions where a flow cannot. With more it also chooses the sites.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ksupplier._base.arrays import Ints, first_of, ints, rank_within
+from ksupplier._base.arrays import Floats, Ints, first_of, ints, rank_within, sums
 from ksupplier._base.clock import Budget
-from ksupplier._base.program import Program
+from ksupplier._base.program import Program, Term
 from ksupplier._model.instance import Instance
 from ksupplier._partition.types import Allocation, Types
+
+_PARTS_PER_UNIT = 2e9  # Rounding then moves a load by less than 5e-10 of its limit.
 
 
 class IntegerModel:
@@ -94,11 +98,29 @@ class IntegerModel:
 
     def _bound_loads(self) -> None:
         instance, types, require = self._instance, self._types, self._program.require
-        slots, is_open = self._slots, self._is_open
-        load = types.arc_slot, self._amount, types.load[types.arc_type]
-        require(len(slots), load, (slots, is_open, -instance.capacity[self._sites]), most=0)
+
+        def terms(bounds: Floats, rounded: Callable[[Floats], Floats]) -> tuple[Term, Term]:
+            loads, limits = types.load[types.arc_type], bounds[self._sites]
+            if not instance.loads_are_whole:
+                loads, limits = self._in_parts_of_the_limit(loads, limits)
+            load = types.arc_slot, self._amount, ints(rounded(loads))
+            return load, (self._slots, self._is_open, -ints(limits))
+
+        require(len(self._slots), *terms(instance.capacity, np.floor), most=0)
         if instance.min_load.any():
-            require(len(slots), load, (slots, is_open, -instance.min_load[self._sites]), least=0)
+            require(len(self._slots), *terms(instance.min_load, np.ceil), least=0)
+
+    def _in_parts_of_the_limit(self, loads: Floats, limits: Floats) -> tuple[Floats, Floats]:
+        """Give each slot a unit of its own, so fine that all its roundings together are forgiven.
+
+        The loads are then rounded in favour of a plan, so that "no plan" stays a proof.
+        """
+        slot, units = self._types.arc_slot, self._types.units[self._types.arc_type]
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            ratios = np.where(loads > 0, np.minimum(loads / limits[slot], 2), 0)
+        finest = 2.0**60 / (1 + sums(slot, ratios * units, len(limits)))
+        parts = np.floor(np.minimum(_PARTS_PER_UNIT * (1 + sums(slot, units, len(limits))), finest))
+        return ratios * parts[slot], parts * (limits > 0)
 
     def _bound_groups(self, sizes: Ints) -> None:
         groups, types, require = self._instance.groups, self._types, self._program.require

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ksupplier._base.arrays import Floats, Ints, ints, rank_within, slices, stable_order
+from ksupplier._base.arrays import Floats, Ints, ints, rank_within, slices, stable_order, sums
 from ksupplier._base.clock import Clock
+from ksupplier._distances import Balls
 from ksupplier._model.instance import Instance
 from ksupplier._model.solution import Assignment
 
@@ -27,16 +28,16 @@ class Options:
 
     @classmethod
     def within(cls, instance: Instance, sites: Ints, radius: float, clock: Clock) -> "Options":
-        clients, lengths, counts = [np.zeros(0, dtype=np.int32)], [np.zeros(0)], [0]
-        for rows in slices(len(sites), instance.n_clients):
-            clock.check()
-            for row in instance.distances.block(sites[rows], None, radius):
-                near = np.flatnonzero(row <= radius)
-                clients.append(near.astype(np.int32))  # There may be tens of millions.
-                lengths.append(row[near])
-                counts.append(len(near))
-        slots = np.repeat(np.arange(len(sites), dtype=np.int32), counts[1:])
-        return cls(sites, np.concatenate(clients), slots, np.concatenate(lengths))
+        def parts() -> Iterator[Balls]:
+            for rows in slices(len(sites), instance.n_clients):
+                clock.check()
+                yield instance.distances.clients_within(sites[rows], radius).sorted(
+                    instance.n_clients
+                )
+
+        balls = Balls.joined(parts())  # There may be tens of millions, so the numbers are narrow.
+        slots = np.repeat(np.arange(len(sites), dtype=np.int32), balls.sizes)
+        return cls(sites, balls.members.view(np.int32), slots, balls.lengths)
 
     def __len__(self) -> int:
         return len(self.client)
@@ -79,6 +80,14 @@ class Layout:
         lengths = instance.distances.between(clients, sites[slots[order]])
         return cls(Options(sites, clients, slots[order], lengths), instance.tier[is_open])
 
+    @classmethod
+    def of_homes(cls, instance: Instance, sites: Ints, home: Ints) -> "Layout":
+        """From each client's slot. Slot i holds cluster i, and a slot past the last is unserved."""
+        clients = stable_order(home)[: np.count_nonzero(home < len(sites))]
+        slots = home[clients]
+        trips = Options(sites, clients, slots, instance.distances.between(clients, sites[slots]))
+        return cls(trips, instance.tier[: len(sites)]).trimmed(instance)
+
     @cached_property
     def radius(self) -> float:
         return float(self.trips.distance.max(initial=0))
@@ -89,6 +98,15 @@ class Layout:
 
     def n_served(self) -> int:
         return int(np.count_nonzero(np.bincount(self.trips.client)))
+
+    def keeps_loads(self, instance: Instance) -> bool:
+        """Add up the loads afresh. A running total of very unequal demands can lose the small."""
+        loads = sums(self.trips.slot, instance.demand[self.trips.client], len(self.sites))
+        return bool(
+            np.all(
+                (instance.min_load[self.sites] <= loads) & (loads <= instance.capacity[self.sites])
+            )
+        )
 
     def at(self, sites: Ints) -> "Layout":
         """The same trips, with other numbers for the slots' sites."""

@@ -63,7 +63,7 @@ class _Trials:
     def run(self, options: Options) -> Found | None:
         with self._budget.allowing(self._effort) as budget:
             types = Types(self._instance, options, self._instance.kind)
-            if self._instance.has_whole_demands and len(types.arc_type) > tuning.most_whole_arcs:
+            if self._instance.has_demands and len(types.arc_type) > tuning.most_whole_arcs:
                 coarse = Types(self._instance, options, bundles(self._instance, options))
                 if allocation := allocate(self._instance, coarse, budget):
                     return coarse, allocation

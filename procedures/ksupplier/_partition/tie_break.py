@@ -35,10 +35,16 @@ class TieBreak:
 
     def __init__(self, instance: Instance, layout: Layout, budget: Budget) -> None:
         self.layout = layout
+        self.is_least = False
+        """Whether `layout` is known to be the best."""
         self._instance, self._budget = instance, budget
         self._by_flow = quotas_of(instance, layout.sites) is not None
 
     def run(self) -> None:
+        self._run()
+        self.is_least = self._by_flow or not self._instance.is_coupled
+
+    def _run(self) -> None:
         instance, layout = self._instance, self.layout
         if not len(layout.sites):
             return
@@ -83,7 +89,7 @@ class TieBreak:
         instance, options = self._instance, self._options
         taken = self._taken()
         labels = number(instance.profile, instance.need)
-        if instance.has_whole_demands:  # Bundles must start out whole.
+        if instance.has_demands:  # Bundles must start out whole.
             labels = Types(instance, self.layout.trips, labels).of_client
         nearest = np.full(instance.n_clients, np.inf)
         np.minimum.at(nearest, options.client, options.distance)

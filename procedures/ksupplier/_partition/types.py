@@ -46,9 +46,9 @@ class Types:
             self.may_drop &= may_drop[example]
 
         self.load, bundled = instance.demand[example], np.zeros(len(example), dtype=bool)
-        if instance.has_whole_demands:
+        if instance.has_demands:
             bundled = np.bincount(self.of_client, instance.demand != self.load[self.of_client]) > 0
-            total = ints(np.bincount(self.of_client, instance.demand))
+            total = np.bincount(self.of_client, instance.demand)
             self.load = np.where(bundled, total, self.load)
         self.size = np.where(bundled, self.count, 1)
         self.units = self.count // self.size

@@ -7,12 +7,26 @@ import numpy as np
 
 from ksupplier._base.clock import Budget
 from ksupplier._bounds.integer_program import IntegerProgram
+from ksupplier._bounds.lagrangian import LagrangianBound, SampledLagrangianBound
+from ksupplier._bounds.set_cover import SetCoverBound
+from ksupplier._heuristics.annealing import Annealing
+from ksupplier._heuristics.bin_packing import BinPacking
+from ksupplier._heuristics.branch_annealing import BranchAnnealing
+from ksupplier._heuristics.weighting import WeightingSearch
 from ksupplier._model.instance import Instance
 from ksupplier._portfolio.schedule import Portfolio
 from ksupplier._portfolio.workers import run_step
 from ksupplier._search import traits
 from ksupplier._search.base import Search
 from ksupplier._tuning import Portfolio as tuning
+
+HEURISTICS: list[type[Search]] = [BinPacking, IntegerProgram, Annealing, WeightingSearch]
+BOUNDS: list[type[Search]] = [
+    LagrangianBound,
+    SetCoverBound,
+    SampledLagrangianBound,
+    IntegerProgram,
+]
 
 Entries = list[tuple[type[Search], float]]
 """Kinds of search, each with its share of the time."""
@@ -29,8 +43,6 @@ def settle_if_tiny(portfolio: Portfolio, seed: int) -> None:
 
 def start_searches(portfolio: Portfolio, seed: int, bounds_only: bool = False) -> None:
     """Start all that suit here, and more copies on the spare cores and on the remote workers."""
-    from ksupplier._heuristics.branch_annealing import BranchAnnealing
-
     instance, workers, seeds = portfolio.instance, portfolio.workers, np.random.default_rng(seed)
     primal, dual = _suitable(instance)
     if bounds_only:
@@ -51,22 +63,8 @@ def start_searches(portfolio: Portfolio, seed: int, bounds_only: bool = False) -
 
 def _suitable(instance: Instance) -> tuple[Entries, Entries]:
     """The searches for plans, and those for bounds."""
-    # Importing these loads numba, which a tiny instance never needs.
-    from ksupplier._bounds.lagrangian import LagrangianBound, SampledLagrangianBound
-    from ksupplier._bounds.set_cover import SetCoverBound
-    from ksupplier._heuristics.annealing import Annealing
-    from ksupplier._heuristics.bin_packing import BinPacking
-    from ksupplier._heuristics.weighting import WeightingSearch
-
-    heuristics: list[type[Search]] = [BinPacking, IntegerProgram, Annealing, WeightingSearch]
-    bounds: list[type[Search]] = [
-        LagrangianBound,
-        SetCoverBound,
-        SampledLagrangianBound,
-        IntegerProgram,
-    ]
-    bounds.sort(key=lambda kind: not kind.leads_the_proof(instance))
+    bounds = sorted(BOUNDS, key=lambda kind: not kind.leads_the_proof(instance))
     return (
-        [(kind, share) for kind in heuristics for share in kind.primal_shares(instance)],
+        [(kind, share) for kind in HEURISTICS for share in kind.primal_shares(instance)],
         [(kind, share) for kind in bounds for share in kind.dual_shares(instance)],
     )

@@ -84,6 +84,11 @@ class Search(ABC):
     """Searches that start afresh at each step need ever longer ones."""
 
     @classmethod
+    def can_run(cls, instance: Instance) -> bool:
+        """Whether its findings would be true for this instance, however slowly they came."""
+        return True
+
+    @classmethod
     def primal_shares(cls, instance: Instance) -> Shares:
         """How it suits this instance as a way to find plans."""
         return ()

@@ -21,7 +21,7 @@ class OpeningCondition:
     counted: Floats
     """Clients by conditions: what each client adds. The last condition is the load."""
     least: Floats
-    min_load: Ints
+    min_load: Floats
     smallest_size: int
 
     @classmethod
@@ -43,7 +43,7 @@ class OpeningCondition:
         least = np.append(size, np.append(fewest, outsiders)[chosen])
         return cls(np.asfortranarray(counted, dtype=float), least, instance.min_load, size)
 
-    def pooled(self, labels: Ints, min_load: Ints) -> "OpeningCondition":
+    def pooled(self, labels: Ints, min_load: Floats) -> "OpeningCondition":
         """The same for cells of clients, and for other sites."""
         counted = np.column_stack([sums(labels, column) for column in self.counted.T])
         return replace(self, counted=counted, min_load=min_load)

@@ -24,7 +24,7 @@ def is_tiny(instance: Instance) -> bool:
     has_few_sites = (
         instance.n_sites <= tuning.tiny_sites and instance.n_clients <= tuning.tiny_clients
     )
-    most_pairs = tuning.tiny_pairs // 2 if instance.has_whole_demands else tuning.tiny_pairs
+    most_pairs = tuning.tiny_pairs // 2 if instance.has_demands else tuning.tiny_pairs
     return has_few_sites or instance.n_pairs <= most_pairs
 
 
@@ -37,14 +37,18 @@ def is_bin_packing(instance: Instance) -> bool:
 
 def is_small_with_demands(instance: Instance) -> bool:
     """Whole demands in a small instance, other than those that are bin packing."""
-    has_demands = instance.is_coupled and instance.has_whole_demands
-    return has_demands and is_small(instance) and not is_bin_packing(instance)
+    return (
+        instance.is_coupled
+        and instance.has_demands
+        and is_small(instance)
+        and not is_bin_packing(instance)
+    )
 
 
 def has_only_loads(instance: Instance) -> bool:
     """Whole demands, without groups or redundancy, and a site for every cluster."""
     has_other_rules = len(instance.groups) or instance.need.max() > 1
-    return instance.has_whole_demands and not has_other_rules and instance.k <= instance.n_sites
+    return instance.has_demands and not has_other_rules and instance.k <= instance.n_sites
 
 
 def has_many_sites(instance: Instance) -> bool:

@@ -90,7 +90,7 @@ class Relaxation:
             np.append(groups.max_share[own, 0] / groups.max_share[own, 1], 1.0),
         )
         least, most = _load_bounds(instance, cells)
-        if instance.has_whole_demands:  # Loads then say nothing about sizes.
+        if instance.has_demands:  # Loads then say nothing about sizes.
             least, most = np.zeros_like(least), np.full_like(most, np.inf)
         least = np.maximum(least, opening_condition(instance).smallest_size)
         sizes = [
@@ -134,7 +134,7 @@ class Relaxation:
 def relaxations(instance: Instance, clock: Clock) -> list[Relaxation]:
     """Each is a relaxation: one family of groups with the sizes, or the loads alone."""
     cells = cells_of(instance, clock)
-    found = [Relaxation.of_loads(instance, cells)] if instance.has_whole_demands else []
+    found = [Relaxation.of_loads(instance, cells)] if instance.has_demands else []
     sized = instance.min_size.any() or instance.max_size.min() < instance.n_clients
     if sized or len(instance.groups) or not found:
         found += [Relaxation.of_sizes(instance, cells, layer) for layer in instance.groups.layers]

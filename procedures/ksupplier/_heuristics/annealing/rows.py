@@ -65,7 +65,7 @@ def _size_blocks(instance: Instance, sites: Ints, n_kinds: int) -> list[_Block]:
     """Row 0 is the size, which also limits the outliers. Rows that depend on the site follow."""
     one = np.ones((n_kinds, 1))
 
-    def per_site(loads: Ints) -> Floats:
+    def per_site(loads: Floats) -> Floats:
         return np.append(loads[sites] / load_unit(instance), 0)[:, None]
 
     blocks = [_Block(one, instance.max_size[:, None])]

@@ -6,18 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from ksupplier import _tuning as tuning
-from ksupplier._base.arrays import ints, stable_order
+from ksupplier._base.arrays import ints
 from ksupplier._base.clock import Budget
 from ksupplier._base.kernel import lists
 from ksupplier._heuristics.bin_packing.moves import Bins, pack
 from ksupplier._model.instance import Instance
-from ksupplier._partition import Layout, Options
+from ksupplier._partition import Layout
 from ksupplier._search import traits
 from ksupplier._search.base import Finding, Incumbent, Search, Shares
 from ksupplier._search.farthest_first import farthest_first
 
 
 class BinPacking(Search):
+    @classmethod
+    def can_run(cls, instance: Instance) -> bool:
+        return traits.has_only_loads(instance)
+
     @classmethod
     def primal_shares(cls, instance: Instance) -> Shares:
         return (1, 1) if traits.is_bin_packing(instance) else ()
@@ -33,17 +37,22 @@ class BinPacking(Search):
         if not len(self._site):
             sites = np.unique(ints([]) if incumbent.sites is None else incumbent.sites)
             sites = farthest_first(replace(instance, colocate=False), sites, budget.clock)
+            # Every cluster gets a slot, also where there are more clusters than clients.
+            spare = np.setdiff1d(np.arange(instance.n_sites), sites)[: instance.k - len(sites)]
+            sites = np.append(sites, spare)
             self._site = np.append(self.random.permutation(sites), instance.n_sites)
         while budget.effort > 0 and not incumbent.is_settled:
             if self._packs(instance, incumbent.better, budget):
-                yield self._layout(instance)
+                layout = Layout.of_homes(instance, self._site[:-1].copy(), self._home)
+                if layout.keeps_loads(instance):
+                    yield layout
 
     def _packs(self, instance: Instance, radius: float, budget: Budget) -> bool:
         reach = instance.distances.block(None, None) <= radius
         mean = max(float(instance.demand.mean()), 1.0)
         bins = Bins(
             reach=np.ascontiguousarray(reach),
-            demand=instance.demand.astype(float),
+            demand=instance.demand,
             min_load=np.append(instance.min_load, 0.0),
             capacity=np.append(instance.capacity, np.inf),
             min_size=np.append(instance.min_size, 0),
@@ -75,9 +84,3 @@ class BinPacking(Search):
             if is_legal:
                 return True
         return False
-
-    def _layout(self, instance: Instance) -> Layout:
-        clients = stable_order(self._home)[: np.count_nonzero(self._home < instance.k)]
-        sites, slots = self._site[:-1].copy(), self._home[clients]
-        trips = Options(sites, clients, slots, instance.distances.between(clients, sites[slots]))
-        return Layout(trips, instance.tier).trimmed(instance)

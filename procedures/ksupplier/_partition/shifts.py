@@ -1,0 +1,173 @@
+"""Local search by single shifts: a client moves to a nearer open site if every rule still holds.
+
+It ends where no such shift is left, so it is the floor under a tie-break that was cut short. A pass
+costs the pairs of a trip and a nearer site, and a few passes usually suffice.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ksupplier._base.arrays import Floats, Ints, first_of, ints, stable_order, sums
+from ksupplier._base.clock import Clock
+from ksupplier._base.kernel import interpreted, kernel, subroutine
+from ksupplier._distances.balls import spans
+from ksupplier._model.instance import Instance
+from ksupplier._partition.options import Layout, Options
+from ksupplier._tuning import TieBreak as tuning
+
+
+class _Trips(NamedTuple):
+    """In the order of the clients. A client that could be served but is not has the slot -1."""
+
+    client: Ints
+    slot: Ints
+    length: Floats
+    starts: Ints
+    demand: Floats
+    profile: Ints
+
+
+class _Clusters(NamedTuple):
+    amounts: Floats
+    """Slots by their size, their load, and their count of each group."""
+    least: Floats
+    most: Floats
+    group_starts: Ints
+    groups: Ints
+    """Those of each profile."""
+    shares: Ints
+    """A row for each group with shares: the group, and both bounds as fractions."""
+
+
+def shifted_nearer(instance: Instance, layout: Layout) -> Layout:
+    layout = layout.trimmed(instance)
+    trips = _trips(instance, layout)
+    options = Options.within(instance, layout.sites, layout.radius, Clock())
+    longest = np.zeros(instance.n_clients)
+    np.maximum.at(longest, trips.client, trips.length)
+    options = options[options.distance < longest[options.client]]
+    counts = np.diff(trips.starts)[options.client]
+    trip = spans(trips.starts[options.client], counts)
+    slot, length = np.repeat(ints(options.slot), counts), np.repeat(options.distance, counts)
+    order = np.argsort(length - np.minimum(trips.length[trip], 2 * layout.radius))
+
+    shift = _shift if len(trip) > tuning.most_interpreted_shifts else interpreted(_shift)
+    if not shift(trips, _clusters(instance, layout), trip[order], slot[order], length[order]):
+        return layout
+    served = np.flatnonzero(trips.slot >= 0)
+    served = served[stable_order(trips.slot[served])]
+    taken = Options(layout.sites, trips.client[served], trips.slot[served], trips.length[served])
+    shifted = Layout(taken, layout.tiers)
+    return shifted if shifted.keeps_loads(instance) else layout
+
+
+def _trips(instance: Instance, layout: Layout) -> _Trips:
+    made = layout.trips
+    unserved = np.bincount(made.client, minlength=instance.n_clients) == 0
+    waiting = np.flatnonzero(unserved & (instance.need == 1))
+    client = np.append(made.client, waiting)
+    order = np.argsort(client, kind="stable")
+    return _Trips(
+        client=client[order],
+        slot=np.append(made.slot, np.full(len(waiting), -1))[order],
+        length=np.append(made.distance, np.full(len(waiting), np.inf))[order],
+        starts=np.append(0, np.cumsum(np.bincount(client, minlength=instance.n_clients))),
+        demand=instance.demand,
+        profile=instance.profile,
+    )
+
+
+def _clusters(instance: Instance, layout: Layout) -> _Clusters:
+    trips, groups, sites = layout.trips, instance.groups, layout.sites
+    cluster = first_of(instance.tier)[layout.tiers]
+    shape = len(sites), groups.membership.shape[0]
+    of_profile = sparse.coo_array(
+        (np.ones(len(trips)), (trips.slot, instance.profile[trips.client])), shape
+    )
+
+    def table(sizes: NDArray, loads: Floats, counts: NDArray) -> Floats:
+        counts = np.broadcast_to(counts, (len(sites), len(groups)))
+        return np.ascontiguousarray(np.column_stack([sizes, loads, counts]), dtype=float)
+
+    sizes = np.bincount(trips.slot, minlength=len(sites))
+    loads = sums(trips.slot, instance.demand[trips.client], len(sites))
+    shares = np.column_stack([np.arange(len(groups)), groups.min_share, groups.max_share])
+    return _Clusters(
+        amounts=table(sizes, loads, (of_profile @ groups.membership).toarray()),
+        least=table(instance.min_size[cluster], instance.min_load[sites], groups.min_count),
+        most=table(instance.max_size[cluster], instance.capacity[sites], groups.max_count),
+        group_starts=ints(groups.membership.indptr),
+        groups=ints(groups.membership.indices),
+        shares=np.ascontiguousarray(shares[groups.has_share]),
+    )
+
+
+@kernel
+def _shift(trips: _Trips, clusters: _Clusters, trip: Ints, slot: Ints, length: Floats) -> bool:
+    """Try each trip in its other slot, again and again, until none moves. True if any did."""
+    count, n_passes, has_moved = len(trip), 0, True
+    while has_moved:
+        n_kept, n_passes, has_moved = 0, n_passes + 1, False
+        for index in range(count):
+            own, target, shorter = trip[index], slot[index], length[index]
+            if shorter >= trips.length[own]:
+                continue
+            client, source = trips.client[own], trips.slot[own]
+            if _may_shift(trips, clusters, client, source, target):
+                _add(trips, clusters, client, target, 1)
+                if source >= 0:
+                    _add(trips, clusters, client, source, -1)
+                trips.slot[own], trips.length[own], has_moved = target, shorter, True
+            else:
+                trip[n_kept], slot[n_kept], length[n_kept] = own, target, shorter
+                n_kept += 1
+        count = n_kept
+    return n_passes > 1
+
+
+@subroutine
+def _may_shift(trips: _Trips, clusters: _Clusters, client: int, source: int, target: int) -> bool:
+    if not _allows(trips, clusters, client, target, 1):
+        return False
+    is_there = False
+    for other in range(trips.starts[client], trips.starts[client + 1]):
+        is_there |= trips.slot[other] == target
+    return not is_there and (source < 0 or _allows(trips, clusters, client, source, -1))
+
+
+@subroutine
+def _allows(trips: _Trips, clusters: _Clusters, client: int, slot: int, sign: int) -> bool:
+    """Whether the slot would keep its rules with this client more, or less."""
+    amounts, least, most = clusters.amounts, clusters.least, clusters.most
+    size, load = amounts[slot, 0] + sign, amounts[slot, 1] + sign * trips.demand[client]
+    if not (least[slot, 0] <= size <= most[slot, 0] and least[slot, 1] <= load <= most[slot, 1]):
+        return False
+    first, last = (
+        clusters.group_starts[trips.profile[client]],
+        clusters.group_starts[trips.profile[client] + 1],
+    )
+    for entry in range(first, last):
+        column = 2 + clusters.groups[entry]
+        if not least[slot, column] <= amounts[slot, column] + sign <= most[slot, column]:
+            return False
+    shares = clusters.shares
+    for row in range(len(shares)):
+        count = int(amounts[slot, 2 + shares[row, 0]])
+        for entry in range(first, last):
+            count += sign * (clusters.groups[entry] == shares[row, 0])
+        is_short = count * shares[row, 2] < shares[row, 1] * int(size)
+        if is_short or count * shares[row, 4] > shares[row, 3] * int(size):
+            return False
+    return True
+
+
+@subroutine
+def _add(trips: _Trips, clusters: _Clusters, client: int, slot: int, sign: int) -> None:
+    clusters.amounts[slot, 0] += sign
+    clusters.amounts[slot, 1] += sign * trips.demand[client]
+    profile = trips.profile[client]
+    for entry in range(clusters.group_starts[profile], clusters.group_starts[profile + 1]):
+        clusters.amounts[slot, 2 + clusters.groups[entry]] += sign

@@ -1,0 +1,42 @@
+"""Compile every inner loop ahead of time, by running each search on a small problem."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ksupplier._base.clock import Budget, Clock
+from ksupplier._distances import Paths, Points
+from ksupplier._model.instance import Instance
+from ksupplier._model.problem import Problem
+from ksupplier._partition import Layout
+from ksupplier._partition.shifts import shifted_nearer
+from ksupplier._portfolio.selection import BOUNDS, HEURISTICS
+from ksupplier._portfolio.workers import run_step, stored
+from ksupplier._search.base import Incumbent
+from ksupplier._tuning import Network, TieBreak
+
+
+def precompile() -> None:
+    """Compile all inner loops now, and cache them on disk if some folder is writable.
+
+    Without this, each loop is compiled when a problem first needs it. Call it while building a
+    container image, say, so that no run in a fresh container has to wait.
+    """
+    random = np.random.default_rng(0)
+    plain = Problem(Points(random.random((150, 2))), k=12)
+    demand = random.integers(1, 9, 150)
+    for problem in plain, replace(plain, demand=demand, capacity=demand.sum() / 10):
+        instance = stored(Instance.of(problem), Clock())
+        for kind in dict.fromkeys([*HEURISTICS, *BOUNDS]):
+            if kind.can_run(instance):
+                for radius in 0.5, 0.15:  # One that is easy to reach, and one that is out of reach.
+                    incumbent = Incumbent(math.inf, radius=radius, sites=np.arange(instance.k))
+                    run_step(instance, kind(instance, seed=0), incumbent, Budget(Clock(), 0.05))
+
+    nodes = np.arange(
+        max(Network.fewest_nodes_to_compile, 2 * TieBreak.most_interpreted_shifts + 2)
+    )
+    road = Paths(nodes[:-1], nodes[1:], np.ones(len(nodes) - 1), len(nodes), nodes)
+    instance = Instance.of(Problem(road, k=2))
+    shifted_nearer(instance, Layout.of_homes(instance, nodes[[0, -1]], np.zeros_like(nodes)))
