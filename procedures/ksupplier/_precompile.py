@@ -35,8 +35,8 @@ def precompile() -> None:
                     run_step(instance, kind(instance, seed=0), incumbent, Budget(Clock(), 0.05))
 
     nodes = np.arange(
-        max(Network.fewest_nodes_to_compile, 2 * TieBreak.most_interpreted_shifts + 2)
+        max(Network.fewest_nodes_to_compile, 4 * TieBreak.most_interpreted_shifts + 2)
     )
     road = Paths(nodes[:-1], nodes[1:], np.ones(len(nodes) - 1), len(nodes), nodes)
     instance = Instance.of(Problem(road, k=2))
-    shifted_nearer(instance, Layout.of_homes(instance, nodes[[0, -1]], np.zeros_like(nodes)))
+    shifted_nearer(instance, Layout.of_homes(instance, nodes[[0, -1]], nodes % 2))

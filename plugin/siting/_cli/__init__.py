@@ -18,6 +18,7 @@ _COMMANDS = {
     "views": ("report", "sweep", "compare", "export"),
     "database": ("demo", "db", "load", "verify", "runs", "drop"),
     "scripting": ("run", "worker"),
+    "setup": ("compile",),
 }
 _MODULES = {name: module for module, names in _COMMANDS.items() for name in names}
 

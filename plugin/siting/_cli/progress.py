@@ -40,6 +40,8 @@ def progress_display() -> Iterator[OnProgress | None]:
 
 
 def _describe(state: Progress) -> str:
+    if state.compiling:
+        return "Compiling the solver for its first run [dim](this does not count towards the limit)"
     bound = f"bound {readable(state.lower_bound)}"
     if math.isinf(state.radius):
         return f"Looking for a first plan, {bound}"

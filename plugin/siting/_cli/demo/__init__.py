@@ -21,7 +21,7 @@ KEYS = {
     **RULES,
     "name": "siting-demo",
     "write_relationship_type": "SITING_DEMO_ASSIGNED_TO",
-    "time_limit": 25,  # The proof takes seconds, but a first run also compiles.
+    "time_limit": 25,  # The proof takes a few seconds.
 }
 
 QUERY = """\

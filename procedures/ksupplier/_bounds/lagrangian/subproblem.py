@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ksupplier._base.arrays import Flags, Floats, Ints
-from ksupplier._base.kernel import kernel
+from ksupplier._base.kernel import kernel, subroutine
 
 _ROUNDING = 1e-7
 
@@ -87,7 +87,7 @@ def best_clusters(
     return values
 
 
-@kernel
+@subroutine
 def _fill(
     ball: NDArray[np.uint32],
     items: Items,
@@ -131,7 +131,7 @@ def _fill(
     return (value if is_filled else -np.inf), index
 
 
-@kernel
+@subroutine
 def _largest_size(
     ball: NDArray[np.uint32],
     items: Items,
