@@ -25,7 +25,9 @@ SUITES = {
     "fair": "suites.constrained:fair",
     "constraints": "suites.constrained:constraints",
     "fpt": "suites.constrained:fpt",
-    "million": "suites.scale:million",
+    "roads": "suites.reach:roads",
+    "many-sites": "suites.reach:many_sites",
+    "million": "suites.reach:million",
     "growth": "suites.scale:growth",
     "time-limit": "suites.scale:time_limit",
     "cold-start": "suites.cold_start:cold_start",
@@ -51,6 +53,11 @@ SUITES = {
     is_flag=True,
     help="Where only the radius is judged, stop once it matches the published one.",
 )
+@click.option(
+    "--baseline",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A checkout of another commit, whose solver runs beside this one on the large problems.",
+)
 @click.option("--seed", default=0, help="The solver's seed.")
 @click.option(
     "--plot",
@@ -62,7 +69,7 @@ SUITES = {
 def main(suites: tuple[str, ...], **options: Any) -> None:
     """Run the named suites, or all, and print Markdown. Exits with 1 if a target is missed.
 
-    DATA holds optima.csv and the folders pmed, tsplib, capacitated and fair.
+    DATA holds optima.csv and the folders pmed, tsplib, capacitated, fair and roads.
     """
     bench = Bench(**options)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")

@@ -48,6 +48,7 @@ class Bench:
     peers: bool = True
     stop_at_published: bool = False
     seed: int = 0
+    baseline: Path | None = None
     plot: Path = Path("convergence.png")
     verdicts: list[bool] = field(default_factory=list)
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import shortest_path
 
-from ksupplier import Group, Points, Problem, Table
+from ksupplier import Group, Paths, Points, Problem, Table
 
 EARTH_RADIUS_KM = 6371.0
 
@@ -143,6 +143,31 @@ def constrained_places() -> dict[str, Problem]:
         "l-diversity": grouped(quartile, max_share=Fraction(1, 3)),
         "fair": replace(free, groups=_fair_groups(quartile) + _fair_groups(early_name)),
     }
+
+
+def german_towns(k: int = 100) -> Problem:
+    """The German places of under 50,000 people, by population, with 10% spare capacity."""
+    frame = places_in("DE").query("population < 50_000")
+    demand = frame["population"].clip(lower=100).to_numpy()
+    return Problem(Points(on_sphere(frame)), k, demand=demand, capacity=1.1 * demand.sum() / k)
+
+
+def on_earth(frame: pd.DataFrame) -> Points:
+    return Points(frame[["longitude", "latitude"]].to_numpy(), geographic=True)
+
+
+def new_york(data: Path, sample: tuple[int, int] | None = None, unequal: bool = False) -> Paths:
+    """The DIMACS roads. All nodes are clients and sites, or else a `sample` of so many of each.
+
+    With `unequal`, each direction of a link takes from 0.7 to 1.3 times its length.
+    """
+    arcs = pd.read_csv(data / "roads" / "USA-road-d.NY.gr.gz", sep=" ", skiprows=7, header=None)
+    tails, heads, lengths = arcs[1].to_numpy() - 1, arcs[2].to_numpy() - 1, arcs[3].to_numpy()
+    random, n_nodes = np.random.default_rng(0), int(tails.max()) + 1
+    if unequal:
+        lengths = lengths * random.uniform(0.7, 1.3, len(lengths))
+    places = [random.choice(n_nodes, count, replace=False) for count in sample or ()]
+    return Paths(tails, heads, lengths, n_nodes, *places or [np.arange(n_nodes)], directed=unequal)
 
 
 def scattered_points(n: int, shape: str = "uniform") -> np.ndarray:

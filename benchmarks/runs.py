@@ -79,6 +79,10 @@ def timed(problem: ksupplier.Problem, stop_below: float = -math.inf, **options: 
 
 def warm_up() -> None:
     """Load the compiled loops, so that no row pays for them. `cold-start` measures that cost."""
+    if hasattr(ksupplier, "precompile"):
+        ksupplier.precompile()
+        return
+    # A baseline from before there was such a function.
     points = ksupplier.Points(np.random.default_rng(0).random((300, 2)))
     table = ksupplier.Table.from_matrix(points.from_clients(np.arange(300)), same_nodes=True)
     for distances in points, table:

@@ -8,19 +8,9 @@ from typing import Any
 from benchmarks import instances
 from benchmarks.harness import Bench, in_child
 from benchmarks.runs import Run, timed, warm_up
-from benchmarks.suites.constrained import COLUMNS, cells
 from ksupplier import Problem
 
 SHAPES = ["uniform", "towns"]
-
-
-def million(bench: Bench) -> None:
-    target = "k=20, `max_size`. A plan within 15 s; within 25% of the bound at 60 s; under 2 GiB."
-    table = bench.table("1,000,000 points", target, [*COLUMNS, "Peak MiB"])
-    for shape in filter(bench.wants, SHAPES):
-        run, peak = in_child(_solve_scattered, 1_000_000, shape, bench.options(60))
-        met = run.seconds_until_below() <= 15 and run.gap <= 0.25 and peak < 2048
-        table.row(*cells(shape, run), peak, met=met)
 
 
 def growth(bench: Bench) -> None:
@@ -51,10 +41,11 @@ def time_limit(bench: Bench) -> None:
         "adult": partial(instances.fair, bench.data, "adult"),
         "23,000 points": partial(instances.scattered, 23_000, "towns"),
         "1,000,000 points": partial(instances.scattered, 1_000_000, "towns"),
+        "New York k=200": lambda: Problem(instances.new_york(bench.data), 200),
     }
     for name in filter(bench.wants, loaders):
         problem = loaders[name]()
-        for seconds in 1, 5:
+        for seconds in 1, 5, 10:
             run = timed(problem, **bench.options(seconds))
             limit = bench.limit(seconds)
             table.row(name, limit, run.seconds, run.status, met=run.seconds <= 1.1 * limit + 1)

@@ -84,8 +84,8 @@ def _clients(problem: Problem, plan: Assignment) -> Iterator[Violation]:
 
 def _trips(problem: Problem, plan: Assignment) -> Iterator[Violation]:
     sites = plan.sites[plan.clusters]
-    trips, rounding = oracle_of(problem.distances).recount(plan.clients, sites)
     limit = math.inf if problem.max_distance is None else problem.max_distance
+    trips, rounding = oracle_of(problem.distances).recount(plan.clients, sites, limit)
     for row in _where(np.isinf(trips) | (trips > limit * (1 + rounding))):
         rule = "unreachable" if math.isinf(trips[row]) else "max_distance"
         cluster, client, site = int(plan.clusters[row]), int(plan.clients[row]), int(sites[row])

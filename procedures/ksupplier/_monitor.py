@@ -30,12 +30,18 @@ class Monitor:
         """Those that count towards the time limit."""
         return working_time.now() - self._work_began
 
-    def run(self, work: Callable[[], None], clock: Clock, method: Auto, reserve: float = 0) -> None:
-        """Wait for the work or for the clock, of which `reserve` is kept once there is a plan."""
+    def run(
+        self,
+        work: Callable[[], None],
+        clock: Clock,
+        method: Auto,
+        reserve: Callable[[Auto], float] = lambda _: 0,
+    ) -> None:
+        """Wait for the work or for the clock, of which the seconds of `reserve` are kept."""
         thread = ThreadPoolExecutor(1, thread_name_prefix="ksupplier")
         future = thread.submit(work)
         try:
-            while not future.done() and clock.remaining > (reserve if method.layout else 0):
+            while not future.done() and clock.remaining > reserve(method):
                 if self._stop.is_set() and not self.interrupted:
                     raise KeyboardInterrupt
                 wait([future], min(_POLL_SECONDS, clock.remaining))

@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -80,7 +81,7 @@ def solve(
     workers, clock = Workers(concurrency or _cores(), remote), Clock(time_limit - monitor.seconds)
     search = _METHODS[method](instance, gap, seed % 2**63, time_limit, workers, clock, earlier)
     try:
-        monitor.run(search.run, clock, search, reserve=_tie_break_reserve(instance, time_limit))
+        monitor.run(search.run, clock, search, partial(_reserve, instance, time_limit))
     finally:
         workers.shut_down()
     layout, bound = search.layout, search.bound
@@ -90,7 +91,9 @@ def solve(
     left = (
         0
         if monitor.interrupted
-        else time_limit * tuning.overtime - monitor.seconds - _closing_seconds(instance)
+        else time_limit * tuning.overtime
+        - monitor.seconds
+        - _closing_seconds(instance, layout.radius, bound)
     )
     clock = Clock(max(0, left) + tuning.grace_seconds)
     effort = tuning.effort if math.isfinite(gap) else tuning.hasty_effort
@@ -169,16 +172,23 @@ def _recounted(
     )
 
 
-def _tie_break_reserve(instance: Instance, time_limit: float) -> float:
+def _reserve(instance: Instance, time_limit: float, method: Auto) -> float:
+    """The seconds by which the search must end early, to leave time for what follows it."""
+    if method.layout is None:
+        return 0.0
     tie_break = 0 if instance.goes_to_nearest else instance.n_clients * tuning.seconds_per_client
-    return min(time_limit / 4, tie_break + _closing_seconds(instance))
+    closing = _closing_seconds(instance, method.layout.radius, method.bound)
+    return min(time_limit / 4, tie_break + closing)
 
 
-def _closing_seconds(instance: Instance) -> float:
+def _closing_seconds(instance: Instance, radius: float, bound: float) -> float:
     """For the last shifts and the recount, which no clock cuts short."""
-    passes = 1 if instance.goes_to_nearest else tuning.closing_passes
+    if instance.goes_to_nearest:
+        return 3 * instance.distances.nearest_seconds(instance.most_open)
+    # The poorer a plan is, the more its balls overlap.
+    overlap = tuning.closing_overlap * min(radius / bound if bound else 1, 10) ** 2
     count = instance.most_open
-    return passes * instance.distances.ball_seconds(count, min(1, tuning.closing_overlap / count))
+    return tuning.closing_passes * instance.distances.ball_seconds(count, min(1, overlap / count))
 
 
 def _cores() -> int:

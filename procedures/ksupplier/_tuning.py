@@ -17,6 +17,11 @@ class Traits:
     provable_pairs = 1_000_000  # Up to here a set cover is likely to be proved.
     many_sites = 50_000  # Above this, cells of sites blur the Lagrangian bound.
     small_cluster = 15  # Whole demands in clusters of up to this mean size are bin packing.
+    sparse_k = 15  # From this many sites on, balls are cheaper than rows of distances,
+    slow_row_seconds = 2e-4  # and so they are where the shortest row takes this long.
+    sites_in_reach = 4  # A client is expected to have this many open sites within the radius.
+    many_clusters = 50  # From this many on, cells are too coarse for a bound.
+    most_outlier_entries = 3_000_000  # The outliers' balls must fit in a sample.
 
 
 class Portfolio:
@@ -40,6 +45,7 @@ class Construction:
     sample_size = 300  # The fewest clients that the greedy is run on,
     sample_seconds = 1.0  # unless their distances take longer than this.
     effort = 1.0  # For the partition of the first sites.
+    many_sites = 50  # From this many on, the first sites come from bisection.
     overload = 2.5  # If a site would get this many times its room, the sites follow the load.
     dispersion_seconds = 2.0  # The longest that the dispersion bound's traversal may take.
     dispersion_doublings = 12  # How often its balls double before they hold everything.
@@ -80,8 +86,8 @@ class TieBreak:
     flow_arcs = 300_000  # The largest flow that is solved in one piece,
     program_arcs = 1_500  # and the largest integer program.
     seconds_per_client = 5e-6  # The search ends this much early, to leave time for it.
-    closing_passes = 3  # The last shifts and the recount read the open sites' balls this often,
-    closing_overlap = 4  # and a client is in about this many of them.
+    closing_passes = 4  # The last shifts and the recount read the open sites' balls this often,
+    closing_overlap = 3  # and in a good plan a client is in about this many of them.
     most_interpreted_shifts = 3_000  # Fewer possible shifts are not worth loading numba for.
     overtime = 1.04  # It may run to this multiple of the time limit,
     grace_seconds = 0.4  # and this much more. The limit is promised to 10% and a second.
@@ -102,6 +108,34 @@ class SetCover:
     opening_test_seconds = 0.03  # For testing the neighbours of a site that cannot open.
     steps_per_effort = 6e8  # The speed of the swaps.
     slice_effort = 0.03  # Between two looks at the clock.
+
+
+class SparseCover:
+    most_entries = 30_000_000  # The balls of one sample hold about this many sites at most.
+    share_dropped = 0.3  # A full sample drops this part of its clients.
+    batch_entries = 1_000_000  # Balls are found this many entries at a time.
+    horizon = 1.06  # They reach this multiple of the radius, so that it can rise a little.
+    shortest_remote_step = 4.0  # A remote worker must first find the balls again.
+    most_spare_copies = 2  # Each has a sample of its own, which may take 400 MB.
+    longest_stride = 0.02  # The most by which the aim moves at once.
+    first_patience = 0.05  # The effort of the swaps before the aim is raised,
+    patience_growth = 1.2  # and its growth each time.
+
+
+class LinearCover:
+    rounds_per_restart = 200
+    most_restarts = 10  # For one sample.
+    primal_weight = 1.0  # The length of the primal steps against that of the dual ones.
+    tolerance = 2e-3  # The relative gap at which a linear program counts as solved.
+    least_opening = 0.01  # Sites that are less open than this are left out of the separation.
+    covered_enough = 0.9  # Clients that are less covered than this may join the sample,
+    cells_per_site = 4  # one from each of this many cells for each site.
+    rim = 0.15  # The outer part of a ball. Clients there go first among equals.
+    most_idle_rounds = 12  # A row without a multiplier leaves the sample after this many rounds.
+    radius_exponent = 0.5  # The radius grows with the sites needed to this power,
+    margin = 2e-3  # less this part. A round that gains less is a failure.
+    most_failures = 4  # After this many in a row, branch and bound takes over,
+    first_proof_effort = 0.3  # with this effort at first.
 
 
 class Subgradient(NamedTuple):
@@ -156,6 +190,49 @@ class ClientMoves(NamedTuple):
     penalty_kept: float = 0.998  # and fade by this factor.
 
 
+class AllBalls:
+    most_entries = 25_000_000  # The balls of all sites are not found if they would hold more,
+    sites_to_estimate = 24  # by an estimate from this many.
+    horizon = (
+        1.05  # They reach this multiple of the radius asked for, so that it can rise a little.
+    )
+
+
+class AugmentedLagrangian:
+    units_per_cluster = 50  # The penalty counts a cluster's mean load as this many units.
+    neighbours = 32  # The sites that one short move can reach.
+    most_options = 32  # The open sites that are listed for one client.
+    first_aim = 0.25  # How far from the bound to the best radius the first aim is.
+    largest_rise = 1.2  # The most by which an aim that is not reached rises.
+    first_stride = 0.04  # By this part a later aim is below the best radius.
+    easy_effort = 0.03  # An aim that takes less than this lengthens the stride,
+    longest_stride = 0.15  # up to this.
+    shortest_stride = 1e-3  # An aim this close to the bound is not worth lowering.
+    patience_per_client = 6e-5  # The effort before the first aim is given up,
+    first_patience = 0.8  # though at most this,
+    patience_growth = 1.3  # and its growth each time.
+    aggregate_entries = 10_000_000  # The size of all balls after aggregation,
+    sites_in_reach = 8  # if a client has this many open sites within the radius.
+    aggregate_seconds = 4.0  # On a network, the longest that finding them may take.
+    heaviest_cell = 0.02  # As a part of a cluster's mean load.
+    least_radius_of_cells = 0.8  # As a part of the bound. Cells can have a radius below it.
+    steps_per_effort = 6e8  # The speed of the moves.
+    slice_effort = 0.03  # Between two looks at the clock.
+
+
+class RelocationMoves(NamedTuple):
+    temperature: float = 0.6  # In squared units of overload.
+    moves_per_sweep: float = 2.0  # For each site, before all clients choose again.
+    jump_chance: float = 0.1  # That a site moves anywhere, and not to a neighbour.
+    tournament: int = 3  # Which site jumps, and where to, is the best of this many more draws.
+    least_weight: float = 2.0  # What a client out of reach costs at first.
+    weight_growth: float = 2.0  # That grows by this at each sweep,
+    weight_kept: float = 0.9995  # and fades by this factor.
+    multiplier_step: float = 0.06  # At each sweep, this part of the overload joins the multiplier,
+    multiplier_kept: float = 0.999  # which fades by this factor.
+    margin: float = 0.3  # The multipliers aim this many units below the limit.
+
+
 class IntegerProgram:
     # How far from the bound to the radius to ask, and the part of the effort that goes there.
     probes = ((0.5, 0.25), (1.0, 0.75))
@@ -170,6 +247,8 @@ class Lagrangian:
     extreme_clients = 2_000  # The sample of the sampled bound.
     rounds_per_pass = 10  # Only a pass's first round sees every site, and can prove anything.
     core_sites = 400  # The other rounds see about this many.
+    coarsest_use = 0.1  # Sites that are used less are sampled, and never at a coarser step.
+    first_sparse_probe = 0.1  # How far from the bound to the radius exact balls are first tried.
     rate = 7.0  # The length of a step, over the smoothing.
     momentum = 0.88  # The part of the last direction that is kept.
     noise_memory = 0.97  # The same for the variance of each subgradient.

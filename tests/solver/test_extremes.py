@@ -69,4 +69,13 @@ def test_ties_in_many_dimensions(seed):
 def test_a_long_chain_of_full_sites():
     sites = np.arange(2000) * 100.0
     problem = Problem(Points(sites + 95, sites), 2000, max_size=1)
-    assert solve(problem, time_limit=600, gap=math.inf).radius == 95
+    assert solve(problem, gap=math.inf).radius == 95
+
+
+def test_thousands_of_demands_with_room_to_spare_get_a_plan():
+    draw = np.random.default_rng(0)
+    demand = draw.integers(1, 100, 4_000)
+    problem = Problem(
+        Points(draw.random((4_000, 2))), 200, demand=demand, capacity=1.1 * demand.sum() / 200
+    )
+    assert solve(problem, gap=math.inf).radius < 0.2

@@ -48,7 +48,7 @@ def _ranks(values: NDArray) -> Ints:
     return np.unique(values, return_inverse=True)[1]
 
 
-def sums(labels: Ints, values: NDArray, count: int = 0) -> Floats:
+def sums(labels: NDArray, values: NDArray, count: int = 0) -> Floats:
     """The total of the values under each label."""
     return np.bincount(labels, values, count).astype(np.float64, copy=False)
 

@@ -7,11 +7,14 @@ meanwhile, so a first run gets as much search as a later one.
 import contextlib
 import functools
 import threading
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from ksupplier._base.arrays import Flags, Ints, ints
 from ksupplier._base.clock import working_time
@@ -52,6 +55,8 @@ class _Lazy:
 
 class Kernel(_Lazy):
     def _wrap(self) -> Any:
+        # numba's cache notices changes only in the kernel's own file, but it goes by this name.
+        self.function.__qualname__ += "_" + _digest(Path(self.function.__code__.co_filename).parent)
         compiled = super()._wrap()
         # Where no folder is writable, each process compiles for itself.
         with contextlib.suppress(RuntimeError):
@@ -67,7 +72,7 @@ def kernel(function: Function) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """A part of a kernel. It allocates nothing, so a call costs no reference counting."""
+    """A part of a kernel in the same folder. It allocates nothing, and counts no references."""
     part = _Lazy(
         function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
     )
@@ -89,6 +94,13 @@ class _LowestBit(_Lazy):
 
 lowest_bit = _LowestBit(lambda word: (int(word) & -int(word)).bit_length() - 1, forceinline=True)
 """The position of a word's lowest set bit."""
+
+
+@functools.cache
+def _digest(folder: Path) -> str:
+    """Of the sources in a kernel's folder that hold compiled code."""
+    sources = [path.read_bytes() for path in sorted(folder.glob("*.py"))]
+    return f"{zlib.crc32(b''.join(text for text in sources if b'_base.kernel' in text)):08x}"
 
 
 @functools.cache
@@ -127,3 +139,11 @@ def unpacked(bits: Bits, columns: int) -> Flags:
 def lists(flags: Flags) -> Lists:
     columns = np.flatnonzero(flags) % max(1, flags.shape[1])
     return ints(np.append(0, np.cumsum(np.count_nonzero(flags, axis=1)))), columns.astype(np.uint32)
+
+
+def transposed(rows: Lists, width: int) -> Lists:
+    """For each of the `width` columns, the rows that have it, rising."""
+    starts, columns = rows
+    arrays = np.ones(len(columns), dtype=bool), columns.view(np.int32), starts.astype(np.int32)
+    by_column = csr_array(arrays, shape=(len(starts) - 1, width)).tocsc()
+    return ints(by_column.indptr), by_column.indices.astype(np.uint32)

@@ -33,6 +33,8 @@ class IntegerProgram(Search):
     def dual_shares(cls, instance: Instance) -> Shares:
         if not instance.is_coupled or traits.is_small_with_demands(instance):
             return ()
+        if traits.is_sparse_capacitated(instance):
+            return (0.1,)
         if traits.is_bin_packing(instance):
             return (0.7,)
         return (2,) if traits.is_small(instance) and not traits.has_many_sites(instance) else (0.5,)

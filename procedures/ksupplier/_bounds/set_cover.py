@@ -9,8 +9,6 @@ import contextlib
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from ksupplier._base.arrays import just_below
 from ksupplier._base.clock import Budget, OutOfEffort
 from ksupplier._model.instance import Instance
@@ -25,6 +23,10 @@ class SetCoverBound(RowGeneration):
 
     @classmethod
     def dual_shares(cls, instance: Instance) -> Shares:
+        if traits.is_sparse_cover(instance) or traits.is_sparse_capacitated(instance):
+            return ()
+        if traits.needs_a_sparse_bound(instance) and instance.is_coupled:
+            return ()
         if traits.is_small_set_cover(instance):
             return (1.5,)
         if not instance.is_coupled:
@@ -75,8 +77,8 @@ class SetCoverBound(RowGeneration):
     ) -> Iterator[Finding]:
         cover, _ = self._prepare(instance, radius, budget)
         sites = None
-        if np.count_nonzero(~cover.reach.any(axis=0)) <= instance.outliers:
-            with budget.allowing(3e-4 + min(cover.reach.size * 1e-7, budget.effort / 20)) as own:
+        if cover.n_out_of_reach <= instance.outliers:
+            with budget.allowing(3e-4 + min(cover.size * 1e-7, budget.effort / 20)) as own:
                 sites = self._swap(instance, radius, own)
             if sites is None:
                 sites = cover.decide(instance, budget)

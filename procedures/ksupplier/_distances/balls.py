@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ksupplier._base.arrays import Floats, Ints, ints
+from ksupplier._base.arrays import Flags, Floats, Ints, ints
 from ksupplier._base.kernel import Lists
 
 
@@ -65,7 +65,10 @@ class Balls:
         return self.starts, self.members
 
     def within(self, radius: float) -> "Balls":
-        kept = np.flatnonzero(self.lengths <= radius)
+        return self.where(self.lengths <= radius)
+
+    def where(self, is_kept: Flags) -> "Balls":
+        kept = np.flatnonzero(is_kept)
         if len(kept) == len(self.members):
             return self
         return Balls(np.searchsorted(kept, self.starts), self.members[kept], self.lengths[kept])

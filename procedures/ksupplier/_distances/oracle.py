@@ -15,6 +15,8 @@ from ksupplier._base.arrays import Floats, Ints, ints, number, slices, stable_or
 from ksupplier._base.clock import Clock
 from ksupplier._distances.balls import Balls
 
+_LANDMARKS = 6
+
 
 class Oracle(ABC):
     """The distance from each client to each site. A pair has one float, however it is asked for."""
@@ -69,8 +71,11 @@ class Oracle(ABC):
         )
         return Balls.of_rows((row for block in blocks for row in block.T), radius)
 
-    def recount(self, clients: Ints, sites: Ints) -> tuple[Floats, float]:
-        """`between` without any rounding of the search's, and by what part the two may differ."""
+    def recount(self, clients: Ints, sites: Ints, usual: float) -> tuple[Floats, float]:
+        """`between` without any rounding of the search's, and by what part the two may differ.
+
+        Few of the pairs, if any, are expected to be farther apart than `usual`.
+        """
         return self.between(clients, sites), 0.0
 
     def seconds(self, n_sites: int, n_clients: int) -> float:
@@ -81,6 +86,10 @@ class Oracle(ABC):
         """The same for this many balls, each of which holds this share of all clients or sites."""
         return count * 1e-5 + self.seconds(count, max(self.n_clients, self.n_sites))
 
+    def nearest_seconds(self, n_sites: int) -> float:
+        """The same for finding each client's nearest of this many sites."""
+        return self.seconds(n_sites, self.n_clients)
+
     def affordable(
         self, count: int, seconds: float, fewest: int, n_sites: int | None = None
     ) -> int:
@@ -89,8 +98,8 @@ class Oracle(ABC):
             count = count * 3 // 4
         return count
 
-    def of_clients(self, clients: Ints) -> "Oracle | None":
-        """The same for only these clients, if this source can do better than a `SubsetOracle`."""
+    def subset(self, clients: Ints, sites: Ints | None) -> "Oracle | None":
+        """The same for only these clients and sites, if it can do better than a `SubsetOracle`."""
         return None
 
     def is_metric(self, clock: Clock) -> bool:
@@ -115,6 +124,15 @@ class Oracle(ABC):
         rings = max(1, count // len(landmarks))
         farthest = distance[np.isfinite(distance)].max(initial=0) or 1.0
         return number(position, np.floor(distance / farthest * rings))
+
+    def coordinates(self) -> Floats:
+        """A point for each client, near to those of its neighbours: its ways to a few sites."""
+        rows, trip = [], self.from_sites([0])[0]
+        for index in range(_LANDMARKS):
+            row = self.from_sites(self.nearest_sites()[0][[trip.argmax()]])[0]
+            rows.append(np.minimum(row, 2 * row[np.isfinite(row)].max(initial=0) + 1))
+            trip = np.minimum(trip, row) if index else row
+        return np.column_stack(rows)
 
     def site_cells(self, count: int) -> Ints:
         """The same for the sites."""

@@ -89,7 +89,7 @@ class PathOracle(Oracle):
 
         return _pair_lengths(self._clients.nodes[clients], self._sites.nodes[sites], lengths_to)
 
-    def recount(self, clients: Ints, sites: Ints) -> tuple[Floats, float]:
+    def recount(self, clients: Ints, sites: Ints, usual: float) -> tuple[Floats, float]:
         inward = self._network.graph.T.tocsr()
 
         def lengths_to(sources: Ints, limit: float) -> tuple[Floats, Ints]:
@@ -99,7 +99,7 @@ class PathOracle(Oracle):
             return lengths, np.searchsorted(sources, source) if len(sources) > 1 else source
 
         ends = self._clients.nodes[clients], self._sites.nodes[sites]
-        return _pair_lengths(*ends, lengths_to), ROUNDING
+        return _pair_lengths(*ends, lengths_to, usual * (1 + ROUNDING)), ROUNDING
 
     def parts(self) -> tuple[Ints, Ints]:
         labels = ints(csgraph.connected_components(self._network.graph, directed=False)[1])
@@ -129,6 +129,13 @@ class PathOracle(Oracle):
 
     def ball_seconds(self, count: int, share: float) -> float:
         return count * (2e-5 + share * (self._n_nodes * 4e-8 + self._network.graph.nnz * 5e-9))
+
+    def nearest_seconds(self, n_sites: int) -> float:
+        return 1.5 * self.ball_seconds(1, 1)
+
+    def subset(self, clients: Ints, sites: Ints | None) -> "PathOracle":
+        site_nodes = self._sites.nodes if sites is None else self._sites.nodes[sites]
+        return PathOracle(self._network, self._clients.nodes[clients], site_nodes)
 
     def is_metric(self, clock: Clock) -> bool:
         return not self._network.directed and not any(labels.any() for labels in self.parts())
@@ -173,7 +180,10 @@ class PathOracle(Oracle):
 
 
 def _pair_lengths(
-    starts: Ints, ends: Ints, lengths_to: Callable[[Ints, float], tuple[Floats, Ints]]
+    starts: Ints,
+    ends: Ints,
+    lengths_to: Callable[[Ints, float], tuple[Floats, Ints]],
+    usual: float = math.inf,
 ) -> Floats:
     """One search settles the pairs whose end is the nearest. Each other end gets its own."""
     if not len(starts):
@@ -183,7 +193,8 @@ def _pair_lengths(
     lengths, nearest = lengths[starts], nearest[starts]
     pending = np.flatnonzero((nearest != position) & np.isfinite(lengths))
     guess = lengths[np.isfinite(lengths)].max(initial=0)
-    for limit in (1.5 * guess, 4 * guess, math.inf):  # A search that stops early is much cheaper.
+    # A search that stops early is much cheaper.
+    for limit in (usual, math.inf) if usual <= 4 * guess else (1.5 * guess, 4 * guess, math.inf):
         for end in np.unique(position[pending]):
             pairs = pending[position[pending] == end]
             lengths[pairs] = lengths_to(distinct[end, None], limit)[0][starts[pairs]]

@@ -54,6 +54,9 @@ class _Cloud:
     def __init__(self, xyz: Floats, heights: Floats) -> None:
         self.xyz, self.heights, self.boxes = xyz, heights, Boxes(xyz)
 
+    def take(self, points: Ints) -> "_Cloud":
+        return _Cloud(self.xyz[points], self.heights[points])
+
     @cached_property
     def tree(self) -> KDTree:
         return KDTree(self.xyz, balanced_tree=False)
@@ -91,9 +94,11 @@ class PointOracle(Oracle):
             )
         return lengths
 
-    def of_clients(self, clients: Ints) -> "PointOracle":
-        part = _Cloud(self._clients.xyz[clients], self._clients.heights[clients])
-        return PointOracle(part, self._sites, self._geographic, self._earth_radius)
+    def subset(self, clients: Ints, sites: Ints | None) -> "PointOracle":
+        of_sites = self._sites if sites is None else self._sites.take(sites)
+        return PointOracle(
+            self._clients.take(clients), of_sites, self._geographic, self._earth_radius
+        )
 
     def _over_ground(self, chords: Floats) -> Floats:
         if self._geographic:
@@ -170,8 +175,14 @@ class PointOracle(Oracle):
         by_tree = count * (2e-6 + max(self.n_clients, self.n_sites) * share * 6e-8)
         return min(by_rows, by_tree) if self._suits_a_tree else by_rows
 
+    def nearest_seconds(self, n_sites: int) -> float:
+        return super().nearest_seconds(n_sites if self._has_heights else min(n_sites, 120))
+
     def client_cells(self, count: int) -> Ints:
         return self._clients.boxes.cells(count)
+
+    def coordinates(self) -> Floats:
+        return self._clients.xyz
 
     def site_cells(self, count: int) -> Ints:
         return self._sites.boxes.cells(count)

@@ -13,6 +13,7 @@ from ksupplier._base.clock import Clock
 from ksupplier._distances import MatrixOracle
 from ksupplier._greedy import smallest_cover
 from ksupplier._model.instance import Instance
+from ksupplier._search import traits
 from ksupplier._tuning import Construction as tuning
 
 
@@ -37,6 +38,8 @@ def greedy_sites(instance: Instance, most_sites: int, clock: Clock) -> Ints:
     least = tuning.sample_size
     size = max(least, min(3 * most_sites, 4 * least))
     size = distances.affordable(size, tuning.sample_seconds, fewest=16)
+    if size < min(least, instance.n_clients, instance.n_sites) and traits.has_slow_rows(instance):
+        return ints([])  # So small a sample says nothing.
     clients, sites = np.arange(instance.n_clients), np.arange(instance.n_sites)
     if len(clients) > size:
         clients = first_of(distances.client_cells(size))

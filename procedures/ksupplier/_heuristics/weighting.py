@@ -21,7 +21,7 @@ class WeightingSearch(RowGeneration):
 
     @classmethod
     def primal_shares(cls, instance: Instance) -> Shares:
-        if not instance.goes_to_nearest:
+        if not instance.goes_to_nearest or traits.is_sparse_cover(instance):
             return ()
         is_hard = traits.is_set_cover(instance) and not traits.is_small_set_cover(instance)
         return (1, 1) if is_hard and instance.distances.is_stored else (1,)
@@ -40,7 +40,7 @@ class WeightingSearch(RowGeneration):
                 radius = max(incumbent.bound, radius * (1 - self._stride))
             # Long strides while covers come easily, and then every distance in turn.
             cover, _ = self._prepare(instance, radius, budget)
-            brief = 1e-3 + 2e-5 * instance.k + 2e-8 * cover.reach.size
+            brief = 1e-3 + 2e-5 * instance.k + 2e-8 * cover.size
             with budget.allowing(brief if is_striding else budget.effort) as own:
                 sites = self._swap(instance, radius, own)
             if sites is not None:

@@ -9,9 +9,11 @@ from ksupplier._base.arrays import Ints
 from ksupplier._base.clock import Budget, Clock, OutOfEffort
 from ksupplier._bounds.counting import counts_rule_out, fails_anywhere, largest_sites
 from ksupplier._bounds.dispersion import dispersion_bound
+from ksupplier._heuristics.bisection import bisection_plan
 from ksupplier._heuristics.construction import follow_the_load, greedy_sites
 from ksupplier._model.instance import Instance
 from ksupplier._partition.nearest import radius_without
+from ksupplier._search import traits
 from ksupplier._search.base import Finding, Incumbent, evaluate
 from ksupplier._tuning import Construction as tuning
 
@@ -19,24 +21,48 @@ from ksupplier._tuning import Construction as tuning
 def first_findings(
     instance: Instance, incumbent: Incumbent, clock: Clock, sites: Ints | None = None
 ) -> Iterator[Finding]:
-    """A first bound, and a plan on these sites or on the greedy's."""
-    effort = tuning.effort
+    """A first bound, and a first plan. If there are earlier `sites`, they are tried."""
     if counts_rule_out(instance):
         yield np.inf
         return
     yield radius_without(instance.distances.nearest_sites()[1], instance.outliers)
-    if sites is not None and incumbent.sites is None and not incumbent.is_settled:
-        yield from evaluate(instance, sites, incumbent, Budget(clock, effort))
     if incumbent.sites is None and not incumbent.is_settled:
-        sites = greedy_sites(instance, instance.k - len(instance.required), clock)
-        sites = follow_the_load(instance, sites)
-        yield from evaluate(instance, sites, incumbent, Budget(clock, effort))
-    if incumbent.sites is None and not incumbent.is_settled:
-        if instance.has_loads:
-            sites = largest_sites(instance)
-            yield from evaluate(instance, sites, incumbent, Budget(clock, effort))
-        with contextlib.suppress(OutOfEffort):
-            if incumbent.sites is None and fails_anywhere(instance, Budget(clock, effort)):
-                yield np.inf
+        yield from _first_plan(instance, incumbent, clock, sites)
     if not incumbent.is_settled:
         yield dispersion_bound(instance, clock)
+
+
+def _first_plan(
+    instance: Instance, incumbent: Incumbent, clock: Clock, earlier: Ints | None
+) -> Iterator[Finding]:
+    def on(sites: Ints) -> Iterator[Finding]:
+        return evaluate(instance, sites, incumbent, Budget(clock, tuning.effort))
+
+    def lacks(better_than: float) -> bool:
+        return incumbent.radius >= better_than and not incumbent.is_settled
+
+    # A rough plan comes first where a partition takes long. Elsewhere only its sites are used.
+    is_large = not traits.is_small(instance)
+    is_slow = is_large and (instance.has_demands or traits.has_slow_rows(instance))
+    is_slow |= traits.is_huge_capacitated(instance)
+    has_many_sites = is_large and instance.k >= tuning.many_sites
+    rough = bisection_plan(instance, clock) if is_slow or has_many_sites else None
+    if rough and is_slow:
+        yield rough
+    radius = incumbent.radius
+    if earlier is not None and lacks(radius):
+        yield from on(earlier)
+    improves_fast = traits.is_sparse_capacitated(instance) or traits.is_huge_capacitated(instance)
+    if lacks(radius) and not (is_slow and rough and improves_fast):
+        if rough and has_many_sites:
+            yield from on(rough.sites)
+        else:
+            covering = greedy_sites(instance, instance.k - len(instance.required), clock)
+            yield from on(follow_the_load(instance, covering))
+    if incumbent.sites is None and (rough := rough or bisection_plan(instance, clock)):
+        yield rough
+    if incumbent.sites is None and instance.has_loads:
+        yield from on(largest_sites(instance))
+    with contextlib.suppress(OutOfEffort):
+        if incumbent.sites is None and fails_anywhere(instance, Budget(clock, tuning.effort)):
+            yield np.inf

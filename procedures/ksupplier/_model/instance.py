@@ -134,7 +134,7 @@ class Instance:
     def restricted(self, clients: Ints | None = None, sites: Ints | None = None) -> "Instance":
         """The same rules for only these clients and sites, numbered in the order given."""
         clients = np.arange(self.n_clients) if clients is None else clients
-        distances = self.distances.of_clients(clients) if sites is None else None
+        distances = self.distances.subset(clients, sites)
         sites = np.arange(self.n_sites) if sites is None else sites
         return replace(
             self,

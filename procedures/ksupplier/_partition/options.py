@@ -27,13 +27,23 @@ class Options:
     distance: Floats
 
     @classmethod
-    def within(cls, instance: Instance, sites: Ints, radius: float, clock: Clock) -> "Options":
+    def within(
+        cls,
+        instance: Instance,
+        sites: Ints,
+        radius: float,
+        clock: Clock,
+        below: Floats | None = None,
+    ) -> "Options":
+        """All pairs within the radius, or only those that are `below` a length for each client."""
+
         def parts() -> Iterator[Balls]:
             for rows in slices(len(sites), instance.n_clients):
                 clock.check()
-                yield instance.distances.clients_within(sites[rows], radius).sorted(
-                    instance.n_clients
-                )
+                balls = instance.distances.clients_within(sites[rows], radius)
+                if below is not None:
+                    balls = balls.where(balls.lengths < below[balls.members])
+                yield balls.sorted(instance.n_clients)
 
         balls = Balls.joined(parts())  # There may be tens of millions, so the numbers are narrow.
         slots = np.repeat(np.arange(len(sites), dtype=np.int32), balls.sizes)

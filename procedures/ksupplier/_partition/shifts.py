@@ -45,23 +45,28 @@ class _Clusters(NamedTuple):
 def shifted_nearer(instance: Instance, layout: Layout) -> Layout:
     layout = layout.trimmed(instance)
     trips = _trips(instance, layout)
-    options = Options.within(instance, layout.sites, layout.radius, Clock())
-    longest = np.zeros(instance.n_clients)
-    np.maximum.at(longest, trips.client, trips.length)
-    options = options[options.distance < longest[options.client]]
-    counts = np.diff(trips.starts)[options.client]
-    trip = spans(trips.starts[options.client], counts)
-    slot, length = np.repeat(ints(options.slot), counts), np.repeat(options.distance, counts)
-    order = np.argsort(length - np.minimum(trips.length[trip], 2 * layout.radius))
-
+    trip, slot, length = _nearer_options(instance, layout, trips)
     shift = _shift if len(trip) > tuning.most_interpreted_shifts else interpreted(_shift)
-    if not shift(trips, _clusters(instance, layout), trip[order], slot[order], length[order]):
+    if not shift(trips, _clusters(instance, layout), trip, slot, length):
         return layout
     served = np.flatnonzero(trips.slot >= 0)
     served = served[stable_order(trips.slot[served])]
     taken = Options(layout.sites, trips.client[served], trips.slot[served], trips.length[served])
     shifted = Layout(taken, layout.tiers)
     return shifted if shifted.keeps_loads(instance) else layout
+
+
+def _nearer_options(instance: Instance, layout: Layout, trips: _Trips) -> tuple[Ints, Ints, Floats]:
+    """Each trip with each slot that may be nearer, and the length there. Large gains come first."""
+    longest = np.zeros(instance.n_clients)
+    np.maximum.at(longest, trips.client, trips.length)
+    options = Options.within(instance, layout.sites, layout.radius, Clock(), below=longest)
+    gain = np.minimum(longest, layout.radius)[options.client] - options.distance
+    # Sixteen bits of the gain are enough, and are sorted in linear time.
+    options = options[stable_order(ints((1 - gain / (gain.max(initial=0) or 1)) * 65_535))]
+    counts = np.diff(trips.starts)[options.client]
+    trip = spans(trips.starts[options.client], counts)
+    return trip, np.repeat(ints(options.slot), counts), np.repeat(options.distance, counts)
 
 
 def _trips(instance: Instance, layout: Layout) -> _Trips:

@@ -18,7 +18,6 @@ from ksupplier._model.instance import Instance
 from ksupplier._partition import Layout
 from ksupplier._portfolio.workers import Outcome, Workers
 from ksupplier._search.base import Finding, Incumbent, Search
-from ksupplier._tuning import Portfolio as tuning
 
 _POLL_SECONDS = 0.005
 
@@ -97,7 +96,7 @@ class Portfolio:
         self._start(search, len(self._steps), 0.0, search.first_effort)
 
     def add_remote(self, search: Search, effort: float = 0) -> None:
-        effort = max(effort, search.first_effort, tuning.shortest_remote_step)
+        effort = max(effort, search.first_effort, search.shortest_remote_step)
         work = search, replace(self.incumbent), Budget(self.clock, effort)
         self._remote_steps[self.workers.run_there(self.pool, *work)] = effort
 

@@ -7,11 +7,21 @@ import numpy as np
 
 from ksupplier._base.clock import Budget
 from ksupplier._bounds.integer_program import IntegerProgram
-from ksupplier._bounds.lagrangian import LagrangianBound, SampledLagrangianBound
+from ksupplier._bounds.lagrangian import (
+    LagrangianBound,
+    SampledLagrangianBound,
+    SparseLagrangianBound,
+)
+from ksupplier._bounds.linear_cover import LinearCoverBound
 from ksupplier._bounds.set_cover import SetCoverBound
 from ksupplier._heuristics.annealing import Annealing
+from ksupplier._heuristics.augmented_lagrangian import (
+    AggregatedSearch,
+    AugmentedLagrangianSearch,
+)
 from ksupplier._heuristics.bin_packing import BinPacking
 from ksupplier._heuristics.branch_annealing import BranchAnnealing
+from ksupplier._heuristics.sparse_weighting import SparseWeightingSearch
 from ksupplier._heuristics.weighting import WeightingSearch
 from ksupplier._model.instance import Instance
 from ksupplier._portfolio.schedule import Portfolio
@@ -20,8 +30,18 @@ from ksupplier._search import traits
 from ksupplier._search.base import Search
 from ksupplier._tuning import Portfolio as tuning
 
-HEURISTICS: list[type[Search]] = [BinPacking, IntegerProgram, Annealing, WeightingSearch]
+HEURISTICS: list[type[Search]] = [
+    AugmentedLagrangianSearch,
+    AggregatedSearch,
+    BinPacking,
+    IntegerProgram,
+    Annealing,
+    WeightingSearch,
+    SparseWeightingSearch,
+]
 BOUNDS: list[type[Search]] = [
+    LinearCoverBound,
+    SparseLagrangianBound,
     LagrangianBound,
     SetCoverBound,
     SampledLagrangianBound,
@@ -53,7 +73,8 @@ def start_searches(portfolio: Portfolio, seed: int, bounds_only: bool = False) -
         return [kind(instance, int(seeds.integers(2**63)), share) for kind, share in chosen]
 
     here = [*primal, *dual]
-    for search in searches(here, len(here)) + searches(primal, workers.n_threads - len(here)):
+    spare = min([workers.n_threads - len(here), *(kind.most_spare_copies for kind, _ in primal)])
+    for search in searches(here, len(here)) + searches(primal, int(spare)):
         portfolio.add(search)
     if workers.remote is not None and primal:
         first = (BranchAnnealing, 1.0) if portfolio.pool is not None else primal[0]

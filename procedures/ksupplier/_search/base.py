@@ -82,6 +82,9 @@ class Search(ABC):
 
     longest_step, growth = 0.4, 1.7
     """Searches that start afresh at each step need ever longer ones."""
+    shortest_remote_step = tuning.shortest_remote_step
+    most_spare_copies = math.inf
+    """How many more may run on the spare cores of one machine."""
 
     @classmethod
     def can_run(cls, instance: Instance) -> bool:

@@ -1,6 +1,7 @@
 """The traits of an instance by which each search decides whether it suits."""
 
 from ksupplier._model.instance import Instance
+from ksupplier._tuning import AllBalls
 from ksupplier._tuning import Traits as tuning
 
 
@@ -56,3 +57,54 @@ def has_many_sites(instance: Instance) -> bool:
     has_only_caps = instance.is_coupled and not instance.has_floors and not instance.outliers
     is_other = is_bin_packing(instance) or is_small_with_demands(instance)
     return has_only_caps and instance.n_sites > tuning.many_sites and not is_other
+
+
+def has_slow_rows(instance: Instance) -> bool:
+    """Even one distance costs a search, as on a large network."""
+    return instance.distances.seconds(1, 1) > tuning.slow_row_seconds
+
+
+def is_sparse(instance: Instance) -> bool:
+    """Whole rows of distances are wasteful: they are slow, or a site reaches little of one."""
+    return has_slow_rows(instance) or (instance.k >= tuning.sparse_k and not is_small(instance))
+
+
+def is_sparse_cover(instance: Instance) -> bool:
+    """Such a problem in which clients go to their nearest site, and that is not stored."""
+    return instance.goes_to_nearest and is_sparse(instance) and _can_sample_balls(instance)
+
+
+def needs_a_sparse_bound(instance: Instance) -> bool:
+    """Rules, where the balls of all sites do not fit and cells would prove little."""
+    has_poor_cells = has_slow_rows(instance) or instance.k >= tuning.many_clusters
+    has_rules = not instance.goes_to_nearest and not has_small_balls(instance)
+    return has_rules and has_poor_cells and _can_sample_balls(instance)
+
+
+def _can_sample_balls(instance: Instance) -> bool:
+    outlier_entries = instance.outliers * instance.n_sites / instance.k
+    return not instance.distances.is_stored and outlier_entries <= tuning.most_outlier_entries
+
+
+def has_small_balls(instance: Instance) -> bool:
+    """A sparse problem with rules, in which the balls of all sites fit."""
+    fits = tuning.sites_in_reach * instance.n_pairs / instance.k <= AllBalls.most_entries
+    return instance.is_coupled and is_sparse(instance) and fits
+
+
+def has_one_upper_limit(instance: Instance) -> bool:
+    """Either the sizes or the loads have a limit, there is no other rule, and k sites can open."""
+    has_both = instance.has_demands and instance.max_size.min() < instance.n_clients
+    has_other_rules = instance.has_floors or len(instance.groups) or instance.need.max() > 1
+    can_open = instance.k <= min(instance.most_open, instance.n_sites * instance.copies)
+    return instance.is_coupled and can_open and not has_both and not has_other_rules
+
+
+def is_sparse_capacitated(instance: Instance) -> bool:
+    return has_one_upper_limit(instance) and has_small_balls(instance)
+
+
+def is_huge_capacitated(instance: Instance) -> bool:
+    """One upper limit, on a problem whose balls do not fit and that annealing would blur."""
+    is_uniform = has_one_upper_limit(instance) and not instance.tier.any()
+    return is_uniform and needs_a_sparse_bound(instance)

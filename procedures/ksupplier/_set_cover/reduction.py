@@ -4,7 +4,6 @@ The reduced instance has a cover by k sites exactly if the whole one has.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -36,7 +35,8 @@ class SetCover:
     radius: float
     sites: Ints
     clients: Ints
-    reach: Flags
+    clients_of: Lists
+    sites_of: Lists
     need: Ints
     k: int
 
@@ -67,15 +67,15 @@ class SetCover:
             reach = reach.take(kept, axis=1)
         budget.spend(5e-4 + len(bits) * 1e-7 + reach.size * 1e-8)
         k = instance.k - len(instance.required)
-        return cls(radius, sites, clients[kept], reach, need[kept], k)
+        return cls(radius, sites, clients[kept], lists(reach), lists(reach.T), need[kept], k)
 
-    @cached_property
-    def clients_of(self) -> Lists:
-        return lists(self.reach)
+    @property
+    def size(self) -> int:
+        return len(self.sites) * len(self.clients)
 
-    @cached_property
-    def sites_of(self) -> Lists:
-        return lists(self.reach.T)
+    @property
+    def n_out_of_reach(self) -> int:
+        return int(np.count_nonzero(np.diff(self.sites_of[0]) == 0))
 
     def decide(self, instance: Instance, budget: Budget) -> Ints | None:
         """Sites that cover, or None if it is proved that there are none."""
@@ -92,7 +92,8 @@ class SetCover:
         program = Program()
         opened = program.variables(np.full(len(self.sites), copies))
         dropped = program.variables(np.full(len(self.clients), instance.outliers > 0))
-        site, client = np.nonzero(self.reach)
+        starts, client = self.clients_of
+        site = np.repeat(np.arange(len(self.sites)), np.diff(starts))
         excused = np.arange(len(dropped)), dropped, self.need
         program.require(len(dropped), (client, opened[site], 1), excused, least=self.need)
         program.require(1, (0, dropped, 1), most=instance.outliers)

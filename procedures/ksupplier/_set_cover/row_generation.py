@@ -57,7 +57,7 @@ class RowGeneration(Search):
             cover = SetCover.of(instance, self._sample, radius, usable, budget)
             free = self._sites[~np.isin(self._sites, instance.required)]
             start = instance.distances.block(free, cover.clients, radius) <= radius
-            self._last = cover, WeightedSwaps(cover, start, instance.outliers)
+            self._last = cover, WeightedSwaps.like(cover, start, instance.outliers)
         return self._last
 
     def _swap(self, instance: Instance, radius: float, budget: Budget) -> Ints | None:

@@ -16,11 +16,19 @@ from ksupplier._tuning import SetCover as tuning
 
 
 class WeightedSwaps:
-    def __init__(self, cover: SetCover, start: Flags, outliers: int) -> None:
-        """`start` says which clients each of some sites covers; the likest sites stand in."""
+    def __init__(self, cover: SetCover, start: Ints, outliers: int) -> None:
+        """`start` has positions in the cover's sites. Others make up for repeats and gaps."""
         self._cover, self._outliers = cover, outliers
-        self._open = np.zeros(min(cover.k, len(cover.sites)), dtype=np.int64)
-        _adopt(self._open, np.ascontiguousarray(start), *cover.sites_of, len(cover.sites))
+        start = start[np.sort(np.unique(start, return_index=True)[1])]
+        spare = np.setdiff1d(np.arange(min(2 * cover.k, len(cover.sites))), start)
+        self._open = np.append(start, spare)[: cover.k]
+
+    @classmethod
+    def like(cls, cover: SetCover, reach: Flags, outliers: int) -> "WeightedSwaps":
+        """Start from the cover's sites that are most like some others, given what those reach."""
+        start = np.zeros(min(cover.k, len(cover.sites)), dtype=np.int64)
+        _adopt(start, np.ascontiguousarray(reach), *cover.sites_of, len(cover.sites))
+        return cls(cover, start, outliers)
 
     @property
     def sites(self) -> Ints:

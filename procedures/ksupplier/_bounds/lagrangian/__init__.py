@@ -8,6 +8,10 @@ Any multipliers give a true bound. The best give the linear relaxation, with one
 a time. A round costs the cells of sites times the cells of clients.
 """
 
-from ksupplier._bounds.lagrangian.search import LagrangianBound, SampledLagrangianBound
+from ksupplier._bounds.lagrangian.search import (
+    LagrangianBound,
+    SampledLagrangianBound,
+    SparseLagrangianBound,
+)
 
-__all__ = ["LagrangianBound", "SampledLagrangianBound"]
+__all__ = ["LagrangianBound", "SampledLagrangianBound", "SparseLagrangianBound"]

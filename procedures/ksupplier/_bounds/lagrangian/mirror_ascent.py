@@ -6,8 +6,9 @@ import numpy as np
 
 from ksupplier._base.arrays import Floats, Ints, first_of, ints
 from ksupplier._base.clock import Budget
-from ksupplier._bounds.lagrangian.relaxation import Cells, Relaxation
-from ksupplier._bounds.lagrangian.subproblem import Items, SiteLimits, best_clusters
+from ksupplier._bounds.lagrangian.reach import Reach
+from ksupplier._bounds.lagrangian.relaxation import Relaxation
+from ksupplier._bounds.lagrangian.subproblem import Items, SiteLimits
 from ksupplier._model.instance import Instance
 from ksupplier._tuning import Lagrangian as tuning
 
@@ -47,24 +48,20 @@ class MirrorAscent:
     `dual` is by how much the best multipliers so far exceed what k clusters can hold.
     """
 
-    def __init__(
-        self, instance: Instance, cells: Cells, relaxation: Relaxation, radius: float
-    ) -> None:
-        self._relaxation, self._outliers = relaxation, instance.outliers
-        reach, self._usable = cells.reach(radius)
-        self._copies = np.minimum(np.bincount(cells.site_cell) * instance.copies, instance.k)
+    def __init__(self, instance: Instance, relaxation: Relaxation, reach: Reach) -> None:
+        self._relaxation, self._outliers, self._reach = relaxation, instance.outliers, reach
+        self._copies = np.minimum(np.bincount(relaxation.site_cell) * instance.copies, instance.k)
         self._clusters = np.bincount(instance.tier)
         self._must_open = instance.must_open[first_of(instance.tier)]
         # With several tiers it is open which one has a required site, so none is made to.
-        forced = cells.site_cell[instance.required] if len(self._clusters) == 1 else ints([])
-        self._forced = np.bincount(forced, minlength=len(reach))
-        self._core = [self._usable for _ in self._clusters]
+        forced = relaxation.site_cell[instance.required] if len(self._clusters) == 1 else ints([])
+        self._forced = np.bincount(forced, minlength=len(self._copies))
+        self._core = [self._reach.usable for _ in self._clusters]
         self._has_shares = bool(instance.groups.has_share.any())
         self._limits = [
-            SiteLimits(reach, *sizes, self._has_shares, np.zeros(len(reach)))
+            SiteLimits(*sizes, self._has_shares, np.zeros(len(self._copies)))
             for sizes in relaxation.sizes
         ]
-        self._density = reach[::16].mean()
         self.rounds, self.dual = 0, -np.inf
 
     def refutes(
@@ -108,17 +105,16 @@ class MirrorAscent:
 
         best, held = 0.0, np.zeros(len(multiplier))
         for tier, limits in enumerate(self._limits):
-            sites = self._usable if sees_all else self._core[tier]
+            sites = self._reach.usable if sees_all else self._core[tier]
             rules = limits, relaxation.colours, items
-            values = best_clusters(sites, *rules, nudge, np.zeros(len(sites)), held)
+            values = self._reach.values(sites, rules, nudge)
             total, uses = self._choose(tier, sites, values, temperature)
             best += total
             used, uses_of_used = _thinned(uses, random)
-            best_clusters(sites[used], *rules, 1.0, uses_of_used, held)
+            self._reach.hold(sites, used, rules, uses_of_used, held)
             if sees_all:
                 self._core[tier] = sites[_core_sites(uses, values, self._clusters[tier], random)]
-            visits = (len(sites) + len(used)) * len(multiplier)
-            budget.spend(4e-4 + visits * (0.8 + 5 * fills * self._density) * 1e-9)
+            budget.spend(4e-4 + self._reach.effort(len(sites) + len(used), len(multiplier), fills))
 
         each = np.maximum(multiplier, 0) * relaxation.heaviest
         of_outliers, dropped = _top(
@@ -165,7 +161,7 @@ def _top(
 
 def _thinned(uses: Floats, random: np.random.Generator) -> tuple[Ints, Floats]:
     """Fewer sites with the same uses on average: the little-used ones are sampled."""
-    least = uses.sum() / tuning.core_sites
+    least = min(uses.sum() / tuning.core_sites, tuning.coarsest_use)
     used = np.flatnonzero(uses > least * random.random(len(uses)))
     return used, np.maximum(uses[used], least)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ksupplier._base.arrays import Flags, Floats, Ints, first_of, maxima, number, sums
+from ksupplier._base.arrays import Floats, Ints, first_of, maxima, number, sums
 from ksupplier._base.clock import Clock
 from ksupplier._bounds.lagrangian.subproblem import Colours
 from ksupplier._model.instance import Instance
@@ -15,24 +15,16 @@ from ksupplier._tuning import Lagrangian as tuning
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Cells of clients and of sites, and distances that no pair of their members undercuts."""
+    """The cell of each client and of each site."""
 
     client_cell: Ints
     site_cell: Ints
-    floor: Floats
-    opening: OpeningCondition | None
-
-    def reach(self, radius: float) -> tuple[Flags, Ints]:
-        """Which client cells each site cell may reach, and the site cells that can open."""
-        reach = self.floor <= np.float64(radius)
-        usable = (
-            reach.any(axis=1) if self.opening is None else self.opening.is_met(slice(None), reach)
-        )
-        return reach, np.flatnonzero(usable)
+    opening: OpeningCondition | None = None
 
 
 @once_per_instance
-def cells_of(instance: Instance, clock: Clock) -> Cells:
+def cells_of(instance: Instance, clock: Clock) -> tuple[Cells, Floats]:
+    """The cells, and distances that no pair of their members undercuts."""
     distances = instance.distances
     clients, sites = np.arange(instance.n_clients), np.arange(instance.n_sites)
     most = tuning.cells
@@ -49,7 +41,7 @@ def cells_of(instance: Instance, clock: Clock) -> Cells:
     pooled = None
     if instance.has_floors:
         pooled = opening_condition(instance).pooled(clients, -maxima(sites, -instance.min_load))
-    return Cells(clients, sites, floor, pooled)
+    return Cells(clients, sites, pooled), floor
 
 
 @once_per_instance
@@ -67,6 +59,7 @@ def extreme_clients(instance: Instance) -> Instance:
 class Relaxation:
     """Items with a multiplier for each unit of weight, which is a client or a unit of load."""
 
+    site_cell: Ints
     cell: Ints
     colour: Ints
     weight: Floats
@@ -119,6 +112,7 @@ class Relaxation:
         item = number(cells.client_cell, colour)
         example, seats = first_of(item), weight * instance.need
         return cls(
+            site_cell=cells.site_cell,
             cell=cells.client_cell[example],
             colour=colour[example],
             weight=sums(item, weight),
@@ -130,15 +124,23 @@ class Relaxation:
         )
 
 
-@once_per_instance
-def relaxations(instance: Instance, clock: Clock) -> list[Relaxation]:
+def relaxations(instance: Instance, cells: Cells) -> list[Relaxation]:
     """Each is a relaxation: one family of groups with the sizes, or the loads alone."""
-    cells = cells_of(instance, clock)
     found = [Relaxation.of_loads(instance, cells)] if instance.has_demands else []
     sized = instance.min_size.any() or instance.max_size.min() < instance.n_clients
     if sized or len(instance.groups) or not found:
         found += [Relaxation.of_sizes(instance, cells, layer) for layer in instance.groups.layers]
     return found
+
+
+@once_per_instance
+def relaxed_on_cells(instance: Instance, clock: Clock) -> list[Relaxation]:
+    return relaxations(instance, cells_of(instance, clock)[0])
+
+
+@once_per_instance
+def relaxed_exactly(instance: Instance) -> list[Relaxation]:
+    return relaxations(instance, Cells(np.arange(instance.n_clients), np.arange(instance.n_sites)))
 
 
 def _load_bounds(instance: Instance, cells: Cells) -> tuple[Floats, Floats]:

@@ -3,14 +3,19 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
-from ksupplier._base.arrays import just_above
 from ksupplier._base.clock import Budget
 from ksupplier._bounds.lagrangian.mirror_ascent import MirrorAscent, Multipliers
-from ksupplier._bounds.lagrangian.relaxation import cells_of, extreme_clients, relaxations
+from ksupplier._bounds.lagrangian.reach import BallReach, CellReach, Reach
+from ksupplier._bounds.lagrangian.relaxation import (
+    Relaxation,
+    cells_of,
+    extreme_clients,
+    relaxed_exactly,
+    relaxed_on_cells,
+)
 from ksupplier._model.instance import Instance
 from ksupplier._search import traits
+from ksupplier._search.all_balls import all_balls
 from ksupplier._search.base import Finding, Incumbent, Search, Shares
 from ksupplier._tuning import Lagrangian as tuning
 
@@ -21,7 +26,11 @@ class LagrangianBound(Search):
     @classmethod
     def dual_shares(cls, instance: Instance) -> Shares:
         if not instance.is_coupled:
-            return () if traits.is_set_cover(instance) else (1,)
+            return () if traits.is_set_cover(instance) or traits.is_sparse_cover(instance) else (1,)
+        if traits.has_small_balls(instance):
+            return ()
+        if traits.has_slow_rows(instance) and traits.needs_a_sparse_bound(instance):
+            return ()  # Only a few hundred cells could be afforded.
         if traits.is_bin_packing(instance):
             return (0.3,)
         return (0.2,) if traits.is_small_with_demands(instance) else (2,)
@@ -35,7 +44,7 @@ class LagrangianBound(Search):
         self._idle_rounds, self._dual = 0, -math.inf
 
     def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
-        cells, choices = cells_of(instance, budget.clock), relaxations(instance, budget.clock)
+        choices = self._relaxations(instance, budget)
         while budget.effort > 0 and not incumbent.is_settled and not self.is_done:
             if not incumbent.bound <= self._radius <= incumbent.to_refute:
                 nearly_closed = incumbent.bound > incumbent.to_refute * 0.998
@@ -45,14 +54,13 @@ class LagrangianBound(Search):
             multipliers = self._multipliers.setdefault(
                 turn, Multipliers.flat(choices[turn], instance.has_floors)
             )
-            ascent = MirrorAscent(instance, cells, choices[turn], self._radius)
-            budget.spend(cells.floor.size * 2e-9)
+            if (reach := self._reach(instance, budget)) is None:
+                self._give_up(len(choices))
+                continue
+            ascent = MirrorAscent(instance, choices[turn], reach)
             while budget.effort > 0 or ascent.rounds % tuning.rounds_per_pass:
                 if ascent.refutes(multipliers, self._smoothing, budget, self.random):
-                    above = cells.floor.min(
-                        where=cells.floor > np.float64(self._radius), initial=np.inf
-                    )
-                    yield max(float(above), just_above(self._radius))
+                    yield reach.next_radius()
                     self._fraction = min(0.5, self._fraction * 1.3)
                     break
                 self._idle_rounds += 1
@@ -61,6 +69,12 @@ class LagrangianBound(Search):
                 if self._idle_rounds > tuning.patience / self._smoothing:
                     self._give_up(len(choices))
                     break
+
+    def _relaxations(self, instance: Instance, budget: Budget) -> list[Relaxation]:
+        return relaxed_on_cells(instance, budget.clock)
+
+    def _reach(self, instance: Instance, budget: Budget) -> Reach | None:
+        return CellReach(*cells_of(instance, budget.clock), self._radius, budget)
 
     def _give_up(self, n_relaxations: int) -> None:
         self._radius = math.inf
@@ -71,6 +85,27 @@ class LagrangianBound(Search):
             self._smoothing = max(tuning.last_smoothing, self._smoothing * 0.65)
 
 
+class SparseLagrangianBound(LagrangianBound):
+    """The same on the exact ball of every site. A round costs the sum of their sizes."""
+
+    longest_step = shortest_remote_step = 1.5
+
+    @classmethod
+    def dual_shares(cls, instance: Instance) -> Shares:
+        return (2,) if traits.has_small_balls(instance) else ()
+
+    def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
+        super().__init__(instance, seed, share)
+        self._fraction = tuning.first_sparse_probe
+
+    def _relaxations(self, instance: Instance, budget: Budget) -> list[Relaxation]:
+        return relaxed_exactly(instance)
+
+    def _reach(self, instance: Instance, budget: Budget) -> Reach | None:
+        balls = all_balls(instance).within(instance, self._radius, budget.clock)
+        return None if balls is None else BallReach(balls, self._radius, budget)
+
+
 class SampledLagrangianBound(LagrangianBound):
     """The same on a sample of clients: blind to capacities, but it loses less to the cells."""
 
@@ -78,8 +113,12 @@ class SampledLagrangianBound(LagrangianBound):
     def dual_shares(cls, instance: Instance) -> Shares:
         if traits.is_set_cover(instance):
             is_large = not instance.distances.is_stored and not traits.is_small_set_cover(instance)
-            return (0.3,) if is_large else ()
-        return (0.6,) if traits.has_many_sites(instance) else ()
+            return (0.3,) if is_large and not traits.is_sparse_cover(instance) else ()
+        return (
+            (0.6,)
+            if traits.has_many_sites(instance) and not traits.needs_a_sparse_bound(instance)
+            else ()
+        )
 
     def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
         # Setting it up takes seconds, which a search that ends soon should not pay.

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ksupplier._base.arrays import Flags, Floats, Ints
-from ksupplier._base.kernel import kernel, subroutine
+from ksupplier._base.kernel import Lists, kernel, subroutine
 
 _ROUNDING = 1e-7
 
@@ -30,9 +30,8 @@ class Colours(NamedTuple):
 
 
 class SiteLimits(NamedTuple):
-    """What each site reaches, and the least and most weight of a cluster there."""
+    """The least and most weight of a cluster at each site."""
 
-    reach: Flags
     least: Floats
     most: Floats
     has_shares: bool
@@ -42,6 +41,7 @@ class SiteLimits(NamedTuple):
 
 @kernel
 def best_clusters(
+    reach: Flags,
     sites: Ints,
     limits: SiteLimits,
     colours: Colours,
@@ -62,29 +62,80 @@ def best_clusters(
         count = 0
         for item in range(len(items.multiplier)):
             within_reach[count] = item
-            count += limits.reach[site, items.cell[item]]
-        ball, least, most = within_reach[:count], limits.least[site], limits.most[site]
-        if limits.has_shares:
-            most = _largest_size(ball, items, colours, least, most, scratch[0])
-            # The value is concave in the size, so comparing two sizes discards one side.
-            while least < most:
-                lower = np.floor((least + most) / 2)
-                upper = lower + 1
-                if nudge and limits.last_size[site]:
-                    kept = min(most, max(least, limits.last_size[site]))
-                    least = lower = max(least, min(kept, np.floor(kept * nudge)))
-                    most = upper = min(most, max(kept, np.ceil(kept * nudge)))
-                if lower < upper:
-                    below, _ = _fill(ball, items, colours, lower, lower, scratch, taken)
-                    above, _ = _fill(ball, items, colours, upper, upper, scratch, taken)
-                    rises = above > below or below == -np.inf  # Too small for its floors.
-                    least, most = (upper, most) if rises else (least, lower)
-            limits.last_size[site] = most
-        values[position], used = _fill(ball, items, colours, least, most, scratch, taken)
-        if uses[position] > 0:
-            for index in range(used):
-                held[ball[index]] += uses[position] * taken[index]
+            count += reach[site, items.cell[item]]
+        ball = within_reach[:count]
+        values[position], used = _best(ball, site, limits, colours, items, nudge, scratch, taken)
+        for index in range(used if uses[position] > 0 else 0):
+            held[ball[index]] += uses[position] * taken[index]
     return values
+
+
+@kernel
+def best_clusters_in(
+    balls: Lists,
+    rows: Ints,
+    sites: Ints,
+    limits: SiteLimits,
+    colours: Colours,
+    items: Items,
+    nudge: float,
+    uses: Floats,
+    held: Floats,
+) -> Floats:
+    """The same where the items of each site are listed, rising, in these rows of `balls`."""
+    values, taken = np.zeros(len(sites)), np.zeros(len(items.multiplier))
+    scratch = np.zeros((2, len(colours.least)))
+    for position, site in enumerate(sites):
+        ball = balls[1][balls[0][rows[position]] : balls[0][rows[position] + 1]]
+        values[position], used = _best(ball, site, limits, colours, items, nudge, scratch, taken)
+        for index in range(used if uses[position] > 0 else 0):
+            held[ball[index]] += uses[position] * taken[index]
+    return values
+
+
+@kernel
+def ranked_items(
+    sites_of: Lists, cells: NDArray[np.uint32], ball_starts: Ints
+) -> NDArray[np.uint32]:
+    """Each site's items, rising, from the sites that reach each item's cell."""
+    (starts, sites), filled = sites_of, ball_starts.copy()
+    ranked = np.empty(ball_starts[-1], dtype=np.uint32)
+    for item, cell in enumerate(cells):
+        for site in sites[starts[cell] : starts[cell + 1]]:
+            ranked[np.uint64(filled[site])] = item
+            filled[site] += 1
+    return ranked
+
+
+@subroutine
+def _best(
+    ball: NDArray[np.uint32],
+    site: int,
+    limits: SiteLimits,
+    colours: Colours,
+    items: Items,
+    nudge: float,
+    scratch: Floats,
+    taken: Floats,
+) -> tuple[float, int]:
+    least, most = limits.least[site], limits.most[site]
+    if limits.has_shares:
+        most = _largest_size(ball, items, colours, least, most, scratch[0])
+        # The value is concave in the size, so comparing two sizes discards one side.
+        while least < most:
+            lower = np.floor((least + most) / 2)
+            upper = lower + 1
+            if nudge and limits.last_size[site]:
+                kept = min(most, max(least, limits.last_size[site]))
+                least = lower = max(least, min(kept, np.floor(kept * nudge)))
+                most = upper = min(most, max(kept, np.ceil(kept * nudge)))
+            if lower < upper:
+                below, _ = _fill(ball, items, colours, lower, lower, scratch, taken)
+                above, _ = _fill(ball, items, colours, upper, upper, scratch, taken)
+                rises = above > below or below == -np.inf  # Too small for its floors.
+                least, most = (upper, most) if rises else (least, lower)
+        limits.last_size[site] = most
+    return _fill(ball, items, colours, least, most, scratch, taken)
 
 
 @subroutine

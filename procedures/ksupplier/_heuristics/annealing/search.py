@@ -28,7 +28,9 @@ class Annealing(Search):
     @classmethod
     def primal_shares(cls, instance: Instance) -> Shares:
         if instance.goes_to_nearest:
-            return () if traits.is_set_cover(instance) else (1,)
+            return () if traits.is_set_cover(instance) or traits.is_sparse_cover(instance) else (1,)
+        if traits.is_sparse_capacitated(instance) or traits.is_huge_capacitated(instance):
+            return ()
         if traits.is_bin_packing(instance):
             return (0.2,)
         return (0.3,) if traits.is_small_with_demands(instance) else (1, 1)

@@ -1,0 +1,106 @@
+"""The same search on cells of clients and on some of the sites, where not all balls fit in memory.
+
+A cell is one client with the demand of all its members, and they all go where it goes. The plan is
+therefore legal, and its radius is larger than that of the cells by at most a cell's width.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ksupplier._base.arrays import Ints, first_of, ints, number, stable_order, sums
+from ksupplier._base.clock import Budget
+from ksupplier._heuristics.augmented_lagrangian.search import AugmentedLagrangianSearch
+from ksupplier._heuristics.bisection import bisection_plan
+from ksupplier._model.instance import Instance
+from ksupplier._partition import Layout
+from ksupplier._search import traits
+from ksupplier._search.base import Finding, Incumbent, Shares
+from ksupplier._search.cache import once_per_instance
+from ksupplier._tuning import AugmentedLagrangian as tuning
+
+
+@dataclass(frozen=True, eq=False)
+class _Aggregate:
+    instance: Instance
+    cell: Ints
+    sites: Ints
+
+
+class AggregatedSearch(AugmentedLagrangianSearch):
+    @classmethod
+    def can_run(cls, instance: Instance) -> bool:
+        return traits.has_one_upper_limit(instance) and not instance.tier.any()
+
+    @classmethod
+    def primal_shares(cls, instance: Instance) -> Shares:
+        return (2,) if traits.is_huge_capacitated(instance) else ()
+
+    def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
+        super().__init__(instance, seed, share)
+        self._of_cells = Incumbent(instance.ceiling)
+
+    def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
+        aggregate, own, best = _aggregate(instance), self._of_cells, None
+        own.bound = incumbent.bound * tuning.least_radius_of_cells
+        if own.sites is None and (rough := bisection_plan(aggregate.instance, budget.clock)):
+            own.take(rough)
+        for layout in super().step(aggregate.instance, own, budget):
+            if own.take(layout) and isinstance(layout, Layout):
+                best = layout
+        self.is_done |= own.is_settled
+        if best is not None and best.radius < incumbent.radius:
+            home = np.zeros(aggregate.instance.n_clients, dtype=np.int64)
+            home[best.trips.client] = best.trips.slot
+            layout = Layout.of_homes(instance, aggregate.sites[best.sites], home[aggregate.cell])
+            budget.spend(instance.distances.ball_seconds(instance.k, min(1, 10 / instance.k)))
+            if layout.radius <= instance.ceiling and layout.keeps_loads(instance):
+                yield layout
+
+
+@once_per_instance
+def _aggregate(instance: Instance) -> _Aggregate:
+    distances, k = instance.distances, instance.k
+    count = max(k, int(math.sqrt(tuning.aggregate_entries * k / tuning.sites_in_reach / 2)))
+    cell = _light_cells(instance, 2 * count)
+    seconds = distances.ball_seconds(count, min(1, tuning.sites_in_reach / k))
+    if traits.has_slow_rows(instance) and seconds > tuning.aggregate_seconds:
+        count = max(2 * k, int(count * tuning.aggregate_seconds / seconds))
+
+    # Most candidates are spread over the map, and the others follow the load.
+    marks = np.random.default_rng(0).random(count // 3) * instance.demand.sum()
+    loaded = distances.nearest_sites()[0][np.searchsorted(np.cumsum(instance.demand)[:-1], marks)]
+    spread = first_of(distances.site_cells(count - count // 3))
+    largest = np.argsort(-instance.capacity, kind="stable")[:k]
+    sites = np.unique(np.concatenate([spread, loaded, largest, instance.required]))
+
+    restricted = instance.restricted(_middles(instance, cell), sites)
+    size = np.inf if instance.has_demands else instance.max_size[0]
+    on_cells = replace(
+        restricted,
+        outliers=0,
+        demand=sums(cell, instance.demand),
+        capacity=np.minimum(restricted.capacity, size),
+        max_size=np.full(k, restricted.n_clients),
+    )
+    return _Aggregate(on_cells, cell, sites)
+
+
+def _light_cells(instance: Instance, count: int) -> Ints:
+    """Cells of nearby clients, cut further where one would hold much of a cluster's load."""
+    cell = instance.distances.client_cells(min(count, instance.n_clients))
+    order, totals = stable_order(cell), sums(cell, instance.demand)
+    before = np.empty(len(cell))
+    before[order] = np.cumsum(instance.demand[order]) - (np.cumsum(totals) - totals)[cell[order]]
+    heaviest = tuning.heaviest_cell * instance.demand.sum() / instance.k
+    return number(cell, ints(before / heaviest))
+
+
+def _middles(instance: Instance, cell: Ints) -> Ints:
+    """The member of each cell that is nearest to its mean."""
+    points = instance.distances.coordinates()
+    means = np.column_stack([sums(cell, axis) for axis in points.T]) / np.bincount(cell)[:, None]
+    order = np.argsort(np.abs(points - means[cell]).max(axis=1), kind="stable")
+    return order[first_of(cell[order])]
