@@ -4,9 +4,11 @@ MATCH (plan:SitingPlan {name: $name})
 SET plan.locked = true
 REMOVE plan.locked
 WITH plan WHERE plan.runId IS NOT NULL
-WITH plan.runId AS runId, plan.relationshipType AS type
+OPTIONAL MATCH (run:SitingRun {runId: plan.runId})
+WITH plan.runId AS runId, plan.relationshipType AS type,
+     coalesce(run.clientIdProperty, 'id') AS clientId, coalesce(run.facilityIdProperty, 'id') AS siteId
 // Naming the type, as in [assignment:ASSIGNED_TO], makes it faster on a large graph. Do not use
 // $(type): Neo4j 2026.08 then pairs relationships with the wrong nodes.
 MATCH (client)-[assignment]->(facility) WHERE type(assignment) = type AND assignment.runId = runId
-RETURN client.id AS client, facility.id AS facility, assignment.cluster AS cluster,
+RETURN client[clientId] AS client, facility[siteId] AS facility, assignment.cluster AS cluster,
        assignment.distance AS distance, runId;

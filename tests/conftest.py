@@ -4,6 +4,7 @@ SITING_TEST_NEO4J picks its version. SITING_TEST_HOME names a folder where it st
 between test runs; its data is deleted before every test.
 """
 
+import itertools
 import json
 import os
 from pathlib import Path
@@ -180,3 +181,22 @@ def on_line():
         return pd.DataFrame({"id": ids, "x": list(positions.values()), "y": 0, **columns})
 
     return make
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Save text or bytes as a new file, and return its path."""
+    numbers = itertools.count()
+
+    def save(content, encoding="utf-8"):
+        path = tmp_path / f"table{next(numbers)}.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return save
+
+
+@pytest.fixture
+def csv(saved):
+    """Save a table that is written on one line, with a slash between its rows."""
+    return lambda text: saved(text.replace(" / ", "\n") + "\n")

@@ -2,4 +2,5 @@
 MATCH (job:SitingJob) WHERE elementId(job) = $element
 MATCH (run:SitingRun {runId: $runId})
 MERGE (job)-[:PRODUCED]->(run)
-RETURN run.status AS planStatus, run.radius AS radius, run.lowerBound AS lowerBound
+RETURN run.status AS planStatus, run.radius AS radius, run.lowerBound AS lowerBound,
+       run.notes AS notes

@@ -1,2 +1,5 @@
-MATCH ()-[r]->() WHERE id(r) IN $keys
+// An internal id alone could be another relationship's by now, so the type and the ends must fit.
+UNWIND range(0, size($keys) - 1) AS i
+MATCH (a)-[r]->(b) WHERE id(r) = $keys[i]
+WITH a, r, b, i WHERE [type(r), id(a), id(b)] = [$type, $tails[i], $heads[i]]
 DELETE r

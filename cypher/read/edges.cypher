@@ -1,5 +1,4 @@
-// The relationships of some nodes. A missing weight comes as false, since collect() drops nulls.
+// The relationships of some nodes.
 MATCH (a){{left}}[r:{{type}}]{{right}}(b) WHERE id(a) IN $keys
 WITH a, r, b SKIP $skip LIMIT $limit
-RETURN collect(id(a)) AS tails, collect(id(b)) AS heads,
-       collect(coalesce(r.{{weight}}, false)) AS weights
+RETURN collect(id(a)) AS tails, collect(id(b)) AS heads, [{{lists}}] AS lists

@@ -1,4 +1,3 @@
-// Relationships by their ids. A missing weight comes as false, since collect() drops nulls.
-MATCH (a)-[r]->(b) WHERE id(r) IN $keys
-RETURN collect(id(a)) AS tails, collect(id(b)) AS heads,
-       collect(coalesce(r.{{weight}}, false)) AS weights
+// Relationships by their ids.
+MATCH (a)-[r]->(b) WHERE id(r) IN $keys AND type(r) = $type
+RETURN collect(id(a)) AS tails, collect(id(b)) AS heads, [{{lists}}] AS lists

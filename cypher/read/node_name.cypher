@@ -1,2 +1,2 @@
 MATCH (n) WHERE id(n) = $key
-RETURN coalesce(n[$idProperty], elementId(n)) AS name
+RETURN head([name IN $idProperties WHERE n[name] IS NOT NULL | n[name]] + elementId(n)) AS name

@@ -9,6 +9,7 @@ from siting._model.errors import (
     InfeasibleError,
     InputError,
     SitingError,
+    SitingWarning,
     TimeLimitError,
 )
 from siting._model.plan import Plan
@@ -30,6 +31,7 @@ __all__ = [
     "InputError",
     "Plan",
     "SitingError",
+    "SitingWarning",
     "Sweep",
     "TimeLimitError",
     "Verification",

@@ -42,7 +42,11 @@ def radius(line, *more):
 
 def test_stats_prints_a_summary_and_nothing_else():
     result = siting(f"stats {FILES} -k 2 --max-size 2")
-    assert result.stdout.startswith("Radius 8, optimal")
+    assert result.stdout.splitlines()[:3] == [
+        "Read 3 clients from c.csv (ids in 'id') and 2 sites from f.csv (ids in 'id')",
+        "Distance: points (straight lines on a plane), in the data's own unit",
+        "Radius 8, optimal (proved)",
+    ]
     assert "client 'Zoë' to site 2" in result.stdout
     assert result.stdout.splitlines()[-3].split() == [
         "cluster",
@@ -130,7 +134,7 @@ def test_a_closed_pipe_costs_no_file(line, monkeypatch):
         (f"sweep {FILES} -k 1 --csv c.csv/rows.csv", 2, "not a folder"),
         ("stats --clients none.csv -k 1", 2, "no file none.csv"),
         (f"write {FILES} -k 1", 2, "siting load"),
-        ("stats -k 1 --unreachable 9999", 2, "applies to files"),
+        ("stats -k 1 --sheet Towns", 2, "applies to files"),
         ("stat", 2, "Did you mean 'stats'"),
         (f"stats {FILES} -k 1 --max-size 2 --json", 3, "max_size"),
         ("stats -k 1", 5, "siting db start"),

@@ -10,8 +10,9 @@ import pytest
 import shapely
 
 from siting import InputError
-from siting._files import limits, read_tables
+from siting._files import read_tables
 from siting._model.config import split_sources
+from siting._reading import limits
 from tests.files.reading import read, trips
 
 TOWNS = pd.DataFrame(
@@ -83,12 +84,6 @@ def test_a_point_in_one_column(spell):
     assert read(clients=frame).clients.coordinates.tolist() == POINTS
 
 
-def test_a_projection_is_flat_and_must_be_shared():
-    assert not read(clients=on_map(2056)).clients.geographic
-    with pytest.raises(InputError, match=r"mixed systems: 2056 .* 27700"):
-        read(clients=on_map(2056), facilities=on_map(27700))
-
-
 @pytest.mark.parametrize(
     ("clients", "keys", "message"),
     [
@@ -100,7 +95,7 @@ def test_a_projection_is_flat_and_must_be_shared():
         (TOWNS, {"id_property": "code"}, "no such column"),
         (TOWNS.assign(id=["a", None]), {}, "'id' is missing in 1 row"),
         (TOWNS, {"distance": "paths"}, "needs distances or a network"),
-        (on_map(2056).assign(geometry=lambda f: f.buffer(1)), {}, "Polygon, not a point"),
+        (on_map(2056).assign(geometry=lambda f: f.buffer(1).boundary), {}, "holds lines"),
         (TOWNS.assign(id=pd.Series(["\ud800", 1])), {}, "broken text"),
         ([1, 2], {}, "a DataFrame or the path"),
     ],
@@ -163,7 +158,7 @@ def test_a_load_types_every_column(saved):
     path = saved(
         'id,zip,beds,area,open,tags,note\na,0123,5,1.5,TRUE,"[""x""]",NA\nb,4567,n/a,2,false,[],\n'
     )
-    clients = read_tables(*split_sources({"clients": path}), all_properties=True).clients
+    clients = read_tables(*split_sources({"clients": path}), loading=True).clients.nodes
     assert repr({name: list(values) for name, values in clients.properties.items()}) == repr(
         {
             "zip": ["0123", "4567"],

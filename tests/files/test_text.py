@@ -1,12 +1,13 @@
 """A text file reads the same however it was saved, or is refused with the cause."""
 
 import gzip
+import re
 import unicodedata
 
 import pytest
 
 from siting import InputError
-from siting._files import limits
+from siting._reading import limits
 from tests.files.reading import read, trips
 
 CLEAN = "client,facility,distance\nZürich,007,1250.5\nZürich,012,30\nGenève,007,0.25\n"
@@ -57,6 +58,11 @@ def test_forms_of_one_table(saved, form):
         *((one, "Zürich Genève Besançon") for one in ("cp1252", "mac_roman", "cp850")),
         ("cp1250", "Łódź Gdańsk Płock"),
         ("cp1251", "Москва Новосибирск Екатеринбург Казань"),
+        ("cp1251", "Тула Омск"),
+        ("cp1253", "Αθήνα Πάτρα Λάρισα"),
+        ("gbk", "北京 上海"),
+        ("big5", "台北 高雄 台中"),
+        ("cp949", "서울 부산"),
         ("cp932", "さいたま市 つくば市 東京都 大阪府"),
     ],
 )
@@ -65,11 +71,11 @@ def test_encodings(saved, encoding, names):
     assert read(clients=saved(text, encoding)).clients.ids.tolist() == names.split()
 
 
-def test_a_guessed_encoding_is_reported_and_can_be_overruled(saved, caplog):
+def test_a_guessed_encoding_is_reported_and_can_be_overruled(saved):
     path = saved("id,x,y\nPlzeň,1,2\n", "cp1250")
-    read(clients=path)
-    assert "read as cp1252" in caplog.text
-    assert read(clients=path, encoding="cp1250").clients.ids.tolist() == ["Plzeň"]
+    assert re.search("read as cp1252.*with encoding", *read(clients=path).notes)
+    named = read(clients=path, encoding="cp1250")
+    assert (named.clients.ids.tolist(), named.notes) == (["Plzeň"], ())
 
 
 @pytest.mark.parametrize("text", ['client,site,km\na,b,"1,250"\n', "client;site;km\na;b;1.250\n"])
@@ -102,9 +108,9 @@ def test_ids_are_numbers_only_where_nothing_is_lost(saved, cells, ids):
     assert read(clients=saved(text)).clients.ids.tolist() == ids
 
 
-def test_names_that_differ_only_in_case_are_pointed_out(saved, caplog):
-    read(clients=saved("x,y,zone\n0,0,North\n1,1,NORTH\n"), group_property="zone")
-    assert "'North', 'NORTH' are taken as different" in caplog.text
+def test_names_that_differ_only_in_case_are_pointed_out(saved):
+    found = read(clients=saved("x,y,zone\n0,0,North\n1,1,NORTH\n"), group_property="zone")
+    assert "'North', 'NORTH' are taken as different" in found.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -108,7 +108,7 @@ def test_one_way_distances(source, distance, direction, site):
     assert open_sites(plan) == [site]
 
 
-@pytest.mark.parametrize("bad", [None, np.nan, -1, "far", True])
+@pytest.mark.parametrize("bad", [-1, "far", True])
 def test_a_bad_distance_names_both_ends(bad):
     with pytest.raises(siting.InputError, match="from 'c1' to 'f0'"):
         siting.solve(distances=trips(("c0", "f0", 1), ("c1", "f0", bad), ("c2", "f0", 1)), k=1)

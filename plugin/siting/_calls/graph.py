@@ -15,6 +15,7 @@ from siting._calls import modes
 from siting._calls.verify import Verification, verify_plan
 from siting._model.config import Config, snake_case, split_sources
 from siting._model.errors import InputError
+from siting._model.notes import announce, collecting
 from siting._model.plan import Plan
 from siting._neo4j.connection import open_driver
 from siting._neo4j.plans.clearing import drop_plan
@@ -135,13 +136,17 @@ class Graph:
         the distances between these nodes that the table no longer has.
         """
         from siting._files import read_tables
+        from siting._neo4j.loading.rows import prepare_load
         from siting._neo4j.loading.tables import load_tables
 
         sources, parsed = split_sources(_merged(config, keys))
         if not sources.given:
             raise InputError("Nothing to load. Give clients, facilities, distances or a network.")
-        tables = read_tables(sources, parsed, all_properties=True)
-        return load_tables(self._runner, tables, parsed, replace)
+        with collecting() as notes:
+            tables = read_tables(sources, parsed, loading=True)
+            load = prepare_load(self._runner, tables, parsed, replace)
+        announce(notes, parsed.strict)
+        return load_tables(self._runner, load, parsed, replace)
 
     def plan(self, name: str = Config.name) -> Plan:
         """The stored plan of this name, whole, even while it is being replaced."""

@@ -10,6 +10,7 @@ from siting._model.plan import Plan
 from siting._neo4j.plans.stored import find_plan
 from siting._neo4j.plans.writing import Fence, write_plan
 from siting._neo4j.queries import quote
+from siting._neo4j.reading.kinds import alternatives
 from siting._neo4j.reading.snapshot import Snapshot, read_dataset
 from siting._neo4j.runner import Runner
 from siting._planning import solving
@@ -37,7 +38,8 @@ def write(
 ) -> Plan:
     """Solve and store. A plan whose search was interrupted comes back unstored."""
     quote(config.write_relationship_type)  # Refuse a bad name before the search, not after it.
-    if config.write_relationship_type in config.relationship_type:
+    read = (*config.relationship_type, *config.two_way_type)
+    if any(config.write_relationship_type in (name, *alternatives(name)) for name in read):
         raise InputError(
             f"write_relationship_type {config.write_relationship_type!r} is also the type of the "
             "distances, so the next run would take the plan for them. Choose another."

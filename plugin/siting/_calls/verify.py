@@ -10,7 +10,8 @@ import ksupplier
 from siting._model.dataset import Dataset, objects
 from siting._model.errors import InputError, a_few, counted
 from siting._model.groups import named_groups
-from siting._model.plan import Plan, context_of, readable
+from siting._model.plan import Plan, context_of, readable, shown_unit
+from siting._neo4j.plans.run_node import config_as_read
 from siting._neo4j.plans.stored import Stored, require_plan
 from siting._neo4j.reading.snapshot import read_dataset
 from siting._neo4j.runner import Runner
@@ -38,6 +39,7 @@ class Verification:
     stored_radius: float
     radius: float | None  # on today's distances; None if the data cannot be read
     drift: list[Drift]
+    unit: str | None = None  # as the plan's key `unit` gave it
 
     @property
     def ok(self) -> bool:
@@ -51,7 +53,8 @@ class Verification:
 
     def __repr__(self) -> str:
         if self.ok:
-            return f"The plan {self.name!r} holds, with radius {readable(self.stored_radius)}."
+            radius = readable(self.stored_radius, self.unit)
+            return f"The plan {self.name!r} holds, with radius {radius}."
         found = (f"- {drift.message}" for drift in self.drift)
         remedy = "Write it again to bring it up to date."
         return "\n".join([f"The plan {self.name!r} has drifted:", *found, remedy])
@@ -62,14 +65,14 @@ def verify_plan(runner: Runner, name: str) -> Verification:
     plan = stored.plan
     drift, radius = list(_tampering(stored)), None
     try:
-        dataset = read_dataset(runner, context_of(plan).config).dataset
+        dataset = read_dataset(runner, config_as_read(stored.run)).dataset
         drift += _membership(stored, dataset)
         radius, moved = _distances(plan, dataset)
         drift += moved
         drift += _rules(plan, dataset)
     except InputError as error:
         drift.append(Drift("data", f"The data is no longer usable. {error}"))
-    return Verification(name, str(plan.run_id), plan.radius, radius, drift)
+    return Verification(name, str(plan.run_id), plan.radius, radius, drift, shown_unit(plan))
 
 
 def _about(kind: str, ids: Any, noun: str, what: str) -> Iterator[Drift]:
@@ -122,7 +125,10 @@ def _distances(plan: Plan, dataset: Dataset) -> tuple[float, list[Drift]]:
         *_about("distances", ids[changed], "client", "The distance to their site has changed"),
     ]
     if not cut_off.any() and not np.isclose(radius, plan.radius, rtol=TOLERANCE, atol=0):
-        message = f"The radius is now {readable(radius)}; it was {readable(plan.radius)}."
+        unit = shown_unit(plan)
+        message = (
+            f"The radius is now {readable(radius, unit)}; it was {readable(plan.radius, unit)}."
+        )
         drift.append(Drift("radius", message))
     return radius, drift
 

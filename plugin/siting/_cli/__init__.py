@@ -3,13 +3,14 @@
 import importlib
 import io
 import sys
+import warnings
 from typing import Any, NoReturn
 
 import click
 
 from siting._cli.logs import log_format_option, report_failure
 from siting._model.config import snake_case
-from siting._model.errors import InputError, SitingError, did_you_mean
+from siting._model.errors import InputError, SitingError, SitingWarning, did_you_mean
 
 INTERRUPTED = 130  # what a shell reports for Ctrl-C
 
@@ -37,7 +38,10 @@ class _Siting(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with warnings.catch_warnings(
+                action="ignore", category=SitingWarning
+            ):  # The log has them.
+                return super().invoke(ctx)
         except SitingError as error:
             _fail(error)
         except BrokenPipeError:

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import siting
-from siting._cli.logs import log_format
+from siting._cli.logs import log_format, notes_taken
 from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
-from siting._cli.output import print_json, print_plan, print_table
+from siting._cli.output import print_json, print_notes, print_plan, print_table
 from siting._cli.progress import progress_display
 from siting._model.config import Config, Sources
+from siting._model.config.keys import DataKeys
 from siting._model.errors import InputError, counted
 
 if TYPE_CHECKING:
@@ -23,8 +24,8 @@ DRIFTED = STOPPED = 1  # The exit code of a check that ran and whose answer is n
 
 LOAD_KEYS = (
     *Sources.keys(),
-    *("client_label", "facility_label", "id_property", "point_property"),
-    *("relationship_type", "weight_property", "direction"),
+    *(DataKeys.keys().keys() - {"client_query", "facility_query", "distance", "two_way_type"}),
+    "strict",
 )
 
 
@@ -115,11 +116,11 @@ def load(keys: dict[str, Any], replace: bool, as_json: bool) -> None:
 
     Nodes are matched by id, so loading again updates them and adds nothing twice.
     """
-    with siting.connect() as graph, _steps() as on_step:
+    with notes_taken() as notes, siting.connect() as graph, _steps() as on_step:
         on_step("Loading")
         counts = graph.load(keys, replace=replace)
     if as_json:
-        return print_json(counts)
+        return print_json({**counts, "notes": notes})
     nouns = {
         "clients": "client",
         "facilities": "facility",
@@ -131,6 +132,7 @@ def load(keys: dict[str, Any], replace: bool, as_json: bool) -> None:
     if counts["stale"]:
         fate = "deleted" if replace else "kept; --replace deletes them"
         click.echo(f"Not in the file: {counted(counts['stale'], 'earlier relationship')}, {fate}.")
+    print_notes(notes)
     return None
 
 

@@ -5,6 +5,8 @@ import logging
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -12,6 +14,7 @@ from typing import Any
 import click
 
 from siting._cli.output import jsonable
+from siting._model import notes
 
 log = logging.getLogger("siting")
 
@@ -36,7 +39,8 @@ class _Formatter(logging.Formatter):
             return json.dumps(
                 {"time": time, "level": record.levelname.lower(), "event": event} | fields
             )
-        start = time if self.style else f"{record.levelname.capitalize()}:"
+        level = "Note" if record.name == notes.log.name else record.levelname.capitalize()
+        start = time if self.style else f"{level}:"
         return " ".join([start, event, *(f"{name}={value!r}" for name, value in fields.items())])
 
 
@@ -61,6 +65,22 @@ def log_format() -> str | None:
     """The format that this run logs in, if it logs."""
     context = click.get_current_context(silent=True)
     return context.meta.get(_FORMAT) if context else None
+
+
+@contextmanager
+def notes_taken() -> Iterator[list[str]]:
+    """Gather the notes of a block, for a command that prints them itself. A log still has them."""
+    taken: list[str] = []
+
+    def take(record: logging.LogRecord) -> bool:
+        taken.append(record.getMessage())
+        return log_format() is not None
+
+    notes.log.addFilter(take)
+    try:
+        yield taken
+    finally:
+        notes.log.removeFilter(take)
 
 
 def report_failure(error: BaseException, message: str, exit_code: int) -> None:

@@ -4,18 +4,27 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from siting._model.errors import a_few
-from siting._model.plan import Plan, readable
+from siting._model.plan import Plan, readable, shown_unit, summary_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _CLUSTERS_SHOWN = 40
+_LENGTHS = {
+    "radius",
+    "lower_bound",
+    "saved",
+    "mean_distance",
+    "distance_before",
+    "distance_after",
+    "change",
+}
 
 
 def jsonable(value: Any) -> Any:
@@ -38,9 +47,10 @@ def print_json(value: Any) -> None:
 
 
 def print_plan(plan: Plan) -> None:
-    headline, *details = str(plan).splitlines()
+    headline, *details = summary_of(plan)
+    print_lines(plan.read)
     click.secho(headline, bold=True)
-    click.echo("\n".join(details))
+    print_lines(details)
     if plan.outliers:
         click.echo(f"Outliers: {a_few(plan.outliers, 8)}")
     steps = {"read": plan.read_millis, "solve": plan.compute_millis, "write": plan.write_millis}
@@ -48,18 +58,33 @@ def print_plan(plan: Plan) -> None:
         f"{step} {millis / 1000:.2f} s" for step, millis in steps.items() if millis is not None
     )
     click.echo(f"Time: {', '.join(times)}\n")
-    print_table(plan.clusters.head(_CLUSTERS_SHOWN))
+    print_table(plan.clusters.head(_CLUSTERS_SHOWN), shown_unit(plan))
     if len(plan.clusters) > _CLUSTERS_SHOWN:
         click.echo(f"... and {len(plan.clusters) - _CLUSTERS_SHOWN:,} more; --json has them all")
+    print_notes(plan.notes)
 
 
-def print_table(table: pd.DataFrame) -> None:
+def print_lines(lines: Sequence[str]) -> None:
+    for line in lines:
+        click.echo(_cell(line))
+
+
+def print_notes(notes: Sequence[str]) -> None:
+    """Last, and set apart, so that they are what stays on the screen."""
+    if notes:
+        click.echo()
+    for note in notes:
+        click.echo(f"{click.style('Note:', fg='yellow', bold=True)} {_cell(note)}")
+
+
+def print_table(table: pd.DataFrame, unit: str | None = None) -> None:
     """Aligned columns, with numbers to the right. Nothing is cut short or wrapped."""
     from rich.cells import cell_len
 
     columns = []
     for name in table.columns:
-        cells = [str(name), *map(_cell, table[name].tolist())]
+        title = f"{name} ({_cell(unit)})" if unit and name in _LENGTHS else str(name)
+        cells = [title, *map(_cell, table[name].tolist())]
         width = max(map(cell_len, cells))
         gaps = [" " * (width - cell_len(cell)) for cell in cells]
         pairs = (gaps, cells) if table[name].dtype.kind in "iuf" else (cells, gaps)

@@ -8,8 +8,9 @@ from typing import Any
 import click
 
 import siting
+from siting._cli.logs import notes_taken
 from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
-from siting._cli.output import print_json, print_plan
+from siting._cli.output import print_json, print_lines, print_notes, print_plan
 from siting._cli.progress import progress_display
 from siting._model.config import Config, Sources, split_sources
 from siting._model.errors import InputError
@@ -34,7 +35,9 @@ def stats(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
     siting stats -k 5 --clients towns.csv --facilities clinics.csv --report plan.html
     siting stats --config job.toml --json
     """
-    _show(_solve(keys), as_json, report)
+    with notes_taken():
+        plan = _solve(keys)
+    _show(plan, as_json, report)
 
 
 @_mode
@@ -72,7 +75,7 @@ def write(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
             "with `siting load`, or use `siting stats` or `siting stream`."
         )
     config.require_k()
-    with progress_display() as on_progress, siting.connect() as graph:
+    with notes_taken(), progress_display() as on_progress, siting.connect() as graph:
         plan = graph.write(on_progress=on_progress, **config.to_dict())
     _show(plan, as_json, report)
     if plan.run_id is None:
@@ -84,22 +87,28 @@ def write(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
 @key_options(Config, Sources)
 def estimate(keys: dict[str, Any], as_json: bool) -> None:
     """Count the data and estimate the memory, without solving."""
+    with notes_taken():
+        figures = _estimate(keys)
+    if as_json:
+        print_json(figures)
+        return
+    print_lines(figures["read"])
+    for name in ("clients", "facilities", "edges", "groups"):
+        click.echo(f"{name.capitalize():<12}{figures[name]:,}")
+    click.echo(f"{'Distance':<12}{figures['distance']}")
+    click.echo(f"{'Memory':<12}about {figures['memory_bytes'] / 2**20:,.0f} MiB")
+    print_notes(figures["notes"])
+
+
+def _estimate(keys: dict[str, Any]) -> dict[str, Any]:
     sources, config = split_sources(keys)
     if sources.given:
         from siting._files import read_dataset
         from siting._planning import solving
 
-        figures = solving.estimate(read_dataset(sources, config), config)
-    else:
-        with siting.connect() as graph:
-            figures = graph.estimate(**config.to_dict())
-    if as_json:
-        print_json(figures)
-        return
-    for name in ("clients", "facilities", "edges", "groups"):
-        click.echo(f"{name.capitalize():<12}{figures[name]:,}")
-    click.echo(f"{'Distance':<12}{figures['distance']}")
-    click.echo(f"{'Memory':<12}about {figures['memory_bytes'] / 2**20:,.0f} MiB")
+        return solving.estimate(read_dataset(sources, config), config)
+    with siting.connect() as graph:
+        return graph.estimate(**config.to_dict())
 
 
 def _solve(keys: dict[str, Any]) -> Plan:

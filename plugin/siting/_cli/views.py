@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 import siting
+from siting._cli.logs import notes_taken
 from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
-from siting._cli.output import print_json, print_table
+from siting._cli.output import print_json, print_lines, print_notes, print_table
 from siting._cli.progress import progress_display
 from siting._model.config import Config, Sources, split_sources
 from siting._views.saving import save
@@ -45,11 +46,11 @@ def report(word: str | None, name: str | None, output: Path | None) -> None:
 @_stored_plan_options
 @click.option(
     "--format",
-    type=click.Choice(["csv", "xlsx", "geojson"], case_sensitive=False),
+    type=click.Choice(["csv", "xlsx", "geojson", "gpkg"], case_sensitive=False),
     help="Without it, the file's ending decides.",
 )
 def export(word: str | None, name: str | None, output: Path | None, format: str | None) -> None:
-    """Write a stored plan as CSV, xlsx or GeoJSON.
+    """Write a stored plan as CSV, xlsx, GeoJSON or GeoPackage.
 
     Without FILE it goes to standard output, as CSV unless --format says otherwise.
 
@@ -93,7 +94,7 @@ def sweep(
     keys |= {name: value for name, value in ranges.items() if value is not None}
     fixed, swept = split_ranges(keys)
     sources, config = split_sources(fixed)
-    with progress_display() as on_progress:
+    with notes_taken(), progress_display() as on_progress:
         if sources.given:
             result = siting.sweep(on_progress=on_progress, **keys)
         else:
@@ -104,7 +105,9 @@ def sweep(
         if as_json:
             print_json(result.to_dict())
         else:
-            _print_sweep(result.table)
+            print_lines(result.read)
+            _print_sweep(result.table, config.unit)
+            print_notes(result.notes)
     finally:  # a reader such as `head` may have cut the output short
         if csv:
             _write_csv(result.table, csv)
@@ -141,7 +144,9 @@ def compare(before: str, after: str, csv: Path | None, as_json: bool) -> None:
     for title, clients in sections.items():
         if len(clients):
             click.secho(f"\n{title}", bold=True)
-            print_table(clients.drop(columns=["moved", "outcome"]).head(_CLIENTS_SHOWN))
+            print_table(
+                clients.drop(columns=["moved", "outcome"]).head(_CLIENTS_SHOWN), comparison.unit
+            )
         if len(clients) > _CLIENTS_SHOWN:
             click.echo(f"... and {len(clients) - _CLIENTS_SHOWN:,} more; --csv has them all")
 
@@ -160,11 +165,11 @@ def _name_and_file(
     return _name_and_file(None, name, OUTPUT_FILE.convert(word, None, None))
 
 
-def _print_sweep(table: Any) -> None:
+def _print_sweep(table: Any, unit: str | None) -> None:
     """The table, with a bar for each radius, and then why some scenarios have no plan."""
     widths = (30 * table["radius"] / table["radius"].max()).fillna(0).round()
     bars = {"": ["█" * int(width) for width in widths]}
-    print_table(table.drop(columns=["sites", "reason"]).assign(**bars))
+    print_table(table.drop(columns=["sites", "reason"]).assign(**bars), unit)
     for row in table.dropna(subset="reason").itertuples():
         click.echo(f"\nk={row.k}, outliers={row.outliers}: {row.reason}")
 

@@ -1,18 +1,33 @@
 """From the tables to a dataset, with the kind of distance that the keys or the tables choose."""
 
-from __future__ import annotations
-
 import time
 from dataclasses import replace
 
 import numpy as np
 
-import ksupplier
-from siting._files.links import Links
-from siting._files.tables import read_tables
+from siting._files.roads import Roads
+from siting._files.tables import Tables, read_tables
 from siting._model.config import Config, Sources
-from siting._model.dataset import Dataset, DistanceKind, Nodes, point_distances
+from siting._model.dataset import Dataset, DistanceKind
 from siting._model.errors import InputError
+from siting._model.notes import collecting, note
+from siting._reading.chains import is_complete, note_shorter_routes
+from siting._reading.dataset import dataset_of
+from siting._reading.links import Links
+from siting._reading.measures import Measure
+from siting._reading.measures.edges import by_edges
+from siting._reading.measures.paths import by_paths
+from siting._reading.measures.points import by_points
+from siting._reading.network import Network
+from siting._reading.places import Sides
+
+_TABLES_OF_KEYS = {
+    **dict.fromkeys(["client_column", "facility_column"], ("distances",)),
+    **dict.fromkeys(["source_column", "target_column"], ("network",)),
+    "distance_column": ("distances", "network"),
+    "client_id_column": ("clients",),
+    "facility_id_column": ("facilities",),
+}
 
 
 def read_dataset(sources: Sources, config: Config) -> Dataset:
@@ -23,32 +38,50 @@ def read_dataset(sources: Sources, config: Config) -> Dataset:
             "client_query and facility_query need a database. Filter the table instead."
         )
     kind = _kind(sources, config)
-    tables = read_tables(_needed_for(kind, sources), config)
-    clients, facilities, links = tables.clients, tables.facilities, tables.distances
-    if clients is None and tables.network is not None:
-        clients = Nodes("client", tables.network.tail_ids)
-    if clients is None:
-        raise InputError("There are no clients. Give clients, distances or a network.")
+    with collecting() as notes:
+        _note_idle_keys(sources, config)
+        tables = read_tables(_needed_for(kind, sources), config)
+        if tables.clients is None:
+            raise InputError("There are no clients. Give clients, distances or a network.")
+        sides = Sides(tables.clients, tables.facilities)
+        return dataset_of(sides, _measure(kind, sides, tables, config), config, notes, began)
 
-    distances: ksupplier.Distances
-    if kind == "paths" and links and facilities and _share_ids(clients, facilities):
-        distances = _two_sided_paths(links, config.direction)
-    elif kind == "paths" and tables.network is not None:
-        links = tables.network
-        distances = _paths(links, clients, facilities, config.direction)
-    elif links is not None:
-        distances = _edges(links, facilities is None, config.direction)
-    else:
-        _require_coordinates(clients, facilities)
-        distances = point_distances(clients, facilities)
-    return Dataset(
-        clients,
-        facilities or replace(clients, role="facility"),
-        distances,
-        kind,
-        read_millis=round(1000 * (time.perf_counter() - began)),
-        n_edges=0 if links is None else len(links.lengths),
+
+def on_roads(sides: Sides, roads: Roads) -> Network:
+    """The network, with its places yet to be put on it unless they are its junctions."""
+    clients, *sites = (
+        np.arange(len(places)) if places.ids is roads.ids else np.full(len(places), -1)
+        for places in sides
     )
+    return Network(
+        [roads.links], len(roads.ids), clients, next(iter(sites), None), lambda: roads.junctions
+    )
+
+
+def _measure(kind: DistanceKind, sides: Sides, tables: Tables, config: Config) -> Measure:
+    if tables.roads and not (tables.distances is not None and _share_ids(sides)):
+        return by_paths(sides, on_roads(sides, tables.roads), config)
+    if tables.distances is None:
+        return by_points(sides, config)
+    network = _of_trips(sides, tables.distances)
+    if kind == "paths":  # Client 1 and site 1 are different nodes here.
+        return by_paths(sides, network, config)
+    measure = by_edges(network, config)
+    # Trips between all the places are what they say; a few may be roads under the wrong key.
+    if config.distance is None and sides.sites is None and not is_complete(network):
+        note_shorter_routes(network, measure.distances, config)
+    return measure
+
+
+def _of_trips(sides: Sides, trips: Links) -> Network:
+    n_clients, n_sites = len(sides.clients), len(sides.sites or ())
+    sites = n_clients + np.arange(n_sites) if n_sites else None
+    return Network([trips], n_clients + n_sites, np.arange(n_clients), sites)
+
+
+def _share_ids(sides: Sides) -> bool:
+    sites = sides.sites.nodes.ids if sides.sites else ()
+    return bool((sides.clients.nodes.positions(sites) >= 0).any())
 
 
 def _kind(sources: Sources, config: Config) -> DistanceKind:
@@ -65,19 +98,19 @@ def _kind(sources: Sources, config: Config) -> DistanceKind:
 
 def _needed_for(kind: DistanceKind, sources: Sources) -> Sources:
     """As in the graph, either table of links can be read as direct trips or as a network."""
+    without_network = replace(sources, network=None, junctions=None)
     if kind == "points":
-        return replace(sources, distances=None, network=None)
+        return replace(without_network, distances=None)
     if kind == "edges" and sources.distances is None:
         return replace(
-            sources,
+            without_network,
             distances=sources.network,
-            network=None,
             client_column=sources.source_column,
             facility_column=sources.target_column,
             skip_unknown=True,
         )
     if kind == "edges":
-        return replace(sources, network=None)
+        return without_network
     if sources.network is None:
         return replace(
             sources,
@@ -89,60 +122,15 @@ def _needed_for(kind: DistanceKind, sources: Sources) -> Sources:
     return replace(sources, distances=None)
 
 
-def _edges(links: Links, same_nodes: bool, direction: str) -> ksupplier.Table:
-    tails, heads, lengths = links.tails, links.heads, links.lengths
-    if same_nodes and direction == "undirected":
-        tails, heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
-        lengths = np.tile(lengths, 2)
-    elif same_nodes and direction == "from_facility":
-        tails, heads = heads, tails
-    elif links.backward is not None and direction != "undirected":
-        chosen = links.backward == (direction == "from_facility")
-        tails, heads, lengths = tails[chosen], heads[chosen], lengths[chosen]
-    shape = (len(links.tail_ids), len(links.head_ids))
-    return ksupplier.Table(tails, heads, lengths, shape=shape, same_nodes=same_nodes)
-
-
-def _paths(links: Links, clients: Nodes, sites: Nodes | None, direction: str) -> ksupplier.Paths:
-    nodes = Nodes("node", links.tail_ids)
-    ends = (
-        (links.heads, links.tails) if direction == "from_facility" else (links.tails, links.heads)
-    )
-    return ksupplier.Paths(
-        *ends,
-        links.lengths,
-        len(nodes),
-        nodes.positions_by_spelling(clients.ids),
-        None if sites is None else nodes.positions_by_spelling(sites.ids),
-        directed=direction != "undirected",
-    )
-
-
-def _share_ids(clients: Nodes, facilities: Nodes) -> bool:
-    return bool((clients.positions(facilities.ids) >= 0).any())
-
-
-def _two_sided_paths(links: Links, direction: str) -> ksupplier.Paths:
-    """Paths over a table of distances in which client 1 and site 1 are different nodes."""
-    first_site = len(links.tail_ids)
-    n_nodes = first_site + len(links.head_ids)
-    return ksupplier.Paths(
-        links.tails,
-        links.heads + first_site,
-        links.lengths,
-        n_nodes,
-        np.arange(first_site),
-        np.arange(first_site, n_nodes),
-        directed=direction != "undirected",
-    )
-
-
-def _require_coordinates(*both: Nodes | None) -> None:
-    for nodes in both:
-        if nodes is not None and nodes.coordinates is None:
-            raise InputError(
-                f"The {nodes.role} table has no coordinates, and no distances are given. Columns "
-                "named latitude and longitude, or x and y, are found. Name others with "
-                "--latitude-column and --longitude-column, --x-column and --y-column, or "
-                "--point-property."
-            )
+def _note_idle_keys(sources: Sources, config: Config) -> None:
+    asked = {key: tables for key, tables in _TABLES_OF_KEYS.items() if sources.gives(key)}
+    if config.weight_property != Config.weight_property:
+        asked["weight_property"] = _TABLES_OF_KEYS["distance_column"]
+    for key, tables in asked.items():
+        if config.distance is None and all(getattr(sources, table) is None for table in tables):
+            note(f"{key} has no effect without {' or '.join(tables)}. Give that, or leave it out.")
+    if config.distance is None and sources.distances is not None and sources.network is not None:
+        note(
+            "Trips are measured by the distances, and the network is not used. Choose with "
+            "distance='edges' or distance='paths'."
+        )

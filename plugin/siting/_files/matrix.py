@@ -1,33 +1,75 @@
-"""Distances as a matrix: names down the side and along the top."""
+"""Distances as a matrix: names down the side and along the top, and perhaps more than trips."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from siting._files import names
-from siting._files.column import Column, joined
-from siting._files.pairs import ATTRIBUTES, End, Pairs, read_lengths
-from siting._files.table import Table
-from siting._model.config import Config, Sources
-from siting._model.dataset import as_text
+from siting._files.margins import are_listed, side_columns, summary_rows
+from siting._files.pairs import End, Pairs, ends_of, unclear_columns
+from siting._model.config import Config
 from siting._model.errors import InputError, a_few
+from siting._model.notes import note
+from siting._reading import names
+from siting._reading.column import Column, joined
+from siting._reading.lengths import holds_lengths, read_lengths
+from siting._reading.table import Table
 
 _ROW_NAMES = names.CLIENT | names.START | names.FACILITY | names.IDENTIFIER
 
 
 def read_matrix(
-    table: Table, sources: Sources, config: Config, start: Column | None, end: Column | None
+    table: Table, config: Config, start: Column | None, end: Column | None, listed: Sequence[Table]
 ) -> Pairs:
-    rows = start or end or _row_names(table)
-    needed = {table.named(name) for name in config.client_properties + config.facility_properties}
+    bare = None if start or end else _without_names(table)
+    rows = start or end or (bare.index if bare else _row_names(table))
+    table = bare or table
     rest = [column for column in table.columns if column is not rows]
-    attributes = [one for one in rest if one in needed or _is_no_site(one, sources)]
+    if sum(names.is_key(column.name) for column in rest) > 1:
+        raise unclear_columns(table, ("client_column", "facility_column"))
+    attributes = side_columns(table, rest, config, listed)
     columns = [column for column in rest if column not in attributes]
     if not columns or any(column.name == "" for column in columns):
         raise InputError(f"Each column of a matrix needs a site's name at its top. {table.listing}")
-    heads = replace(columns[0], cells=pd.Series([one.label for one in columns], dtype=object))
+    heads = header_of(columns)
     rows.refuse_gaps("Each row of a matrix needs a name.")
+    _require_unique(table, rows, heads)
+
+    summaries = summary_rows(table, rows, columns, config, listed)
+    of_heads = [_row_as_column(row, rows, columns) for row in np.flatnonzero(summaries).tolist()]
+    if summaries.any():
+        kept = np.flatnonzero(~summaries)
+        rows, columns = rows.take(kept), [one.take(kept) for one in columns]
+        attributes = [one.take(kept) for one in attributes]
+    first = End(rows, np.tile(np.arange(len(rows), dtype=np.int32), len(heads)), attributes)
+    second = End(heads, np.repeat(np.arange(len(heads), dtype=np.int32), len(rows)), of_heads)
+    cells = replace(joined(columns), label="")
+    lengths, unit = read_lengths(cells, ends_of(first, second), config, gaps=True)
+    if not listed:
+        _note_outstanding_column(table, columns, lengths.reshape(len(heads), len(rows)))
+
+    by_site = not start and (bool(end) or names.means(rows.name, names.FACILITY))
+    said = start or by_site or names.means(rows.name, names.CLIENT)
+    source = f"the matrix in {table.title}"
+    pairs = Pairs(
+        table, first, second, lengths, "roles" if said else "hints", source, unit, bool(bare)
+    )
+    return pairs.swapped() if by_site else pairs
+
+
+def has_listed_sites(table: Table, listed: Sequence[Table]) -> bool:
+    """Whether most columns are named for places in other tables, whatever else they sound like."""
+    rest = table.columns[1:]
+    return bool(rest) and 2 * are_listed(header_of(rest), listed).sum() > len(rest)
+
+
+def header_of(columns: Sequence[Column]) -> Column:
+    labels = pd.Series([one.label for one in columns], dtype=object)
+    return replace(columns[0], label="", cells=labels)
+
+
+def _require_unique(table: Table, rows: Column, heads: Column) -> None:
     if not rows.is_unique() or not heads.is_unique():
         ids = heads if rows.is_unique() else rows
         odd = ids.cells[ids.cells.duplicated()].unique()
@@ -36,39 +78,83 @@ def read_matrix(
             f"{a_few(odd)}. If it has a pair a row, name its columns with --client-column, "
             f"--facility-column and --distance-column. {table.listing}"
         )
-    first = End(rows, np.tile(np.arange(len(rows), dtype=np.int32), len(heads)), attributes)
-    second = End(heads, np.repeat(np.arange(len(heads), dtype=np.int32), len(rows)))
-    lengths = read_lengths(joined(columns), first, second, sources, empty_is_unreachable=True)
-    by_site = not start and (bool(end) or names.means(rows.name, names.FACILITY))
-    said = start or by_site or names.means(rows.name, names.CLIENT)
-    pairs = Pairs(table, first, second, lengths, "roles" if said else "hints")
-    return pairs.swapped() if by_site else pairs
 
 
-def _is_no_site(column: Column, sources: Sources) -> bool:
-    """Whether a column of a matrix says something else of its rows, as demand or a remark does."""
-    if names.means(column.name, ATTRIBUTES | {"name"}) or column.name.lower() == "total":
-        return True
-    markers = {as_text(marker) for marker in sources.unreachable}
-    return column.is_remark() and markers.isdisjoint(column.text.to_pylist())
+def _row_as_column(row: int, rows: Column, columns: Sequence[Column]) -> Column:
+    cells = joined([column.take(slice(row, row + 1)) for column in columns])
+    return replace(cells, label=rows.cells.iloc[row])
+
+
+def _without_names(table: Table) -> Table | None:
+    """A file of numbers alone, with its columns numbered and its first row put back."""
+    header = header_of(table.columns)
+    top = header.numbers(small=True)
+    if table.is_frame or len(header) < 2 or np.isnan(top).any():
+        return None
+    if len(header) == len(table) + 1 and top[0] == 0:
+        cells = [pd.Series([one.label, *one.filled()], dtype=object) for one in table.columns]
+        whole = Table.of(range(len(cells)), cells, header.notation)
+        diagonal = [
+            one.take(slice(at, at + 1)).numbers(small=True) for at, one in enumerate(whole.columns)
+        ]
+        if not (np.concatenate(diagonal) > 0).any():
+            return whole
+    # pandas numbers the columns from 0, when it saves an array without its index.
+    is_numbered = top[0] == 0 and header.counts_rows() and len(header) != len(table)
+    return table if is_numbered and holds_lengths(table.columns[0]) else None
 
 
 def _row_names(table: Table) -> Column:
     """The column named as ids are, or the first; or a frame's index, if all are distances."""
     first = table.columns[0]
-    if first.name and first.is_numeric():
+    is_label = first.name in ("", "Unnamed: 0") or names.means(first.name, _ROW_NAMES | names.PLACE)
+    if table.is_frame and table.index.cells.dtype.kind in "OU" and holds_lengths(first):
+        return table.index
+    if first.name and holds_lengths(first):
         named = table.meaning(_ROW_NAMES)
-        first = next((one for one in named if one is first or not one.is_numeric()), first)
-    is_label = first.name in ("", "Unnamed: 0") or names.means(first.name, _ROW_NAMES)
+        if column := next((one for one in named if one is first or not one.is_numeric()), None):
+            return column
+        if not is_label and (column := _names_elsewhere(table)):
+            return column
+    if is_label or not holds_lengths(first):
+        return first
     if table.is_frame:
-        if table.index.cells.dtype.kind in "OU" and first.is_numeric():
-            return table.index
-        was_index = first.name == str(table.index.cells.name)
-        return first if was_index or is_label or not first.is_numeric() else table.index
-    if not is_label and first.is_numeric():
-        header = replace(first, cells=pd.Series([one.label for one in table.columns], dtype=object))
-        if len(header) == len(table) and first.numbers()[0] == 0:
-            return header  # square, with the names along the top only
-        if header.take(slice(1)).is_numeric():
-            raise InputError(f"{table.name} has no header. Add a first row that names the columns.")
+        return first if first.name == str(table.index.cells.name) else table.index
+    header = header_of(table.columns)
+    if len(header) == len(table) and not first.take(slice(1)).numbers()[0] > 0:
+        return header  # square, with the names along the top only
+    if header.take(slice(1)).is_numeric():
+        raise InputError(f"{table.name} has no header. Add a first row that names the columns.")
     return first
+
+
+def _names_elsewhere(table: Table) -> Column | None:
+    """The one column of words, where the first column holds numbers that may be distances."""
+    first = table.columns[0]
+    words = [one for one in table.columns if not holds_lengths(one) and one.is_unique()]
+    if len(words) != 1:
+        return None
+    may_be_ids = first.is_unique() and not (first.numbers(small=True) % 1).any()
+    if names.means(words[0].name, names.PLACE) or not may_be_ids:
+        return words[0]
+    chosen = first if first.counts_rows() or names.is_key(first.name) else words[0]
+    if not names.is_key(first.name):
+        note(
+            f"The rows of {table.title} are named by {chosen.name!r}, though they could be by "
+            f"{(words[0] if chosen is first else first).name!r}. Say which with client_column."
+        )
+    return chosen
+
+
+def _note_outstanding_column(table: Table, columns: list[Column], by_site: np.ndarray) -> None:
+    """No site is far nearer than every other to every client, but a column of scores may be."""
+    if len(columns) < 3 or by_site.shape[1] < 8:
+        return
+    lowest = int(np.nan_to_num(by_site[:, 0], nan=np.inf).argmin())
+    others = np.fmin.reduce(np.delete(by_site[:, :1000], lowest, axis=0))
+    if (3 * by_site[lowest, :1000] < others).all():
+        note(
+            f"{columns[lowest].name!r} in {table.title} is taken for a site, although its numbers "
+            "are far below all the others. If it is none, remove it, or list the sites with "
+            "facilities."
+        )

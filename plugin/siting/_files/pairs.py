@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from siting._files import names
-from siting._files.column import Column, joined, positions_in
-from siting._files.table import Table, flag
-from siting._model.config import Sources
-from siting._model.dataset import as_text, refuse_length
 from siting._model.errors import InputError
+from siting._model.units import Unit
+from siting._reading import names
+from siting._reading.column import Column, joined, positions_in
+from siting._reading.lengths import Ends
+from siting._reading.links import Links
+from siting._reading.table import Table
 
 ATTRIBUTES = names.DEMAND | names.CAPACITY | names.LATITUDE | names.LONGITUDE
 
@@ -27,24 +27,54 @@ class End:
     codes: np.ndarray  # each pair's row in `ids`
     attributes: list[Column] = field(default_factory=list)  # other columns, with a cell per id
 
+    def id_at(self, pair: int) -> Any:
+        return self.ids.ids()[self.codes[pair]]
+
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
     table: Table
     start: End
     end: End
-    lengths: np.ndarray  # infinite where there is no way
+    lengths: np.ndarray  # infinite where there is no way, and NaN where a matrix is blank
     # Why the start is taken for the clients: "roles" is said outright, "hints" is likely.
     basis: str | None
+    source: str  # for the summary
+    unit: Unit | None = None
+    by_position: bool = False  # the ids are only places in the order of other tables
+    varying: tuple[str, ...] = ()  # the other columns that belong to neither end
 
     @cached_property
     def ids(self) -> Column:
         """The ids of both ends, each once."""
-        starts, ends = self.start.ids, self.end.ids
-        return joined([starts, ends.take(np.flatnonzero(positions_in(starts, ends) < 0))])
+        return united(self.start.ids, self.end.ids)
+
+    @cached_property
+    def self_lengths(self) -> np.ndarray:
+        """The finite lengths between ends of the same id."""
+        same = positions_in(self.start.ids, self.end.ids)[self.end.codes] == self.start.codes
+        return self.lengths[same & np.isfinite(self.lengths)]
 
     def swapped(self) -> Pairs:
         return replace(self, start=self.end, end=self.start)
+
+    def two_sided(self) -> Links:
+        """From rows of `start.ids` to rows of `end.ids`."""
+        ends = (self.start.codes, self.end.codes)
+        return Links(*ends, self.lengths, self.source, self.unit, told_apart_by=self.varying)
+
+    def among_one_set(self) -> Links:
+        """Between rows of `ids`."""
+        rows = (positions_in(self.ids, side.ids) for side in (self.start, self.end))
+        return self.two_sided().renumbered(*rows)
+
+
+def united(first: Column, second: Column) -> Column:
+    return joined([first, second.take(np.flatnonzero(positions_in(first, second) < 0))])
+
+
+def ends_of(start: End, end: End) -> Ends:
+    return lambda pair: (start.id_at(pair), end.id_at(pair))
 
 
 def unclear_columns(table: Table, keys: tuple[str, str]) -> InputError:
@@ -53,28 +83,3 @@ def unclear_columns(table: Table, keys: tuple[str, str]) -> InputError:
         f"It is not clear which column of {table.name} is which. Name them with {flags[0]}, "
         f"{flags[1]} and {flags[2]} ({keys[0]}= and so on in Python). {table.listing}"
     )
-
-
-def read_lengths(
-    column: Column, start: End, end: End, sources: Sources, *, empty_is_unreachable: bool = False
-) -> np.ndarray:
-    lengths = column.numbers()
-    if sources.unreachable:
-        markers = pa.array([as_text(one).strip().lower() for one in sources.unreachable])
-        lengths[np.isin(lengths, column.notation.parse(markers))] = np.inf
-    doubtful = np.flatnonzero(~(lengths >= 0))
-    cells = column.take(doubtful)
-    no_way = cells.empty() & (empty_is_unreachable or "" in sources.unreachable)
-    if sources.unreachable:
-        no_way |= np.array(pc.is_in(pc.utf8_lower(cells.text), markers))
-    if not no_way.all():
-        at = doubtful[~no_way][:1]
-        refuse_length(
-            column.take(at).amounts()[0],
-            start.ids.ids()[start.codes[at[0]]],
-            end.ids.ids()[end.codes[at[0]]],
-            count=int((~no_way).sum()),
-            remedy=f"if it marks a trip that cannot be made, name it with {flag('unreachable')}",
-        )
-    lengths[doubtful] = np.inf
-    return lengths

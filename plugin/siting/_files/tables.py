@@ -1,103 +1,155 @@
-"""Up to four tables, read together: each helps to make sense of the others."""
+"""The tables of one call, read together: each helps to make sense of the others."""
 
 from dataclasses import dataclass, replace
 
-from siting._files.coordinates import check_coordinates
 from siting._files.formats import open_table
-from siting._files.ids import find_ids
-from siting._files.links import Links, clients_first, is_k_center, join, network_links
-from siting._files.long import read_pairs
+from siting._files.formats.graphs import Edges
+from siting._files.ids import ids_in_use, is_among, junctions_in, named_ids, overlap
+from siting._files.joining import clients_first, in_order_of, is_k_center, join
+from siting._files.long import Asked, read_pairs
 from siting._files.pairs import Pairs
-from siting._files.sides import Side, needed_properties
+from siting._files.roads import Roads, read_roads
+from siting._files.sides import Side
 from siting._model.config import Config, Sources
-from siting._model.dataset import Nodes
 from siting._model.errors import InputError
+from siting._reading.coordinates import find_coordinates, require_named_columns
+from siting._reading.ids import usual_ids
+from siting._reading.links import Links
+from siting._reading.places import Places, needed_properties
+from siting._reading.table import Table
+
+_ROLES = {"client": "clients", "facility": "facilities"}
 
 
 @dataclass(frozen=True, eq=False)
 class Tables:
     """What the files hold. Distances name the clients and the sites that no table lists."""
 
-    clients: Nodes | None
-    facilities: Nodes | None  # None with distances: the clients are the sites
-    distances: Links | None  # from clients to sites
-    network: Links | None  # over all nodes, the clients and sites among them
+    clients: Places | None
+    facilities: Places | None  # None with distances: the clients are the sites
+    distances: Links | None  # between nodes that are numbered clients first and then sites
+    roads: Roads | None
 
 
-def read_tables(sources: Sources, config: Config, *, all_properties: bool = False) -> Tables:
+def read_tables(sources: Sources, config: Config, *, loading: bool = False) -> Tables:
     """Read what is given. Properties are those that the keys need, or all for a load."""
+    if config.two_way_type:
+        raise InputError(
+            "two_way_type names types of relationship, which files do not have. Leave it out; in "
+            "a network, a column 'oneway' says which links run both ways."
+        )
     try:
-        return _read(sources, config, all_properties)
+        return _read(Asked(sources, config, loading))
     except (UnicodeError, OverflowError) as error:
         raise InputError(f"A table has broken text, or too large a number: {error}.") from None
 
 
-def _read(sources: Sources, config: Config, all_properties: bool) -> Tables:
-    pairs, roads = (_pairs(sources, config, source) for source in ("distances", "network"))
-    clients, sites = (
-        _listed(role, sources, config, pairs, roads, all_properties)
-        for role in ("client", "facility")
+def _read(asked: Asked) -> Tables:
+    sources, config = asked.sources, asked.config
+    opened = {role: open_table(sources, config, key) for role, key in _ROLES.items()}
+    listed = {role: table for role, table in opened.items() if table}
+    distances, network, junctions = (
+        open_table(sources, config, key) for key in ("distances", "network", "junctions")
     )
-    listed = [side.table for side in (clients, sites) if side and side.table]
-    check_coordinates(listed, sources, config, all_properties)
+    if any(isinstance(table, Edges) for table in (*listed.values(), junctions)):
+        raise InputError(
+            "A graph can only be the network. Give the other tables as frames or files."
+        )
+    pairs = (
+        read_pairs(distances, replace(asked, listed=list(listed.values()))) if distances else None
+    )
+    roads = read_roads(network, junctions, asked) if network else None
+    require_named_columns(
+        [*listed.values(), *([roads.table] if roads else [])], config, asked.loading
+    )
+
+    sides = {role: _listed(role, table, pairs, asked) for role, table in listed.items()}
     if pairs:
-        pairs, clients, sites = _named_by(pairs, clients, sites, config)
+        pairs, sides = _named_by(pairs, sides, asked)
+    elif roads:
+        sides = _on_roads(sides, roads, isinstance(network, Edges), asked)
 
-    of_clients, of_sites = (needed_properties(config, role) for role in ("client", "facility"))
-    if sites is None:
-        of_clients |= of_sites
-    client_nodes = clients.nodes(of_clients, sources, config, all_properties) if clients else None
-    site_nodes = sites.nodes(of_sites, sources, config, all_properties) if sites else None
-
-    distances = network = None
-    if pairs and clients and client_nodes:
-        rows = join(pairs, clients.ids, (sites or clients).ids, skip_unknown=sources.skip_unknown)
-        distances = Links(client_nodes.ids, (site_nodes or client_nodes).ids, *rows)
-    if roads:
-        network = network_links(roads, [side.ids for side in (clients, sites) if side])
-    return Tables(client_nodes, site_nodes, distances, network)
-
-
-def _pairs(sources: Sources, config: Config, source: str) -> Pairs | None:
-    table = open_table(sources, source)
-    return read_pairs(table, sources, config, network=source == "network") if table else None
+    roles = {
+        "client": ["client"] if "facility" in sides else list(_ROLES),
+        "facility": ["facility"],
+    }
+    clients, sites = (
+        sides[role].places(needed_properties(config, *roles[role]), config, asked.loading)
+        if role in sides
+        else None
+        for role in _ROLES
+    )
+    links = None
+    if pairs and clients:
+        site_ids = sites.ids if sites else None
+        links = join(pairs, clients.ids, site_ids, config, skip_unknown=sources.skip_unknown)
+    return Tables(clients, sites, links, roads)
 
 
-def _listed(
-    role: str,
-    sources: Sources,
-    config: Config,
-    pairs: Pairs | None,
-    roads: Pairs | None,
-    loading: bool,
-) -> Side | None:
-    table = open_table(sources, "clients" if role == "client" else "facilities")
-    if table is None:
-        return None
-    if pairs is None:
-        mentioned = [roads.ids] if roads else []
-    elif pairs.basis == "roles":
-        mentioned = [pairs.start.ids if role == "client" else pairs.end.ids]
-    else:
-        mentioned = [pairs.start.ids, pairs.end.ids]
-    # In a load, id_property says where the ids go, and no column need be so named.
-    name = config.id_property
-    is_named = name != Config.id_property and (not loading or table.named(name))
-    ids = find_ids(table, role, sources, name if is_named else None, mentioned)
-    ids.refuse_gaps(f"Every {role} needs an id.")
+def _listed(role: str, table: Table, pairs: Pairs | None, asked: Asked) -> Side:
+    if ids := named_ids(table, role, asked.sources, asked.config, asked.loading):
+        return Side(role, ids, table)
+    ids = usual_ids(table, role)
+    if pairs and not pairs.by_position:
+        own = pairs.start if role == "client" else pairs.end
+        ends = [own] if pairs.basis == "roles" else [pairs.start, pairs.end]
+        ids = ids_in_use(table, role, ids, [end.ids for end in ends])
     return Side(role, ids, table)
 
 
-def _named_by(
-    pairs: Pairs, clients: Side | None, sites: Side | None, config: Config
-) -> tuple[Pairs, Side, Side | None]:
+def _named_by(pairs: Pairs, sides: dict[str, Side], asked: Asked) -> tuple[Pairs, dict[str, Side]]:
     """Turn the pairs to start at the clients, and let them name whoever has no table."""
+    clients, sites = sides.get("client"), sides.get("facility")
     client_ids, site_ids = (side.ids if side else None for side in (clients, sites))
-    pairs = clients_first(pairs, client_ids, site_ids, config)
-    if sites is None and is_k_center(pairs, client_ids):
-        return pairs, replace(clients or Side("client", pairs.ids), end=pairs.start), None
-    return (
-        pairs,
-        replace(clients or Side("client", pairs.start.ids), end=pairs.start),
-        replace(sites or Side("facility", pairs.end.ids), end=pairs.end),
-    )
+    if pairs.by_position:
+        is_one_set = sites is None and is_k_center(pairs, None, asked.sources)
+        pairs = in_order_of(pairs, client_ids, client_ids if is_one_set else site_ids)
+    else:
+        pairs = clients_first(pairs, client_ids, site_ids, asked.config)
+        is_one_set = sites is None and is_k_center(pairs, client_ids, asked.sources)
+    if is_one_set:
+        return pairs, {"client": replace(clients or Side("client", pairs.ids), end=pairs.start)}
+    if sites is None and clients and _are_namesakes(clients, pairs):
+        sites = replace(clients, role="facility")
+    return pairs, {
+        "client": replace(clients or Side("client", pairs.start.ids), end=pairs.start),
+        "facility": replace(sites or Side("facility", pairs.end.ids), end=pairs.end),
+    }
+
+
+def _are_namesakes(clients: Side, pairs: Pairs) -> bool:
+    """Zones with a trip within each are still the sites, with the same positions and capacities."""
+    return not clients.ids.is_numeric() and overlap(clients.ids, pairs.end.ids) == 1
+
+
+def _on_roads(
+    sides: dict[str, Side], roads: Roads, is_graph: bool, asked: Asked
+) -> dict[str, Side]:
+    """Find the column of junctions in each table. Without a table, every junction is a client."""
+    config, found = asked.config, {}
+    for role, side in sides.items():
+        assert side.table
+        can_snap = bool(roads.position and find_coordinates(side.table, config))
+        if roads.has_own_ids:
+            side = replace(
+                side, junction=junctions_in(side.table, side.ids, roads.junctions, config, can_snap)
+            )
+        found[role] = side
+    # On a bare list of links, places that each have a junction to themselves go by its id.
+    columns = [side.junction for side in found.values() if side.junction]
+    if not (roads.position or is_graph or config.junction_property) and all(
+        one.is_unique() for one in columns
+    ):
+        found = {role: _by_junction(side, roads, asked) for role, side in found.items()}
+    if "client" not in found and not asked.loading:
+        found["client"] = Side("client", roads.ids, replace(roads.table, geometry=roads.position))
+    return found
+
+
+def _by_junction(side: Side, roads: Roads, asked: Asked) -> Side:
+    assert side.table
+    is_named = named_ids(side.table, side.role, asked.sources, asked.config, asked.loading)
+    is_made_up = side.ids is side.table.index and side.table.index_is_made_up
+    if not side.junction or is_named or (not is_made_up and is_among(side.ids, roads.ids)):
+        return side
+    return replace(side, ids=side.junction)

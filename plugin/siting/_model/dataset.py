@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, Literal, NoReturn
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,7 @@ class Nodes:
     properties: Mapping[str, Any] = field(default_factory=dict)  # a list or array each; None = null
     coordinates: np.ndarray | None = None  # a row of NaN where a node has no position
     geographic: bool = False  # the columns are longitude, latitude and perhaps height
+    crs: str | None = None  # the data's own system, which the coordinates are in unless geographic
 
     def __post_init__(self) -> None:
         missing = int(pd.isna(self.ids).sum())
@@ -101,6 +102,10 @@ class Dataset:
     kind: DistanceKind
     read_millis: int = 0
     n_edges: int = 0  # the distances or links that were read
+    unit: str | None = None
+    read: tuple[str, ...] = ()  # lines that say what was read, and how
+    notes: tuple[str, ...] = ()
+    placeholder: float | None = None  # a length so large that it may stand for "no way"
 
 
 def objects(values: Iterable[Any]) -> np.ndarray:
@@ -130,58 +135,6 @@ def as_floats(values: Sequence[Any] | np.ndarray) -> np.ndarray:
     if set(map(type, values)) <= {int, float}:
         return np.array(values, dtype=float)
     return np.array([float(value) if _is_number(value) else np.nan for value in values])
-
-
-def refuse_length(
-    value: Any,
-    start: Any,
-    end: Any,
-    count: int = 1,
-    remedy: str = "where there is no way, leave the pair out",
-) -> NoReturn:
-    others = f" ({count:,} distances are at fault)" if count > 1 else ""
-    raise InputError(
-        f"The distance from {a_few([start])} to {a_few([end])} is "
-        f"{'missing' if value is None else a_few([value])}{others}. A distance must be a number "
-        f"of at least 0; {remedy}."
-    )
-
-
-def point_distances(clients: Nodes, facilities: Nodes | None) -> ksupplier.Points:
-    """Distances by coordinates, which every node must have. No facilities means k-center."""
-    origins = _checked_coordinates(clients)
-    if facilities is None:
-        return ksupplier.Points(origins, geographic=clients.geographic)
-    sites = _checked_coordinates(facilities)
-    if _system(clients) != _system(facilities):
-        raise InputError(
-            f"The points are of mixed systems: {_system(clients)} for "
-            f"{counted(len(clients), 'client')} ({a_few(clients.ids, 3)}), but "
-            f"{_system(facilities)} for {counted(len(facilities), 'facility')} "
-            f"({a_few(facilities.ids, 3)}). Convert them to one system."
-        )
-    return ksupplier.Points(origins, sites, geographic=clients.geographic)
-
-
-def _checked_coordinates(nodes: Nodes) -> np.ndarray:
-    points = np.full((len(nodes), 1), np.nan) if nodes.coordinates is None else nodes.coordinates
-    nodes.refuse(
-        ~np.isfinite(points).all(axis=1),
-        "The location is missing, or is not made of numbers,",
-        "Fill it in, or set point_property to the property that holds it.",
-    )
-    if nodes.geographic:
-        nodes.refuse(
-            (np.abs(points[:, 1]) > 90) | (np.abs(points[:, 0]) > 360),
-            "The latitude or longitude is out of range",
-            "They may be swapped, or not in degrees.",
-        )
-    return points
-
-
-def _system(nodes: Nodes) -> str:
-    dimensions = 0 if nodes.coordinates is None else nodes.coordinates.shape[1]
-    return f"{'geographic' if nodes.geographic else 'cartesian'} {dimensions}D"
 
 
 def _is_number(value: object) -> bool:

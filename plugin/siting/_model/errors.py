@@ -2,14 +2,18 @@
 
 import difflib
 import itertools
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 
 class SitingError(Exception):
-    """Anything that ends a call without a plan."""
+    """Anything that ends a call without a plan.
+
+    Where the data was read first, `notes` has the notes on it, as a plan would.
+    """
 
     exit_code = 1
+    notes: Sequence[str] = ()
 
 
 class InputError(SitingError):
@@ -52,6 +56,10 @@ class DatabaseError(SitingError):
     exit_code = 5
 
 
+class SitingWarning(UserWarning):
+    """A note: a guess about the input that could change the answer, or a likely mistake in it."""
+
+
 def a_few(items: Collection[object], limit: int = 5) -> str:
     """List the first items for a message: `'a', 'b' and 7 more`."""
     shown = ", ".join(_quote(item) for item in itertools.islice(items, limit))
@@ -60,8 +68,11 @@ def a_few(items: Collection[object], limit: int = 5) -> str:
 
 def counted(count: int, noun: str) -> str:
     """`1 client`, `2,000 facilities`."""
-    plural = noun[:-1] + "ies" if noun.endswith(("ty", "ry")) else noun + "s"
-    return f"{count:,} {noun if count == 1 else plural}"
+    return f"{count:,} {noun if count == 1 else plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    return noun[:-1] + "ies" if noun.endswith(("ty", "ry")) else noun + "s"
 
 
 def did_you_mean(word: object, choices: Iterable[object]) -> str:

@@ -16,12 +16,6 @@ if TYPE_CHECKING:
 
 ASSIGNMENT_COLUMNS = ("client", "facility", "cluster", "distance")
 
-_MEASURES = {
-    "edges": "edges (direct distances)",
-    "paths": "paths (shortest routes over the network)",
-    "points": "points (straight lines between coordinates)",
-}
-
 
 @dataclass(frozen=True)
 class Context:
@@ -46,6 +40,9 @@ class Plan:
         assignments: A row per client and cluster: client, facility, cluster, distance.
         outliers: The ids of the clients left unserved.
         distance: How trips were measured: "edges", "paths" or "points".
+        unit: The unit of the distances, if the data or the key `unit` states it.
+        read: Lines that say which data was read, and how trips were measured.
+        notes: A sentence for each guess that could change the answer, and each likely mistake.
         interrupted: The search was stopped by hand, and this is the best that it had.
         relationships_written, write_millis, run_id: None unless the plan is stored.
     """
@@ -59,6 +56,9 @@ class Plan:
     assignments: pd.DataFrame
     outliers: list[Any]
     distance: str
+    unit: str | None = None
+    read: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     read_millis: int = 0
     compute_millis: int = 0
     interrupted: bool = False
@@ -99,6 +99,9 @@ class Plan:
             "outliers": list(self.outliers),
             "longest_trip": self.longest_trip,
             "distance": self.distance,
+            "unit": self.unit,
+            "read": list(self.read),
+            "notes": list(self.notes),
             "interrupted": self.interrupted,
             "read_millis": self.read_millis,
             "compute_millis": self.compute_millis,
@@ -110,28 +113,33 @@ class Plan:
         return result
 
     def __repr__(self) -> str:
-        served = counted(self.assignments["client"].nunique(), "client")
-        sites = counted(self.clusters["facility"].nunique(), "site")
-        lines = [
-            f"Radius {readable(self.radius)}, {self._proof()}",
-            f"{served} served from {sites}, {counted(len(self.outliers), 'outlier')}",
-        ]
-        if trip := self.longest_trip:
-            lines.append(f"Longest trip: client {trip['client']!r} to site {trip['facility']!r}")
-        lines.append(f"Distance: {measure_of(self)}")
-        if self.run_id is not None:
-            lines.append(f"Stored as {self.name!r}, run {self.run_id}")
-        return "\n".join(lines)
+        return "\n".join([*self.read, *summary_of(self), *(f"Note: {one}" for one in self.notes)])
 
-    def _proof(self) -> str:
-        if self.status == "optimal":
-            return "optimal (proved)"
-        proof = f"feasible: no plan is below {readable(self.lower_bound)}"
-        if math.isfinite(self.gap):
-            proof += f" (gap {self.gap:.2%})"
-        if self.guarantee:
-            proof += f", guaranteed within {self.guarantee} times the best"
-        return proof + (", search interrupted" if self.interrupted else "")
+
+def summary_of(plan: Plan) -> list[str]:
+    """The headline, and a few lines under it."""
+    served = counted(plan.assignments["client"].nunique(), "client")
+    sites = counted(plan.clusters["facility"].nunique(), "site")
+    lines = [
+        f"Radius {readable(plan.radius, shown_unit(plan))}, {_proof(plan)}",
+        f"{served} served from {sites}, {counted(len(plan.outliers), 'outlier')}",
+    ]
+    if trip := plan.longest_trip:
+        lines.append(f"Longest trip: client {trip['client']!r} to site {trip['facility']!r}")
+    if plan.run_id is not None:
+        lines.append(f"Stored as {plan.name!r}, run {plan.run_id}")
+    return lines
+
+
+def _proof(plan: Plan) -> str:
+    if plan.status == "optimal":
+        return "optimal (proved)"
+    proof = f"feasible: no plan is below {readable(plan.lower_bound, shown_unit(plan))}"
+    if math.isfinite(plan.gap):
+        proof += f" (gap {plan.gap:.2%})"
+    if plan.guarantee:
+        proof += f", guaranteed within {plan.guarantee} times the best"
+    return proof + (", search interrupted" if plan.interrupted else "")
 
 
 def context_of(plan: Plan) -> Context:
@@ -144,19 +152,18 @@ def with_nodes(plan: Plan, clients: Nodes | None, facilities: Nodes | None) -> P
     return replace(plan, _context=replace(context_of(plan), clients=clients, facilities=facilities))
 
 
-def measure_of(plan: Plan) -> str:
-    """How the plan's trips were measured, in words."""
-    clients = context_of(plan).clients
-    if plan.distance == "points" and clients is not None and clients.geographic:
-        return "points (metres over the globe)"
-    return _MEASURES[plan.distance]
+def shown_unit(plan: Plan) -> str | None:
+    """The unit to put after numbers. One that the user did not ask for is only in `read`."""
+    return context_of(plan).config.unit
 
 
-def readable(number: float) -> str:
+def readable(number: float, unit: str | None = None) -> str:
     """A number for people: two decimals at most, or four digits if it is small."""
     if 0 < abs(number) < 10 or not abs(number) < 1e15:
-        return f"{number:.4g}"
-    return f"{number:.2f}".rstrip("0").rstrip(".")
+        digits = f"{number:.4g}"
+    else:
+        digits = f"{number:.2f}".rstrip("0").rstrip(".")
+    return f"{digits} {unit}" if unit else digits
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:

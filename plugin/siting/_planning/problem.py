@@ -12,6 +12,7 @@ from siting._model.config import Config
 from siting._model.dataset import Dataset, Nodes, as_text, objects
 from siting._model.errors import InputError, a_few, did_you_mean
 from siting._model.groups import named_groups
+from siting._model.units import in_unit
 
 _YES = {"true", "t", "yes", "y", "x", "1"}
 _NO = {"false", "f", "no", "n", "", "0"}
@@ -35,7 +36,7 @@ def build_problem(dataset: Dataset, config: Config) -> ksupplier.Problem:
             capacity=_per_node(facilities, config.capacity, infinite=True),
             min_load=_per_node(facilities, config.min_load),
             required=required_sites(facilities, config.required),
-            max_distance=config.max_distance,
+            max_distance=in_unit("max_distance", config.max_distance, dataset.unit),
         )
     except ValueError as error:
         raise InputError(str(error)) from error

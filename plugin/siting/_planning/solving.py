@@ -8,6 +8,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,9 @@ import ksupplier
 from siting._model.config import Config
 from siting._model.dataset import Dataset, id_column
 from siting._model.errors import TimeLimitError
+from siting._model.notes import announce, with_notes
 from siting._model.plan import Context, Plan, readable
+from siting._planning import doubts
 from siting._planning.problem import build_problem
 
 log = logging.getLogger("siting.solve")
@@ -35,15 +38,17 @@ def make_plan(
     start: Plan | None = None,
     on_progress: OnProgress | None = None,
     stop: threading.Event | None = None,
-    suggest: bool = True,
+    in_a_sweep: bool = False,
 ) -> Plan:
     """Solve, from an earlier plan if there is one.
 
     Ctrl-C, or setting `stop`, gives the best plan so far, marked as interrupted.
-    `suggest` has an InfeasibleError search for changes that would give a plan.
+    `in_a_sweep` leaves it to the caller to announce the notes, and suggests no changes.
     """
     began = time.perf_counter()
     problem = build_problem(dataset, config)
+    notes = doubts.before_solving(dataset, config)
+    announce([] if in_a_sweep else notes, config.strict)
     log.info("solving", extra=_counts(dataset) | {"k": problem.k, "method": config.method})
 
     def report(progress: ksupplier.Progress) -> None:
@@ -72,19 +77,24 @@ def make_plan(
         from siting._planning.reasons import explain
 
         left = max(0.0, config.time_limit - (time.perf_counter() - began))
-        raise explain(dataset, config, seconds=left, stop=stop, suggest=suggest) from None
+        error = explain(dataset, config, seconds=left, stop=stop, suggest=not in_a_sweep)
+        raise with_notes(error, notes) from None
     except ksupplier.Undecided as undecided:
         if stop is not None and stop.is_set():
             raise TimeLimitError("The search was stopped before it found a plan.") from None
         if undecided.interrupted:
             raise KeyboardInterrupt from None
-        raise TimeLimitError(
+        message = (
             f"No plan was found in {readable(config.time_limit)} s, and none was proved "
             "impossible. Raise time_limit, or loosen a rule."
-        ) from None
+        )
+        raise with_notes(TimeLimitError(message), [] if in_a_sweep else notes) from None
 
     millis = round(1000 * (time.perf_counter() - began))
     plan = plan_from(solution, problem, dataset, config, compute_millis=millis)
+    late = doubts.after_solving(dataset, config, plan)
+    announce([] if in_a_sweep else late, config.strict)
+    plan = replace(plan, notes=notes + late)
     fields = ("status", "radius", "lower_bound", "interrupted", "read_millis", "compute_millis")
     log.info("solved", extra={name: getattr(plan, name) for name in fields})
     return plan
@@ -95,7 +105,12 @@ def estimate(dataset: Dataset, config: Config) -> dict[str, Any]:
     problem = build_problem(dataset, config if config.k else config.replace(k=_any_k(config)))
     nodes = len(dataset.clients) + (0 if dataset.distances.same_nodes else len(dataset.facilities))
     memory = _BASE_BYTES + nodes * _NODE_BYTES + dataset.n_edges * _EDGE_BYTES
+    notes = doubts.before_solving(dataset, config)
+    announce(notes, config.strict)
     return _counts(dataset) | {
+        "unit": dataset.unit,
+        "read": list(dataset.read),
+        "notes": notes,
         "groups": len(problem.groups),
         "memory_bytes": memory,
         "read_millis": dataset.read_millis,
@@ -153,6 +168,8 @@ def plan_from(
         ),
         outliers=dataset.clients.ids[solution.outliers].tolist(),
         distance=dataset.kind,
+        unit=dataset.unit,
+        read=list(dataset.read),
         read_millis=dataset.read_millis,
         compute_millis=compute_millis,
         interrupted=solution.interrupted,

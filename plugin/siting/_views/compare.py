@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from siting._model.errors import InputError, a_few, counted
-from siting._model.plan import Plan, readable
+from siting._model.plan import Plan, readable, shown_unit
+from siting._model.units import known
 
 COLUMNS = (
     "client",
@@ -32,6 +33,7 @@ class Comparison:
             and was not), "lost" (the reverse), "same", "added" or "removed" (it is in only one
             plan). `moved` says that both plans serve it, from different sites. A client with
             several sites has a list of them, and its longest trip as its distance.
+        unit: The unit of the distances, as the plans' key `unit` gave it.
     """
 
     radius_before: float
@@ -39,6 +41,7 @@ class Comparison:
     opened: list[Any]
     closed: list[Any]
     clients: pd.DataFrame
+    unit: str | None = None
 
     @property
     def moved(self) -> pd.DataFrame:
@@ -76,7 +79,8 @@ class Comparison:
         }
 
     def __repr__(self) -> str:
-        lines = [f"Radius {readable(self.radius_before)} -> {readable(self.radius_after)}"]
+        radii = (readable(one, self.unit) for one in (self.radius_before, self.radius_after))
+        lines = [f"Radius {' -> '.join(radii)}"]
         for verb, sites in ("Opened", self.opened), ("Closed", self.closed):
             if sites:
                 lines.append(f"{verb} {counted(len(sites), 'site')}: {a_few(sites, 10)}")
@@ -108,12 +112,25 @@ def compare(before: Plan, after: Plan) -> Comparison:
     """Say what changes for each client and site from one plan to another, matching them by id."""
     if not (isinstance(before, Plan) and isinstance(after, Plan)):
         raise InputError("compare takes two plans. For stored ones, use graph.compare(a, b).")
+    units = [known(plan.unit) for plan in (before, after)]
+    if all(units) and units[0] != units[1]:
+        raise InputError(
+            f"One plan is in {before.unit} and the other in {after.unit}, so their trips cannot be "
+            "compared. Make both with the same distances and the same unit."
+        )
     old, new = _services(before), _services(after)
     rows = [_row(client, old.get(client), new.get(client)) for client in old | new]
     types = {"moved": bool, "distance_before": float, "distance_after": float, "change": float}
     clients = pd.DataFrame(rows, columns=COLUMNS, dtype=object).astype(types)
     opened, closed = _sites_only_in(after, before), _sites_only_in(before, after)
-    return Comparison(before.radius, after.radius, opened, closed, clients)
+    return Comparison(
+        before.radius,
+        after.radius,
+        opened,
+        closed,
+        clients,
+        shown_unit(after) or shown_unit(before),
+    )
 
 
 def _services(plan: Plan) -> dict[Any, _Service]:

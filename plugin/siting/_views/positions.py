@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from siting._model.dataset import Nodes
+from siting._model.errors import InputError
+from siting._model.plan import Plan, context_of
 
 
 def positions(nodes: Nodes | None, ids: Collection[Any]) -> np.ndarray:
@@ -22,3 +24,22 @@ def positions(nodes: Nodes | None, ids: Collection[Any]) -> np.ndarray:
     found[rows >= 0, :width] = nodes.coordinates[rows[rows >= 0]]
     found[(rows < 0) | ~np.isfinite(found).all(axis=1)] = np.nan
     return found
+
+
+def points_to_export(
+    plan: Plan, clients: Collection[Any], format: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """The positions of the plan's clusters and of these clients, if a GIS can hold them."""
+    of_sites = positions(context_of(plan).facilities, plan.clusters["facility"])
+    of_clients = positions(context_of(plan).clients, clients)
+    if not (np.isfinite(of_sites).any() or np.isfinite(of_clients).any()):
+        raise InputError(
+            f"{format} needs coordinates, and this plan's clients and sites have none. "
+            "Give them a location, or export CSV."
+        )
+    if (dimensions := max(of_sites.shape[1], of_clients.shape[1])) > 3:
+        raise InputError(
+            f"{format} holds two or three coordinates, and these points have {dimensions}. "
+            "Export CSV."
+        )
+    return of_sites, of_clients

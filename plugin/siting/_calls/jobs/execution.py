@@ -83,8 +83,9 @@ class Execution:
                 "need more memory than they have: a job with mode 'estimate' says how much."
             )
         if job.mode == "estimate":
-            result = json.dumps(modes.estimate(self._runner, job.config))
-            return partial(states.finished, self.progress | {"result": result})
+            figures = modes.estimate(self._runner, job.config)
+            result = {"result": json.dumps(figures), "notes": figures["notes"]}
+            return partial(states.finished, self.progress | result)
         watch: dict[str, Any] = {"on_progress": self._note, "stop": self.halt}
         if job.mode == "write":
             modes.write(self._runner, job.config, fence=self._fence, **watch)
@@ -96,6 +97,7 @@ class Execution:
             "planStatus": plan.status,
             "radius": plan.radius,
             "lowerBound": plan.lower_bound,
+            "notes": plan.notes,
             "result": json.dumps(plan.to_dict(assignments=False), default=str),
         }
         return partial(states.finished, self.progress | outcome)

@@ -19,7 +19,7 @@ _CONTROLS = ("mode", "runAt", "cron", "timezone", "cancel", "id", "note")
 _STATE = ("status", "lastStatus", "worker", "claim", "leaseUntil", "attempts")
 OUTCOME = (
     *("startedAt", "finishedAt", "seconds", "radius", "lowerBound", "planStatus"),
-    *("runId", "result", "error", "exitCode"),
+    *("runId", "result", "error", "exitCode", "notes"),
 )
 
 
@@ -47,6 +47,10 @@ def _check_controls(properties: Mapping[str, Any]) -> None:
     checks = {
         "mode": (lambda value: value in MODES, f"one of {', '.join(MODES)}"),
         "status": (lambda value: value in STATUSES, "left out, or 'queued'"),
+        "notes": (
+            lambda value: isinstance(value, list),
+            "left to the worker; put remarks in 'note'",
+        ),
         "cancel": (lambda value: isinstance(value, bool), "true or false"),
         "runAt": (
             lambda value: isinstance(value, DateTime) and value.tzinfo is not None,

@@ -51,8 +51,11 @@ def finished(outcome: Changes, job: Mapping[str, Any], now: datetime) -> Changes
 def refused(error: SitingError, job: Mapping[str, Any], now: datetime) -> Changes:
     """End a job that is faulty as written, for good: it would be so at every recurrence."""
     ending = {"status": "failed", "lastStatus": "failed", "finishedAt": now}
-    return dict.fromkeys(OUTCOME) | _LET_GO | failure(error) | ending
+    outcome = dict.fromkeys(OUTCOME) | failure(error)
+    if not isinstance(job.get("notes"), list):  # A remark under the wrong name is still the user's.
+        del outcome["notes"]
+    return outcome | _LET_GO | ending
 
 
 def failure(error: SitingError) -> Changes:
-    return {"error": str(error), "exitCode": error.exit_code}
+    return {"error": str(error), "exitCode": error.exit_code, "notes": list(error.notes)}

@@ -21,10 +21,11 @@ _STATS = (
     "read_millis",
     "compute_millis",
 )
+_READING = ("unit", "read", "notes")
 COLUMNS = {
     "stream": ASSIGNMENT_COLUMNS,
-    "stats": _STATS,
-    "write": (*_STATS, "relationships_written", "write_millis", "run_id"),
+    "stats": (*_STATS, *_READING),
+    "write": (*_STATS, "relationships_written", "write_millis", "run_id", *_READING),
     "estimate": (
         "clients",
         "facilities",
@@ -33,6 +34,7 @@ COLUMNS = {
         "groups",
         "memory_bytes",
         "read_millis",
+        *_READING,
     ),
 }
 

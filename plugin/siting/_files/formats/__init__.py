@@ -5,22 +5,38 @@ A format is a module with `recognises(file)` and `read(file)`, listed in `_FORMA
 
 import os
 
-from siting._files.formats import delimited, geojson, parquet, workbook
+from siting._files.formats import (
+    delimited,
+    dimacs,
+    documents,
+    foreign,
+    graphs,
+    layers,
+    parquet,
+    workbook,
+)
 from siting._files.formats.file import File
 from siting._files.formats.frames import read_frame
-from siting._files.numerals import Notation
-from siting._files.table import Table
-from siting._model.config import Sources
+from siting._model.config import Config, Sources
+from siting._model.errors import InputError
+from siting._reading.numerals import Notation
+from siting._reading.table import Table
 
-_FORMATS = (parquet, workbook, geojson, delimited)  # The last takes any text.
+_WITH_PARTS = (workbook, layers)
+_FORMATS = (*_WITH_PARTS, parquet, graphs, foreign, documents, dimacs, delimited)
 
 
-def open_table(sources: Sources, role: str) -> Table | None:
-    """The clients, facilities, distances or network, if that one is given."""
+def open_table(sources: Sources, config: Config, role: str) -> Table | None:
+    """The clients, facilities, distances, network or junctions, if that one is given."""
     source = getattr(sources, role)
     if source is None:
         return None
     if not isinstance(source, str | os.PathLike):
-        return read_frame(source, Notation(f"the {role} table", sources.decimal))
-    file = File(os.fspath(source), role, sources)
-    return next(format for format in _FORMATS if format.recognises(file)).read(file)
+        notation = Notation(f"the {role} table", config.decimal)
+        read = graphs.read_graph if hasattr(source, "is_directed") else read_frame
+        return read(source, notation)
+    file = File(os.fspath(source), role, sources, config.decimal)
+    format = next(one for one in _FORMATS if one.recognises(file))
+    if file.part and format not in (*_WITH_PARTS, foreign):
+        raise InputError(f"{file.path} has no sheets or layers. Leave out #{file.part}.")
+    return format.read(file)

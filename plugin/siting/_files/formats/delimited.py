@@ -12,12 +12,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from siting._files import limits
 from siting._files.formats import layout
 from siting._files.formats.file import File
-from siting._files.numerals import Notation, decimal_mark
-from siting._files.table import Table
 from siting._model.errors import InputError
+from siting._reading import limits
+from siting._reading.numerals import Notation, decimal_mark
+from siting._reading.table import Table
 
 _DELIMITERS = "\t;|,"  # the comma is last, since it also turns up inside numbers and names
 _TOP_CHARACTERS = 2**21
@@ -29,7 +29,7 @@ def recognises(file: File) -> bool:
 
 
 def read(file: File) -> Table:
-    name, text, decimal = file.name, file.text, file.sources.decimal
+    name, text, decimal = file.name, file.text(limits.FILE_BYTES), file.decimal
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     top = text[:_TOP_CHARACTERS]

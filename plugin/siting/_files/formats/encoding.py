@@ -1,17 +1,29 @@
 """From bytes to text, in whichever encoding the file was saved."""
 
+import codecs
 import json
-import logging
 import re
 import unicodedata
 
 from siting._model.errors import InputError
-
-log = logging.getLogger("siting.files")
+from siting._model.notes import note
+from siting._reading.numerals import Notation
 
 # In order of likelihood. Statistics cannot tell these apart on a few names; spelling can.
 _LATIN = ("cp1252", "cp1250", "mac_roman", "cp850")
-_OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949", "koi8_r"]
+_OTHERS = [
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp932",
+    "gb18030",
+    "big5",
+    "cp949",
+    "koi8-r",
+    "cp866",
+    "cp874",
+]
 _PUNCTUATION = "\u00a0\u2018\u2019\u201c\u201d\u2013\u2014\u2026\u00b0\u00b4\u00b7\u00ae\u2122"
 
 
@@ -29,10 +41,13 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
                 f"{name}, line {line}: not text in {encoding or 'any one usual encoding'}. Save "
                 "the table as UTF-8, or name its encoding with --encoding."
             ) from None
-        log.warning(f"{name} is not UTF-8, so it is read as {guess}. --encoding names another.")
+        note(
+            f"{Notation(name).title} is not UTF-8, so it is read as {guess}. Check its names, and "
+            "confirm or correct that with encoding."
+        )
         return decode(data, name, guess)
     if re.search(r"[\x01-\x08]", text[:1000]) or 4 * text.count("\0") > len(text):
-        raise InputError(f"{name} is not a table. Give CSV, TSV, xlsx, Parquet or GeoJSON.")
+        raise InputError(f"{name} is not a table. Give CSV, xlsx, Parquet or a GIS layer.")
     return tidy(text.rstrip("\x1a"))
 
 
@@ -55,10 +70,14 @@ def _legacy_encoding(data: bytes) -> str | None:
     if 5 * oddities[latin] <= sum(byte > 127 for byte in sample):
         return latin
 
-    import charset_normalizer
+    import chardet
 
-    best = charset_normalizer.from_bytes(sample, cp_isolation=_OTHERS).best()
-    return best.encoding if best else None
+    # Only the words count, since digits and commas are the same in every language.
+    words = b" ".join(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", sample))
+    best = chardet.detect(words, include_encodings=_OTHERS, no_match_encoding=_OTHERS[0])[
+        "encoding"
+    ]
+    return best and codecs.lookup(best).name
 
 
 def _oddities(text: str) -> int:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from siting._files.formats.geojson import not_a_point
-from siting._files.numerals import Notation
-from siting._files.table import Geometry, Table
+from siting._reading.geometry import Geometry
+from siting._reading.numerals import Notation
+from siting._reading.table import Table
 
 
 def read_frame(frame: Any, notation: Notation, points: Geometry | None = None) -> Table:
@@ -32,13 +32,7 @@ def read_frame(frame: Any, notation: Notation, points: Geometry | None = None) -
     return Table.of(labels, cells, notation, index=rows, geometry=points)
 
 
-def _from_geoseries(series: Any, name: str) -> Geometry:
-    present = ~(series.isna() | series.is_empty).to_numpy()
-    kinds = series.geom_type.to_numpy()
-    if (other := present & (kinds != "Point")).any():
-        raise not_a_point(name, int(other.argmax()) + 1, kinds[other.argmax()])
-    points = np.full((len(series), 2), np.nan)
-    points[present] = np.column_stack([series[present].x, series[present].y])
-    if series.crs is None:
-        return Geometry(points, geographic=False)
-    return Geometry(points, series.crs.is_geographic, str(series.crs.to_epsg() or series.crs.name))
+def _from_geoseries(series: Any, source: str) -> Geometry:
+    system = series.crs and (series.crs.to_epsg() or series.crs.to_wkt())
+    system = f"EPSG:{system}" if isinstance(system, int) else system
+    return Geometry.of_shapes(series.to_numpy(), system, source)

@@ -1,47 +1,34 @@
-"""GeoJSON."""
+"""GeoJSON. Points need no extra; other shapes need Shapely."""
 
 import json
-import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from siting._files import limits
-from siting._files.column import Column
-from siting._files.formats.file import File
-from siting._files.table import Geometry, Table
-from siting._model.errors import InputError
-
-_IN_DEGREES = re.compile(r"CRS:?84|\b4[0-9]{3}$")  # EPSG keeps 4000 to 4999 for such systems
-_NOWHERE = (np.nan, np.nan)
+from siting._model.errors import InputError, a_few
+from siting._model.extras import gis
+from siting._reading.column import Column
+from siting._reading.geometry import WGS84, Geometry
+from siting._reading.numerals import Notation
+from siting._reading.table import Table
 
 
-def recognises(file: File) -> bool:
-    return bool(re.match(r'\s*(\{\s*["}]|\[\s*[{\[\]])', file.text)) or file.name.lower().endswith(
-        "json"
-    )
-
-
-def read(file: File) -> Table:
-    name, text, notation = file.name, file.text, file.notation
-    limits.check_bytes(name, len(text), limits.DOCUMENT_BYTES)
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{name} is not valid JSON: {error}.") from None
+def read_geojson(document: Any, notation: Notation) -> Table:
     try:
         features = [document] if document.get("type") == "Feature" else document["features"]
         records = [_record(feature) for feature in features]
-        pairs = [_position(one.get("geometry"), name, n) for n, one in enumerate(features, 1)]
-        system = str((document.get("crs") or {}).get("properties", {}).get("name", "CRS84"))
+        system = str((document.get("crs") or {}).get("properties", {}).get("name", WGS84))
+        geometry = _geometry([one.get("geometry") for one in features], system, notation)
     except (AttributeError, LookupError, TypeError, ValueError):
-        raise InputError(f"{name} is not a GeoJSON FeatureCollection of points.") from None
-    values = pd.Series([value for pair in pairs for value in pair], dtype=object)
-    points = Column("", values, notation).numbers(small=True).reshape(-1, 2)
+        kind = document.get("type") if isinstance(document, dict) else None
+        found = f" Its type is {a_few([kind])}." if kind and kind != "FeatureCollection" else ""
+        raise InputError(
+            f"{notation.source} is not a GeoJSON FeatureCollection, nor a table from OSRM or "
+            f"Valhalla.{found} Save it as one of those, or as CSV."
+        ) from None
     labels = list(dict.fromkeys(label for record in records for label in record))
     cells = [pd.Series([one.get(label) for one in records], dtype=object) for label in labels]
-    geometry = Geometry(points, bool(_IN_DEGREES.search(system)), system.rpartition(":")[2])
     return Table.of(labels, cells, notation, geometry=geometry)
 
 
@@ -50,18 +37,23 @@ def _record(feature: dict[str, Any]) -> dict[str, Any]:
     return own_id | (feature.get("properties") or {})
 
 
-def _position(geometry: dict[str, Any] | None, name: str, number: int) -> tuple[Any, Any]:
-    if not geometry or geometry.get("coordinates") == []:
-        return _NOWHERE
-    kind, position = geometry["type"], geometry.get("coordinates", ())
+def _geometry(shapes: list[dict[str, Any] | None], system: str, notation: Notation) -> Geometry:
+    pairs = [_point(shape) for shape in shapes]
+    if None not in pairs:
+        values = pd.Series([value for pair in pairs for value in pair or ()], dtype=object)
+        points = Column("", values, notation).numbers(small=True).reshape(-1, 2)
+        return Geometry.declared(points, system)
+    shapely = gis("shapely", f"Reading the shapes in {notation.source}")
+    texts = np.array([json.dumps(shape) if shape else None for shape in shapes], dtype=object)
+    read = shapely.from_geojson(texts, on_invalid="ignore")
+    return Geometry.of_shapes(read, system, notation.source)
+
+
+def _point(shape: dict[str, Any] | None) -> tuple[Any, Any] | None:
+    """The coordinates of a point, or None for any other shape."""
+    if not shape or shape.get("coordinates") == []:
+        return np.nan, np.nan
+    kind, position = shape["type"], shape.get("coordinates", ())
     if kind == "MultiPoint" and len(position) == 1:
         kind, position = "Point", position[0]
-    if kind.lower() != "point":
-        raise not_a_point(name, number, kind)
-    return position[0], position[1]
-
-
-def not_a_point(name: str, number: int, kind: str) -> InputError:
-    return InputError(
-        f"{name}: feature {number} is a {kind}, not a point. Give points, such as centroids."
-    )
+    return (position[0], position[1]) if kind.lower() == "point" else None

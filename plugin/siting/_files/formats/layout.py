@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from siting._files import names
 from siting._model.errors import InputError
+from siting._reading import names
 
 TOP_ROWS = 100  # enough to find the header in
 _NUMBER = re.compile(r"[+-]?[\d.,]*\d([eE][+-]?\d+)?")

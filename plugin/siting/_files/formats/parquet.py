@@ -7,55 +7,56 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from siting._files import limits
 from siting._files.formats.file import File
 from siting._files.formats.frames import read_frame
-from siting._files.formats.geojson import not_a_point
-from siting._files.numerals import Notation
-from siting._files.table import Geometry, Table
+from siting._model.errors import InputError
+from siting._model.extras import gis
+from siting._reading import limits
+from siting._reading.geometry import WGS84, Geometry
+from siting._reading.table import Table
 
 
 def recognises(file: File) -> bool:
-    return file.data.startswith(b"PAR1")
+    return file.head.startswith(b"PAR1")
 
 
 def read(file: File) -> Table:
-    with file.parsing("a Parquet file"):
-        return _from_parquet(file.data, file.notation)
-
-
-def _from_parquet(data: bytes, notation: Notation) -> Table:
     import pyarrow.parquet
 
-    file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-    limits.check_shape(notation.source, file.metadata.num_rows, file.metadata.num_columns)
-    table, points = file.read(), None
-    if described := (table.schema.metadata or {}).get(b"geo"):
-        geo = json.loads(described)
-        column = geo["primary_column"]
-        shapes = table[column].to_pylist()
-        points = _from_geoparquet(shapes, geo["columns"][column], notation.source)
-        table = table.drop_columns(list(geo["columns"]))
-    return read_frame(table.to_pandas(integer_object_nulls=True), notation, points)
+    content = pa.BufferReader(file.content(limits.FILE_BYTES))
+    with file.parsing("a Parquet file"):
+        parquet = pyarrow.parquet.ParquetFile(content)
+        limits.check_shape(file.name, parquet.metadata.num_rows, parquet.metadata.num_columns)
+        table, geometry = parquet.read(), None
+        if described := (table.schema.metadata or {}).get(b"geo"):
+            geo = json.loads(described)
+            name = geo["primary_column"]
+            geometry = _geometry(table[name].to_pylist(), geo["columns"][name], file.name)
+            table = table.drop_columns(list(geo["columns"]))
+        return read_frame(table.to_pandas(integer_object_nulls=True), file.notation, geometry)
 
 
-def _from_geoparquet(
-    shapes: list[bytes | None], description: dict[str, Any], name: str
-) -> Geometry:
-    points = np.array([_unpack(shape, name, number) for number, shape in enumerate(shapes, 1)])
-    system = description.get("crs", {"type": "GeographicCRS"}) or {}
-    code = system.get("id", {}).get("code")
-    return Geometry(
-        points.reshape(-1, 2), system.get("type") == "GeographicCRS", code and str(code)
-    )
+def _geometry(shapes: list[Any], about: dict[str, Any], source: str) -> Geometry:
+    system = about.get("crs", WGS84)
+    if isinstance(system, dict):
+        code = system.get("id")
+        system = f"{code['authority']}:{code['code']}" if code else json.dumps(system)
+    encoding = about.get("encoding", "WKB")
+    if encoding not in ("WKB", "point"):
+        raise InputError(f"{source} has its shapes as {encoding}. Save it with the encoding WKB.")
+    points = [_point(shape) for shape in shapes]
+    if None not in points:
+        return Geometry.declared(np.array(points, dtype=float).reshape(-1, 2), system)
+    shapely = gis("shapely", f"Reading the shapes in {source}")
+    return Geometry.of_shapes(shapely.from_wkb(np.array(shapes, dtype=object)), system, source)
 
 
-def _unpack(shape: bytes | None, name: str, number: int) -> tuple[float, float]:
-    """A point in well-known binary: the byte order, a type that ends in 1, then x and y."""
+def _point(shape: bytes | dict[str, float] | None) -> tuple[float, ...] | None:
+    """Points need no extra. Well-known binary is the byte order, a type that ends in 1, x, y."""
     if shape is None:
         return np.nan, np.nan
+    if isinstance(shape, dict):
+        return shape["x"], shape["y"]
     order = "<" if shape[0] else ">"
-    if struct.unpack_from(f"{order}I", shape, 1)[0] % 1000 != 1:
-        raise not_a_point(name, number, "line or an area")
-    x, y = struct.unpack_from(f"{order}dd", shape, 5)
-    return x, y
+    is_point = struct.unpack_from(f"{order}I", shape, 1)[0] % 1000 == 1
+    return struct.unpack_from(f"{order}dd", shape, 5) if is_point else None

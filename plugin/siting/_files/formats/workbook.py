@@ -9,38 +9,33 @@ from typing import Any
 
 import pandas as pd
 
-from siting._files import limits, names
 from siting._files.formats import layout
 from siting._files.formats.encoding import tidy
 from siting._files.formats.file import File
-from siting._files.numerals import Notation
-from siting._files.table import Table, flag
+from siting._files.formats.parts import chosen_part
 from siting._model.dataset import as_text
 from siting._model.errors import InputError, a_few
+from siting._reading import limits
+from siting._reading.numerals import Notation
+from siting._reading.table import Table
 
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _UNCOMPUTED_FORMULA = re.compile(rb"</f>(<v\s*/>|<v></v>)?</c>")
 
 
 def recognises(file: File) -> bool:
-    return file.data.startswith((b"PK\x03\x04", _OLD_EXCEL))
+    return not file.path.is_dir() and "xl/workbook.xml" in file.members
 
 
 def read(file: File) -> Table:
-    if file.data.startswith(_OLD_EXCEL):
-        raise InputError(
-            f"{file.name} is an old or locked Excel file. Save it as plain xlsx or CSV."
-        )
+    limits.check_bytes(f"{file.name}, unpacked,", sum(file.members.values()), limits.DOCUMENT_BYTES)
     with file.parsing("an xlsx workbook"):
-        return _read(file.data, file.name, file.role, file.sources.sheet, file.sources.decimal)
+        return _read(file, file.content(limits.DOCUMENT_BYTES))
 
 
-def _read(data: bytes, name: str, role: str, sheet: str | None, mark: str | None) -> Table:
+def _read(file: File, data: bytes) -> Table:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        unpacked = sum(part.file_size for part in archive.infolist())
-        limits.check_bytes(f"{name}, unpacked,", unpacked, limits.DOCUMENT_BYTES)
         # A formula with no saved result would read as empty, which in a matrix is unreachable.
         computed = not any(
             _UNCOMPUTED_FORMULA.search(archive.read(part))
@@ -49,7 +44,9 @@ def _read(data: bytes, name: str, role: str, sheet: str | None, mark: str | None
         )
     with warnings.catch_warnings(action="ignore"):  # about styles, which are of no use here
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
-        rows = _rows(_sheet(book.worksheets, name, role, sheet), name)
+        sheet = _sheet(file, {one.title: one for one in book.worksheets})
+        name = file.name if file.part or len(book.worksheets) == 1 else f"{file.name}#{sheet.title}"
+        rows = _rows(sheet, name)
         book.close()
 
     top = [
@@ -59,24 +56,22 @@ def _read(data: bytes, name: str, role: str, sheet: str | None, mark: str | None
     columns = list(itertools.zip_longest(*rows[at:]))
     header = ["" if column[0] is None else column[0] for column in columns]
     cells = [pd.Series(column[1:], dtype=object) for column in columns]
-    return Table.of(header, layout.data_rows(header, cells, name), Notation(name, mark))
+    return Table.of(header, layout.data_rows(header, cells, name), Notation(name, file.decimal))
 
 
-def _sheet(sheets: list[Any], name: str, role: str, wanted: str | None) -> Any:
-    """The sheet asked for, or named after the table, or else the only one with a table on it."""
-    by_title = {names.squeezed(sheet.title): sheet for sheet in sheets}
-    if names.squeezed(wanted or role) in by_title:
-        return by_title[names.squeezed(wanted or role)]
-    if len(sheets) > 1 and not wanted:
-        sheets = [
-            one for one in sheets if one.sheet_state == "visible" and _has_table(one)
-        ] or sheets
-    if len(sheets) == 1 and not wanted:
-        return sheets[0]
-    raise InputError(
-        f"{name} has the sheets {a_few([sheet.title for sheet in sheets], 10)}. Say which holds "
-        f"the {role} with {flag('sheet')}, or name that sheet {role!r}."
-    )
+def _sheet(file: File, sheets: dict[str, Any]) -> Any:
+    def has_table(title: str) -> bool:
+        return sheets[title].sheet_state == "visible" and _has_table(sheets[title])
+
+    wanted = file.part or file.sources.sheet
+    roles = file.sharing_roles
+    if wanted and not file.part and len(roles) > 1 and sum(map(has_table, sheets)) > 1:
+        raise InputError(
+            f"sheet would give {' and '.join(roles)} the same sheet of {file.name}, which has "
+            f"{a_few(sheets, 10)}. Leave it out, and name a sheet for each table after a #, as in "
+            f"{file.path.name}#{wanted}."
+        )
+    return sheets[chosen_part(file, list(sheets), "sheet", wanted, has_table)]
 
 
 def _has_table(sheet: Any) -> bool:

@@ -3,7 +3,7 @@
 from siting._model.config.file import read_config_file
 from siting._model.config.keys import Config
 from siting._model.config.settings import Key, Settings, snake_case
-from siting._model.config.sources import Sources, split_sources
+from siting._model.config.sources import Sources, split_part, split_sources
 
 __all__ = [
     "Config",
@@ -12,5 +12,6 @@ __all__ = [
     "Sources",
     "read_config_file",
     "snake_case",
+    "split_part",
     "split_sources",
 ]

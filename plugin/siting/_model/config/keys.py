@@ -35,28 +35,76 @@ class DataKeys(Settings):
     facility_query: str | None = key(
         v.text("CYPHER"), "A read-only query that returns the sites, in place of their label."
     )
-    id_property: str = key(property_name, "The property that identifies a client or a site.", "id")
+    id_property: str = key(
+        property_name, "The property that identifies a client or a site.", "id", tentative=True
+    )
+    client_id_property: str | None = key(property_name, "The same, for the clients alone.")
+    facility_id_property: str | None = key(property_name, "The same, for the sites alone.")
     distance: str | None = key(
         v.choice("edges", "paths", "points"),
         "Measure by direct relationships, by shortest paths over them, or by coordinates. "
-        "Without it, the first of these that the data has.",
+        "By default the shape of the data decides.",
     )
     relationship_type: tuple[str, ...] = key(
-        v.SOME_NAMES, "The types of the relationships that carry distances.", ("DISTANCE",)
+        v.SOME_NAMES,
+        "The types of the relationships that carry distances.",
+        ("DISTANCE",),
+        tentative=True,
+    )
+    two_way_type: tuple[str, ...] = key(
+        v.NAMES, "Relationship types that are followed both ways, whatever the direction is.", ()
     )
     weight_property: str = key(
-        property_name, "The property that holds a relationship's length.", "distance"
+        property_name,
+        "The property that holds a relationship's length.",
+        "distance",
+        tentative=True,
     )
-    direction: str = key(
+    direction: str | None = key(
         v.choice("undirected", "to_facility", "from_facility"),
-        "Which way the relationships may be followed.",
-        "undirected",
+        "Which way a trip goes. By default it is to_facility where the two ways differ, and "
+        "otherwise undirected.",
+    )
+    unit: str | None = key(
+        v.text("UNIT"),
+        "The unit of the distances, such as min. If the data has a unit of its own, it is "
+        "converted to this one.",
+    )
+    unreachable: tuple[Any, ...] = key(
+        v.MARKERS, "A value, such as 9999, that stands in for a trip that cannot be made.", ()
+    )
+    decimal: str | None = key(
+        v.choice("point", "comma"), "The decimal mark, where numbers in text leave it in doubt."
     )
     point_property: tuple[str, ...] = key(
         v.SOME_NAMES,
         "The property with a point or a list of numbers, or several that make up a vector.",
         ("location",),
     )
+    latitude_column: str | None = key(property_name, "The latitudes, in degrees.")
+    longitude_column: str | None = key(property_name, "The longitudes, in degrees.")
+    x_column: str | None = key(property_name, "The first coordinate on a plane.")
+    y_column: str | None = key(property_name, "The second coordinate on a plane.")
+    crs: str | None = key(
+        v.SYSTEM,
+        "The coordinate system of x and y, where the data does not declare it: a code such as "
+        "EPSG:27700, or plane.",
+    )
+    junction_property: str | None = key(
+        property_name, "The property of a client or a site that names its junction in the network."
+    )
+    max_snap: float | str | None = key(
+        v.or_with_unit(limit),
+        "How many metres a place may be from the junction that it is snapped to.",
+    )
+
+    def id_key(self, role: str) -> str:
+        """The key that says where the ids of a client, a facility or a junction are."""
+        own = f"{role}_id_property"
+        return own if getattr(self, own, None) else "id_property"
+
+    def id_of(self, role: str) -> str:
+        return getattr(self, self.id_key(role))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,7 +159,7 @@ class ProblemKeys(Settings):
     required: str | tuple[Any, ...] = key(
         v.IDS, "Sites that must be open, as ids or as a true/false property. They count in k.", ()
     )
-    max_distance: float | None = key(limit, "The longest trip allowed.")
+    max_distance: float | str | None = key(v.or_with_unit(limit), "The longest trip allowed.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,6 +180,7 @@ class SearchKeys(Settings):
     scheduler: str | None = key(
         v.text("ADDRESS"), "A Dask scheduler whose workers share the search."
     )
+    strict: bool = key(v.FLAG, "Treat every note on the input as an error.", False)
     name: str = key(
         type_name, "The plan's name. A write replaces the stored plan of that name.", "default"
     )

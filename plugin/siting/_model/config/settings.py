@@ -19,6 +19,7 @@ class Key:
     default: Any
     help: str
     section: str  # the docstring of the class that declares it
+    tentative: bool = False  # the data may overrule the default, so giving it says something
 
     @property
     def default_text(self) -> str:
@@ -28,9 +29,10 @@ class Key:
         return "" if self.default is None or self.default is False else str(self.default)
 
 
-def key(kind: Kind, help: str, default: Any = None) -> Any:
+def key(kind: Kind, help: str, default: Any = None, *, tentative: bool = False) -> Any:
     """Declare a field of a `Settings` class."""
-    return dataclasses.field(default=default, metadata={"kind": kind, "help": help})
+    metadata = {"kind": kind, "help": help, "tentative": tentative}
+    return dataclasses.field(default=default, metadata=metadata)
 
 
 def snake_case(name: object) -> str:
@@ -40,6 +42,8 @@ def snake_case(name: object) -> str:
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Settings:
+    spelled_out: frozenset[str] = dataclasses.field(default=frozenset(), compare=False, repr=False)
+
     @classmethod
     def keys(cls) -> dict[str, Key]:
         sections = {
@@ -52,6 +56,7 @@ class Settings:
                 field.name, default=field.default, section=sections[field.name], **field.metadata
             )
             for field in dataclasses.fields(cls)
+            if field.metadata
         }
 
     @classmethod
@@ -60,26 +65,26 @@ class Settings:
         if not isinstance(mapping, Mapping):
             raise InputError(f"The configuration must be a map of keys, not {a_few([mapping])}.")
         keys = cls.keys()
-        return cls(
-            **{
-                name: _convert(keys[name], value)
-                for name, value in canonical(mapping, keys).items()
-                if value is not None
-            }
-        )
+        values = {
+            name: _convert(keys[name], value)
+            for name, value in canonical(mapping, keys).items()
+            if value is not None
+        }
+        return cls(**values, spelled_out=frozenset(name for name in values if keys[name].tentative))
+
+    def gives(self, name: str) -> bool:
+        """Whether the user chose this key's value, so that no guess may take its place."""
+        value, default = getattr(self, name), getattr(type(self), name)
+        return name in self.spelled_out or (value is not default and value != default)
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some keys changed. None puts a key back to its default."""
         return self.parse(self.to_dict() | canonical(changes, self.keys()))
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys that differ from their defaults, as plain values that `parse` reads back."""
-        values = {name: (getattr(self, name), key.default) for name, key in self.keys().items()}
-        return {
-            name: list(value) if isinstance(value, tuple) else value
-            for name, (value, default) in values.items()
-            if value is not default and (default is None or value != default)
-        }
+        """The keys that are given, as plain values that `parse` reads back."""
+        values = {name: getattr(self, name) for name in filter(self.gives, self.keys())}
+        return {name: list(one) if isinstance(one, tuple) else one for name, one in values.items()}
 
 
 def canonical(mapping: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:

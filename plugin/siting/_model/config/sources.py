@@ -1,6 +1,7 @@
 """The keys that name files or frames. They are apart from `Config`, so no job can reach a file."""
 # ruff: noqa: RUF009  (key() makes a dataclass field)
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from siting._model.errors import InputError
 
 column = v.text("COLUMN")
 
-TABLES = ("clients", "facilities", "distances", "network")
+TABLES = ("clients", "facilities", "distances", "network", "junctions")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +25,10 @@ class Sources(Settings):
     distances: Any = key(
         v.TABLE, "Distances from clients to sites: a pair a row, or a matrix with a client a row."
     )
-    network: Any = key(v.TABLE, "The links of a network, one a row, for shortest paths.")
+    network: Any = key(
+        v.TABLE, "Roads for shortest paths: a link a row, a layer of lines, or a NetworkX graph."
+    )
+    junctions: Any = key(v.TABLE, "The network's nodes with their coordinates, one a row.")
     client_id_column: str | None = key(column, "The ids in the table of clients.")
     facility_id_column: str | None = key(column, "The ids in the table of sites.")
     client_column: str | None = key(column, "The clients in the table of distances.")
@@ -32,30 +36,33 @@ class Sources(Settings):
     distance_column: str | None = key(column, "The lengths in the distances or the network.")
     source_column: str | None = key(column, "Where each link of the network starts.")
     target_column: str | None = key(column, "Where each link of the network ends.")
-    latitude_column: str | None = key(column, "The latitudes, in degrees.")
-    longitude_column: str | None = key(column, "The longitudes, in degrees.")
-    x_column: str | None = key(column, "The first coordinate on a plane.")
-    y_column: str | None = key(column, "The second coordinate on a plane.")
-    unreachable: tuple[Any, ...] = key(
-        v.MARKERS, "A value, such as 9999, that stands in for a trip that cannot be made.", ()
-    )
     skip_unknown: bool = key(
         v.FLAG, "Leave out distances whose client or site is not in its table.", False
     )
-    sheet: str | None = key(v.text("NAME"), "The sheet to read from a workbook.")
-    encoding: str | None = key(v.text("NAME"), "The encoding of text files, if found wrongly.")
-    decimal: str | None = key(
-        v.choice("point", "comma"), "The decimal mark of text files, where they leave it in doubt."
+    sheet: str | None = key(
+        v.text("NAME"), "The sheet of every workbook. For one table, write book.xlsx#Sheet."
     )
+    encoding: str | None = key(v.text("NAME"), "The encoding of text files, if found wrongly.")
 
     def __post_init__(self) -> None:
         if not self.given and (idle := list(self.to_dict())):
             raise InputError(f"{idle[0]} applies to files and frames, but none is given.")
+        if self.junctions is not None and self.network is None:
+            raise InputError("junctions are the nodes of a network. Give network too.")
 
     @property
     def given(self) -> bool:
         """Whether any table is named, so that no database is needed."""
         return any(getattr(self, name) is not None for name in TABLES)
+
+
+def split_part(name: str) -> tuple[str, str | None]:
+    """The path and the sheet or layer in `book.xlsx#Sites`. A file's own name may hold a #."""
+    marks = [at for at, character in enumerate(name) if character == "#"]
+    for at in [len(name), *reversed(marks)]:
+        if os.path.exists(os.path.expanduser(name[:at])):  # noqa: PTH110, PTH111 (Path's can raise)
+            return name[:at], name[at + 1 :] or None
+    return name, None
 
 
 def split_sources(mapping: Mapping[str, Any]) -> tuple[Sources, Config]:

@@ -13,6 +13,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from siting._model import units
+
 LARGEST_COUNT = 2**62
 
 
@@ -66,6 +68,18 @@ def or_property(kind: Kind) -> Kind:
     return Kind(convert, f"{kind.expected}, or a property name", f"{kind.metavar}|PROPERTY")
 
 
+def or_with_unit(kind: Kind) -> Kind:
+    """A number of this kind, or text such as `30km`, which is converted once the data is read."""
+
+    def convert(value: Any) -> Any:
+        if isinstance(value, str) and (quantity := units.quantity(value)):
+            kind.convert(quantity[0])
+            return value.strip()
+        return kind.convert(value)
+
+    return Kind(convert, f"{kind.expected}, perhaps with a unit such as 30km", "X[UNIT]")
+
+
 def per_cluster(kind: Kind) -> Kind:
     def convert(value: Any) -> Any:
         items = _items(value)
@@ -115,12 +129,23 @@ def _ids_or_property(value: Any) -> str | tuple[Any, ...]:
 
 def _markers(value: Any) -> tuple[Any, ...]:
     items = None if isinstance(value, str) else _items(value)
-    return tuple(map(_identifier, [value] if items is None else items))
+    return tuple(
+        "nan" if isinstance(one, float) and math.isnan(one) else _identifier(one)
+        for one in ([value] if items is None else items)
+    )
+
+
+def _system(value: Any) -> str:
+    """A coordinate system as text, from text, an EPSG code or a pyproj.CRS."""
+    value = value.to_string() if hasattr(value, "to_wkt") else _plain(value)
+    text = str(value) if type(value) is int else _text(value).strip()
+    return f"EPSG:{text}" if text.isdecimal() else text
 
 
 def _table(value: Any) -> Any:
     is_table = hasattr(value, "columns") or getattr(value, "ndim", None) == 2
-    _require(is_table or isinstance(value, str | os.PathLike))
+    is_graph = hasattr(value, "is_directed") and hasattr(value, "edges")
+    _require(is_table or is_graph or isinstance(value, str | os.PathLike))
     return value
 
 
@@ -129,6 +154,7 @@ NAMES = Kind(_names, "a name or a list of names", "NAME[,NAME...]", repeatable=T
 SOME_NAMES = Kind(_some_names, NAMES.expected, NAMES.metavar, repeatable=True)
 IDS = Kind(_ids_or_property, "a list of ids, or a property name", "ID,...|PROPERTY", True)
 MARKERS = Kind(_markers, "a number or a word, or a list of them", "VALUE", repeatable=True)
+SYSTEM = Kind(_system, "a coordinate system such as EPSG:27700, or plane", "CRS")
 TABLE = Kind(_table, "a DataFrame or the path of a file", "FILE")
 
 

@@ -4,37 +4,25 @@ MERGE would walk a node's relationships for each new one. So each batch reads wh
 and sends only the difference.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import neo4j
 import numpy as np
 import pandas as pd
 
-from siting._files import Links
 from siting._model.config import Config
-from siting._model.dataset import as_floats
+from siting._model.dataset import as_floats, objects
 from siting._model.errors import DatabaseError
-from siting._neo4j.batches import one, slices, slices_by_weight
+from siting._model.units import known
+from siting._neo4j.batches import slices_by_weight
+from siting._neo4j.loading.matching import Ends, keys_by_id
 from siting._neo4j.queries import query, quote
 from siting._neo4j.runner import Runner
+from siting._reading.direction import in_one_unit
+from siting._reading.links import Links
 
-
-@dataclass(frozen=True)
-class Ends:
-    """The nodes that one end of the links can be."""
-
-    label: str
-    ids: np.ndarray
-
-
-def keys_by_id(tx: neo4j.Transaction, ends: Ends, id_property: str, size: int) -> np.ndarray:
-    """The internal id of each node, or -1."""
-    text = query("load/find", label=quote(ends.label), id=quote(id_property))
-    keys: list[int] = []
-    for part in slices(len(ends.ids), size):
-        keys += one(tx, text, ids=ends.ids[part].tolist())["keys"]
-    return np.array(keys, dtype=np.int64)
+_PAIR = ["tail", "head"]
 
 
 @dataclass
@@ -46,26 +34,49 @@ class LinkLoader:
     loaded: int = 0
     stale: int = 0  # relationships between the table's nodes that the table does not have
 
-    def distances(self, links: Links, clients: Ends, sites: Ends) -> None:
-        """A table that gives both ways keeps them. Any other points the way it will be read."""
-        backward = links.backward
-        if backward is None:
-            turned = self.config.direction == "from_facility" and sites is not clients
-            backward = np.full(len(links.lengths), turned)
-        if not backward.all():
-            rows = (links.tails, links.heads, links.lengths)
-            self._load(clients, sites, _shortest(*(column[~backward] for column in rows)))
-        if backward.any():
-            rows = (links.heads, links.tails, links.lengths)
-            self._load(sites, clients, _shortest(*(column[backward] for column in rows)))
+    def distances(self, links: Links, clients: Ends, sites: Ends | None) -> None:
+        """`links` number the clients first, and then the sites if those are other nodes."""
+        table, marks = self._table(links)
+        if sites is None:
+            # Trips among one set of places chain, so another type would pass for a network.
+            is_plain = self.config.relationship_type[0] == Config.relationship_type[0]
+            return self._load(
+                clients, clients, table, marks | {"network": None if is_plain else False}
+            )
+        first_site = len(clients.ids)
+        backward = table["tail"] >= first_site
+        table[_PAIR] -= (table[_PAIR] >= first_site) * first_site
+        is_turned = self.config.direction == "from_facility"
+        for tails, heads, rows, is_usual in (
+            (clients, sites, table[~backward], not is_turned),
+            (sites, clients, table[backward], is_turned),
+        ):
+            if len(rows) or (is_usual and table.empty):
+                self._load(tails, heads, rows, marks | {"network": None})
+        return None
 
     def network(self, links: Links, junctions: Ends) -> None:
-        table = _shortest(links.tails, links.heads, links.lengths)
-        self._load(junctions, junctions, table, network=True)
+        table, marks = self._table(links)
+        self._load(junctions, junctions, table, marks | {"network": True})
 
-    def _load(
-        self, tails: Ends, heads: Ends, table: pd.DataFrame, network: bool | None = None
-    ) -> None:
+    def _table(self, links: Links) -> tuple[pd.DataFrame, dict[str, Any]]:
+        """One row per pair in the order of the tails, and what all the relationships share.
+
+        `oneway` keeps what the source said of direction, in the way that OpenStreetMap does.
+        """
+        (links,), unit = in_one_unit([links], self.config)
+        unit = unit or known(self.config.unit)
+        oneway = None
+        if links.two_way:
+            ends = np.sort([links.tails, links.heads], axis=0)
+            links, oneway = replace(links, tails=ends[0], heads=ends[1]), np.zeros(len(links), bool)
+        elif links.directed:
+            oneway = np.isnan(links.both_ways[1])
+        rows = {"tail": links.tails, "head": links.heads, "length": links.lengths, "oneway": oneway}
+        table = pd.DataFrame(rows).sort_values([*_PAIR, "length"]).drop_duplicates(_PAIR)
+        return table.astype({"oneway": object}), {"unit": unit and unit.symbol}
+
+    def _load(self, tails: Ends, heads: Ends, table: pd.DataFrame, marks: dict[str, Any]) -> None:
         with self.runner.transaction() as tx:
             head_keys = self._keys(tx, heads, slice(None))
         starts = table["tail"].searchsorted(np.arange(len(tails.ids) + 1))
@@ -78,42 +89,62 @@ class LinkLoader:
                     tail=tail_keys[rows["tail"] - part.start],
                     head=self._keys(tx, heads, used)[of_row],
                 )
-                there = self._existing(tx, tail_keys)
-                self._reconcile(tx, wanted, there[there["head"].isin(head_keys)], network)
+                there = self._existing(tx, tail_keys, heads.label)
+                self._reconcile(tx, wanted, there[there["head"].isin(head_keys)], marks)
         self.loaded += len(table)
 
     def _keys(self, tx: neo4j.Transaction, ends: Ends, which: slice | np.ndarray) -> np.ndarray:
-        some = Ends(ends.label, ends.ids[which])
-        keys = keys_by_id(tx, some, self.config.id_property, self.size)
+        some = ends.with_ids(ends.ids[which])
+        keys = keys_by_id(tx, some, self.size)
         if len(keys) != len(some.ids) or (keys < 0).any():
             raise DatabaseError(f"{ends.label} nodes were changed during the load. Run it again.")
         return keys
 
-    def _existing(self, tx: neo4j.Transaction, tail_keys: np.ndarray) -> pd.DataFrame:
-        found = self._run(tx, "existing", keys=tail_keys.tolist()).single(strict=True)
-        keys = {name: np.array(found[f"{name}s"], np.int64) for name in ("key", "tail", "head")}
-        return pd.DataFrame({**keys, "weight": as_floats(found["weights"])})
+    def _existing(self, tx: neo4j.Transaction, tail_keys: np.ndarray, label: str) -> pd.DataFrame:
+        text = self._query("existing", headLabel=quote(label))
+        found = tx.run(text, keys=tail_keys.tolist()).single(strict=True)
+        keys = {name: np.array(found[f"{name}s"], np.int64) for name in ("key", *_PAIR)}
+        marks = {
+            f"old_{name}": pd.Series(objects(found[f"{name}s"]), dtype=object)
+            for name in ("oneway", "unit")
+        }
+        return pd.DataFrame({**keys, **marks, "old_length": as_floats(found["lengths"])})
 
     def _reconcile(
-        self, tx: neo4j.Transaction, wanted: pd.DataFrame, there: pd.DataFrame, network: bool | None
+        self,
+        tx: neo4j.Transaction,
+        wanted: pd.DataFrame,
+        there: pd.DataFrame,
+        marks: dict[str, Any],
     ) -> None:
-        pairs = wanted.merge(there, on=["tail", "head"], how="outer")
-        new, stale = pairs[pairs["key"].isna()], pairs[pairs["length"].isna()]
-        changed = pairs.dropna(subset=["key", "length"]).query("length != weight")
-        ends = {"tails": new["tail"].tolist(), "heads": new["head"].tolist()}
-        self._run(tx, "create_links", **ends, lengths=new["length"].tolist(), network=network)
-        keys = changed["key"].astype(np.int64).tolist()
-        self._run(tx, "update_links", keys=keys, lengths=changed["length"].tolist())
+        # No outer join: its gaps would turn the internal ids into floats, which round large ones.
+        wanted_pairs, pairs_there = (
+            pd.MultiIndex.from_frame(one[_PAIR]) for one in (wanted, there)
+        )
+        new, stale = wanted[~wanted_pairs.isin(pairs_there)], there[~pairs_there.isin(wanted_pairs)]
+        kept = wanted.merge(there, on=_PAIR)
+        changed = kept[
+            (kept["length"] != kept["old_length"])
+            | (kept["oneway"].where(kept["oneway"].notna(), "") != kept["old_oneway"])
+            | (kept["old_unit"] != (marks["unit"] or ""))
+        ]
+        self._send(tx, "create_links", new, marks)
+        self._send(tx, "update_links", changed, marks)
         if self.replace:
-            self._run(tx, "delete_links", keys=stale["key"].astype(np.int64).tolist())
+            self._send(tx, "delete_links", stale, marks)
         self.stale += len(stale)
 
-    def _run(self, tx: neo4j.Transaction, name: str, **parameters: Any) -> neo4j.Result:
+    def _send(
+        self, tx: neo4j.Transaction, name: str, rows: pd.DataFrame, marks: dict[str, Any]
+    ) -> None:
+        if len(rows):
+            lists = {
+                f"{one}s": rows[one].tolist()
+                for one in ("key", *_PAIR, "length", "oneway")
+                if one in rows
+            }
+            tx.run(self._query(name), lists | marks, type=self.config.relationship_type[0])
+
+    def _query(self, name: str, **slots: str) -> str:
         kind, weight = quote(self.config.relationship_type[0]), quote(self.config.weight_property)
-        return tx.run(query(f"load/{name}", type=kind, weight=weight), parameters)
-
-
-def _shortest(tails: np.ndarray, heads: np.ndarray, lengths: np.ndarray) -> pd.DataFrame:
-    """One row per pair, in the order of the tails."""
-    table = pd.DataFrame({"tail": tails, "head": heads, "length": lengths})
-    return table.groupby(["tail", "head"], as_index=False).min()
+        return query(f"load/{name}", type=kind, weight=weight, **slots)

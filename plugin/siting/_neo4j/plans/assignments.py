@@ -10,7 +10,7 @@ from siting._model.errors import DatabaseError, a_few, counted
 from siting._model.plan import Plan, context_of
 from siting._neo4j.batches import one, slices
 from siting._neo4j.queries import query, quote
-from siting._neo4j.reading.nodes import Side
+from siting._neo4j.reading.sides import Side
 from siting._neo4j.reading.snapshot import Snapshot
 from siting._neo4j.runner import OvertakenError
 
@@ -25,6 +25,7 @@ class Assignments:
             "clients": clients.keys[clients.nodes.positions(rows["client"])],
             "clientIds": rows["client"].to_numpy(),
             "sites": sites.keys[sites.nodes.positions(rows["facility"])],
+            "siteIds": rows["facility"].to_numpy(),
             "clusters": rows["cluster"].to_numpy(),
             "distances": rows["distance"].to_numpy(dtype=float),
         }
@@ -33,14 +34,15 @@ class Assignments:
         return len(self._plan.assignments)
 
     def create(self, tx: neo4j.Transaction, run_id: str, part: slice, size: int) -> None:
-        """Create some of the relationships. `require_other_nodes` vouches for their sites."""
+        """Create some of the relationships. If a node is no longer what it was, say which."""
         batch = {name: column[part].tolist() for name, column in self._columns.items()}
         created = one(
             tx,
             query("plan/create_assignments", type=quote(self._config.write_relationship_type)),
             name=self._config.name,
             runId=run_id,
-            idProperty=self._config.id_property,
+            clientId=self._snapshot.clients.id_property,
+            siteId=self._snapshot.facilities.id_property,
             label=self._snapshot.clients.label,
             **batch,
         )
@@ -63,7 +65,7 @@ class Assignments:
                 query("plan/missing_nodes"),
                 keys=side.keys[positions[part]].tolist(),
                 ids=side.nodes.ids[positions[part]].tolist(),
-                idProperty=self._config.id_property,
+                idProperty=side.id_property,
                 label=side.label,
             )["ids"]
         if gone:

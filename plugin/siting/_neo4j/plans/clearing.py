@@ -15,9 +15,11 @@ from siting._neo4j.runner import Runner
 log = logging.getLogger(__name__)
 
 
-def delete_assignments(tx: neo4j.Transaction, run_id: str, keys: np.ndarray, size: int) -> None:
+def delete_assignments(
+    tx: neo4j.Transaction, run_id: str, kind: str, keys: np.ndarray, size: int
+) -> None:
     """Delete those of the keys that bear the run's id, which no user's relationship does."""
-    list(by_keys(tx, query("plan/delete_assignments"), keys, size, runId=run_id))
+    list(by_keys(tx, query("plan/delete_assignments"), keys, size, runId=run_id, type=kind))
 
 
 def clear_leftovers(runner: Runner, name: str, size: int) -> int:
@@ -35,7 +37,7 @@ def clear_leftovers(runner: Runner, name: str, size: int) -> int:
             keys = assignment_keys(tx, name, run_id, kind, size)
         for part in commits(len(keys), size):
             with runner.transaction() as tx:
-                delete_assignments(tx, run_id, keys[part], size)
+                delete_assignments(tx, run_id, kind, keys[part], size)
         with locked(runner, name) as (tx, _):
             tx.run(query("plan/forget_leftover"), runId=run_id)
             tx.run(query("plan/forget_if_empty"), name=name)

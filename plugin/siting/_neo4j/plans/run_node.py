@@ -8,17 +8,27 @@ from typing import Any
 import pandas as pd
 
 from siting._model.config import Config
-from siting._model.dataset import Dataset, id_column, objects
+from siting._model.dataset import id_column, objects
 from siting._model.errors import DatabaseError
 from siting._model.plan import Context, Plan, context_of
+from siting._neo4j.reading.snapshot import Snapshot
 
 FORMAT = 1
 """Rises only if an older release would misread the result. New properties leave it as it is."""
 
 
-def run_properties(plan: Plan, dataset: Dataset) -> dict[str, Any]:
+def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
     """All that is stored of a plan besides its assignments."""
     config, clusters = context_of(plan).config, plan.clusters
+    id_properties = {
+        "client": snapshot.clients.id_property,
+        "facility": snapshot.facilities.id_property,
+    }
+    found = {
+        f"{role}_id_property": name
+        for role, name in id_properties.items()
+        if name != config.id_of(role)
+    }
     sites, outliers = clusters["facility"].tolist(), list(plan.outliers)
     # A stored list holds values of one type.
     json_ids = any(len(set(map(type, ids))) > 1 for ids in (sites, outliers))
@@ -27,9 +37,14 @@ def run_properties(plan: Plan, dataset: Dataset) -> dict[str, Any]:
         "version": version("neo4j-siting"),
         "runId": plan.run_id,
         "name": config.name,
-        "config": _config_text(config),
+        "config": _config_text(config.replace(**found)),
         "k": config.k,
         "distance": plan.distance,
+        "unit": plan.unit,
+        "read": plan.read,
+        "notes": plan.notes,
+        "clientIdProperty": id_properties["client"],
+        "facilityIdProperty": id_properties["facility"],
         "status": plan.status,
         "radius": float(plan.radius),
         "cost": float(plan.cost),
@@ -42,8 +57,8 @@ def run_properties(plan: Plan, dataset: Dataset) -> dict[str, Any]:
         "radii": clusters["radius"].astype(float).tolist(),
         "outliers": list(map(json.dumps, outliers)) if json_ids else outliers,
         "jsonIds": json_ids,
-        "clientCount": len(dataset.clients),
-        "facilityCount": len(dataset.facilities),
+        "clientCount": len(snapshot.dataset.clients),
+        "facilityCount": len(snapshot.dataset.facilities),
         "relationshipType": config.write_relationship_type,
         "relationships": len(plan.assignments),
         "readMillis": plan.read_millis,
@@ -78,6 +93,9 @@ def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame) -> Plan:
         assignments=assignments,
         outliers=outliers,
         distance=run["distance"],
+        unit=run.get("unit"),
+        read=run.get("read", [f"Distance: {run['distance']}"]),
+        notes=run.get("notes", []),
         read_millis=run["readMillis"],
         compute_millis=run["computeMillis"],
         relationships_written=run["relationships"],
@@ -89,6 +107,17 @@ def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame) -> Plan:
 
 def config_of(run: Mapping[str, Any]) -> Config:
     return Config.parse(json.loads(run["config"]))
+
+
+def config_as_read(run: Mapping[str, Any]) -> Config:
+    """The keys that read the graph as the run did.
+
+    A run without `read` is from a release that never took direction or paths from the data's shape.
+    """
+    config = config_of(run)
+    if "read" in run:
+        return config
+    return config.replace(distance=run["distance"], direction=config.direction or "undirected")
 
 
 def require_known_format(node: Mapping[str, Any]) -> None:

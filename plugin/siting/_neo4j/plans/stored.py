@@ -17,8 +17,9 @@ from siting._neo4j.batches import by_keys, find_keys, shrinking
 from siting._neo4j.plans.locks import locked
 from siting._neo4j.plans.run_node import config_of, plan_of, require_known_format
 from siting._neo4j.queries import query, quote
-from siting._neo4j.reading.nodes import read_sides
+from siting._neo4j.reading.sides import as_sides, read_sides
 from siting._neo4j.runner import Runner, is_forbidden
+from siting._reading.dataset import nodes_of
 
 STEADY_READS = 3
 
@@ -81,7 +82,10 @@ def with_current_nodes(runner: Runner, plan: Plan) -> Plan:
     def read(size: int) -> Plan:
         work = partial(read_sides, config=context_of(plan).config, size=size)
         clients, facilities = runner.transact(work, write=False)
-        return with_nodes(plan, clients.nodes, facilities.nodes)
+        sides = as_sides(clients, facilities)
+        return with_nodes(
+            plan, *nodes_of(sides, sides.positions_for_a_map(context_of(plan).config))
+        )
 
     try:
         return shrinking(read)
@@ -136,7 +140,8 @@ def _read(tx: neo4j.Transaction, name: str, size: int) -> Stored | None:
     columns: list[list[Any]] = [[] for _ in range(5)]
     if run:
         keys = assignment_keys(tx, name, run["runId"], run["relationshipType"], size)
-        known = {"runId": run["runId"], "idProperty": config_of(run).id_property}
+        id_of = config_of(run).id_of
+        known = {"runId": run["runId"], "clientId": id_of("client"), "siteId": id_of("facility")}
         for row in by_keys(tx, query("plan/assignments"), keys, size, **known):
             for column, values in zip(columns, row["columns"], strict=True):
                 column += values

@@ -40,7 +40,7 @@ def write_plan(runner: Runner, plan: Plan, snapshot: Snapshot, fence: Fence | No
 class _Writer:
     def __init__(self, runner: Runner, plan: Plan, snapshot: Snapshot, fence: Fence | None) -> None:
         self._started = time.perf_counter()
-        self._runner, self._plan, self._dataset, self._fence = runner, plan, snapshot.dataset, fence
+        self._runner, self._plan, self._snapshot, self._fence = runner, plan, snapshot, fence
         self._name, self._type = plan.name, context_of(plan).config.write_relationship_type
         self._rows = Assignments(plan, snapshot)
         self._attempted: list[str] = []
@@ -94,7 +94,7 @@ class _Writer:
                 keys = assignment_keys(tx, self._name, old["runId"], old["relationshipType"], size)
                 if len(keys) > size:
                     return False
-                delete_assignments(tx, old["runId"], keys, size)
+                delete_assignments(tx, old["runId"], old["relationshipType"], keys, size)
             self._rows.create(tx, run_id, slice(None), size)
             self._switch(tx, run_id, size)
         return True
@@ -115,7 +115,7 @@ class _Writer:
 
     def _switch(self, tx: neo4j.Transaction, run_id: str, size: int) -> None:
         self._rows.require_other_nodes(tx, size)
-        run = run_properties(self._as_run(run_id), self._dataset)
+        run = run_properties(self._as_run(run_id), self._snapshot)
         tx.run(query("plan/switch"), run=run).consume()
         if self._fence:
             self._fence(tx, run_id)

@@ -1,18 +1,23 @@
 """Read the relationships that carry distances into arrays."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import neo4j
 import numpy as np
+import pandas as pd
 
+from siting._model import units
 from siting._model.config import Config
-from siting._model.dataset import as_floats, refuse_length
-from siting._model.errors import InputError, counted
+from siting._model.dataset import objects
+from siting._model.errors import InputError, a_few
 from siting._neo4j.batches import by_keys, each, find_keys, one, slices_by_weight
 from siting._neo4j.queries import query, quote
-from siting._neo4j.reading.nodes import Side
+from siting._neo4j.reading.kinds import Kind, lacking
+from siting._neo4j.reading.schema import graph_table
+from siting._neo4j.reading.sides import Side
+from siting._reading.links import Links, read_links
 
 OUTGOING = {"left": "-", "right": "->"}
 INCOMING = {"left": "<-", "right": "-"}
@@ -20,12 +25,27 @@ EITHER = {"left": "-", "right": "-"}
 
 NO_LIMIT = 2**62
 
-Links = tuple[np.ndarray, np.ndarray, np.ndarray]
-"""The keys of the tails and of the heads, and the lengths."""
-
 
 class TornReadError(Exception):
     """The graph changed under a read, which Neo4j gives no snapshot."""
+
+
+@dataclass(frozen=True)
+class Relationships:
+    """Some relationships of one kind, as they were fetched."""
+
+    kind: Kind
+    tails: np.ndarray  # internal ids
+    heads: np.ndarray
+    values: tuple[np.ndarray, ...]  # for each of the kind's properties
+    units: frozenset[Any] = frozenset()
+
+    def __len__(self) -> int:
+        return len(self.tails)
+
+    def take(self, rows: np.ndarray) -> "Relationships":
+        values = tuple(column[rows] for column in self.values)
+        return replace(self, tails=self.tails[rows], heads=self.heads[rows], values=values)
 
 
 @dataclass(frozen=True)
@@ -33,89 +53,142 @@ class LinkReader:
     tx: neo4j.Transaction
     config: Config
     size: int
+    id_properties: list[str]  # to name a node by, in an error
 
-    def between(self, near: Side, far: Side, arrow: dict[str, str]) -> Links:
-        """The relationships that join two sides, found from `near`, which gives their tails."""
-        return _joined(
-            self._checked(kind, self._expand(near, kind, arrow), far)
-            for kind in self.config.relationship_type
+    def between(self, kind: Kind, one_side: Side, other: Side) -> Relationships:
+        """The relationships that join two sides, either way. They are found from the smaller."""
+        near, far = sorted((one_side, other), key=lambda side: len(side.keys))
+        outgoing = self._expand(kind, near, OUTGOING)
+        parts = [part.take(far.positions(part.heads) >= 0) for part in outgoing]
+        for part in () if near.keys is far.keys else self._expand(kind, near, INCOMING):
+            is_new = (near.positions(part.heads) < 0) | (far.positions(part.tails) < 0)
+            kept = part.take((far.positions(part.heads) >= 0) & is_new)
+            parts.append(replace(kept, tails=kept.heads, heads=kept.tails))
+        return _joined(kind, parts)
+
+    def everywhere(self, kind: Kind) -> Relationships:
+        keys = find_keys(self.tx, query("read/select_type", type=quote(kind.name)), self.size)
+        rows = by_keys(
+            self.tx, query("read/links", **_slots(kind)), keys, self.size, type=kind.name
+        )
+        return _joined(kind, [_fetched(kind, row) for row in rows])
+
+    def count(self, kind: Kind) -> int:
+        return one(self.tx, query("read/count_links", type=quote(kind.name)))["count"]
+
+    def touch(self, type_name: str, keys: np.ndarray) -> bool:
+        """Whether any of these nodes has a relationship of the type."""
+        return bool(self._degrees(keys, type_name, EITHER).any())
+
+    def links(self, found: Relationships, nodes: np.ndarray) -> Links:
+        """Their lengths and directions, between positions in the sorted keys `nodes`."""
+        kind = found.kind
+        tails, heads = nodes.searchsorted(found.tails), nodes.searchsorted(found.heads)
+        if kind.weight is None or not len(found):
+            source = (
+                f"{kind.name} at no cost"
+                if kind.weight is None
+                else f"{kind.weight!r} of {kind.name}"
+            )
+            return Links(tails, heads, np.zeros(len(found)), source, two_way=kind.two_way)
+        columns = dict(zip(kind.properties, map(_cells, found.values), strict=True))
+        columns = {name: cells for name, cells in columns.items() if cells.notna().any()}
+        if (
+            kind.weight not in columns
+            and not self.config.unreachable
+            and not kind.sample.table.has(kind.weight)
+        ):
+            raise lacking(kind.sample, kind.weight)
+        columns.setdefault(kind.weight, pd.Series(np.full(len(found), np.nan)))
+        table = graph_table(kind.sample.table.name, columns, len(found), self.config)
+        length = next(column for column in table.columns if column.label == kind.weight)
+
+        def ends(row: int) -> tuple[Any, Any]:
+            return self._name_of(int(found.tails[row])), self._name_of(int(found.heads[row]))
+
+        links = read_links(
+            table, replace(length, unit=_unit(found)), tails, heads, ends, self.config
+        )
+        others = tuple(name for name in kind.sample.table.names if name != kind.weight)
+        return replace(
+            links,
+            source=f"{kind.weight!r} of {kind.name}",
+            two_way=kind.two_way,
+            told_apart_by=others,
         )
 
-    def everywhere(self) -> Links:
-        """Every relationship of the configured types."""
-        return _joined(
-            self._checked(kind, self._scan(kind)) for kind in self.config.relationship_type
-        )
-
-    def touch(self, side: Side) -> bool:
-        """Whether any node of the side has such a relationship."""
-        kinds = self.config.relationship_type
-        return any(self._degrees(side, kind, EITHER).any() for kind in kinds)
-
-    def _scan(self, kind: str) -> Iterator[neo4j.Record]:
-        keys = find_keys(self.tx, query("read/select_type", type=quote(kind)), self.size)
-        text = query("read/links", weight=quote(self.config.weight_property))
-        return by_keys(self.tx, text, keys, self.size)
-
-    def _expand(self, side: Side, kind: str, arrow: dict[str, str]) -> Iterator[neo4j.Record]:
-        weight = quote(self.config.weight_property)
-        text = query("read/edges", type=quote(kind), weight=weight, **arrow)
-        degrees = self._degrees(side, kind, arrow)
+    def _expand(self, kind: Kind, side: Side, arrow: dict[str, str]) -> Iterator[Relationships]:
+        """With the side's nodes as the tails, whichever way the arrow points."""
+        text = query("read/edges", type=quote(kind.name), **_slots(kind), **arrow)
+        degrees = self._degrees(side.keys, kind.name, arrow)
         keys, degrees = side.keys[degrees > 0], degrees[degrees > 0]
         hubs = degrees > self.size
         others, parts = keys[~hubs], slices_by_weight(degrees[~hubs], self.size)
         batches = ({"keys": others[part].tolist(), "skip": 0, "limit": NO_LIMIT} for part in parts)
-        yield from each(self.tx, text, batches)
+        yield from (_fetched(kind, row) for row in each(self.tx, text, batches))
         # A hub's relationships come in pages, which line up only while they stay as they are.
         for hub, degree in zip(keys[hubs].tolist(), degrees[hubs].tolist(), strict=True):
             for skip in range(0, degree + 1, self.size):
                 row = one(self.tx, text, keys=[hub], skip=skip, limit=self.size)
                 if len(row["tails"]) != min(self.size, degree - skip):
                     raise TornReadError
-                yield row
+                yield _fetched(kind, row)
 
-    def _degrees(self, side: Side, kind: str, arrow: dict[str, str]) -> np.ndarray:
-        degrees = np.zeros(len(side.keys), dtype=np.int64)
-        text = query("read/degrees", type=quote(kind), **arrow)
-        for row in by_keys(self.tx, text, side.keys, self.size):
-            degrees[side.positions(np.array(row["keys"], dtype=np.int64))] = row["degrees"]
+    def _degrees(self, keys: np.ndarray, type_name: str, arrow: dict[str, str]) -> np.ndarray:
+        degrees = np.zeros(len(keys), dtype=np.int64)
+        text = query("read/degrees", type=quote(type_name), **arrow)
+        for row in by_keys(self.tx, text, keys, self.size):
+            degrees[keys.searchsorted(np.array(row["keys"], dtype=np.int64))] = row["degrees"]
         return degrees
 
-    def _checked(self, kind: str, rows: Iterable[neo4j.Record], far: Side | None = None) -> Links:
-        """Keep the relationships that end on `far`, each of which must have a length."""
-        parts, faults, missing = [], 0, 0
-        first_fault: tuple[Any, int, int] | None = None
-        for row in rows:
-            tails, heads = (np.array(row[end], dtype=np.int64) for end in ("tails", "heads"))
-            weights = row["weights"]
-            lengths = as_floats(weights)
-            kept = np.ones(len(heads), dtype=bool) if far is None else far.positions(heads) >= 0
-            parts.append((tails[kept], heads[kept], lengths[kept]))
-            for i in np.flatnonzero(kept & ~(lengths >= 0)):
-                weight = None if weights[i] is False else weights[i]
-                first_fault = first_fault or (weight, int(tails[i]), int(heads[i]))
-                faults, missing = faults + 1, missing + (weight is None)
-        links = _joined(parts)
-        if first_fault is None:
-            return links
-        weight, *ends = first_fault
-        start, end = map(self._name_of, ends)
-        if missing == len(links[2]):
-            raise InputError(
-                f"The type {kind!r} has no property {self.config.weight_property!r} on its "
-                f"{counted(missing, 'relationship')}, such as the one between {start!r} and "
-                f"{end!r}. Set weight_property to the property that holds the distance."
-            )
-        return refuse_length(weight, start, end, faults)
-
     def _name_of(self, key: int) -> Any:
-        names = self.tx.run(query("read/node_name"), key=key, idProperty=self.config.id_property)
-        for record in names:
+        for record in self.tx.run(
+            query("read/node_name"), key=key, idProperties=self.id_properties
+        ):
             return record["name"]
         raise TornReadError
 
 
-def _joined(parts: Iterable[Links]) -> Links:
-    nothing = (np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
-    tails, heads, lengths = map(np.concatenate, zip(nothing, *parts, strict=True))
-    return tails, heads, lengths
+def _slots(kind: Kind) -> dict[str, str]:
+    """A list of the units that are stated, and then a list for each property."""
+    stated = query("read/units", value=f"r.{quote(kind.unit)}" if kind.unit else "null")
+    values = (query("read/value", name=quote(name)) for name in kind.properties)
+    return {"lists": ", ".join([stated, *values])}
+
+
+def _fetched(kind: Kind, row: neo4j.Record) -> Relationships:
+    tails, heads = (np.array(row[end], dtype=np.int64) for end in ("tails", "heads"))
+    values = tuple(
+        np.array(column, dtype=float) if set(map(type, column)) <= {int, float} else objects(column)
+        for column in row["lists"][1:]
+    )
+    return Relationships(kind, tails, heads, values, frozenset(row["lists"][0]))
+
+
+def _joined(kind: Kind, parts: Iterable[Relationships]) -> Relationships:
+    nothing = np.empty(0, np.int64)
+    parts = [Relationships(kind, nothing, nothing, (np.empty(0),) * len(kind.properties)), *parts]
+    tails, heads, *values = (
+        np.concatenate(column)
+        for column in zip(*((one.tails, one.heads, *one.values) for one in parts), strict=True)
+    )
+    return Relationships(
+        kind, tails, heads, tuple(values), frozenset().union(*(one.units for one in parts))
+    )
+
+
+def _cells(values: np.ndarray) -> pd.Series:
+    if values.dtype == object:
+        values = objects(None if value == "" else value for value in values)
+    return pd.Series(values, dtype=values.dtype)
+
+
+def _unit(found: Relationships) -> units.Unit | None:
+    """What the relationships' own property `unit` says, as on those that `siting load` makes."""
+    stated = set(filter(None, map(units.known, found.units)))
+    if len(stated) > 1:
+        raise InputError(
+            f"The {found.kind.name} relationships are in several units: {a_few(found.units)}. "
+            "Convert them to one, or load them again with --replace."
+        )
+    return next(iter(stated), None)

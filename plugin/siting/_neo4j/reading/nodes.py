@@ -1,19 +1,24 @@
-"""Read the clients and the sites: their ids, their positions and the properties in use."""
+"""Read nodes as a table: of all their properties, only those that a key or a rule may want."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import neo4j
 import numpy as np
+import pandas as pd
 
 from siting._model.config import Config
-from siting._model.dataset import Nodes, as_floats, objects
-from siting._model.errors import InputError, a_few, counted
+from siting._model.dataset import objects
+from siting._model.errors import a_few, counted
 from siting._neo4j.batches import by_keys
 from siting._neo4j.queries import query
-from siting._neo4j.reading.selection import Selection
+from siting._neo4j.reading.schema import graph_table, property_types
+from siting._reading import names
+from siting._reading.coordinates import ON_A_PLANE, ON_THE_GLOBE, may_hold_coordinates
+from siting._reading.geometry import WGS84, Geometry
+from siting._reading.table import Table
 
 _POINT_SYSTEMS = {
     4326: ("geographic", 2),
@@ -21,80 +26,91 @@ _POINT_SYSTEMS = {
     7203: ("cartesian", 2),
     9157: ("cartesian", 3),
 }
+_POINT_COLUMNS = ("srid", "x", "y", "z", "vector")
 
 
-@dataclass(frozen=True, eq=False)
-class Side:
-    """The clients or the sites, with what it takes to find them in the graph again."""
+@dataclass(frozen=True)
+class NodeReader:
+    tx: neo4j.Transaction
+    config: Config
+    size: int
 
-    nodes: Nodes
-    keys: np.ndarray  # internal ids, ascending
-    label: str | None
-    mixed_systems: str | None = None  # why there are no coordinates; a fault only for `points`
+    def read(
+        self,
+        name: str,
+        noun: str,
+        keys: np.ndarray,
+        asked: Iterable[str],
+        may_be_wanted: Callable[[str, Mapping[str, set[str]]], bool],
+    ) -> tuple[Table, np.ndarray]:
+        """The table, and the keys of the nodes that are still there.
 
-    def positions(self, keys: np.ndarray) -> np.ndarray:
-        """Where each key is, or -1."""
-        found = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
-        return np.where(self.keys[found] == keys, found, -1)
+        A property that is `asked` for gets a column even if no node has it. `may_be_wanted` picks
+        among the others, given each name and the types of all.
+        """
+        types = property_types(self.tx, keys)
+        point = self._point_property(types)
+        required = [_as_spelled(one, types) for one in asked]
+        named = [
+            getattr(self.config, key) for key in (*ON_THE_GLOBE, *ON_A_PLANE, "junction_property")
+        ]
+        vector = self.config.point_property
+        optional = [
+            _as_spelled(one, types)
+            for one in (*named, *vector[: len(vector) * bool(vector[1:])])
+            if one
+        ]
+        has_points = bool(types.get(point, set()) - {"STRING"})
+        optional += [
+            one
+            for one, kinds in types.items()
+            if "POINT" not in kinds
+            and (
+                may_be_wanted(one, types)
+                or one == "crs"
+                or (not has_points and (one == point or may_hold_coordinates(one)))
+            )
+        ]
+        fetched = list(dict.fromkeys(required + optional))
+
+        columns: dict[str, list[Any]] = defaultdict(list)
+        values: dict[str, list[Any]] = {one: [] for one in fetched}
+        for row in by_keys(
+            self.tx, query("read/nodes"), keys, self.size, names=fetched, point=point
+        ):
+            for column in ("keys", *_POINT_COLUMNS):
+                columns[column] += row[column]
+            for one, batch in zip(fetched, row["properties"], strict=True):
+                values[one] += batch
+        cells = {
+            one: pd.Series(objects(column), dtype=object)
+            for one, column in values.items()
+            if one in required or any(value is not None for value in column)
+        }
+        table = graph_table(name, cells, len(columns["keys"]), self.config)
+        table = replace(table, unread=tuple(one for one in types if one not in cells))
+        return _located(table, columns, noun), np.array(columns["keys"], dtype=np.int64)
+
+    def _point_property(self, types: Mapping[str, set[str]]) -> str:
+        """The one that is named, or else the only one that holds points."""
+        named = _as_spelled(self.config.point_property[0], types)
+        points = [name for name, kinds in types.items() if "POINT" in kinds]
+        if self.config.point_property[1:]:
+            return ""
+        is_free = not self.config.gives("point_property") and types.get(named, {"STRING"}) == {
+            "STRING"
+        }
+        return points[0] if is_free and len(points) == 1 else named
 
 
-def read_sides(tx: neo4j.Transaction, config: Config, size: int) -> tuple[Side, Side]:
-    """The clients and the facilities. In k-center both have the very same `keys`."""
-    of_clients, of_sites = Selection.both(config)
-    keys = site_keys = of_clients.keys(tx, size)
-    if replace(of_sites, role="client") != of_clients:
-        site_keys = of_sites.keys(tx, size)
-    if np.array_equal(keys, site_keys):
-        names = config.client_properties + config.facility_properties
-        clients = _read_side(tx, of_clients, keys, names, config, size)
-        sites = replace(clients.nodes, role="facility")
-        return clients, replace(clients, nodes=sites, label=of_sites.label)
-    return (
-        _read_side(tx, of_clients, keys, config.client_properties, config, size),
-        _read_side(tx, of_sites, site_keys, config.facility_properties, config, size),
-    )
+def _as_spelled(name: str, there: Iterable[str]) -> str:
+    """A property's name as the graph spells it, by the same rule as a column's."""
+    alike = [one for one in there if names.squeezed(one) == names.squeezed(name) != ""]
+    return alike[0] if len(alike) == 1 else name
 
 
-def _read_side(
-    tx: neo4j.Transaction,
-    selection: Selection,
-    keys: np.ndarray,
-    wanted: tuple[str, ...],
-    config: Config,
-    size: int,
-) -> Side:
-    point, *more = config.point_property
-    axes = config.point_property if more else ()
-    names = list(dict.fromkeys((config.id_property, *wanted, *axes)))
-    columns: dict[str, list[Any]] = defaultdict(list)
-    properties: dict[str, list[Any]] = {name: [] for name in names}
-    for row in by_keys(tx, query("read/nodes"), keys, size, names=names, point=point):
-        for column in ("keys", "srid", "x", "y", "z", "vector"):
-            columns[column] += row[column]
-        for name, values in zip(names, row["properties"], strict=True):
-            properties[name] += values
-
-    nodes = Nodes(
-        selection.role,
-        objects(properties[config.id_property]),
-        {name: properties[name] for name in wanted},
-    )
-    if not len(nodes):
-        raise InputError(f"Every {selection.role} was deleted while the graph was being read.")
-    nodes.refuse(
-        np.array([not isinstance(one, str | int | float) for one in nodes.ids]),
-        "The id is neither text nor a number",
-        "Set id_property to a property that is.",
-    )
-    side = Side(nodes, np.array(columns["keys"], dtype=np.int64), selection.label)
-    if axes:
-        vectors = np.column_stack([as_floats(properties[name]) for name in axes])
-        return replace(side, nodes=replace(nodes, coordinates=vectors))
-    return _located(side, columns)
-
-
-def _located(side: Side, columns: Mapping[str, list[Any]]) -> Side:
-    """Add the coordinates from Neo4j points or lists of numbers, if all are of one system."""
+def _located(table: Table, columns: Mapping[str, list[Any]], noun: str) -> Table:
+    """Add the positions from Neo4j points or lists of numbers, if all are of one system."""
     members = defaultdict(list)
     for i, (srid, vector) in enumerate(zip(columns["srid"], columns["vector"], strict=True)):
         if srid is not None:
@@ -102,22 +118,23 @@ def _located(side: Side, columns: Mapping[str, list[Any]]) -> Side:
         elif vector is not None and vector != []:
             members["cartesian", np.size(vector)].append(i)
     if not members:
-        return side
+        return table
     if len(members) > 1:
+        ids = (table.columns[0] if table.columns else table.index).ids()
         systems = "; ".join(
-            f"{kind} {width}D for {counted(len(rows), side.nodes.role)} "
-            f"({a_few(side.nodes.ids[rows], 3)})"
+            f"{kind} {width}D for {counted(len(rows), noun)} ({a_few(ids[rows], 3)})"
             for (kind, width), rows in members.items()
         )
         fault = f"The points are of mixed systems: {systems}. Convert them to one system."
-        return replace(side, mixed_systems=fault)
+        return replace(table, fault=fault)
 
     [((kind, width), rows)] = members.items()
-    coordinates = np.full((len(side.keys), width), np.nan)
+    points = np.full((len(table), width), np.nan)
     for axis, name in enumerate("xyz"[:width]):
-        coordinates[:, axis] = np.array(columns[name], dtype=float)
+        points[:, axis] = np.array(columns[name], dtype=float)
     for i in rows:
         if columns["vector"][i] is not None:
-            coordinates[i] = columns["vector"][i]
-    nodes = replace(side.nodes, coordinates=coordinates, geographic=kind == "geographic")
-    return replace(side, nodes=nodes)
+            points[i] = columns["vector"][i]
+    return replace(
+        table, geometry=Geometry.declared(points, WGS84 if kind == "geographic" else None)
+    )

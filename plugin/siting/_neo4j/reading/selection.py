@@ -12,6 +12,7 @@ from siting._model.config import Config
 from siting._model.errors import InputError, a_few, did_you_mean
 from siting._neo4j.batches import find_keys
 from siting._neo4j.queries import query, quote
+from siting._neo4j.reading.schema import contents
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,11 @@ class Selection:
     def of(cls, role: str, label: str, text: str | None) -> "Selection":
         return cls(role, None, text.strip().rstrip(";")) if text else cls(role, label, None)
 
-    def keys(self, tx: neo4j.Transaction, size: int) -> np.ndarray:
+    @property
+    def words(self) -> str:
+        return f"the {self.label} nodes" if self.label else f"the nodes of {self.role}_query"
+
+    def keys(self, tx: neo4j.Transaction, config: Config, size: int) -> np.ndarray:
         """The internal ids of the nodes, of which there must be some."""
         if self.label is not None:
             keys = find_keys(tx, query("read/select_label", label=quote(self.label)), size)
@@ -40,7 +45,7 @@ class Selection:
             with self._blaming_the_query():
                 keys = find_keys(tx, self._checked_clause(tx), size)
         if not len(keys):
-            raise InputError(self._nothing_found(tx))
+            raise InputError(self._nothing_found(tx, config))
         return keys
 
     def _checked_clause(self, tx: neo4j.Transaction) -> str:
@@ -67,13 +72,15 @@ class Selection:
                 f"Neo4j says: {error.message}"
             ) from None
 
-    def _nothing_found(self, tx: neo4j.Transaction) -> str:
-        labels = tx.run(query("read/labels")).value()
-        known = f"The labels are {a_few(labels, 30)}." if labels else "The database is empty."
+    def _nothing_found(self, tx: neo4j.Transaction, config: Config) -> str:
         if self.label is None:
-            return f"{self.role}_query returns no nodes. {known}"
-        k_center = " To choose sites among the clients, give both the same label."
+            return f"{self.role}_query returns no nodes.{contents(tx, config)}"
+        labels = tx.run(query("read/labels")).value()
+        hint = did_you_mean(self.label, labels)
+        known = f"The labels are {a_few(labels, 30)}. " if labels else ""
         return (
-            f"No node has the {self.role} label {self.label!r}.{did_you_mean(self.label, labels)} "
-            f"{known} Set {self.role}_label, or add data with `siting load`."
-        ) + (k_center if self.role == "facility" else "")
+            f"No node has the {self.role} label {self.label!r}.{hint} {known}Name yours with "
+            "client_label and facility_label, or add data with `siting load`. To choose sites "
+            "among the clients, give both the same label. If trips follow relationships, name "
+            f"those with relationship_type and weight_property.{contents(tx, config)}"
+        )

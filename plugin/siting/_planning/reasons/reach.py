@@ -22,16 +22,23 @@ def far_clients(case: Case) -> Reasons:
     )
     if cut_off.any():
         ids, direction = case.clients(cut_off), case.config.direction
-        way = "" if direction == "undirected" else f" with direction {direction}"
+        way = "" if direction in (None, "undirected") else f" with direction {direction}"
         message = f"No site can be reached{way} by {counted(len(ids), 'client')}: {a_few(ids)}."
+        if way and case.config.relationship_type[1:] and not case.config.two_way_type:
+            message += " Types that can be followed both ways belong in two_way_type."
         yield Reason("unreachable", message + allowance, total, case.outliers, clients=ids)
     if len(far):
         far = far[np.argsort(-distance[far], kind="stable")]
         ids, nearest, longest = case.clients(far), case.sites(site[far[:1]]), distance[far[0]]
+        unit = (
+            f" {case.dataset.unit}"
+            if case.config.unit or isinstance(case.config.max_distance, str)
+            else ""
+        )
         message = (
-            f"No site is within max_distance {figure(case.max_distance)} of "
+            f"No site is within max_distance {figure(case.max_distance)}{unit} of "
             f"{counted(len(ids), 'client')}: {a_few(ids)}. From {a_few(ids[:1])} it is "
-            f"{figure(longest)} to the nearest site, {a_few(nearest)}.{allowance}"
+            f"{figure(longest)}{unit} to the nearest site, {a_few(nearest)}.{allowance}"
         )
         yield Reason("max_distance", message, longest, case.max_distance, ids, nearest)
 

@@ -44,6 +44,8 @@ def _describe(case: Case, change: Change) -> str:
         words += (
             f": {counted(abs(value - case.k), 'more site' if value > case.k else 'fewer site')}"
         )
+    elif key == "max_distance":
+        words += f", in {case.dataset.unit}" if isinstance(case.config.max_distance, str) else ""
     elif isinstance(given := getattr(case.config, key), str):
         words += f" for all, in place of the property {given!r}"
     if change.smallest:

@@ -7,7 +7,9 @@ from typing import Any
 
 from siting._model.config import Config
 from siting._model.dataset import Dataset
+from siting._model.notes import announce
 from siting._model.plan import with_nodes
+from siting._planning import doubts
 from siting._planning.solving import OnProgress
 from siting._planning.sweep.ranges import checked_ranges, split_ranges
 from siting._planning.sweep.result import Sweep
@@ -37,6 +39,8 @@ def sweep(
         for outliers in ranges["outliers"]
         for k in ranges["k"]
     }
+    notes = doubts.before_solving(dataset, config.replace(k=max(ranges["k"])))
+    announce(notes, config.strict)
     runner = Runner(dataset, configs, on_progress, stop or threading.Event())
     with suppress(KeyboardInterrupt):
         runner.run(config.scheduler)
@@ -48,5 +52,15 @@ def sweep(
             interrupted |= outcome.plan.interrupted
             plan = with_nodes(outcome.plan, dataset.clients, dataset.facilities)
             outcomes[scenario] = replace(outcome, plan=plan)
+    found = (note for one in outcomes.values() if one.plan for note in one.plan.notes)
+    late = [note for note in dict.fromkeys(found) if note not in notes][:1]  # The others are alike.
+    announce(late, config.strict)
     axis = "outliers" if len(ranges["k"]) == 1 < len(ranges["outliers"]) else "k"
-    return Sweep(outcomes, axis, config.replace(k=None, outliers=None), interrupted)
+    return Sweep(
+        outcomes,
+        axis,
+        config.replace(k=None, outliers=None),
+        interrupted,
+        read=list(dataset.read),
+        notes=notes + late,
+    )

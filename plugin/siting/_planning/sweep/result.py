@@ -37,12 +37,15 @@ class Sweep:
             before it.
         plans: The plan of each scenario that has one, by `(k, outliers)`.
         interrupted: The sweep was stopped by hand, and has only the scenarios done until then.
+        read, notes: As on a plan, for all the scenarios together.
     """
 
     _outcomes: dict[tuple[int, int], Outcome]
     _axis: str = "k"
     _config: Config = field(default_factory=Config)
     interrupted: bool = False
+    read: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     @cached_property
     def plans(self) -> dict[tuple[int, int], Plan]:
@@ -59,12 +62,25 @@ class Sweep:
         """Write one HTML page, which works offline, with the plot and the table."""
         from siting._views.report.sweep import write_sweep
 
-        return write_sweep(self.table, self._axis, list(self.plans.values()), self._config, path)
+        return write_sweep(
+            self.table,
+            self._axis,
+            list(self.plans.values()),
+            self._config,
+            path,
+            read=self.read,
+            notes=self.notes,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The table as plain values, ready for JSON."""
         rows = self.table.astype(object).where(self.table.notna(), None).to_dict("records")
-        return {"scenarios": rows, "interrupted": self.interrupted}
+        return {
+            "scenarios": rows,
+            "interrupted": self.interrupted,
+            "read": list(self.read),
+            "notes": list(self.notes),
+        }
 
     def __repr__(self) -> str:
         return self.table.drop(columns=["sites", "reason"]).to_string(index=False, na_rep="")

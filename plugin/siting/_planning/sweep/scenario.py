@@ -29,7 +29,7 @@ def solve_scenario(
     """The plan comes without its nodes, which would otherwise cross the network with it."""
     try:
         plan = make_plan(
-            dataset, config, start=start, on_progress=on_progress, stop=stop, suggest=False
+            dataset, config, start=start, on_progress=on_progress, stop=stop, in_a_sweep=True
         )
     except InfeasibleError as error:
         reasons = " ".join(reason["message"] for reason in error.reasons)

@@ -7,31 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from siting._model.errors import InputError
 from siting._model.plan import Plan, context_of
-from siting._views.positions import positions
+from siting._views.positions import points_to_export
 
 
 def to_geojson(plan: Plan, rows: pd.DataFrame) -> bytes:
     """A feature per open cluster and per row. One whose node has no position has no geometry."""
-    sites = positions(context_of(plan).facilities, plan.clusters["facility"])
-    clients = positions(context_of(plan).clients, rows["client"])
-    if not (np.isfinite(sites).any() or np.isfinite(clients).any()):
-        raise InputError(
-            "GeoJSON needs coordinates, and this plan's clients and sites have none. "
-            "Give them a location, or export CSV."
-        )
-    if (dimensions := max(sites.shape[1], clients.shape[1])) > 3:
-        raise InputError(
-            f"GeoJSON holds two or three coordinates, and these points have {dimensions}. "
-            "Export CSV."
-        )
+    sites, clients = points_to_export(plan, rows["client"], "GeoJSON")
     roles = np.where(rows["cluster"].isna(), "outlier", "client")
     features = [
         *_features(plan.clusters.assign(role="site"), sites),
         *_features(rows.assign(role=roles), clients),
     ]
-    return json.dumps({"type": "FeatureCollection", "features": features}, default=str).encode()
+    collection: dict[str, Any] = {"type": "FeatureCollection"}
+    nodes = context_of(plan).clients
+    if nodes and nodes.crs and not nodes.geographic:
+        collection["crs"] = {"type": "name", "properties": {"name": nodes.crs}}
+    return json.dumps(collection | {"features": features}, default=str).encode()
 
 
 def _features(table: pd.DataFrame, points: np.ndarray) -> Iterator[dict[str, Any]]:

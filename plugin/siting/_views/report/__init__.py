@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from siting._model.errors import InputError
-from siting._model.plan import Plan, context_of, measure_of
+from siting._model.plan import Plan, context_of
 from siting._views.report.groups import group_charts
 from siting._views.report.loads import load_charts
 from siting._views.report.map import plan_map
@@ -28,6 +28,5 @@ def write_report(plan: Plan, path: PathLike = "report.html") -> Path:
         map=plan_map(view),
         charts=[chart for section in sections for chart in section(view)],
         config=shown_keys(context_of(plan).config),
-        measure=measure_of(plan),
         rows=MOST_TABLE_ROWS,
     )

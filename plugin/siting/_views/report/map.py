@@ -13,7 +13,7 @@ from siting._model.plan import context_of
 from siting._views.positions import positions
 from siting._views.report.projection import Projection
 from siting._views.report.style import ALERT, INK, MUTED, Chart, new_figure, plain
-from siting._views.report.view import PlanView
+from siting._views.report.view import PlanView, is_over_globe
 
 MOST_IN_SVG = 4_000  # Past this many dots WebGL draws them, and trips get no lines.
 MOST_DOTS = 200_000  # Past this many of one kind, an even sample keeps the page small.
@@ -83,7 +83,7 @@ class _Map:
         )
 
     def _draw_clients(self) -> None:
-        site_of, length = self.view.site_of_trip, self.view.unit.format
+        site_of, length = self.view.site_of_trip, self.view.unit.in_charts.format
         ids, distances = (self.plan.assignments[name].to_numpy() for name in ("client", "distance"))
         labels = [plain(label) for label in self.view.sites["label"]]
         colours = self.view.sites["colour"].to_numpy()
@@ -122,7 +122,7 @@ class _Map:
             return
         row = self.plan.assignments["distance"].argmax()
         client = self.plan.assignments["client"].iloc[row]
-        name = f"Longest trip, {self.view.unit.format(self.plan.radius)}"
+        name = f"Longest trip, {self.view.unit.in_charts.format(self.plan.radius)}"
         ends = np.array([self.starts[row], self.sites[self.view.site_of_trip[row]]])
         if np.isnan(ends).any():
             return
@@ -137,7 +137,7 @@ class _Map:
         )
 
     def _draw_sites(self) -> None:
-        sites, length = self.view.sites, self.view.unit.format
+        sites, length = self.view.sites, self.view.unit.in_charts.format
         few = len(sites) <= MOST_LABELS
         hover = (
             f"<b>{plain(site.label)}</b><br>{counted(site.size, 'client')}"
@@ -160,7 +160,7 @@ class _Map:
 
     def _notes(self) -> Iterable[str]:
         yield "Clients have the colour of their site. Drag to zoom; point at a dot for its name."
-        if self.plan.distance != "points" and not self.view.unit.suffix:
+        if self.plan.distance != "points" and not is_over_globe(self.plan):
             yield "Lines are drawn straight, but the trips are measured as the data gives them."
         if self.projection.flattens:
             yield f"The {self.projection.dimensions} dimensions are shown by their two main axes."

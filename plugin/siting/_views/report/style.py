@@ -38,7 +38,7 @@ class Chart(NamedTuple):
 
 
 class Unit(NamedTuple):
-    """How lengths are shown. Only those over the globe have a known unit."""
+    """How lengths are shown."""
 
     size: float = 1
     suffix: str = ""
@@ -46,6 +46,11 @@ class Unit(NamedTuple):
     @classmethod
     def for_metres(cls, longest: float) -> "Unit":
         return cls(1000, " km") if longest >= 1000 else cls(1, " m")
+
+    @property
+    def in_charts(self) -> "Unit":
+        """The unit is the user's text too."""
+        return self._replace(suffix=plain(self.suffix))
 
     def format(self, length: float) -> str:
         return readable(length / self.size) + self.suffix if math.isfinite(length) else "-"

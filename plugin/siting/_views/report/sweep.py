@@ -18,14 +18,22 @@ _AXIS_TITLES = {"k": "sites (k)", "outliers": "outliers allowed"}
 
 
 def write_sweep(
-    table: pd.DataFrame, axis: str, plans: list[Plan], config: Config, path: PathLike
+    table: pd.DataFrame,
+    axis: str,
+    plans: list[Plan],
+    config: Config,
+    path: PathLike,
+    **texts: list[str],
 ) -> Path:
-    """Draw the radius along `axis`, with a line for each value of the other key."""
+    """Draw the radius along `axis`, with a line for each value of the other key.
+
+    `texts` are what was `read`, and the `notes`.
+    """
     unit = unit_of(max(plans, key=lambda plan: plan.radius)) if plans else Unit()
-    radius, saved = (_figure(height, table, axis, unit) for height in (400, 240))
+    radius, saved = (_figure(height, table, axis, unit.in_charts) for height in (400, 240))
     other = "outliers" if axis == "k" else "k"
     for (value, rows), colour in zip(table.groupby(other), cycle(PALETTE), strict=False):
-        _draw_series(radius, saved, rows, axis, unit, f"{other} = {value}", colour)
+        _draw_series(radius, saved, rows, axis, unit.in_charts, f"{other} = {value}", colour)
     if table[other].nunique() > 1:
         radius.update_layout(showlegend=True, margin_t=34)
     for step in sorted(set(table[axis]) - set(table.dropna(subset="radius")[axis])):
@@ -48,6 +56,7 @@ def write_sweep(
         unit=unit,
         charts=charts,
         config=shown_keys(config),
+        **texts,
     )
 
 

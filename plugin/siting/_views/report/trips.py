@@ -28,14 +28,15 @@ def trips_by_site(view: PlanView) -> Iterator[Chart]:
         note += f" These are the {MOST_ROWS} sites with the longest trips."
         sites = sites.nlargest(MOST_ROWS, "radius")
     figure = row_figure(
-        list(sites["label"]), xaxis={"ticksuffix": view.unit.suffix, "rangemode": "tozero"}
+        list(sites["label"]),
+        xaxis={"ticksuffix": view.unit.in_charts.suffix, "rangemode": "tozero"},
     )
     distances = view.plan.assignments["distance"].to_numpy()
     for row, site in enumerate(sites.itertuples()):
         if not site.size:
             continue
         quartiles = np.quantile(distances[view.site_of_trip == site.Index], [0, 0.25, 0.5, 0.75, 1])
-        median, longest = (view.unit.format(quartiles[index]) for index in (2, 4))
+        median, longest = (view.unit.in_charts.format(quartiles[index]) for index in (2, 4))
         hover = f"<b>{plain(site.label)}</b><br>half within {median}<br>all within {longest}"
         for ends, width in ([0, 4], 1.5), ([1, 3], 12):
             figure.add_scatter(
@@ -52,7 +53,7 @@ def trips_by_site(view: PlanView) -> Iterator[Chart]:
 
 
 def spread(view: PlanView) -> Iterator[Chart]:
-    distances, length = view.plan.assignments["distance"].to_numpy(), view.unit.format
+    distances, length = view.plan.assignments["distance"].to_numpy(), view.unit.in_charts.format
     counts, edges = np.histogram(distances, _bin_edges(distances))
     within = np.cumsum(counts) / len(distances)
     hover = [
@@ -62,7 +63,7 @@ def spread(view: PlanView) -> Iterator[Chart]:
     ]
     figure = new_figure(
         250,
-        xaxis={"ticksuffix": view.unit.suffix, "showgrid": False},
+        xaxis={"ticksuffix": view.unit.in_charts.suffix, "showgrid": False},
         yaxis={"title_text": "trips", "tickformat": ",d", "dtick": 1 if counts.max() < 6 else None},
         bargap=0.08,
         barcornerradius=2,
@@ -72,8 +73,8 @@ def spread(view: PlanView) -> Iterator[Chart]:
         x=list(middles), y=counts.tolist(), marker_color=ACCENT, hovertext=hover, hoverinfo="text"
     )
     figure.add_vline(view.plan.radius / view.unit.size, line=_RADIUS_LINE, opacity=1)
-    nine_in_ten = np.quantile(distances, 0.9, method="inverted_cdf")
-    note = f"Nine trips in ten are within {length(nine_in_ten)}. The red line is the radius."
+    within_reach = view.unit.format(np.quantile(distances, 0.9, method="inverted_cdf"))
+    note = f"Nine trips in ten are within {within_reach}. The red line is the radius."
     yield Chart("distances", "Spread of distances", note, figure)
 
 

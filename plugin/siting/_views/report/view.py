@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from ksupplier import Points
-from siting._model.plan import Plan, context_of
+from siting._model.plan import Plan, context_of, shown_unit
 from siting._views.positions import positions
 from siting._views.report.style import PALETTE, Unit
 
@@ -52,10 +52,13 @@ class PlanView:
 
 
 def unit_of(plan: Plan) -> Unit:
-    return Unit.for_metres(plan.radius) if _is_over_globe(plan) else Unit()
+    """The unit that was asked for, or else the data's own, with long trips in kilometres."""
+    if not shown_unit(plan) and (plan.unit == "m" or (not plan.unit and is_over_globe(plan))):
+        return Unit.for_metres(plan.radius)
+    return Unit(1, f" {plan.unit}" if plan.unit else "")
 
 
-def _is_over_globe(plan: Plan) -> bool:
+def is_over_globe(plan: Plan) -> bool:
     """Whether trips are straight lines in metres, as are edges that were made from points."""
     context = context_of(plan)
     if context.clients is None or not context.clients.geographic:

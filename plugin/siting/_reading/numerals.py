@@ -1,5 +1,6 @@
 """Numbers as people write them: 1234.5, 1.234,5, 1 234,5 and 1,234.5."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,11 @@ class Notation:
     source: str  # for messages
     mark: str | None = None  # "point" or "comma", as the user said or the other cells show
     semicolons: bool = False  # such files come from places that write decimal commas
+
+    @property
+    def title(self) -> str:
+        """The source without its folders, for a summary or a note that may be passed on."""
+        return re.sub(r"^[^#]*[/\\]", "", self.source)
 
     def parse(self, cells: pa.Array, *, small: bool = False) -> np.ndarray:
         """Floats, with NaN where a cell is empty or no number. `small` rules out thousands."""

@@ -4,33 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from siting._files import limits, names
-from siting._files.column import Column
-from siting._files.numerals import Notation
-from siting._model.errors import InputError, a_few, did_you_mean
-
-
-@dataclass(frozen=True)
-class Geometry:
-    """Positions that came with their coordinate system."""
-
-    points: np.ndarray
-    geographic: bool
-    system: str | None = None  # of a projection
+from siting._model.errors import InputError, a_few, did_you_mean, plural
+from siting._reading import limits, names
+from siting._reading.column import Column
+from siting._reading.geometry import Geometry
+from siting._reading.numerals import Notation, decimal_mark
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """Rows of a file or a frame, or nodes or relationships with a column for each property."""
+
     name: str  # for messages
     columns: list[Column]
     index: Column  # a DataFrame's row labels, or the row numbers from 0
     geometry: Geometry | None = None
     is_frame: bool = False
+    is_graph: bool = False
+    unread: tuple[str, ...] = ()  # properties that are there, but were not fetched
+    fault: str | None = None  # why there is no geometry; an error only if one is needed
 
     @classmethod
     def of(
@@ -42,16 +40,18 @@ class Table:
         untyped: bool = False,
         index: pd.Index | None = None,
         geometry: Geometry | None = None,
-    ) -> Table:
+    ) -> Self:
         """A table of these columns, without the rows and the unnamed columns that are empty."""
         length = len(cells[0]) if cells else 0 if geometry is None else len(geometry.points)
         limits.check_shape(notation.source, length, len(cells))
+        notation = notation if untyped else with_decimal_mark(notation, cells)
         columns = [
             Column(label, column.reset_index(drop=True), notation, untyped)
             for label, column in zip(labels, cells, strict=True)
             if label != "" or column.notna().any()
         ]
-        filled = np.zeros(length, bool) if geometry is None else ~np.isnan(geometry.points[:, 0])
+        filled = np.full(length, bool(geometry and geometry.lines is not None))
+        filled |= geometry.located if geometry else False
         filled |= index is not None  # a frame has a name for every row, so none is blank
         for column in columns:
             if filled.all():
@@ -61,7 +61,7 @@ class Table:
             raise InputError(f"{notation.source} has no rows of data.")
         if not filled.all():
             columns = [column.take(np.flatnonzero(filled)) for column in columns]
-            geometry = geometry and replace(geometry, points=geometry.points[filled])
+            geometry = geometry and geometry.take(filled)
         rows = pd.Series(np.arange(filled.sum()) if index is None else index[filled])
         return cls(
             notation.source, columns, Column("", rows, notation), geometry, index is not None
@@ -69,6 +69,24 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.index)
+
+    @property
+    def title(self) -> str:
+        return self.name if self.is_graph else self.index.notation.title
+
+    @property
+    def names(self) -> list[str]:
+        return [*(column.name for column in self.columns), *self.unread]
+
+    @property
+    def index_is_made_up(self) -> bool:
+        """A frame's own index counts only if it is more than the numbers of its rows."""
+        cells = self.index.cells
+        is_plain = cells.name is None and cells.dtype.kind in "iu"
+        return not self.is_frame or (is_plain and self.index.counts_rows() and cells.iloc[0] == 0)
+
+    def has(self, name: str) -> bool:
+        return self.named(name) is not None or name in self.unread
 
     def named(self, name: str) -> Column | None:
         """The column of this name: exactly, or else in another case or spelling."""
@@ -86,9 +104,9 @@ class Table:
         """The column that the user named with this key."""
         column = self.named(name)
         if column is None:
-            hint = did_you_mean(name, (one.name for one in self.columns))
+            hint = did_you_mean(name, self.names)
             raise InputError(
-                f"{key} is {name!r}, but there is no such column. {self.listing}{hint}"
+                f"{key} is {name!r}, but there is no such {self._noun}. {self.listing}{hint}"
             )
         return column
 
@@ -106,7 +124,20 @@ class Table:
 
     @property
     def listing(self) -> str:
-        return f"The columns of {self.name} are {a_few([one.name for one in self.columns], 15)}."
+        return f"The {plural(self._noun)} of {self.name} are {a_few(self.names, 15) or 'none'}."
+
+    @property
+    def _noun(self) -> str:
+        return "property" if self.is_graph else "column"
+
+
+def with_decimal_mark(notation: Notation, columns: Sequence[pd.Series]) -> Notation:
+    """Among typed cells, numbers in text may show which decimal mark all such text uses."""
+    tops = (column.iloc[:100] for column in columns[:100] if column.dtype.kind in "OU")
+    texts = [cell for top in tops for cell in top if isinstance(cell, str) and len(cell) < 30]
+    if notation.mark or not texts:
+        return notation
+    return replace(notation, mark=decimal_mark(pa.array(texts, pa.string())))
 
 
 def flag(key: str) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import json
-import logging
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,11 +13,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from siting._files.numerals import Notation
 from siting._model.dataset import as_floats, as_text, objects
 from siting._model.errors import InputError, a_few, counted
-
-log = logging.getLogger("siting.files")
+from siting._model.notes import note
+from siting._model.units import Unit
+from siting._reading.numerals import Notation
 
 _PLAIN_INTEGER = r"^(0|-?[1-9]\d{0,17})$"
 _CODE = r"^[+-]?0\d|^\+|^\d{16}"  # digits that are a label: a number would change them
@@ -31,6 +30,7 @@ class Column:
     cells: pd.Series
     notation: Notation
     untyped: bool = False  # from a text file, where 7 and "7" look the same
+    unit: Unit | None = None  # of lengths, where the format fixes it
 
     @property
     def name(self) -> str:
@@ -42,11 +42,16 @@ class Column:
     def take(self, rows: np.ndarray | slice) -> Column:
         return replace(self, cells=self.cells.iloc[rows])
 
+    def reordered(self, rows: np.ndarray) -> Column:
+        """The cells of these rows, with an empty one for -1."""
+        return replace(self, cells=self.cells.reset_index(drop=True).reindex(rows))
+
     @cached_property
     def text(self) -> pa.Array:
         """How each cell is spelled; null where it is empty."""
         cells = self.cells
-        if cells.dtype.kind in "iu" or pd.api.types.infer_dtype(cells) == "string":
+        kind = "integer" if cells.dtype.kind in "iu" else pd.api.types.infer_dtype(cells)
+        if kind == "string" or (kind == "integer" and _fits_64_bits(cells)):
             array = pa.array(cells, from_pandas=True)
         else:
             spelled = zip(objects(cells), cells.isna(), strict=True)
@@ -62,6 +67,11 @@ class Column:
 
     def is_unique(self) -> bool:
         return pc.count_distinct(self.text).as_py() == len(self)
+
+    def counts_rows(self) -> bool:
+        """Whether the cells run 0, 1, 2 or 1, 2, 3, as row numbers do."""
+        numbers = self.numbers(small=True)
+        return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
 
     def is_numeric(self) -> bool:
         """Whether most of the first cells that are filled hold numbers."""
@@ -102,7 +112,8 @@ class Column:
             return self.notation.parse(self.text, small=small)
         cells = objects(self.cells)
         numbers = as_floats(cells)
-        written = np.array([isinstance(cell, str) for cell in cells], dtype=bool)
+        written = np.isnan(numbers)
+        written[written] = [isinstance(cell, str) for cell in cells[written]]
         if written.any():
             numbers[written] = self.notation.parse(pa.array(cells[written]), small=small)
         return numbers
@@ -149,19 +160,22 @@ def positions_in(ids: Column, wanted: Column) -> np.ndarray:
     """The row of `ids` that each wanted cell names, or -1. Case counts only where it must."""
     found = pc.index_in(wanted.text, ids.text, skip_nulls=True)
     if found.null_count:
-        loose = _loosely(ids.text)
+        loose = loosely(ids.text)
         if pc.count_distinct(loose).as_py() == len(ids):
-            found = pc.index_in(_loosely(wanted.text), loose, skip_nulls=True)
+            found = pc.index_in(loosely(wanted.text), loose, skip_nulls=True)
     return np.array(found.fill_null(-1), dtype=np.int64)
 
 
-def warn_of_lookalikes(column: Column) -> None:
+def note_lookalikes(column: Column, key: str) -> None:
     """'North' and 'NORTH' are kept apart, since 'a' and 'A' may be meant to be; but say so."""
     distinct = pc.unique(column.text).drop_null()
-    loose = pd.Series(_loosely(distinct))
+    loose = pd.Series(loosely(distinct))
     if (alike := np.flatnonzero(loose.duplicated(keep=False))).size:
         twins = distinct.take(alike[(loose[alike] == loose[alike[0]]).to_numpy()]).to_pylist()
-        log.warning(f"{column.notation.source}: {a_few(twins)} are taken as different names.")
+        note(
+            f"In {column.notation.title}, {a_few(twins)} are taken as different names. If they "
+            f"are one, spell them alike in what {key} refers to."
+        )
 
 
 def joined(columns: list[Column]) -> Column:
@@ -173,7 +187,12 @@ def joined(columns: list[Column]) -> Column:
     return replace(columns[0], cells=pd.concat(parts, ignore_index=True), untyped=untyped)
 
 
-def _loosely(text: pa.Array) -> pa.Array:
+def _fits_64_bits(cells: pd.Series) -> bool:
+    return cells.dtype.kind in "iu" or not cells.dropna().abs().max() >= 2**63
+
+
+def loosely(text: pa.Array) -> pa.Array:
+    """Names without the differences that people overlook."""
     text = pc.utf8_lower(pc.utf8_trim_whitespace(pc.utf8_normalize(text, "NFKD")))
     return pc.replace_substring_regex(text, r"\.0?$", "")  # 12.0 is how pandas may write 12
 

@@ -1,0 +1,2 @@
+MATCH (n:{{label}}) WITH n LIMIT $limit
+RETURN collect(id(n)) AS keys

@@ -1,0 +1,1 @@
+collect(DISTINCT toStringOrNull({{value}}))

@@ -1,0 +1,189 @@
+"""Joining pairs to the clients and the sites: which end is which, and which row each id is."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from siting._files.ids import overlap
+from siting._files.pairs import End, Pairs, unclear_columns
+from siting._model.config import Config, Sources
+from siting._model.errors import InputError, a_few, counted, did_you_mean
+from siting._model.notes import note
+from siting._reading import names
+from siting._reading.column import Column, positions_in
+from siting._reading.links import Links
+from siting._reading.table import flag
+
+
+def clients_first(
+    pairs: Pairs, clients: Column | None, facilities: Column | None, config: Config
+) -> Pairs:
+    """Turn the pairs to run from clients to sites. "Origin" is either, as tools differ."""
+    if pairs.basis == "roles":
+        return pairs
+
+    def by_ids(start: End, end: End) -> float:
+        known = ((clients, start), (facilities, end))
+        return sum(overlap(ids, side.ids) for ids, side in known if ids)
+
+    def by_attributes(start: End, end: End) -> float:
+        return _has(start, names.DEMAND, config.client_properties) + _has(
+            end, names.CAPACITY, config.facility_properties
+        )
+
+    both_sides = overlap(pairs.start.ids, pairs.end.ids) > 0
+    if both_sides and not pairs.self_lengths.any():
+        return pairs  # one set of places, so the order is the direction of travel
+    for fit in (by_ids, by_attributes):
+        straight, turned = fit(pairs.start, pairs.end), fit(pairs.end, pairs.start)
+        if straight != turned:
+            return pairs if straight > turned else pairs.swapped()
+    if pairs.basis is None:
+        raise unclear_columns(pairs.table, ("client_column", "facility_column"))
+    return pairs
+
+
+def in_order_of(pairs: Pairs, clients: Column | None, sites: Column | None) -> Pairs:
+    """Give the ids of the other tables to pairs that have only positions in them."""
+
+    def fits(start: End, end: End) -> bool:
+        return all(
+            not ids or len(ids) == len(side.ids) for ids, side in ((clients, start), (sites, end))
+        )
+
+    if not fits(pairs.start, pairs.end) and not fits(pairs.end, pairs.start):
+        listed = " and ".join(
+            counted(len(ids), role) for ids, role in ((clients, "client"), (sites, "site")) if ids
+        )
+        raise InputError(
+            f"{pairs.table.name} has {len(pairs.start.ids):,} rows and {len(pairs.end.ids):,} "
+            f"columns, and no names, but there are {listed}. Give it a row for each client and a "
+            "column for each site, in the order of their tables."
+        )
+    pairs = pairs if fits(pairs.start, pairs.end) else pairs.swapped()
+    start, end = (
+        replace(side, ids=ids or side.ids)
+        for ids, side in ((clients, pairs.start), (sites, pairs.end))
+    )
+    return replace(pairs, start=start, end=end, basis="roles")
+
+
+def is_k_center(pairs: Pairs, clients: Column | None, sources: Sources) -> bool:
+    """With no table of sites: whether the far ends are the clients themselves."""
+    known = positions_in(clients or pairs.start.ids, pairs.end.ids) >= 0
+    if not (known.all() if clients else known.any()):
+        return False
+    if pairs.self_lengths.any():  # so client 1 and site 1 are two places that share a number
+        return False
+    if not len(pairs.self_lengths) and _are_numbered_apart(pairs, sources):
+        return False
+    same_ids = known.all() and len(known) == len(clients or pairs.start.ids)
+    # Some of the clients, each 0 from itself, are a list of candidates.
+    return bool(same_ids or len(pairs.self_lengths) < len(known))
+
+
+def join(
+    pairs: Pairs, clients: Column, sites: Column | None, config: Config, *, skip_unknown: bool
+) -> Links:
+    """The usable pairs, between nodes that are numbered clients first and then sites."""
+    if sites is None or _is_one_set(pairs, clients, sites):
+        return _among_one_set(pairs, clients, sites, skip_unknown)
+    tails, heads = positions_in(clients, pairs.start.ids), positions_in(sites, pairs.end.ids)
+    if not skip_unknown:
+        _refuse_unknown(pairs, pairs.start.ids, tails < 0, clients, "client")
+        _refuse_unknown(pairs, pairs.end.ids, heads < 0, sites, "facility")
+    links = pairs.two_sided().renumbered(tails, np.where(heads < 0, -1, heads + len(clients)))
+    links = links.usable()
+    # Such a table has one length for a pair, which holds for whichever way the trip goes.
+    return links.turned() if config.direction == "from_facility" else links
+
+
+def _among_one_set(
+    pairs: Pairs, clients: Column, sites: Column | None, skip_unknown: bool
+) -> Links:
+    as_client = positions_in(clients, pairs.ids)
+    as_site = as_client if sites is None else positions_in(sites, pairs.ids)
+    if not skip_unknown:
+        unknown = (as_client < 0) & (as_site < 0)
+        for side, ids, role in (pairs.start, clients, "client"), (pairs.end, sites, "facility"):
+            strangers = unknown[positions_in(pairs.ids, side.ids)]
+            _refuse_unknown(pairs, side.ids, strangers, ids or clients, role)
+    links = pairs.among_one_set().usable()
+    if sites is None:
+        return links.renumbered(as_client, as_client)
+    both = np.flatnonzero((as_client >= 0) & (as_site >= 0))
+    staying = Links(both, both, np.zeros(len(both)), "")
+    links = links.take(links.tails != links.heads).plus(staying)
+    as_site = np.where(as_site < 0, -1, as_site + len(clients))
+    return links.renumbered(as_client, as_site).plus(links.renumbered(as_site, as_client))
+
+
+def _is_one_set(pairs: Pairs, clients: Column, sites: Column) -> bool:
+    """Whether this is a table over all places, which also has the trips from sites to clients."""
+    starts, ends = pairs.start.ids, pairs.end.ids
+    leads_back = (positions_in(sites, starts) >= 0).any() and (
+        positions_in(clients, ends) >= 0
+    ).any()
+    if not leads_back or pairs.self_lengths.any():
+        return False
+    if overlap(clients, sites) == 0:
+        return True
+    is_square = overlap(starts, ends) == 1
+    n_shared = int((positions_in(starts, ends) >= 0).sum())
+    are_namesakes = not _are_whole_numbers(pairs) or 0 < n_shared <= len(pairs.self_lengths)
+    if min(positions_in(clients, starts).min(), positions_in(sites, ends).min()) < 0:
+        return are_namesakes or is_square or n_shared == len(starts) - 1 == len(ends) - 1
+    is_full = len(pairs.lengths) >= len(starts) * (len(starts) - 1)
+    return are_namesakes and is_square and (is_full or pairs.basis != "roles")
+
+
+def _are_numbered_apart(pairs: Pairs, sources: Sources) -> bool:
+    """With no trip from an id to itself to go by: whether origin 1 is not destination 1."""
+    if not _are_whole_numbers(pairs):
+        return False
+    links, count = pairs.among_one_set(), len(pairs.ids)
+    links = links.take(~np.isnan(links.lengths) & (links.tails != links.heads))
+    n_pairs = len(np.unique(links.tails * count + links.heads))
+    has_twins = not np.isnan(links.both_ways[1]).all()
+    if count > 2 and n_pairs == count * (count - 1) // (1 if has_twins else 2):
+        return False  # Every place is paired with every other.
+    n_starts, n_ends = len(pairs.start.ids), len(pairs.end.ids)
+    is_oblong = (
+        has_twins and n_pairs == n_starts * n_ends - min(n_starts, n_ends) and n_starts != n_ends
+    )
+    is_from_a_gis = names.means(pairs.start.ids.name, names.ORIGIN | names.CLIENT)
+    if not (is_oblong or is_from_a_gis):
+        return False
+    if not (sources.client_column or sources.facility_column):
+        note(
+            f"{pairs.table.title} numbers both its ends, and has no trip from a number to itself. "
+            "So equal numbers are taken for different places, as GIS tools mean them. Confirm this "
+            "with client_column or facilities. If they are the same places, add a trip of 0 from "
+            "one to itself."
+        )
+    return True
+
+
+def _are_whole_numbers(pairs: Pairs) -> bool:
+    return bool((pairs.ids.numbers(small=True) % 1 == 0).all())
+
+
+def _refuse_unknown(
+    pairs: Pairs, named: Column, unknown: np.ndarray, ids: Column, role: str
+) -> None:
+    if unknown.any():
+        strangers = named.ids()[unknown]
+        raise InputError(
+            f"{pairs.table.name} names {counted(len(strangers), role)} not in "
+            f"{ids.notation.source}: {a_few(strangers)}."
+            f"{did_you_mean(strangers[0], ids.take(slice(10_000)).ids())} Correct the ids, or "
+            f"leave those distances out with {flag('skip_unknown')}."
+        )
+
+
+def _has(side: End, vocabulary: frozenset[str], properties: tuple[str, ...]) -> bool:
+    wanted = set(map(names.squeezed, properties))
+    return any(
+        names.means(column.name, vocabulary) or names.squeezed(column.name) in wanted
+        for column in side.attributes
+    )

@@ -1,0 +1,189 @@
+"""A network from a table of links, a layer of lines or a graph, with its junctions' positions."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from siting._files.formats.graphs import ENDS, Edges
+from siting._files.ids import ids_in_use
+from siting._files.lines import drawn_lengths, ends_of_lines, stretches_of
+from siting._files.long import LINK_KEYS, Asked, end_columns, length_column, read_end
+from siting._files.matrix import read_matrix
+from siting._files.pairs import ends_of, united
+from siting._model.config import Config
+from siting._model.dataset import Nodes
+from siting._model.errors import InputError, a_few, counted
+from siting._model.notes import note
+from siting._reading import names
+from siting._reading.column import Column, positions_in
+from siting._reading.coordinates import find_coordinates, shapes_in, with_recorded_system
+from siting._reading.geometry import Geometry
+from siting._reading.ids import usual_ids
+from siting._reading.lengths import usual_length
+from siting._reading.links import Links, read_links
+from siting._reading.network import Junctions, Parts
+from siting._reading.table import Table, flag
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    links: Links  # between rows of `ids`
+    ids: Column
+    table: Table  # the junctions, with a row for each of `ids`
+    position: Geometry | None = None
+    has_own_ids: bool = True  # False for lines, whose junctions are only numbered
+
+    @cached_property
+    def junctions(self) -> Junctions:
+        ids = self.ids if self.has_own_ids else None
+        return Junctions(self.table.title, np.arange(len(self.ids)), ids, self.position)
+
+
+def read_roads(table: Table, junctions: Table | None, asked: Asked) -> Roads:
+    lines = _lines(table)
+    start, end = asked.ends(table, LINK_KEYS)
+    if isinstance(table, Edges):
+        start, end = (table.require(name, "network") for name in ENDS)
+    is_linked = start or (table.meaning(names.START) and table.meaning(names.END))
+    if lines and not is_linked:
+        if junctions:
+            raise InputError(
+                f"The lines of {table.name} have their own positions. Leave out junctions."
+            )
+        return _from_lines(table, lines, asked)
+    roads = _from_links(table, start, end, lines, asked)
+    if isinstance(table, Edges) and table.nodes:
+        roads = _with_nodes(roads, table.nodes, asked.config)
+    return _with_junctions(roads, junctions, asked.config) if junctions else roads
+
+
+def _from_links(
+    table: Table, start: Column | None, end: Column | None, lines: Geometry | None, asked: Asked
+) -> Roads:
+    config = asked.config
+    if lines or isinstance(table, Edges):
+        length = asked.length(table) or usual_length(table, "distance_column")
+        length = length or (_drawn(table, lines, config) if lines else None)
+        if length is None:
+            raise InputError(
+                f"No distances: name them with {flag('distance_column')}. {table.listing}"
+            )
+    elif (length := length_column(table, asked, [start, end])) is None:
+        return _from_matrix(table, start, end, config)
+
+    first, second = map(read_end, end_columns(table, start, end, length, LINK_KEYS)[:2])
+    ids = replace(united(first.ids, second.ids), label="")
+    tails, heads = (positions_in(ids, side.ids)[side.codes] for side in (first, second))
+    links = read_links(table, length, tails, heads, ends_of(first, second), config)
+    if isinstance(table, Edges):
+        links = replace(links, directed=table.directed, two_way=not table.directed)
+    position = ends_of_lines(lines, tails, heads, len(ids), table.name) if lines else None
+    return Roads(
+        links, ids, _bare(table, ids), position or _at_both_ends(table, tails, heads, len(ids))
+    )
+
+
+def _from_matrix(table: Table, start: Column | None, end: Column | None, config: Config) -> Roads:
+    pairs = read_matrix(table, config, start, end, ())
+    links = pairs.among_one_set().usable()
+    if (links.lengths[links.tails != links.heads] == 0).any():
+        note(
+            f"A 0 in the matrix {table.title} is taken as a road of no length. If it means that "
+            "there is no road, give unreachable=0."
+        )
+    return Roads(links, pairs.ids, _bare(table, pairs.ids))
+
+
+def _from_lines(table: Table, lines: Geometry, asked: Asked) -> Roads:
+    config = asked.config
+    pieces = stretches_of(lines, table.name, config)
+    stated = asked.length(table) or usual_length(table, "distance_column")
+    rows = replace(table, columns=[one.take(pieces.rows) for one in table.columns])
+    length = Column("lines", pd.Series(pieces.lengths), table.index.notation, unit=pieces.unit)
+    if stated:
+        length = rows.columns[table.columns.index(stated)]
+
+    def ends(piece: int) -> tuple[str, str]:
+        return f"the start of line {pieces.rows[piece] + 1}", "its end"
+
+    shares = pieces.shares if stated else 1.0
+    links = read_links(rows, length, pieces.tails, pieces.heads, ends, config, shares)
+    if not stated:
+        links = replace(links, source=f"the lines in {table.title}")
+    # Which way a line was drawn means nothing by itself, unless direction says that it does.
+    links = replace(links, two_way=not links.directed and not config.direction)
+    ids = Column("", pd.Series(np.arange(len(pieces.junctions.points))), table.index.notation)
+    _note_fragments(table, Parts(links, len(ids), directed=False), config)
+    return Roads(links, ids, _bare(table, ids), pieces.junctions, has_own_ids=False)
+
+
+def _with_nodes(roads: Roads, nodes: Table, config: Config) -> Roads:
+    """A graph's nodes are its junctions, also those that no edge touches."""
+    ids = nodes.columns[0]
+    rows = positions_in(ids, roads.ids)
+    position = find_coordinates(nodes, config)
+    return Roads(roads.links.renumbered(rows, rows), ids, nodes, position)
+
+
+def _with_junctions(roads: Roads, table: Table, config: Config) -> Roads:
+    ids = ids_in_use(table, "junction", usual_ids(table, "junction"), [roads.ids])
+    if ids is table.index and table.index_is_made_up:
+        note(
+            f"The rows of {table.title} have no ids, and are taken as the junctions 0, 1, 2 and so "
+            "on. Give junctions a column 'id'."
+        )
+    Nodes("junction", ids.ids())  # Refuses a repeated id.
+    position = find_coordinates(table, config)
+    if position is None:
+        raise InputError(f"There are no coordinates for the junctions. {table.listing}")
+    rows = positions_in(ids, roads.ids)
+    if (rows < 0).any():
+        note(
+            f"junctions has no row for {counted(int((rows < 0).sum()), 'node')} of the network, "
+            f"so nothing is snapped to them: {a_few(roads.ids.ids()[rows < 0])}. Add them."
+        )
+    points = np.where(rows[:, None] < 0, np.nan, position.points[rows])
+    columns = [one.reordered(rows) for one in table.columns if one is not ids]
+    aligned = replace(roads.table, columns=[roads.ids, *columns])
+    return replace(roads, table=aligned, position=replace(position, points=points))
+
+
+def _lines(table: Table) -> Geometry | None:
+    drawn = (shapes_in(column) for column in table.columns if column.cells.dtype.kind in "OU")
+    found = table.geometry or (
+        None if isinstance(table, Edges) else next(filter(None, drawn), None)
+    )
+    return with_recorded_system(found, table) if found and found.lines is not None else None
+
+
+def _drawn(table: Table, lines: Geometry, config: Config) -> Column:
+    lengths, unit = drawn_lengths(lines, table.name, config)
+    return Column("geometry", pd.Series(lengths), table.index.notation, unit=unit)
+
+
+def _at_both_ends(
+    table: Table, tails: np.ndarray, heads: np.ndarray, count: int
+) -> Geometry | None:
+    """pgRouting's tables may have the position of each link's ends."""
+    columns = [table.named(name) for name in ("x1", "y1", "x2", "y2")]
+    if not all(columns):
+        return None
+    values = np.column_stack([column.numbers() for column in columns if column])
+    points = np.full((count, 2), np.nan)
+    points[tails], points[heads] = values[:, :2], values[:, 2:]
+    return Geometry(points)
+
+
+def _bare(network: Table, ids: Column) -> Table:
+    return Table(network.name, [ids], replace(ids, label=""))
+
+
+def _note_fragments(table: Table, parts: Parts, config: Config) -> None:
+    if 4 * parts.main.sum() < 3 * parts.n_nodes and config.max_snap is None:
+        note(
+            f"Only {parts.main.mean():.0%} of the junctions in {table.title} hang together, and "
+            "places are snapped to those. Lines meet only where they share a vertex, so split "
+            "them where they cross. If the network is right, confirm it with max_snap."
+        )

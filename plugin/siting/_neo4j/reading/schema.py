@@ -1,0 +1,100 @@
+"""What a graph has, from small samples: to find the usual names in, and to list in errors."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import neo4j
+import numpy as np
+import pandas as pd
+
+from siting._model.config import Config
+from siting._model.errors import a_few
+from siting._neo4j.batches import one
+from siting._neo4j.queries import query, quote
+from siting._reading.column import Column
+from siting._reading.numerals import Notation
+from siting._reading.table import Table, with_decimal_mark
+
+NODES_SAMPLED, RELATIONSHIPS_SAMPLED = 1000, 200
+_MOST_LISTED = 12
+
+
+@dataclass(frozen=True)
+class TypeSample:
+    """The first relationships of one type."""
+
+    name: str
+    table: Table  # their properties, as text
+    leads_on: bool  # one ends where another starts
+
+    @property
+    def is_network(self) -> bool | None:
+        """What `siting load` has marked the type as, if it has."""
+        column = self.table.named("network")
+        return {"true": True, "false": False}.get(column.filled()[0]) if column else None
+
+
+def graph_table(name: str, columns: dict[str, pd.Series], length: int, config: Config) -> Table:
+    """Nodes or relationships as a table. Unlike a file's, a row with no values is still a row."""
+    notation = with_decimal_mark(Notation(name, config.decimal), list(columns.values()))
+    index = Column("", pd.Series(np.arange(length)), notation)
+    cells = [Column(label, values, notation) for label, values in columns.items()]
+    return Table(name, cells, index, is_graph=True)
+
+
+def property_types(tx: neo4j.Transaction, keys: np.ndarray) -> dict[str, set[str]]:
+    """The properties of an even sample of these nodes, with the types of their values."""
+    sample = keys[:: 1 + len(keys) // NODES_SAMPLED].tolist()
+    rows = tx.run(query("read/properties"), keys=sample)
+    return {name: {kind.removesuffix(" NOT NULL") for kind in types} for name, types in rows}
+
+
+def sample_of(tx: neo4j.Transaction, name: str, config: Config) -> TypeSample | None:
+    """None if no relationship has the type."""
+    rows = tx.run(query("read/sample", type=quote(name)), limit=RELATIONSHIPS_SAMPLED).values()
+    if not rows:
+        return None
+    records = [dict(properties) for properties, _ in rows]
+    labels = sorted({label for record in records for label in record})
+    columns = {
+        label: pd.Series([one.get(label) for one in records], dtype=object) for label in labels
+    }
+    table = graph_table(f"the {name} relationships", columns, len(rows), config)
+    return TypeSample(name, table, any(leads_on for _, leads_on in rows))
+
+
+def every_type(tx: neo4j.Transaction, config: Config) -> list[TypeSample]:
+    """A sample of each type that is the user's own, and so no plan."""
+    names = [name for name in tx.run(query("read/types")).value() if _can_be_named(name)]
+    samples = (sample_of(tx, name, config) for name in names[:50] if name != "PRODUCED")
+    return [one for one in samples if one and "runId" not in one.table.names]
+
+
+def contents(tx: neo4j.Transaction, config: Config) -> str:
+    """Lines that list the labels and the types with their properties, for an error."""
+    labels = tx.run(query("read/labels")).value()
+    if not labels:
+        return "\nThe database is empty."
+    lines = []
+    for label in filter(_can_be_named, labels[:_MOST_LISTED]):
+        keys = one(tx, query("read/some_nodes", label=quote(label)), limit=100)["keys"]
+        found = property_types(tx, np.array(keys, dtype=np.int64))
+        lines.append(f"nodes labelled {label!r}, with {_listed(found)}")
+    if others := labels[_MOST_LISTED:]:
+        lines.append(f"nodes labelled {a_few(others, 30)}")
+    types = every_type(tx, config)
+    lines += [
+        f"relationships of type {kind.name!r}, with {_listed(kind.table.names)}"
+        for kind in types[:_MOST_LISTED]
+    ]
+    if others := [kind.name for kind in types[_MOST_LISTED:]]:
+        lines.append(f"relationships of type {a_few(others, 30)}")
+    return "\nThe graph has:" + "".join(f"\n  - {line}" for line in lines)
+
+
+def _listed(properties: Collection[str]) -> str:
+    return a_few(properties, 15) or "no properties"
+
+
+def _can_be_named(name: str) -> bool:
+    return "\\u" not in name.lower()

@@ -1,0 +1,209 @@
+"""Where the rows of a table are: from its geometry, or from the columns that say so."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from siting._model.config import Config
+from siting._model.dataset import as_floats
+from siting._model.errors import InputError, a_few
+from siting._model.extras import gis
+from siting._reading import names
+from siting._reading.angles import degrees, pairs_of_degrees
+from siting._reading.column import Column
+from siting._reading.geometry import WGS84, Geometry
+from siting._reading.table import Table, flag
+
+ON_THE_GLOBE = {"longitude_column": names.LONGITUDE, "latitude_column": names.LATITUDE}
+ON_A_PLANE = {"x_column": names.X, "y_column": names.Y}
+PLANE = ("plane", "flat", "cartesian", "none", "epsg:7203")  # values of `crs`
+
+_WELL_KNOWN_TEXT = re.compile(
+    r"(?:SRID=(\d+);)?\s*((?:multi)?(?:point|linestring|polygon)\s*z?m?\s*\(.*)", re.I | re.S
+)
+_WELL_KNOWN_BINARY = re.compile(r"(?:\\x)?(0[01][0-9a-f]{40,})", re.I)  # as PostGIS prints it
+# Railway stations have a CRS too, which is three letters.
+_SYSTEM = re.compile(rf"\d{{4,6}}$|\w+[:\[]|[+{{]|({'|'.join(PLANE)})$")
+_PLAIN_POINT = re.compile(r"point\s*\(\s*([-+.\de]+)\s+([-+.\de]+)\s*\)", re.I)
+
+
+def find_coordinates(table: Table, config: Config) -> Geometry | None:
+    """What the keys name comes first, then the geometry, then the usual names of columns."""
+    found = _named_by_keys(table, config)
+    if found is None and table.fault:
+        raise InputError(table.fault)
+    if found is None and table.geometry and not table.geometry.is_empty:
+        found = table.geometry
+    found = (
+        found or _from_axes(table, config, ON_THE_GLOBE) or _from_axes(table, config, ON_A_PLANE)
+    )
+    found = found or _in_one_column(table)
+    return found and with_recorded_system(found, table)
+
+
+def require_named_columns(tables: Sequence[Table], config: Config, loading: bool) -> None:
+    """Some table must have each column that the keys name."""
+    named = [(key, getattr(config, key)) for key in (*ON_THE_GLOBE, *ON_A_PLANE)]
+    if config.gives("point_property") and not loading:  # A load stores the points there.
+        named += [("point_property", name) for name in config.point_property]
+    for key, name in named:
+        if name and tables and not any(table.has(name) for table in tables):
+            tables[0].require(name, key)
+
+
+def may_hold_coordinates(name: str) -> bool:
+    on_the_globe = names.words(name) & (names.LATITUDE | names.LONGITUDE)
+    return bool(on_the_globe) or names.means(name, names.X | names.Y | names.POSITION)
+
+
+def shapes_in(column: Column) -> Geometry | None:
+    """The column as well-known text or binary, if its first cell is that."""
+    top = column.take(slice(200))
+    first = next(iter(top.filled()[~top.empty()]), None)
+    if hasattr(first, "geom_type"):
+        return Geometry.of_shapes(column.filled(), None, column.notation.source)
+    if not isinstance(first, str):
+        return None
+    if _WELL_KNOWN_TEXT.fullmatch(first.strip()):
+        return _from_well_known_text(column)
+    if not _WELL_KNOWN_BINARY.fullmatch(first):
+        return None
+    shapely = gis("shapely", f"Reading the shapes in {column.notation.source}")
+    cells = [text and text.removeprefix("\\x") for text in column.text.to_pylist()]
+    shapes = shapely.from_wkb(np.array(cells, dtype=object), on_invalid="ignore")
+    system = _one_system(column, set(shapely.get_srid(shapes).tolist()) - {0, -1})
+    return Geometry.of_shapes(shapes, system, column.notation.source)
+
+
+def _named_by_keys(table: Table, config: Config) -> Geometry | None:
+    for axes in (ON_THE_GLOBE, ON_A_PLANE):
+        named = filter(None, (getattr(config, key) for key in axes))
+        if any(map(table.named, named)):
+            return _from_axes(table, config, axes, required=True)
+    if not (config.gives("point_property") and any(map(table.named, config.point_property))):
+        return None
+    columns = [table.require(name, "point_property") for name in config.point_property]
+    if len(columns) == 1:
+        return _from_cells(columns[0])
+    pair = replace(table, columns=columns)
+    is_flat = len(columns) > 2 or (config.crs or "").lower() in PLANE
+    on_the_globe = None if is_flat else _from_axes(pair, config, ON_THE_GLOBE)
+    return on_the_globe or Geometry(np.column_stack([column.numbers() for column in columns]))
+
+
+def _from_axes(
+    table: Table, config: Config, axes: dict[str, frozenset[str]], required: bool = False
+) -> Geometry | None:
+    candidates = {}
+    for key, vocabulary in axes.items():
+        name = getattr(config, key)
+        column = name and table.named(name)
+        candidates[key] = [column] if column else _axis(table, vocabulary, axes is ON_THE_GLOBE)
+    if absent := [key for key, columns in candidates.items() if not columns]:
+        if required:
+            raise InputError(
+                f"A coordinate is missing: name it with {flag(absent[0])}. {table.listing}"
+            )
+        return None
+    for key, columns in candidates.items():
+        table.only(columns, "a coordinate", key)
+    first, second = (columns[0] for columns in candidates.values())
+    if axes is ON_A_PLANE:
+        return Geometry(np.column_stack([first.numbers(), second.numbers()]))
+    if first is second:  # such as lat_lon
+        return Geometry(pairs_of_degrees(first), WGS84, geographic=True)
+    points = np.column_stack([degrees(first, "EW"), degrees(second, "NS")])
+    return Geometry(points, WGS84, geographic=True)
+
+
+def _axis(table: Table, vocabulary: frozenset[str], loosely: bool) -> list[Column]:
+    """Columns named for this axis; failing that, and if allowed, such as `store_lat`."""
+    columns = table.meaning(vocabulary)
+    if loosely and not columns:
+        columns = [one for one in table.columns if names.words(one.name) & vocabulary]
+    numeric = [column for column in columns if column.is_numeric()]
+    return numeric or columns
+
+
+def _in_one_column(table: Table) -> Geometry | None:
+    """Shapes and pairs of angles are known by their cells, and lists and lone numbers by name."""
+    lone = table.named("location") or table.named("x")
+    usual = [one for one in table.meaning(names.POSITION) if one is not lone]
+    for column in [lone, *usual] if lone else usual:
+        if column is lone or not column.is_numeric():
+            found = _from_cells(column)
+            if not found.is_empty:
+                return found
+    for column in table.columns:
+        if column.cells.dtype.kind in "OU" and column not in (lone, *usual):
+            if found_shapes := shapes_in(column):
+                return found_shapes
+            top = column.take(slice(20))
+            if not top.is_numeric() and not np.isnan(pairs_of_degrees(top)).any():
+                return Geometry(pairs_of_degrees(column), WGS84, geographic=True)
+    return None
+
+
+def _from_cells(column: Column) -> Geometry:
+    if column.is_numeric():
+        return Geometry(column.numbers()[:, None])
+    if shapes := shapes_in(column):
+        return shapes
+    cells = column.labels()
+    systems = [
+        (len(cell), getattr(cell, "srid", None)) if _is_list(cell) else None for cell in cells
+    ]
+    known = list(filter(None, systems))
+    if not known:
+        return Geometry(pairs_of_degrees(column), WGS84, geographic=True)
+    width, srid = max(set(known), key=known.count)
+    points = np.full((len(cells), width), np.nan)  # the odd ones out are reported as missing
+    fits = np.array([system == (width, srid) for system in systems])
+    points[fits] = as_floats([value for cell in cells[fits] for value in cell]).reshape(-1, width)
+    return Geometry.declared(points, WGS84 if srid in (4326, 4979) else None)
+
+
+def _is_list(cell: Any) -> bool:
+    """A point from Neo4j's driver is a tuple too."""
+    return isinstance(cell, list | tuple | np.ndarray) and len(cell) > 0
+
+
+def _from_well_known_text(column: Column) -> Geometry:
+    found = [_WELL_KNOWN_TEXT.fullmatch((text or "").strip()) for text in column.text.to_pylist()]
+    system = _one_system(column, {int(one[1]) for one in found if one and one[1]})
+    texts = [one[2] if one else None for one in found]
+    plain = [_PLAIN_POINT.fullmatch(text) if text else None for text in texts]
+    if sum(map(bool, plain)) == sum(map(bool, texts)):  # Plain points need no extra.
+        try:
+            pairs = [one.groups() if one else (np.nan, np.nan) for one in plain]
+            return Geometry.declared(np.array(pairs, dtype=float), system)
+        except ValueError:
+            pass
+    shapely = gis("shapely", f"Reading the shapes in {column.notation.source}")
+    shapes = shapely.from_wkt(np.array(texts, dtype=object), on_invalid="ignore")
+    return Geometry.of_shapes(shapes, system, column.notation.source)
+
+
+def _one_system(column: Column, codes: set[Any]) -> str | None:
+    if len(codes) > 1:
+        raise InputError(
+            f"The points of {column.notation.source} are of mixed systems: "
+            f"{a_few(sorted(codes))}. Convert them to one."
+        )
+    return next((f"EPSG:{code}" if isinstance(code, int) else code for code in codes), None)
+
+
+def with_recorded_system(found: Geometry, table: Table) -> Geometry:
+    """A column `crs` names the data's own system, as on the nodes that `siting load` makes."""
+    column = table.named("crs")
+    if column is None or (found.system and not found.geographic):
+        return found
+    spelled = filter(_SYSTEM.match, column.text.drop_null().unique().to_pylist())
+    codes = {int(one) if one.isdecimal() else one for one in spelled}
+    if found.geographic:  # Only an export needs it.
+        return replace(found, system=_one_system(column, codes)) if len(codes) == 1 else found
+    system = _one_system(column, codes)
+    return replace(Geometry.declared(found.points, system), lines=found.lines)

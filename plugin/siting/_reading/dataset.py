@@ -1,0 +1,52 @@
+"""The last step of every read: from the two sides and a measure of trips to a dataset."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from siting._model import units
+from siting._model.config import Config
+from siting._model.dataset import Dataset, Nodes
+from siting._model.errors import InputError
+from siting._reading.measures import Measure
+from siting._reading.places import Sides
+from siting._reading.systems import Positions
+
+NETWORK_KEYS = ("junction_property", "max_snap")
+
+
+def dataset_of(
+    sides: Sides, measure: Measure, config: Config, notes: Sequence[str], began: float
+) -> Dataset:
+    """`began` is the `perf_counter` at which the read started."""
+    idle = [key for key in NETWORK_KEYS if config.gives(key)]
+    if idle and measure.kind != "paths" and config.distance is None:
+        raise InputError(
+            f"{idle[0]} puts places on a network, but trips are measured by {measure.kind}. Give "
+            f"a network, or leave {idle[0]} out."
+        )
+    positions = measure.positions or sides.positions_for_a_map(config)
+    unit = config.unit or (measure.unit.symbol if measure.unit else None)
+    stated = measure.unit or units.known(unit)
+    in_unit = f"in {stated.name if stated else unit}" if unit else "in the data's own unit"
+    sites = f" and {sides.sites.words}" if sides.sites else ", each a possible site"
+    return Dataset(
+        *nodes_of(sides, positions),
+        measure.distances,
+        measure.kind,
+        read_millis=round(1000 * (time.perf_counter() - began)),
+        n_edges=measure.n_links,
+        unit=unit,
+        read=(
+            f"Read {sides.clients.words}{sites}",
+            f"Distance: {measure.kind} {measure.words}, {in_unit}{measure.remark}",
+        ),
+        notes=tuple(notes),
+        placeholder=measure.placeholder,
+    )
+
+
+def nodes_of(sides: Sides, positions: Positions) -> tuple[Nodes, Nodes]:
+    """The clients and the facilities, with their coordinates."""
+    clients, *sites = (places.at(positions.get(places.whose)) for places in sides)
+    return clients, sites[0] if sites else replace(clients, role="facility")

@@ -1,0 +1,54 @@
+"""Positions with their coordinate system, from points or from the shapes of a GIS."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from siting._model.extras import gis
+
+WGS84 = "EPSG:4326"
+_WGS84_NAMES = re.compile(r"CRS:?84|WGS ?84$|EPSG:+(4326|4979)$", re.IGNORECASE)
+_LINES = (1, 2, 5)  # Shapely's numbers for a line, a ring and a set of lines.
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    points: np.ndarray  # a row of NaN where there is no position
+    system: str | None = None  # None where the data declares none
+    geographic: bool = False  # the points are longitudes and latitudes in WGS84
+    lines: np.ndarray | None = None  # Shapely's shapes, if any is a line
+
+    @classmethod
+    def declared(cls, points: np.ndarray, system: str | None) -> Self:
+        """Points in a system as a file names it, be that a code, a URN or its whole definition."""
+        if system and _WGS84_NAMES.search(system):
+            return cls(points, WGS84, geographic=True)
+        code = re.fullmatch(
+            r"(?:urn:ogc:def:crs:|\+init=)?EPSG:(?:[\d.]*:)?(\d+)", system or "", re.I
+        )
+        return cls(points, f"EPSG:{code[1]}" if code else system)
+
+    @classmethod
+    def of_shapes(cls, shapes: Any, system: str | None, source: str) -> Self:
+        """An area stands at a point inside it, which its centroid need not be."""
+        shapely = gis("shapely", f"Reading the shapes in {source}")
+        shapes = np.asarray(shapes, dtype=object)
+        is_line = np.isin(shapely.get_type_id(shapes), _LINES)
+        placed = ~(is_line | shapely.is_missing(shapes) | shapely.is_empty(shapes))
+        points = np.full((len(shapes), 2), np.nan)
+        points[placed] = shapely.get_coordinates(shapely.point_on_surface(shapes[placed]))
+        return replace(cls.declared(points, system), lines=shapes if is_line.any() else None)
+
+    @property
+    def located(self) -> np.ndarray:
+        return np.isfinite(self.points).all(axis=1)
+
+    @property
+    def is_empty(self) -> bool:
+        return self.lines is None and bool(np.isnan(self.points).all())
+
+    def take(self, rows: np.ndarray) -> Self:
+        lines = None if self.lines is None else self.lines[rows]
+        return replace(self, points=self.points[rows], lines=lines)

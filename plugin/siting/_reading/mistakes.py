@@ -1,0 +1,69 @@
+"""Positions that are legal, but are more likely to be slips than places."""
+
+import numpy as np
+
+from siting._model.config import Config
+from siting._model.errors import a_few, counted
+from siting._model.notes import note
+from siting._reading.places import Sides
+from siting._reading.systems import Positions
+
+_FAR_DEGREES = 2.0
+_FAR_FACTOR = 8.0  # times the distance at which the place would be, or the data's spread
+
+
+def note_unlikely_positions(sides: Sides, positions: Positions, config: Config) -> None:
+    if config.latitude_column or config.longitude_column or config.crs:
+        return
+    known = {
+        whose: one.points[one.located, :2]
+        for whose, one in positions.items()
+        if one.geographic and one.located.any()
+    }
+    for places in sides:
+        if places.whose in known:
+            ids = places.nodes.ids[positions[places.whose].located]
+            others = [points for whose, points in known.items() if whose != places.whose]
+            _note_zeros(known[places.whose], others, ids, places.nodes.role)
+            _note_swapped_rows(known[places.whose], ids, places.nodes.role)
+    tables = list(known.items())
+    for at, (whose, points) in enumerate(tables):
+        for theirs, reference in tables[:at]:
+            if _is_swapped(np.median(points, axis=0)[None], reference, _spread(points))[0]:
+                note(
+                    f"Latitude and longitude seem to be swapped for {theirs} or for {whose}: they "
+                    "lie far apart, and would lie together if one side were turned. Correct that "
+                    "side, or confirm it with latitude_column or crs."
+                )
+
+
+def _note_zeros(points: np.ndarray, others: list[np.ndarray], ids: np.ndarray, role: str) -> None:
+    at_zero = ~points.any(axis=1)
+    rest = np.vstack([points[~at_zero], *others])
+    rest = rest[rest.any(axis=1)]
+    if at_zero.any() and len(rest) and np.hypot(*rest.T).min() > _FAR_DEGREES:
+        note(
+            f"The position is 0, 0 for {counted(int(at_zero.sum()), role)}, which often marks a "
+            f"missing one: {a_few(ids[at_zero])}. Correct it, or confirm it with latitude_column "
+            "or crs."
+        )
+
+
+def _note_swapped_rows(points: np.ndarray, ids: np.ndarray, role: str) -> None:
+    if (swapped := _is_swapped(points, points, 0)).any():
+        note(
+            f"Latitude and longitude seem to be swapped for {counted(int(swapped.sum()), role)}: "
+            f"{a_few(ids[swapped])}. Correct that, or confirm it with latitude_column or crs."
+        )
+
+
+def _is_swapped(points: np.ndarray, reference: np.ndarray, spread: float) -> np.ndarray:
+    """Which points are far from the reference, and would be among it if they were turned."""
+    centre = np.median(reference, axis=0)
+    away, if_turned = (np.hypot(*(one - centre).T) for one in (points, points[:, ::-1]))
+    near = np.maximum(if_turned, max(spread, _spread(reference)))
+    return away > np.maximum(_FAR_DEGREES, _FAR_FACTOR * near)
+
+
+def _spread(points: np.ndarray) -> float:
+    return float(np.median(np.hypot(*(points - np.median(points, axis=0)).T)))

@@ -1,0 +1,99 @@
+"""What people call their columns. A name is compared by its words, in any case and spelling."""
+
+import functools
+import re
+
+from siting._model import units
+from siting._model.config import snake_case
+
+
+def _vocabulary(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+IDENTIFIER = _vocabulary("id ids name code key no nr number label node index fid objectid")
+CLIENT = _vocabulary("client clients customer customers patient tract lsoa")
+FACILITY = _vocabulary("facility facilities site sites store depot warehouse hospital candidate")
+PLACE = _vocabulary("area zone town village city district region postcode zip geoid place")
+# GIS tools number the rows of these two ends apart, each from 1.
+ORIGIN = _vocabulary("origin orig input in")
+DESTINATION = _vocabulary("destination dest near hub")
+START = ORIGIN | _vocabulary("from source src start u")
+END = DESTINATION | _vocabulary("to dst target end v")
+JUNCTION = _vocabulary("junction node vertex intersection osmid")
+PLAIN_LENGTH = _vocabulary("distance distances dist length")
+LENGTH = PLAIN_LENGTH | _vocabulary(
+    "cost time traveltime duration durations weight minutes mins min seconds secs hours km "
+    "kilometres kilometers metres meters miles"
+)
+DEMAND = _vocabulary("demand population pop people households residents inhabitants patients")
+CAPACITY = _vocabulary("capacity")
+LATITUDE = _vocabulary("latitude lat")
+LONGITUDE = _vocabulary("longitude lon lng long")
+X = _vocabulary("x easting")
+Y = _vocabulary("y northing")
+POSITION = _vocabulary(
+    "location position coordinates coords geometry geom wkt shape gps geo point latlon latlng "
+    "latlong lonlat"
+)
+
+_MEASURES = DEMAND | CAPACITY | LATITUDE | LONGITUDE | X | Y
+_ALL = CLIENT | FACILITY | START | END | LENGTH | _MEASURES
+# Words that add nothing to the meaning: origin_id, Latitude (deg), nearest_node.
+_FILLERS = IDENTIFIER | _vocabulary(
+    "total in m s mi deg degrees dd coord coordinate point centroid wgs84 the near nearest closest "
+    "snapped osm hub"
+)
+# These add nothing to travel_time either, but Long Road is no longitude.
+_TRAVEL = _vocabulary("travel trip road drive driving walk walking network")
+
+
+@functools.lru_cache(maxsize=4096)
+def words(name: str) -> frozenset[str]:
+    """`DestinationName`, `destination_name` and `DESTINATIONNAME` have the same words."""
+    joined = re.fullmatch(r"(.+?)(id|name|code)?", squeezed(name))
+    if joined and joined[1] in _ALL:
+        return frozenset(filter(None, joined.groups()))
+    # The US census adds a prefix and a year: INTPTLAT20, POP2000.
+    if census := re.fullmatch(
+        r"(?:intpt)?(lat|lon|long|pop|population)(\d{2}|\d{4})?", squeezed(name)
+    ):
+        return frozenset([census[1]])
+    return frozenset(_in_order(name))
+
+
+def squeezed(name: str) -> str:
+    """A name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def means(name: str, vocabulary: frozenset[str]) -> bool:
+    """Whether the name has a word of this vocabulary, and otherwise only fillers."""
+    telling = words(name) & vocabulary
+    fillers = _FILLERS if telling <= _MEASURES else _FILLERS | _TRAVEL
+    return bool(telling) and words(name) <= vocabulary | fillers
+
+
+def is_usual(name: str) -> bool:
+    """Whether this looks like the name of a column, and not like a title or a value."""
+    return means(name, _ALL | IDENTIFIER)
+
+
+def is_key(name: str) -> bool:
+    """Whether the name ends as those of keys do: `GEOID`, `stop_id`, `NEAR_FID`."""
+    last = "".join(_in_order(name)[-1:])
+    return last in ("id", "code", "fips") or bool(
+        re.fullmatch(r"(f|o|g|uu|geo|osm|object)id\d*", last)
+    )
+
+
+def unit_in(name: str) -> units.Unit | None:
+    """The unit that a name ends with: `distance_km`, `Travel time (min)`."""
+    *before, last = _in_order(name) or [""]
+    unit = units.known(last) if before or len(last) > 1 else None
+    is_minimum = unit is units.MINUTES and not PLAIN_LENGTH.isdisjoint(before)
+    return None if is_minimum or last in ("d", "day") else unit
+
+
+def _in_order(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", snake_case(name))

@@ -1,0 +1,152 @@
+"""The clients or the sites: their ids, their positions and the properties that keys ask for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from siting._model.config import Config
+from siting._model.dataset import Nodes
+from siting._model.errors import InputError, a_few, counted, plural
+from siting._model.notes import collecting, note
+from siting._reading import names
+from siting._reading.column import Column, note_lookalikes
+from siting._reading.coordinates import find_coordinates
+from siting._reading.geometry import Geometry
+from siting._reading.systems import Positions, as_declared, in_one_system, is_plane
+from siting._reading.table import Table
+
+_LABELLING_KEYS = ("group_property", "required")
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """One side of the problem, with the table that it came from."""
+
+    nodes: Nodes  # without coordinates, until `at` adds them
+    table: Table
+    ids: Column
+    config: Config
+    junction: Column | None = None  # in a file: the column that names each one's junction
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def whose(self) -> str:
+        return f"the {plural(self.nodes.role)}"
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the ids are row numbers, made up for want of any others."""
+        return self.ids is self.table.index and self.table.index_is_made_up
+
+    @property
+    def words(self) -> str:
+        """For the summary: `3 clients from towns.csv (ids in 'name')`."""
+        noun = "site" if self.nodes.role == "facility" else self.nodes.role
+        ids = (
+            "numbered by row" if self.is_numbered else self.ids.name and f"ids in {self.ids.name!r}"
+        )
+        return f"{counted(len(self), noun)} from {self.table.title}{ids and f' ({ids})'}"
+
+    @cached_property
+    def position(self) -> Geometry | None:
+        found = find_coordinates(self.table, self.config)
+        if found and found.lines is not None:
+            raise InputError(
+                f"{self.table.name} holds lines, but {self.whose} must be points or areas. If "
+                "these are roads, give them as the network."
+            )
+        return found
+
+    def at(self, geometry: Geometry | None) -> Nodes:
+        if geometry is None:
+            return self.nodes
+        crs = None if is_plane(geometry) else geometry.system
+        return replace(
+            self.nodes, coordinates=geometry.points, geographic=geometry.geographic, crs=crs
+        )
+
+
+@dataclass(frozen=True)
+class Sides:
+    clients: Places
+    sites: Places | None  # None where every client is a possible site
+
+    def __iter__(self) -> Iterator[Places]:
+        return iter([self.clients, self.sites] if self.sites else [self.clients])
+
+    def positions(self) -> Positions:
+        """The positions of those sides that have any, each in its own system."""
+        found = {places.whose: places.position for places in self}
+        return {whose: geometry for whose, geometry in found.items() if geometry}
+
+    def positions_for_a_map(self, config: Config) -> Positions:
+        """Where no trip depends on the coordinates, no doubt about them is worth a word."""
+        if config.crs:
+            as_declared(self.positions(), config)
+        with collecting():
+            try:
+                found = self.positions()
+            except InputError:
+                return {}
+            try:
+                return in_one_system(found, config)
+            except InputError:
+                return found
+
+
+def places_of(
+    role: str,
+    table: Table,
+    ids: Column,
+    needed: dict[str, str],
+    config: Config,
+    *,
+    whole: bool = False,
+) -> Places:
+    """`needed` maps each property to the key that asks for it. `whole` reads the others too."""
+    properties: dict[str, np.ndarray] = {}
+    used = [ids]
+    for name, key in needed.items():
+        optional = whole or key == "required"  # which may be a lone id
+        if column := table.named(name) if optional else table.require(name, key):
+            properties[name] = column.labels() if key in _LABELLING_KEYS else column.amounts()
+            used.append(column)
+            if key == "group_property":
+                note_lookalikes(column, key)
+    for column in table.columns if whole else ():
+        if column.name and column not in used:
+            name = column.name
+            while name == config.id_of(role) or name in properties:
+                name += "_2"
+            properties[name] = column.values()
+    if role == "client":
+        _note_unused_demand(table, needed, config)
+    return Places(Nodes(role, ids.ids(), properties), table, ids, config)
+
+
+def needed_properties(config: Config, *roles: str) -> dict[str, str]:
+    """The properties that the keys ask of clients or of sites, each with the key that asks."""
+    wanted = {"client": config.client_properties, "facility": config.facility_properties}
+    keys = ("required", "min_load", "capacity", "redundancy", "demand_property")
+    asking = {getattr(config, key): key for key in keys}
+    return {name: asking.get(name, "group_property") for role in roles for name in wanted[role]}
+
+
+def _note_unused_demand(table: Table, needed: dict[str, str], config: Config) -> None:
+    bounds = [key for key in ("capacity", "min_load") if config.gives(key)]
+    demands = [name for name in table.names if names.means(name, names.DEMAND | {"weight", "need"})]
+    if (
+        bounds
+        and not config.demand_property
+        and (unused := [n for n in demands if n not in needed])
+    ):
+        note(
+            f"{bounds[0]} counts every client as 1, although {table.title} has {a_few(unused)}. To "
+            "count that, give demand_property; to count clients, use max_size or min_size."
+        )
