@@ -34,6 +34,7 @@ SUITES = {
     "workers": "suites.workers:workers",
     "convergence": "suites.convergence:convergence",
     "database": "database:run",
+    "reading": "reading:run",
 }
 
 

@@ -1,10 +1,8 @@
 """Reads and writes beside the plain way, on a server of the benchmark's own."""
 
 import math
-import tempfile
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from benchmarks import database_graphs as graphs
@@ -15,7 +13,6 @@ from benchmarks.runs import warm_up
 from siting._model.config import Config
 from siting._neo4j.plans.writing import write_plan
 from siting._neo4j.reading.snapshot import read_dataset
-from siting._neo4j.server import LocalServer
 from siting._planning.solving import make_plan
 
 ROUNDS = 3  # The best counts, on both sides, since the first also warms the server up.
@@ -42,13 +39,8 @@ def run(bench: Bench) -> None:
         "roads": _roads,
     }
     for name in filter(bench.wants, cases):
-        with tempfile.TemporaryDirectory() as home:
-            server = LocalServer(Path(home))
-            try:
-                server.start(port=0)
-                cases[name](bench, Database(server.uri, server.auth))
-            finally:
-                server.stop()
+        with graphs.own_server() as database:
+            cases[name](bench, database)
 
 
 def _read(bench: Bench, database: Database) -> None:

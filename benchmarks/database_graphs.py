@@ -1,8 +1,10 @@
 """The graphs that the database benchmarks run on."""
 
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import neo4j
@@ -12,6 +14,7 @@ import pandas as pd
 import siting
 from benchmarks import instances
 from siting._neo4j.connection import open_driver
+from siting._neo4j.server import LocalServer
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,17 @@ class Database:
     def run(self, text: str, **parameters: Any) -> None:
         with self.session() as session:
             session.run(text, parameters).consume()
+
+
+@contextmanager
+def own_server() -> Iterator[Database]:
+    with tempfile.TemporaryDirectory() as home:
+        server = LocalServer(Path(home))
+        try:
+            server.start(port=0)
+            yield Database(server.uri, server.auth)
+        finally:
+            server.stop()
 
 
 def scatter(database: Database, clients: int, sites: int) -> None:
