@@ -16,6 +16,7 @@ class Traits:
     small_pairs = 100_000  # Up to here it gets much of the time.
     provable_pairs = 1_000_000  # Up to here a set cover is likely to be proved.
     many_sites = 50_000  # Above this, cells of sites blur the Lagrangian bound.
+    dense_cloud = 300_000  # Above this, a grid stands in for the sites in the linear bound.
     small_cluster = 15  # Whole demands in clusters of up to this mean size are bin packing.
     sparse_k = 15  # From this many sites on, balls are cheaper than rows of distances,
     slow_row_seconds = 2e-4  # and so they are where the shortest row takes this long.
@@ -61,6 +62,7 @@ class Fpt:
 class Points:
     few_cells = 1_600  # Up to this many cells are cut afresh each time.
     most_cells = 16_500  # More come from one cut into this many, which is kept.
+    grid_tries = 4  # To find the width of a grid with a given number of cells.
     fewest_sites_for_a_tree = 24  # With more sites, a k-d tree finds the nearest.
     fewest_pairs_for_a_tree = 200_000  # With more pairs, it also finds those within a radius,
     largest_share_for_a_tree = 0.05  # if they are at most this share of all,
@@ -134,6 +136,8 @@ class LinearCover:
     most_idle_rounds = 12  # A row without a multiplier leaves the sample after this many rounds.
     radius_exponent = 0.5  # The radius grows with the sites needed to this power,
     margin = 2e-3  # less this part. A round that gains less is a failure.
+    snapped_sites = 120_000  # Of very many points, this many stand in for the sites,
+    snapped_clients = 120_000  # and this many for the clients.
     most_failures = 4  # After this many in a row, branch and bound takes over,
     first_proof_effort = 0.3  # with this effort at first.
 

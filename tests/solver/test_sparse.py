@@ -13,7 +13,7 @@ from ksupplier import _tuning as tuning
 from ksupplier._base.clock import Budget, Clock
 from ksupplier._bounds.dispersion import dispersion_bound
 from ksupplier._bounds.lagrangian import SparseLagrangianBound
-from ksupplier._bounds.linear_cover import LinearCoverBound
+from ksupplier._bounds.linear_cover import LinearCoverBound, SnappedLinearCoverBound
 from ksupplier._heuristics.augmented_lagrangian import (
     AggregatedSearch,
     AugmentedLagrangianSearch,
@@ -100,6 +100,19 @@ def test_the_dispersion_bound_is_true_and_not_zero(seconds, monkeypatch):
         assert dispersion_bound(Instance.of(problem), Clock()) <= optimum(problem), seed
     problem = Problem(Points(np.random.default_rng(0).random((5_000, 2))), 200, outliers=50)
     assert dispersion_bound(Instance.of(problem), Clock()) > 0
+
+
+@pytest.mark.parametrize("geographic", [False, True])
+@pytest.mark.parametrize("count", [3, 40, 400])
+def test_sites_on_a_grid_give_a_true_bound(count, geographic, monkeypatch):
+    monkeypatch.setattr(tuning.LinearCover, "snapped_sites", count)
+    monkeypatch.setattr(tuning.LinearCover, "snapped_clients", 300)
+    points = np.random.default_rng(count).uniform(-50, 50, (600, 2))
+    problem = Problem(Points(points, geographic=geographic), 4, outliers=count % 3)
+    best = solve(problem).radius
+    bound = run(SnappedLinearCoverBound, problem, effort=0.1, radius=1.2 * best).bound
+    assert bound <= best
+    assert count < 400 or bound > 0.8 * best
 
 
 def cover_of(problem, radius):

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ksupplier._base.arrays import Floats, Ints, ints
+from ksupplier._base.arrays import Floats, Ints, ints, number
 from ksupplier._tuning import Points as tuning
 
 
@@ -29,6 +29,24 @@ class Boxes:
     @cached_property
     def _finest(self) -> tuple[Ints, Ints]:
         return _halve(self._points, tuning.most_cells)
+
+
+def grid_cells(points: Floats, count: int) -> Ints:
+    """A label for each point from a regular grid, with at most `count` labels and often half that.
+
+    It is far quicker than `Boxes` for very many cells.
+    """
+    offsets = points - points.min(axis=0)
+    width, labels = float(offsets.max()) * 1.001, np.zeros(len(points), dtype=np.int64)
+    for _ in range(tuning.grid_tries if width else 0):
+        found = labels.max() + 1
+        if 4 * found > 3 * count or found == len(points):
+            break
+        finer = width * math.sqrt(found / (0.9 * count))  # As if the points filled a surface.
+        while (tried := number(*ints(offsets / finer).T)).max() >= count:
+            finer *= 1.2
+        width, labels = finer, tried
+    return labels
 
 
 def _halve(points: Floats, count: int) -> tuple[Ints, Ints]:

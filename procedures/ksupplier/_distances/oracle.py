@@ -102,6 +102,17 @@ class Oracle(ABC):
         """The same for only these clients and sites, if it can do better than a `SubsetOracle`."""
         return None
 
+    @property
+    def can_snap(self) -> bool:
+        return False
+
+    def snapped(self, clients: Ints, count: int) -> "tuple[Oracle, float]":
+        """These clients with about `count` stand-ins for the sites, if `can_snap`.
+
+        Every site has a stand-in that is, for any client, at most the returned slack farther.
+        """
+        raise NotImplementedError
+
     def is_metric(self, clock: Clock) -> bool:
         """Whether the triangle inequality is known to hold, as the paper's theorem needs."""
         return False

@@ -12,7 +12,7 @@ from ksupplier._base.arrays import Floats, Ints, first_of, ints, number, slices,
 from ksupplier._base.clock import Clock
 from ksupplier._distances.balls import Balls
 from ksupplier._distances.base import Distances
-from ksupplier._distances.boxes import Boxes
+from ksupplier._distances.boxes import Boxes, grid_cells
 from ksupplier._distances.oracle import Oracle, runs
 from ksupplier._tuning import Points as tuning
 
@@ -99,6 +99,22 @@ class PointOracle(Oracle):
         return PointOracle(
             self._clients.take(clients), of_sites, self._geographic, self._earth_radius
         )
+
+    @property
+    def can_snap(self) -> bool:
+        return self._suits_a_tree
+
+    def snapped(self, clients: Ints, count: int) -> tuple[Oracle, float]:
+        points = self._sites.xyz
+        cells = grid_cells(points, count)
+        centres = _balls(points, cells)[0]
+        if self._geographic:
+            centres /= 2 * np.maximum(np.linalg.norm(centres, axis=1, keepdims=True), 1e-300)
+        slack = self._over_ground(np.linalg.norm(points - centres[cells], axis=1)).max()
+        stand_ins = _Cloud(centres, np.zeros(len(centres)))
+        return PointOracle(
+            self._clients.take(clients), stand_ins, self._geographic, self._earth_radius
+        ), float(slack)
 
     def _over_ground(self, chords: Floats) -> Floats:
         if self._geographic:

@@ -12,7 +12,7 @@ from ksupplier._bounds.lagrangian import (
     SampledLagrangianBound,
     SparseLagrangianBound,
 )
-from ksupplier._bounds.linear_cover import LinearCoverBound
+from ksupplier._bounds.linear_cover import LinearCoverBound, SnappedLinearCoverBound
 from ksupplier._bounds.set_cover import SetCoverBound
 from ksupplier._heuristics.annealing import Annealing
 from ksupplier._heuristics.augmented_lagrangian import (
@@ -45,6 +45,7 @@ BOUNDS: list[type[Search]] = [
     LagrangianBound,
     SetCoverBound,
     SampledLagrangianBound,
+    SnappedLinearCoverBound,
     IntegerProgram,
 ]
 

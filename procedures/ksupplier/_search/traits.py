@@ -108,3 +108,9 @@ def is_huge_capacitated(instance: Instance) -> bool:
     """One upper limit, on a problem whose balls do not fit and that annealing would blur."""
     is_uniform = has_one_upper_limit(instance) and not instance.tier.any()
     return is_uniform and needs_a_sparse_bound(instance)
+
+
+def is_dense_cloud(instance: Instance) -> bool:
+    """Upper limits alone, on far more points than a fine grid has cells."""
+    is_fine = instance.n_sites > tuning.dense_cloud and instance.distances.can_snap
+    return is_fine and has_many_sites(instance) and not needs_a_sparse_bound(instance)

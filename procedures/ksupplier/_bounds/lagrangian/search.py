@@ -114,11 +114,9 @@ class SampledLagrangianBound(LagrangianBound):
         if traits.is_set_cover(instance):
             is_large = not instance.distances.is_stored and not traits.is_small_set_cover(instance)
             return (0.3,) if is_large and not traits.is_sparse_cover(instance) else ()
-        return (
-            (0.6,)
-            if traits.has_many_sites(instance) and not traits.needs_a_sparse_bound(instance)
-            else ()
-        )
+        if traits.needs_a_sparse_bound(instance) or traits.is_dense_cloud(instance):
+            return ()
+        return (0.6,) if traits.has_many_sites(instance) else ()
 
     def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
         # Setting it up takes seconds, which a search that ends soon should not pay.
