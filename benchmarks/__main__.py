@@ -31,6 +31,7 @@ SUITES = {
     "growth": "suites.scale:growth",
     "time-limit": "suites.scale:time_limit",
     "cold-start": "suites.cold_start:cold_start",
+    "first-run": "suites.cold_start:first_run",
     "workers": "suites.workers:workers",
     "convergence": "suites.convergence:convergence",
     "database": "database:run",

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ksupplier._base.arrays import Ints
 from ksupplier._base.clock import Budget, Clock
+from ksupplier._bounds.dispersion import dispersion_bound
 from ksupplier._check import check
 from ksupplier._distances import checked_indices
 from ksupplier._methods.auto import Auto
@@ -87,6 +88,8 @@ def solve(
     layout, bound = search.layout, search.bound
     if layout is None:
         raise Infeasible if bound > instance.ceiling else Undecided(monitor.interrupted)
+    if bound == 0 < layout.radius and math.isfinite(gap) and not monitor.interrupted:
+        bound = dispersion_bound(instance, Clock())  # The time may have run out just before it.
 
     left = (
         0

@@ -17,11 +17,13 @@ class Traits:
     provable_pairs = 1_000_000  # Up to here a set cover is likely to be proved.
     many_sites = 50_000  # Above this, cells of sites blur the Lagrangian bound.
     dense_cloud = 300_000  # Above this, a grid stands in for the sites in the linear bound.
+    crowded = 2.5  # A k-th of the map is crowded if it holds the load of this many clusters.
     small_cluster = 15  # Whole demands in clusters of up to this mean size are bin packing.
     sparse_k = 15  # From this many sites on, balls are cheaper than rows of distances,
     slow_row_seconds = 2e-4  # and so they are where the shortest row takes this long.
     sites_in_reach = 4  # A client is expected to have this many open sites within the radius.
     many_clusters = 50  # From this many on, cells are too coarse for a bound.
+    room_for_cells = 1.04  # Clients move in whole cells only with this much room for their load.
     most_outlier_entries = 3_000_000  # The outliers' balls must fit in a sample.
 
 
@@ -47,6 +49,7 @@ class Construction:
     sample_seconds = 1.0  # unless their distances take longer than this.
     effort = 1.0  # For the partition of the first sites.
     many_sites = 50  # From this many on, the first sites come from bisection.
+    most_pairs_at_once = 10_000_000  # With more clients times sites, so does the first plan.
     overload = 2.5  # If a site would get this many times its room, the sites follow the load.
     dispersion_seconds = 2.0  # The longest that the dispersion bound's traversal may take.
     dispersion_doublings = 12  # How often its balls double before they hold everything.

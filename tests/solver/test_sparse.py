@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -10,18 +11,20 @@ from scipy.optimize import linprog
 
 from ksupplier import Infeasible, Paths, Points, Problem, check, solve
 from ksupplier import _tuning as tuning
-from ksupplier._base.clock import Budget, Clock
+from ksupplier._base.clock import Budget, Clock, OutOfTime
 from ksupplier._bounds.dispersion import dispersion_bound
 from ksupplier._bounds.lagrangian import SparseLagrangianBound
 from ksupplier._bounds.linear_cover import LinearCoverBound, SnappedLinearCoverBound
 from ksupplier._heuristics.augmented_lagrangian import (
     AggregatedSearch,
     AugmentedLagrangianSearch,
+    aggregated,
 )
 from ksupplier._heuristics.bisection import bisection_plan
 from ksupplier._heuristics.sparse_weighting import SparseWeightingSearch
-from ksupplier._methods import auto
+from ksupplier._methods import auto, start
 from ksupplier._model.instance import Instance
+from ksupplier._partition import Layout
 from ksupplier._portfolio.workers import run_step
 from ksupplier._search import traits
 from ksupplier._search.base import Incumbent
@@ -191,11 +194,48 @@ def test_plan_and_bound_meet_with_many_full_sites(rules):
     assert bound <= radius < 1.25 * bound
 
 
-def test_on_cells_of_clients_it_still_gives_legal_and_good_plans(monkeypatch):
+def test_cells_of_clients_take_over_where_the_balls_do_not_fit(monkeypatch):
     problem = villages(900, 30, required=[899])
     first = solve(problem, gap=math.inf).radius
+    monkeypatch.setattr(aggregated, "all_balls_fit", lambda instance, radius: False)
     monkeypatch.setattr(tuning.AugmentedLagrangian, "aggregate_entries", 40_000)
-    assert run(AggregatedSearch, problem, effort=0.3, radius=first).radius < 0.2
+    assert run(AggregatedSearch, problem, effort=0.3, steps=4, radius=first).radius < 0.2
+
+
+class Elsewhere:
+    """Workers that get each step as bytes, and send its outcome back so."""
+
+    slots = 3
+
+    def __init__(self, problem):
+        self.problem, self.futures = pickle.loads(pickle.dumps(problem)), []
+        self.threads = ThreadPoolExecutor(self.slots)
+
+    def submit(self, function, *arguments):
+        def call(sent):
+            return pickle.loads(pickle.dumps(function(self.problem, *pickle.loads(sent))))
+
+        self.futures.append(self.threads.submit(call, pickle.dumps(arguments)))
+        return self.futures[-1]
+
+
+@pytest.mark.parametrize("rules", [{}, {"max_size": 90}])
+def test_the_searches_also_run_on_remote_workers(rules, monkeypatch):
+    as_if_large(monkeypatch)
+    problem = Problem(streets(1, directed=False), 7, **rules)
+    remote = Elsewhere(problem)
+    solution = solve(problem, remote=remote, gap=0.1, time_limit=2)
+    outcomes = [future.result() for future in remote.futures[: remote.slots]]
+    plans = [found for one in outcomes for found in one.findings if isinstance(found, Layout)]
+    assert min(plan.radius for plan in plans) >= solution.lower_bound
+
+
+def test_a_plan_that_comes_at_the_last_moment_still_has_a_bound(monkeypatch):
+    def out_of_time(instance, clock):
+        raise OutOfTime
+
+    monkeypatch.setattr(start, "dispersion_bound", out_of_time)
+    assert solve(villages(900, 30)).lower_bound > 0
 
 
 def test_bisection_gives_only_legal_plans():

@@ -49,9 +49,8 @@ def _far_apart(distances: Oracle, count: int, clock: Clock) -> tuple[Ints, float
         others = np.setdiff1d(np.arange(distances.n_clients), spread)
         fillers = others[np.linspace(0, len(others) - 1, max(0, count - len(spread))).astype(int)]
         trip = distances.nearest(np.unique(homes[spread]))[1]
-        return np.append(spread, fillers)[:count], float(
-            trip[np.isfinite(trip)].max(initial=0)
-        ) / 64
+        longest = float(trip[np.isfinite(trip)].max(initial=0))
+        return np.append(spread, fillers)[:count], longest / 64  # Some cells are far narrower.
     trip, clients, spacing = distances.from_sites([0])[0].copy(), [], 0.0
     for index in range(count):
         clock.check()

@@ -43,9 +43,11 @@ def _first_plan(
 
     # A rough plan comes first where a partition takes long. Elsewhere only its sites are used.
     is_large = not traits.is_small(instance)
-    is_slow = is_large and (instance.has_demands or traits.has_slow_rows(instance))
-    is_slow |= traits.is_huge_capacitated(instance)
     has_many_sites = is_large and instance.k >= tuning.many_sites
+    has_long_flows = has_many_sites and instance.k * instance.n_clients > tuning.most_pairs_at_once
+    is_slow = has_long_flows or (
+        is_large and (instance.has_demands or traits.has_slow_rows(instance))
+    )
     rough = bisection_plan(instance, clock) if is_slow or has_many_sites else None
     if rough and is_slow:
         yield rough

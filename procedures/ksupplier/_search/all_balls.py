@@ -21,7 +21,7 @@ class AllBalls:
         """None if they are too large. Their order does not depend on who asked before."""
         with self._lock:
             if radius > self._horizon:
-                if mean_size(instance, radius) * instance.n_sites > tuning.most_entries:
+                if not all_balls_fit(instance, radius):
                     return None
                 horizon = min(radius * tuning.horizon, instance.ceiling)
                 self._balls, self._horizon = Balls.listing([]), -1.0
@@ -38,11 +38,12 @@ def all_balls(instance: Instance) -> AllBalls:
     return AllBalls()
 
 
-def mean_size(instance: Instance, radius: float) -> float:
+def all_balls_fit(instance: Instance, radius: float) -> bool:
     some = np.unique(
         np.linspace(0, instance.n_sites - 1, tuning.sites_to_estimate).astype(np.int64)
     )
-    return float(instance.distances.clients_within(some, radius).sizes.mean())
+    mean_size = instance.distances.clients_within(some, min(radius, instance.ceiling)).sizes.mean()
+    return bool(mean_size * instance.n_sites <= tuning.most_entries)
 
 
 def _find(instance: Instance, radius: float, clock: Clock) -> Balls:

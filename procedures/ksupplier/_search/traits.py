@@ -1,5 +1,7 @@
 """The traits of an instance by which each search decides whether it suits."""
 
+import numpy as np
+
 from ksupplier._model.instance import Instance
 from ksupplier._tuning import AllBalls
 from ksupplier._tuning import Traits as tuning
@@ -104,13 +106,28 @@ def is_sparse_capacitated(instance: Instance) -> bool:
     return has_one_upper_limit(instance) and has_small_balls(instance)
 
 
+def can_merge_clients(instance: Instance) -> bool:
+    """One upper limit, the same for all clusters, with the room to move clients cell by cell."""
+    if not has_one_upper_limit(instance) or instance.tier.any():
+        return False
+    size = np.inf if instance.has_demands else instance.max_size[0]
+    room = np.minimum(np.sort(instance.capacity)[-instance.k :], size).mean() * instance.k
+    return bool(room >= tuning.room_for_cells * instance.demand.sum())
+
+
 def is_huge_capacitated(instance: Instance) -> bool:
-    """One upper limit, on a problem whose balls do not fit and that annealing would blur."""
-    is_uniform = has_one_upper_limit(instance) and not instance.tier.any()
-    return is_uniform and needs_a_sparse_bound(instance)
+    """Such a problem whose balls do not fit, and that simulated annealing would blur."""
+    return needs_a_sparse_bound(instance) and can_merge_clients(instance)
 
 
 def is_dense_cloud(instance: Instance) -> bool:
     """Upper limits alone, on far more points than a fine grid has cells."""
     is_fine = instance.n_sites > tuning.dense_cloud and instance.distances.can_snap
     return is_fine and has_many_sites(instance) and not needs_a_sparse_bound(instance)
+
+
+def is_crowded(instance: Instance) -> bool:
+    """A k-th of the map holds the load of several clusters, so room sets the radius, not reach."""
+    loads = np.bincount(instance.distances.client_cells(instance.k), instance.demand)
+    room = min(instance.capacity.max(), instance.max_size.max() * instance.demand.mean())
+    return bool(loads.max() > tuning.crowded * room)

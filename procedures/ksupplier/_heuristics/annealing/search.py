@@ -30,7 +30,7 @@ class Annealing(Search):
         if instance.goes_to_nearest:
             return () if traits.is_set_cover(instance) or traits.is_sparse_cover(instance) else (1,)
         if traits.is_sparse_capacitated(instance) or traits.is_huge_capacitated(instance):
-            return ()
+            return (1,) if instance.outliers else ()  # Only this search lets outliers make room.
         if traits.is_bin_packing(instance):
             return (0.2,)
         return (0.3,) if traits.is_small_with_demands(instance) else (1, 1)

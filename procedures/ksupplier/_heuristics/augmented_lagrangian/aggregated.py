@@ -17,6 +17,7 @@ from ksupplier._heuristics.bisection import bisection_plan
 from ksupplier._model.instance import Instance
 from ksupplier._partition import Layout
 from ksupplier._search import traits
+from ksupplier._search.all_balls import all_balls_fit
 from ksupplier._search.base import Finding, Incumbent, Shares
 from ksupplier._search.cache import once_per_instance
 from ksupplier._tuning import AugmentedLagrangian as tuning
@@ -32,17 +33,24 @@ class _Aggregate:
 class AggregatedSearch(AugmentedLagrangianSearch):
     @classmethod
     def can_run(cls, instance: Instance) -> bool:
-        return traits.has_one_upper_limit(instance) and not instance.tier.any()
+        return traits.can_merge_clients(instance)
 
     @classmethod
     def primal_shares(cls, instance: Instance) -> Shares:
+        if traits.is_sparse_capacitated(instance) and cls.can_run(instance):
+            return (0.5,)  # In reserve: the balls may turn out larger than expected.
         return (2,) if traits.is_huge_capacitated(instance) else ()
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)
         self._of_cells = Incumbent(instance.ceiling)
+        self._is_reserve = self._waits = traits.is_sparse_capacitated(instance)
 
     def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
+        self.is_done = self._is_reserve and all_balls_fit(instance, incumbent.radius)
+        if self.is_done or self._waits:
+            self._waits = False
+            return
         aggregate, own, best = _aggregate(instance), self._of_cells, None
         own.bound = incumbent.bound * tuning.least_radius_of_cells
         if own.sites is None and (rough := bisection_plan(aggregate.instance, budget.clock)):

@@ -52,6 +52,8 @@ class AugmentedLagrangianSearch(Search):
         while budget.effort > 0 and not incumbent.is_settled:
             if math.isinf(self._aim):
                 self._aim = incumbent.probe(tuning.first_aim)
+                if math.isinf(incumbent.radius):  # Without a plan, only the bound gives a scale.
+                    self._aim = min(self._aim, 2 * incumbent.bound or math.inf)
             if self._aim > incumbent.better:
                 self._aim, self._waited = incumbent.better * (1 - self._stride), 0.0
             self._aim = max(self._aim, incumbent.bound)
