@@ -91,18 +91,7 @@ def solve(
     if bound == 0 < layout.radius and math.isfinite(gap) and not monitor.interrupted:
         bound = dispersion_bound(instance, Clock())  # The time may have run out just before it.
 
-    left = (
-        0
-        if monitor.interrupted
-        else time_limit * tuning.overtime
-        - monitor.seconds
-        - _closing_seconds(instance, layout.radius, bound)
-    )
-    clock = Clock(max(0, left) + tuning.grace_seconds)
-    effort = tuning.effort if math.isfinite(gap) else tuning.hasty_effort
-    tie_break = TieBreak(instance, layout, Budget(clock, effort))
-    monitor.run(tie_break.run, clock, search)
-    layout = tie_break.layout if tie_break.is_least else shifted_nearer(instance, tie_break.layout)
+    layout = _break_ties(instance, layout, bound, search, monitor)
     if isinstance(earlier, Layout) and start is not None and not is_better(layout, earlier):
         rows = start, problem.distances.between(start.clients, start.sites[start.clusters])
     else:
@@ -142,6 +131,25 @@ def partition(problem: Problem, sites: ArrayLike) -> Solution:
     tie_break = TieBreak(instance, layout, Budget(Clock()))
     tie_break.run()
     return _recounted(problem, *tie_break.layout.assignment(instance), layout.radius)
+
+
+def _break_ties(
+    instance: Instance, layout: Layout, bound: float, method: Auto, monitor: Monitor
+) -> Layout:
+    """The best assignment to the layout's sites that the time allows, within its radius."""
+    closing = _closing_seconds(instance, layout.radius, bound)
+    left = (
+        0
+        if monitor.interrupted
+        else method.time_limit * tuning.overtime - monitor.seconds - closing
+    )
+    seconds = max(left + tuning.grace_seconds, tuning.least_seconds)
+    # Sending clients to their nearest sites is quicker than the shifts that would stand in for it.
+    clock = Clock(math.inf if instance.goes_to_nearest else seconds)
+    effort = tuning.effort if math.isfinite(method.gap) else tuning.hasty_effort
+    tie_break = TieBreak(instance, layout, Budget(clock, effort))
+    monitor.run(tie_break.run, clock, method)
+    return tie_break.layout if tie_break.is_least else shifted_nearer(instance, tie_break.layout)
 
 
 def _earlier(
@@ -191,7 +199,8 @@ def _closing_seconds(instance: Instance, radius: float, bound: float) -> float:
     # The poorer a plan is, the more its balls overlap.
     overlap = tuning.closing_overlap * min(radius / bound if bound else 1, 10) ** 2
     count = instance.most_open
-    return tuning.closing_passes * instance.distances.ball_seconds(count, min(1, overlap / count))
+    balls = instance.distances.ball_seconds(count, min(1, overlap / count))
+    return tuning.closing_passes * balls + instance.n_clients * tuning.closing_per_client
 
 
 def _cores() -> int:

@@ -93,9 +93,11 @@ class TieBreak:
     seconds_per_client = 5e-6  # The search ends this much early, to leave time for it.
     closing_passes = 4  # The last shifts and the recount read the open sites' balls this often,
     closing_overlap = 3  # and in a good plan a client is in about this many of them.
+    closing_per_client = 8e-7  # They also take this many seconds for each client.
     most_interpreted_shifts = 3_000  # Fewer possible shifts are not worth loading numba for.
     overtime = 1.04  # It may run to this multiple of the time limit,
     grace_seconds = 0.4  # and this much more. The limit is promised to 10% and a second.
+    least_seconds = 0.1  # It gets this long even if the time is already up.
 
 
 class Opening:

@@ -46,7 +46,8 @@ def shifted_nearer(instance: Instance, layout: Layout) -> Layout:
     layout = layout.trimmed(instance)
     trips = _trips(instance, layout)
     trip, slot, length = _nearer_options(instance, layout, trips)
-    shift = _shift if len(trip) > tuning.most_interpreted_shifts else interpreted(_shift)
+    work = len(trip) * (1 + np.count_nonzero(instance.groups.has_share))
+    shift = _shift if work > tuning.most_interpreted_shifts else interpreted(_shift)
     if not shift(trips, _clusters(instance, layout), trip, slot, length):
         return layout
     served = np.flatnonzero(trips.slot >= 0)
