@@ -364,3 +364,27 @@ def test_a_load_takes_an_id_property_for_each_side(graph, cypher, csv):
         {"c": 1, "f": 3}
     ]
     assert clean(graph.stats, **keys, max_distance="9000m") == 9
+
+
+def test_roads_with_a_direction_that_is_not_read(graph, joined):
+    joined("ROAD", *CHAIN, dir="FT")
+    assert (
+        noted("direction", "undirected", graph.stats, **TOWNS, relationship_type="ROAD").radius == 2
+    )
+
+
+def test_straight_lines_beside_roads_with_an_unusual_length(graph, joined, cypher):
+    joined("ROAD", *CHAIN, weight="carMinutes")
+    cypher("MATCH (town:Town) SET town.location = point({x: 0, y: 0})")
+    assert "'carMinutes'" in noted("distance", "points", graph.stats, **TOWNS).notes[0]
+
+
+def test_distances_that_pass_by_the_places_of_an_earlier_load(graph, csv):
+    places = {"clients": csv("id / a / b"), "facilities": csv("id / S")}
+    trips = csv("from,to,time / S,a,4 / S,b,6")
+    graph.load(**places)
+    with pytest.raises(InputError, match="reach none of the clients"):
+        graph.load(distances=trips, strict=True)
+    graph.load(distances=trips, **places, strict=True)
+    graph.load(distances=csv("client,site,time / a,S,5"), strict=True)
+    assert clean(graph.stats) == 6

@@ -98,19 +98,20 @@ def _kind(sources: Sources, config: Config) -> DistanceKind:
 
 def _needed_for(kind: DistanceKind, sources: Sources) -> Sources:
     """As in the graph, either table of links can be read as direct trips or as a network."""
-    without_network = replace(sources, network=None, junctions=None)
     if kind == "points":
-        return replace(without_network, distances=None)
+        return replace(sources, distances=None, network=None, junctions=None)
     if kind == "edges" and sources.distances is None:
         return replace(
-            without_network,
+            sources,
             distances=sources.network,
+            network=None,
+            junctions=None,
             client_column=sources.source_column,
             facility_column=sources.target_column,
             skip_unknown=True,
         )
     if kind == "edges":
-        return without_network
+        return replace(sources, network=None, junctions=None)
     if sources.network is None:
         return replace(
             sources,

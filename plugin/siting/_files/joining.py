@@ -14,6 +14,10 @@ from siting._reading.column import Column, positions_in
 from siting._reading.links import Links
 from siting._reading.table import flag
 
+_INPUT = frozenset({"in", "input"})  # the first end in the tables of ArcGIS and QGIS
+_APART = "different places, as GIS tools mean them", "add a trip of 0 from one to itself"
+_ALIKE = "the same place", "list the sites with facilities"
+
 
 def clients_first(
     pairs: Pairs, clients: Column | None, facilities: Column | None, config: Config
@@ -75,7 +79,7 @@ def is_k_center(pairs: Pairs, clients: Column | None, sources: Sources) -> bool:
         return False
     if pairs.self_lengths.any():  # so client 1 and site 1 are two places that share a number
         return False
-    if not len(pairs.self_lengths) and _are_numbered_apart(pairs, sources):
+    if not len(pairs.self_lengths) and _are_numbered_apart(pairs, clients, sources):
         return False
     same_ids = known.all() and len(known) == len(clients or pairs.start.ids)
     # Some of the clients, each 0 from itself, are a list of candidates.
@@ -137,7 +141,7 @@ def _is_one_set(pairs: Pairs, clients: Column, sites: Column) -> bool:
     return are_namesakes and is_square and (is_full or pairs.basis != "roles")
 
 
-def _are_numbered_apart(pairs: Pairs, sources: Sources) -> bool:
+def _are_numbered_apart(pairs: Pairs, clients: Column | None, sources: Sources) -> bool:
     """With no trip from an id to itself to go by: whether origin 1 is not destination 1."""
     if not _are_whole_numbers(pairs):
         return False
@@ -145,23 +149,27 @@ def _are_numbered_apart(pairs: Pairs, sources: Sources) -> bool:
     links = links.take(~np.isnan(links.lengths) & (links.tails != links.heads))
     n_pairs = len(np.unique(links.tails * count + links.heads))
     has_twins = not np.isnan(links.both_ways[1]).all()
-    if count > 2 and n_pairs == count * (count - 1) // (1 if has_twins else 2):
+    is_near_table = names.means(pairs.start.ids.name, _INPUT)
+    is_half = not (has_twins or is_near_table)  # No GIS lists just one way of each pair.
+    if count > 2 and n_pairs == count * (count - 1) // (2 if is_half else 1):
         return False  # Every place is paired with every other.
     n_starts, n_ends = len(pairs.start.ids), len(pairs.end.ids)
     is_oblong = (
         has_twins and n_pairs == n_starts * n_ends - min(n_starts, n_ends) and n_starts != n_ends
     )
-    is_from_a_gis = names.means(pairs.start.ids.name, names.ORIGIN | names.CLIENT)
-    if not (is_oblong or is_from_a_gis):
+    if not (is_oblong or names.means(pairs.start.ids.name, names.ORIGIN | names.CLIENT)):
         return False
+    # Read apart, a client that is only ever a destination would have no trip at all.
+    only_ends = n_starts < count and clients is not None and overlap(clients, pairs.ids) == 1
+    are_apart = is_near_table or (count > 2 and not only_ends)
     if not (sources.client_column or sources.facility_column):
+        reading, otherwise = _APART if are_apart else _ALIKE
         note(
             f"{pairs.table.title} numbers both its ends, and has no trip from a number to itself. "
-            "So equal numbers are taken for different places, as GIS tools mean them. Confirm this "
-            "with client_column or facilities. If they are the same places, add a trip of 0 from "
-            "one to itself."
+            f"Equal numbers are taken for {reading}. Confirm this with client_column, or else "
+            f"{otherwise}."
         )
-    return True
+    return are_apart
 
 
 def _are_whole_numbers(pairs: Pairs) -> bool:

@@ -73,8 +73,11 @@ def drawn_lengths(
 
 def ends_of_lines(
     geometry: Geometry, tails: np.ndarray, heads: np.ndarray, n_nodes: int, source: str
-) -> Geometry:
-    """Where each node is, from the lines of its links. Some may be drawn from head to tail."""
+) -> tuple[Geometry, bool]:
+    """Where each node is, and whether the lines mostly meet where their links do.
+
+    Some lines may be drawn from head to tail.
+    """
     vertices, part_of, row_of_part = _vertices(geometry, source)
     rows, firsts = np.unique(row_of_part[part_of], return_index=True)
     lasts = np.append(firsts[1:], len(part_of)) - 1
@@ -86,7 +89,10 @@ def ends_of_lines(
     chosen = np.where(np.tile(turned > as_drawn, 2), *ends.reshape(2, -1)[::-1])
     points = np.full((n_nodes, 2), np.nan)
     points[nodes[: len(chosen)]] = vertices.points[chosen]
-    return replace(vertices, points=points)
+    nodes, places = nodes[: len(chosen)], place[chosen]
+    n_meetings = len(np.unique(nodes * len(place) + places))
+    agree = n_meetings <= 1.25 * min(len(np.unique(nodes)), len(np.unique(places)))
+    return replace(vertices, points=points), agree
 
 
 def _vertices(geometry: Geometry, source: str) -> tuple[Geometry, np.ndarray, np.ndarray]:

@@ -13,7 +13,7 @@ from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import note
 from siting._reading import names
 from siting._reading.column import Column
-from siting._reading.lengths import holds_lengths, read_lengths, usual_length
+from siting._reading.lengths import holds_lengths, no_lengths, read_lengths, usual_length
 from siting._reading.table import Table, flag
 
 TRIP_KEYS = ("client_column", "facility_column")
@@ -119,9 +119,7 @@ def length_column(table: Table, asked: Asked, ends: list[Column | None]) -> Colu
         return None  # even if a site is called "Depot"
     if starts and stops:
         if not numeric:
-            raise InputError(
-                f"No distances: name them with {flag('distance_column')}. {table.listing}"
-            )
+            raise no_lengths(table)
         return table.only(numeric, "the distances", "distance_column")
     texts = [column for column in table.columns[:3] if not holds_lengths(column)]
     is_long = len(table.columns) == 3 and len(texts) == 2 and len(numeric) == 1
@@ -150,7 +148,8 @@ def _usual_end(
 ) -> Column | None:
     found = [one for one in table.meaning(role) or table.meaning(direction) if one not in taken]
     ids = [one for one in found if names.is_key(one.name) and "code" not in names.words(one.name)]
-    return table.only(ids or found, "an end of the trips", key)
+    plain = [one for one in found if names.squeezed(one.name) in ("source", "target")]
+    return table.only(ids or plain or found, "an end of the trips", key)
 
 
 def _names_rows(column: Column) -> bool:

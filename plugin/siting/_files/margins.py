@@ -1,5 +1,6 @@
 """The rows and columns of a matrix that hold no trips, such as demands, capacities and averages."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,6 +17,10 @@ from siting._reading.lengths import holds_lengths
 from siting._reading.table import Table
 
 _AMOUNTS = names.DEMAND | names.CAPACITY
+# These may name a place too, as in People's Hall, so only a note can be given.
+_MAYBE_AMOUNTS = (_AMOUNTS - {"pop"}) | frozenset(
+    {"cost", "costs", "supply", "beds", "pupils", "students", "children", "orders", "count", "size"}
+)
 _STATISTICS = frozenset({"average", "avg", "mean", "median", "sum", "minimum", "maximum"})
 _EXTREMES = {"min": np.fmin, "max": np.fmax}  # Max may be a client too, so the numbers decide.
 
@@ -43,6 +48,9 @@ def side_columns(
             f"In {table.title}, the columns {a_few([one.name for one in likely])} are not taken "
             "for sites. Remove them, or settle it by listing the sites with facilities."
         )
+    if not is_site.any():
+        kept = [one.name for one in rest if one not in likely]
+        _note_amounts(table, kept, "sites", "facilities")
     return certain + likely
 
 
@@ -57,7 +65,7 @@ def summary_rows(
     likely = []
     for row in margin[~is_client].tolist():
         name = rows.text[row].as_py()
-        if names.squeezed(name) in needed or names.means(name, _AMOUNTS):
+        if names.squeezed(name) in needed or _names_an_amount(name):
             found[row] = True
         elif _names_a_statistic(name) or _is_extreme_row(name, row, columns):
             found[row] = True
@@ -69,6 +77,9 @@ def summary_rows(
             f"In {table.title}, the rows {a_few(likely)} are not taken for clients. Remove them, "
             "or settle it by listing the clients with clients."
         )
+    if not is_client.any():
+        kept = rows.take(margin[~found[margin]]).text.to_pylist()
+        _note_amounts(table, kept, "clients", "clients")
     return found
 
 
@@ -86,11 +97,26 @@ def are_listed(labels: Column, tables: Sequence[Table]) -> np.ndarray:
 
 def _is_plainly_no_site(column: Column, config: Config) -> bool:
     name = column.name
-    if names.means(name, _AMOUNTS | {"name"}) or name.lower() == "total" or names.is_key(name):
+    is_label = names.means(name, frozenset({"name"})) or names.is_key(name)
+    if is_label or _names_an_amount(name) or name.lower() == "total":
         return True
     markers = {as_text(marker) for marker in config.unreachable}
     is_remark = column.is_remark() and not holds_lengths(column)
     return is_remark and markers.isdisjoint(column.text.to_pylist())
+
+
+def _names_an_amount(name: str) -> bool:
+    """Such as `Demand (t)`, `Max capacity` and `Number of households`."""
+    return names.means(re.sub(r"(?i)\(.*\)|\b(of|max|maximum)\b", " ", name), _AMOUNTS)
+
+
+def _note_amounts(table: Table, kept: Sequence[str], taken_for: str, key: str) -> None:
+    odd = [name for name in kept if names.words(name) & _MAYBE_AMOUNTS]
+    if odd and len(odd) < len(kept):
+        note(
+            f"In {table.title}, {a_few(odd)} is among the {taken_for}, although it sounds like an "
+            f"amount. If it is one, remove it; if not, list the {taken_for} with {key}."
+        )
 
 
 def _both(columns: Sequence[Column], first: frozenset[str], second: frozenset[str]) -> list[Column]:

@@ -21,10 +21,10 @@ from siting._reading.column import Column, positions_in
 from siting._reading.coordinates import find_coordinates, shapes_in, with_recorded_system
 from siting._reading.geometry import Geometry
 from siting._reading.ids import usual_ids
-from siting._reading.lengths import usual_length
-from siting._reading.links import Links, read_links
+from siting._reading.lengths import no_lengths, usual_length
+from siting._reading.links import Links, note_unread_direction, read_links
 from siting._reading.network import Junctions, Parts
-from siting._reading.table import Table, flag
+from siting._reading.table import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,10 @@ def read_roads(table: Table, junctions: Table | None, asked: Asked) -> Roads:
     start, end = asked.ends(table, LINK_KEYS)
     if isinstance(table, Edges):
         start, end = (table.require(name, "network") for name in ENDS)
+    else:
+        note_unread_direction(table, asked.config)
+    if not (start or end):
+        start, end = _as_driven(table)
     is_linked = start or (table.meaning(names.START) and table.meaning(names.END))
     if lines and not is_linked:
         if junctions:
@@ -53,10 +57,24 @@ def read_roads(table: Table, junctions: Table | None, asked: Asked) -> Roads:
                 f"The lines of {table.name} have their own positions. Leave out junctions."
             )
         return _from_lines(table, lines, asked)
+    if not is_linked and table.geometry and not table.geometry.is_empty:
+        raise InputError(
+            f"{table.name} holds points or areas, but a network is made of lines or links. If "
+            "these are its nodes, give them as junctions."
+        )
     roads = _from_links(table, start, end, lines, asked)
     if isinstance(table, Edges) and table.nodes:
         roads = _with_nodes(roads, table.nodes, asked.config)
     return _with_junctions(roads, junctions, asked.config) if junctions else roads
+
+
+def _as_driven(table: Table) -> tuple[Column | None, Column | None]:
+    """OSMnx saves a street once, with `u` and `v` in any order. `oneway` goes by the other pair."""
+    u, v, start, end = map(table.named, ("u", "v", "from", "to"))
+    if u and v and start and end:
+        is_alike = (start.cells == u.cells) | (start.cells == v.cells)
+        return (start, end) if is_alike.all() else (u, v)
+    return None, None
 
 
 def _from_links(
@@ -67,9 +85,7 @@ def _from_links(
         length = asked.length(table) or usual_length(table, "distance_column")
         length = length or (_drawn(table, lines, config) if lines else None)
         if length is None:
-            raise InputError(
-                f"No distances: name them with {flag('distance_column')}. {table.listing}"
-            )
+            raise no_lengths(table)
     elif (length := length_column(table, asked, [start, end])) is None:
         return _from_matrix(table, start, end, config)
 
@@ -79,10 +95,16 @@ def _from_links(
     links = read_links(table, length, tails, heads, ends_of(first, second), config)
     if isinstance(table, Edges):
         links = replace(links, directed=table.directed, two_way=not table.directed)
-    position = ends_of_lines(lines, tails, heads, len(ids), table.name) if lines else None
-    return Roads(
-        links, ids, _bare(table, ids), position or _at_both_ends(table, tails, heads, len(ids))
-    )
+    if not lines:
+        return Roads(links, ids, _bare(table, ids), _at_both_ends(table, tails, heads, len(ids)))
+    position, agree = ends_of_lines(lines, tails, heads, len(ids), table.name)
+    if not (agree or asked.sources.source_column):
+        note(
+            f"The roads of {table.title} are joined by {first.ids.name!r} and "
+            f"{second.ids.name!r}, although their lines meet otherwise. If those are no junctions, "
+            "rename them; if they are, confirm it with source_column."
+        )
+    return Roads(links, ids, _bare(table, ids), position)
 
 
 def _from_matrix(table: Table, start: Column | None, end: Column | None, config: Config) -> Roads:
@@ -100,6 +122,12 @@ def _from_lines(table: Table, lines: Geometry, asked: Asked) -> Roads:
     config = asked.config
     pieces = stretches_of(lines, table.name, config)
     stated = asked.length(table) or usual_length(table, "distance_column")
+    if stated and stated.name.lower() == "weight" and not asked.length(table):
+        stated = None
+        note(
+            f"The roads of {table.title} are measured along their lines, since 'weight' may be a "
+            "limit for vehicles. To go by it, give distance_column; if not, remove it."
+        )
     rows = replace(table, columns=[one.take(pieces.rows) for one in table.columns])
     length = Column("lines", pd.Series(pieces.lengths), table.index.notation, unit=pieces.unit)
     if stated:

@@ -29,6 +29,7 @@ class Tables:
     facilities: Places | None  # None with distances: the clients are the sites
     distances: Links | None  # between nodes that are numbered clients first and then sites
     roads: Roads | None
+    listed: tuple[str, ...]  # the roles that came with a table of their own
 
 
 def read_tables(sources: Sources, config: Config, *, loading: bool = False) -> Tables:
@@ -83,7 +84,7 @@ def _read(asked: Asked) -> Tables:
     if pairs and clients:
         site_ids = sites.ids if sites else None
         links = join(pairs, clients.ids, site_ids, config, skip_unknown=sources.skip_unknown)
-    return Tables(clients, sites, links, roads)
+    return Tables(clients, sites, links, roads, tuple(listed))
 
 
 def _listed(role: str, table: Table, pairs: Pairs | None, asked: Asked) -> Side:

@@ -14,6 +14,7 @@ _ANGLE = re.compile(
 )
 # Between two angles: a semicolon, a comma that is no decimal mark, or a space.
 _BREAKS = (r"\s*;\s*", r",\s+", r"(?<=[NSEW])\s*,?\s*(?=\d)", r"\s+(?=[NSEW]\s*\d)", ",", r"\s+")
+_SETTLED = (-60, 82)  # the latitudes between which people live
 
 
 def degrees(column: Column, hemispheres: str) -> np.ndarray:
@@ -34,7 +35,10 @@ def pairs_of_degrees(column: Column) -> np.ndarray:
     cells = [_pair(text or "") for text in column.text.to_pylist()]
     angles = np.array([[first, second] for (first, _), (second, _) in cells])
     name = column.name.lower()
-    is_turned = bool(re.search("(lon|lng).*lat", name)) or (np.abs(angles[:, 0]) > 90).any()
+    firsts = angles[~np.isnan(angles[:, 0]), 0]
+    is_polar = ((firsts < _SETTLED[0]) | (firsts > _SETTLED[1])).all()
+    is_turned = bool(re.search("(lon|lng).*lat", name)) or (np.abs(firsts) > 90).any()
+    is_turned |= is_polar and not re.search("lat.*(lon|lng)", name)
     turned = [first in "EW" if first else is_turned for (_, first), _ in cells]
     return np.where(np.array(turned)[:, None], angles, angles[:, ::-1])
 

@@ -1,7 +1,7 @@
 """Where the rows of a table are: from its geometry, or from the columns that say so."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -40,7 +40,7 @@ def find_coordinates(table: Table, config: Config) -> Geometry | None:
     found = (
         found or _from_axes(table, config, ON_THE_GLOBE) or _from_axes(table, config, ON_A_PLANE)
     )
-    found = found or _in_one_column(table)
+    found = found or next((one for one in _in_one_column(table) if not one.is_empty), None)
     return found and with_recorded_system(found, table)
 
 
@@ -128,23 +128,24 @@ def _axis(table: Table, vocabulary: frozenset[str], loosely: bool) -> list[Colum
     return numeric or columns
 
 
-def _in_one_column(table: Table) -> Geometry | None:
-    """Shapes and pairs of angles are known by their cells, and lists and lone numbers by name."""
-    lone = table.named("location") or table.named("x")
-    usual = [one for one in table.meaning(names.POSITION) if one is not lone]
-    for column in [lone, *usual] if lone else usual:
-        if column is lone or not column.is_numeric():
-            found = _from_cells(column)
-            if not found.is_empty:
-                return found
+def _in_one_column(table: Table) -> Iterator[Geometry]:
+    """What single columns may hold, the likeliest first.
+
+    Shapes and pairs of angles are known by their cells, and lists and lone numbers by name.
+    """
+    location, x = table.named("location"), table.named("x")
+    usual = [one for one in table.meaning(names.POSITION) if not one.is_numeric()]
+    named = dict.fromkeys(filter(None, (location, *usual)))
+    yield from map(_from_cells, named)
     for column in table.columns:
-        if column.cells.dtype.kind in "OU" and column not in (lone, *usual):
-            if found_shapes := shapes_in(column):
-                return found_shapes
+        if column.cells.dtype.kind in "OU" and column not in named:
+            if shapes := shapes_in(column):
+                yield shapes
             top = column.take(slice(20))
             if not top.is_numeric() and not np.isnan(pairs_of_degrees(top)).any():
-                return Geometry(pairs_of_degrees(column), WGS84, geographic=True)
-    return None
+                yield Geometry(pairs_of_degrees(column), WGS84, geographic=True)
+    if x and not location:
+        yield _from_cells(x)
 
 
 def _from_cells(column: Column) -> Geometry:

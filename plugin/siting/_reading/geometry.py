@@ -36,7 +36,7 @@ class Geometry:
         shapely = gis("shapely", f"Reading the shapes in {source}")
         shapes = np.asarray(shapes, dtype=object)
         is_line = np.isin(shapely.get_type_id(shapes), _LINES)
-        placed = ~(is_line | shapely.is_missing(shapes) | shapely.is_empty(shapes))
+        placed = ~is_line & np.isfinite(shapely.bounds(shapes)).all(axis=1)
         points = np.full((len(shapes), 2), np.nan)
         points[placed] = shapely.get_coordinates(shapely.point_on_surface(shapes[placed]))
         return replace(cls.declared(points, system), lines=shapes if is_line.any() else None)

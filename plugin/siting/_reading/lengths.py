@@ -22,6 +22,12 @@ from siting._reading.table import Table, flag
 Ends = Callable[[int], tuple[Any, Any]]
 """The ids at the two ends of a row, for a message."""
 
+_NOTHING = pa.array(["NA", "NULL", "\\N"])  # how R and databases write an empty cell
+
+
+def no_lengths(table: Table) -> InputError:
+    return InputError(f"No distances: name them with {flag('distance_column')}. {table.listing}")
+
 
 def usual_length(table: Table, key: str) -> Column | None:
     """The column that is named as lengths are. `key` is what settles a choice between several."""
@@ -33,12 +39,19 @@ def usual_length(table: Table, key: str) -> Column | None:
     if chosen is None:
         return table.only(found, "the distances", key)
     # Beside a distance, a weight is more likely a demand than another measure of the trip.
-    if others := [one.name for one in found if one is not chosen and one.name.lower() != "weight"]:
+    passed_over = {chosen.name.lower(), f"reverse_{chosen.name.lower()}", "weight"}
+    if others := [name for name in possible_lengths(table) if name.lower() not in passed_over]:
         note(
             f"Trips are measured by {chosen.name!r} in {table.title}, and not by {a_few(others)}. "
             f"Say which you mean with {key}."
         )
     return chosen
+
+
+def possible_lengths(table: Table) -> list[str]:
+    """The columns that could measure trips, also under names that would not be chosen unasked."""
+    named = (one for one in table.columns if names.may_be_length(one.name))
+    return [one.name for one in named if holds_lengths(one)]
 
 
 def holds_lengths(column: Column) -> bool:
@@ -67,7 +80,7 @@ def read_lengths(
 
     odd = np.flatnonzero(np.isnan(lengths))
     cells = column.take(odd)
-    empty = cells.empty()
+    empty = cells.empty() | np.array(pc.is_in(cells.text, _NOTHING))
     marked = empty & names_gaps(config)
     if markers:
         marked |= np.array(pc.is_in(pc.utf8_lower(cells.text), pa.array(markers)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 
 from siting._model.config import Config
 from siting._model.errors import InputError, a_few
+from siting._model.notes import note
 from siting._model.units import Unit
 from siting._reading import names
 from siting._reading.column import Column
@@ -25,7 +27,9 @@ _WAYS = {
     **dict.fromkeys(["-1", "reverse", "tf"], _BACKWARD),
 }
 _GEOFABRIK_WAYS = {"F": _FORWARD, "B": _BOTH, "T": _BACKWARD}
-_FEWEST_PADDED = 3  # The pairs of three places. Fewer zeros may well be meant.
+_OF_DIRECTION = re.compile(
+    r"oneway|twoway|bidir|^othertags$|^(traffic|traf|travel|flow)?dir(ection|ected)?$"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +102,7 @@ class Links:
         if ((lengths == 0) | (lengths == np.inf)).any() and links.may_have_twins():
             there, back = (way[apart] for way in links.both_ways)
             shorter, longer = np.minimum(there, back), np.maximum(there, back)
-            if (shorter == 0).all() and (longer > 0).sum() >= 2 * _FEWEST_PADDED:
+            if (shorter == 0).all() and longer.any():
                 links = replace(links, lengths=np.maximum(*links.both_ways))
             elif ((there < np.inf) & (back == np.inf)).any() and (longer < np.inf).any():
                 links = replace(links, directed=True)
@@ -143,6 +147,17 @@ def read_links(
 
 def is_one_way(name: str) -> bool:
     return names.squeezed(name) in ("oneway", "isoneway")
+
+
+def note_unread_direction(table: Table, config: Config) -> None:
+    """Columns such as `dir` have codes that differ from one source to the next."""
+    if config.direction or any(is_one_way(name) or "reverse_" in name for name in table.names):
+        return
+    if unread := [name for name in table.names if _OF_DIRECTION.search(names.squeezed(name))]:
+        note(
+            f"{a_few(unread)} in {table.title} may mark one-way streets, but is not read. Put "
+            "yes, no or -1 in 'oneway', or say with direction how every link is followed."
+        )
 
 
 def _part(lengths: np.ndarray, shares: np.ndarray | float) -> np.ndarray:

@@ -13,8 +13,11 @@ _FAR_FACTOR = 8.0  # times the distance at which the place would be, or the data
 
 
 def note_unlikely_positions(sides: Sides, positions: Positions, config: Config) -> None:
-    if config.latitude_column or config.longitude_column or config.crs:
+    # Where crs is needed to place the points at all, it does not vouch for them.
+    needs_crs = any(one.system is None for one in sides.positions().values())
+    if config.latitude_column or config.longitude_column or (config.crs and not needs_crs):
         return
+    remedy = f"Correct that, or confirm it with latitude_column{'' if needs_crs else ' or crs'}."
     known = {
         whose: one.points[one.located, :2]
         for whose, one in positions.items()
@@ -24,36 +27,36 @@ def note_unlikely_positions(sides: Sides, positions: Positions, config: Config) 
         if places.whose in known:
             ids = places.nodes.ids[positions[places.whose].located]
             others = [points for whose, points in known.items() if whose != places.whose]
-            _note_zeros(known[places.whose], others, ids, places.nodes.role)
-            _note_swapped_rows(known[places.whose], ids, places.nodes.role)
+            _note_zeros(known[places.whose], others, ids, places.nodes.role, remedy)
+            _note_swapped_rows(known[places.whose], ids, places.nodes.role, remedy)
     tables = list(known.items())
     for at, (whose, points) in enumerate(tables):
         for theirs, reference in tables[:at]:
             if _is_swapped(np.median(points, axis=0)[None], reference, _spread(points))[0]:
                 note(
                     f"Latitude and longitude seem to be swapped for {theirs} or for {whose}: they "
-                    "lie far apart, and would lie together if one side were turned. Correct that "
-                    "side, or confirm it with latitude_column or crs."
+                    f"lie far apart, and would lie together if one side were turned. {remedy}"
                 )
 
 
-def _note_zeros(points: np.ndarray, others: list[np.ndarray], ids: np.ndarray, role: str) -> None:
+def _note_zeros(
+    points: np.ndarray, others: list[np.ndarray], ids: np.ndarray, role: str, remedy: str
+) -> None:
     at_zero = ~points.any(axis=1)
     rest = np.vstack([points[~at_zero], *others])
     rest = rest[rest.any(axis=1)]
     if at_zero.any() and len(rest) and np.hypot(*rest.T).min() > _FAR_DEGREES:
         note(
             f"The position is 0, 0 for {counted(int(at_zero.sum()), role)}, which often marks a "
-            f"missing one: {a_few(ids[at_zero])}. Correct it, or confirm it with latitude_column "
-            "or crs."
+            f"missing one: {a_few(ids[at_zero])}. {remedy}"
         )
 
 
-def _note_swapped_rows(points: np.ndarray, ids: np.ndarray, role: str) -> None:
+def _note_swapped_rows(points: np.ndarray, ids: np.ndarray, role: str, remedy: str) -> None:
     if (swapped := _is_swapped(points, points, 0)).any():
         note(
             f"Latitude and longitude seem to be swapped for {counted(int(swapped.sum()), role)}: "
-            f"{a_few(ids[swapped])}. Correct that, or confirm it with latitude_column or crs."
+            f"{a_few(ids[swapped])}. {remedy}"
         )
 
 

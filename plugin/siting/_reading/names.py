@@ -11,7 +11,7 @@ def _vocabulary(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-IDENTIFIER = _vocabulary("id ids name code key no nr number label node index fid objectid")
+IDENTIFIER = _vocabulary("id ids name code key no nr number label node index fid oid vid objectid")
 CLIENT = _vocabulary("client clients customer customers patient tract lsoa")
 FACILITY = _vocabulary("facility facilities site sites store depot warehouse hospital candidate")
 PLACE = _vocabulary("area zone town village city district region postcode zip geoid place")
@@ -42,10 +42,11 @@ _ALL = CLIENT | FACILITY | START | END | LENGTH | _MEASURES
 # Words that add nothing to the meaning: origin_id, Latitude (deg), nearest_node.
 _FILLERS = IDENTIFIER | _vocabulary(
     "total in m s mi deg degrees dd coord coordinate point centroid wgs84 the near nearest closest "
-    "snapped osm hub"
+    "snapped osm hub graph agg"
 )
 # These add nothing to travel_time either, but Long Road is no longitude.
 _TRAVEL = _vocabulary("travel trip road drive driving walk walking network")
+_COMMON_WORDS = _vocabulary("time cost weight min hours")  # mostly not of trips, in a longer name
 
 
 @functools.lru_cache(maxsize=4096)
@@ -72,6 +73,13 @@ def means(name: str, vocabulary: frozenset[str]) -> bool:
     telling = words(name) & vocabulary
     fillers = _FILLERS if telling <= _MEASURES else _FILLERS | _TRAVEL
     return bool(telling) and words(name) <= vocabulary | fillers
+
+
+def may_be_length(name: str) -> bool:
+    """Whether the name has a length in it, as `car_minutes` has and `start_time` has not."""
+    found = words(name)
+    is_timed = "time" in found and not found.isdisjoint(_TRAVEL)
+    return means(name, LENGTH) or is_timed or not found.isdisjoint(LENGTH - _COMMON_WORDS)
 
 
 def is_usual(name: str) -> bool:

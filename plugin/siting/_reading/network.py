@@ -69,6 +69,12 @@ class Parts:
         mutual = self._largest("strong")
         return mutual if 2 * mutual.sum() > joined.sum() else joined
 
+    @property
+    def has_mainland(self) -> bool:
+        """Whether the main part is so large that the others are its islands, and not its peers."""
+        sizes = np.sort(self._sizes("weak")[1])
+        return bool(2 * self.main.sum() > sizes.sum() or self.main.sum() > 5 * sizes[-2:][0])
+
     @cached_property
     def leading_to_main(self) -> np.ndarray:
         if not self.directed or not self.main.any():
@@ -84,5 +90,10 @@ class Parts:
         return sparse.csr_array((np.ones(len(self.links)), ends), (self.n_nodes, self.n_nodes))
 
     def _largest(self, connection: str) -> np.ndarray:
+        labels, sizes = self._sizes(connection)
+        return (labels == sizes.argmax()) & self.linked
+
+    def _sizes(self, connection: str) -> tuple[np.ndarray, np.ndarray]:
+        """The part of each node, and how many linked nodes each part has."""
         labels = csgraph.connected_components(self._matrix, connection=connection)[1]
-        return (labels == np.bincount(labels, self.linked).argmax()) & self.linked
+        return labels, np.bincount(labels, self.linked)

@@ -140,13 +140,18 @@ def needed_properties(config: Config, *roles: str) -> dict[str, str]:
 
 def _note_unused_demand(table: Table, needed: dict[str, str], config: Config) -> None:
     bounds = [key for key in ("capacity", "min_load") if config.gives(key)]
-    demands = [name for name in table.names if names.means(name, names.DEMAND | {"weight", "need"})]
+    demands = [
+        name
+        for name in table.names
+        if names.words(name) & names.DEMAND or names.means(name, frozenset({"weight", "need"}))
+        if not names.is_key(name)
+    ]
     if (
         bounds
         and not config.demand_property
         and (unused := [n for n in demands if n not in needed])
     ):
         note(
-            f"{bounds[0]} counts every client as 1, although {table.title} has {a_few(unused)}. To "
+            f"{bounds[0]} counts every client as 1, despite {a_few(unused)} in {table.title}. To "
             "count that, give demand_property; to count clients, use max_size or min_size."
         )

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from siting._model import units
 from siting._model.units import METRES, MINUTES, SECONDS, Unit
+from siting._reading import names
 from siting._reading.column import Column
 
 _NUMBER = r"\d+(?:[.,]\d+)*"
@@ -24,7 +25,8 @@ def read_quantities(column: Column) -> tuple[np.ndarray, Unit]:
     texts = [" ".join(text.lower().split()) for text in distinct.text.to_pylist()]
     terms = [_terms(text) for text in texts]
     timed = [any(unit.measures == "time" for _, unit in cell) for cell in terms]
-    if any(timed):  # Beside 1h 5m, the m in 40m is no metre.
+    is_named_so = not names.words(column.name).isdisjoint({"time", "traveltime", "duration"})
+    if any(timed) or is_named_so:  # Beside 1h 5m, the m in 40m is no metre.
         terms = [_with_minutes(text, cell) for text, cell in zip(texts, terms, strict=True)]
     kinds = [unit.measures for cell in terms for _, unit in cell[:1]]
     base = SECONDS if 2 * kinds.count("time") >= len(kinds) else METRES

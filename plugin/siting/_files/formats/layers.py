@@ -35,6 +35,8 @@ def read(file: File) -> Table:
     limits.check_bytes(file.name, _size(file), limits.FILE_BYTES)
     with file.parsing("a layer that can be read"), warnings.catch_warnings(action="ignore"):
         layers = _layers(pyogrio, file)
+        if not layers:
+            raise InputError(f"{file.name} has no layers, and may be damaged. Save it again.")
         title = chosen_part(file, list(layers), "layer", file.part, lambda one: layers[one][2])
         path, layer, _ = layers[title]
         about = pyogrio.read_info(path, layer=layer, force_feature_count=True)

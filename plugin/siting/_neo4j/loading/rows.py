@@ -64,8 +64,15 @@ def prepare_load(runner: Runner, tables: Tables, config: Config, replacing: bool
     given = {one.nodes.role: one for one in (tables.clients, tables.facilities) if one}
     positions = _positions(given, tables, config)
     _rehearse(given, tables, config)
+
+    def beside_the_graph(size: int, tx: neo4j.Transaction) -> dict[str, Ends]:
+        reader = NodeReader(tx, config, size)
+        if tables.distances is not None:
+            _note_passed_by(given, tables, reader)
+        return _on_own_ids(given, tables, reader)
+
     on_own_ids = shrinking(
-        lambda size: runner.transact(partial(_on_own_ids, given, tables, config, size), write=False)
+        lambda size: runner.transact(partial(beside_the_graph, size), write=False)
     )
     places = {
         role: Rows(
@@ -127,11 +134,9 @@ def _rehearse(given: dict[str, Places], tables: Tables, config: Config) -> None:
             travel_over([links], config)
 
 
-def _on_own_ids(
-    given: dict[str, Places], tables: Tables, config: Config, size: int, tx: neo4j.Transaction
-) -> dict[str, Ends]:
+def _on_own_ids(given: dict[str, Places], tables: Tables, reader: NodeReader) -> dict[str, Ends]:
     """Places and their network may come in separate loads, so the rest is read from the graph."""
-    reader = NodeReader(tx, config, size)
+    config = reader.config
     if tables.roads:
         junctions: Junctions | None = tables.roads.junctions
         stored = {
@@ -149,6 +154,20 @@ def _on_own_ids(
         for role, places in given.items()
         if junctions and are_junctions(places, junctions, config, by_id_alone=True)
     }
+
+
+def _note_passed_by(given: dict[str, Places], tables: Tables, reader: NodeReader) -> None:
+    """Only beside their tables can distances be turned, or be matched by name or by order."""
+    config = reader.config
+    for role, key in ("client", "clients"), ("facility", "facilities"):
+        is_one_label = role not in given and config.facility_label == config.client_label
+        stored = None if role in tables.listed or is_one_label else _stored_places(reader, role)
+        if stored and (role not in given or positions_in(stored.ids, given[role].ids).max() < 0):
+            note(
+                f"The distances reach none of the {key} that the graph already has, such as "
+                f"{a_few(stored.nodes.ids[:3])}. If they are meant to, give that table as {key} "
+                "in the same load, so that the two can be matched."
+            )
 
 
 def _stored_places(reader: NodeReader, role: str) -> Places | None:

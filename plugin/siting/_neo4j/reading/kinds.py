@@ -10,7 +10,7 @@ from siting._neo4j.queries import query
 from siting._neo4j.reading.schema import TypeSample, contents, every_type, sample_of
 from siting._reading import names
 from siting._reading.lengths import holds_lengths, usual_length
-from siting._reading.links import is_one_way
+from siting._reading.links import is_one_way, note_unread_direction
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,9 @@ def chosen_kinds(tx: neo4j.Transaction, config: Config) -> list[Kind]:
 
     weights = {one.name: _weight(one, one.name in two_way, config) for one in samples}
     _require_one_measure(samples, weights)
+    for sample in samples:
+        if sample.leads_on and sample.name not in two_way:
+            note_unread_direction(sample.table, config)
     there = tx.run(query("read/property_names")).value()
     one_way = [name for name in there if is_one_way(name)]
     return [
@@ -76,10 +79,6 @@ def chosen_kinds(tx: neo4j.Transaction, config: Config) -> list[Kind]:
 def no_such_type(tx: neo4j.Transaction, name: str) -> str:
     others = [one for one in tx.run(query("read/types")).value() if one != name]
     return f"No relationship has the type {name!r}.{did_you_mean(name, others)}"
-
-
-def length_names(sample: TypeSample) -> list[str]:
-    return [one.name for one in sample.table.meaning(names.LENGTH) if holds_lengths(one)]
 
 
 def _samples(tx: neo4j.Transaction, given: tuple[str, ...], config: Config) -> list[TypeSample]:
@@ -117,7 +116,7 @@ def _weight(sample: TypeSample, is_two_way: bool, config: Config) -> str | None:
     table, asked = sample.table, config.weight_property
     if config.gives("weight_property") and (column := table.named(asked)):
         return column.label
-    if is_two_way and not length_names(sample):
+    if is_two_way and not any(map(holds_lengths, table.meaning(names.LENGTH))):
         return None
     is_open = not config.gives("weight_property") or (is_two_way and _is_plain(asked))
     column = usual_length(table, "weight_property") if is_open else None

@@ -8,13 +8,14 @@ import numpy as np
 from siting._model.config import Config
 from siting._model.errors import InputError, a_few
 from siting._model.notes import collecting, note
-from siting._neo4j.reading.kinds import Kind, chosen_kinds, length_names, no_such_type
+from siting._neo4j.reading.kinds import Kind, chosen_kinds, no_such_type
 from siting._neo4j.reading.links import LinkReader, Relationships, TornReadError
 from siting._neo4j.reading.nodes import NodeReader
 from siting._neo4j.reading.schema import contents, every_type
 from siting._neo4j.reading.sides import Side, as_sides, read_junctions
 from siting._reading.chains import chains, is_complete, note_shorter_routes
 from siting._reading.dataset import NETWORK_KEYS
+from siting._reading.lengths import possible_lengths
 from siting._reading.links import Links
 from siting._reading.measures import Measure
 from siting._reading.measures.edges import by_edges
@@ -117,15 +118,15 @@ class Measuring:
         unused = [
             sample
             for sample in every_type(self.reader.tx, self.config)
-            if length_names(sample)
+            if possible_lengths(sample.table)
             and (sample.leads_on or all(self.reader.touch(sample.name, keys) for keys in tried))
         ]
         if unused:
             note(
                 f"Trips are straight lines, although the relationships of type "
                 f"{a_few([one.name for one in unused])} have lengths, such as "
-                f"{length_names(unused[0])[0]!r}. To follow them give relationship_type and "
-                "distance='paths', or confirm this with distance='points'."
+                f"{possible_lengths(unused[0].table)[0]!r}. To follow them give "
+                "relationship_type and distance='paths', or confirm this with distance='points'."
             )
 
     def _network(self, found: list[Relationships], lengths: bool = True) -> Network:

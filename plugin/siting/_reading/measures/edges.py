@@ -33,6 +33,8 @@ def by_edges(network: Network, config: Config) -> Measure:
     if config.distance is None:
         for links in network.kinds:
             _note_repeats(links)
+    if not config.unreachable:
+        _note_zeros(trips, travel.links.source)
     return Measure(
         "edges",
         table,
@@ -41,6 +43,21 @@ def by_edges(network: Network, config: Config) -> Measure:
         n_links=sum(map(len, network.kinds)),
         placeholder=placeholder_among([trips.lengths]),
     )
+
+
+def _note_zeros(trips: Links, source: str) -> None:
+    """A client is 0 from one site at most, unless sites share a place or 0 fills the gaps."""
+    zeros = trips.lengths == 0
+    if 3 * zeros.sum() < len(trips):
+        return
+    width = int(trips.heads.max(initial=0)) + 1
+    pairs = np.unique(trips.tails[zeros].astype(np.int64) * width + trips.heads[zeros])
+    n_clients = int((np.bincount(pairs // width) > 1).sum())
+    if n_clients > 2 and 2 * n_clients > len(np.unique(trips.tails)) and not zeros.all():
+        note(
+            f"Most clients are 0 from several sites, by {source}. If 0 stands for no way, give "
+            "unreachable=0; if it is a real length, give unreachable='inf'."
+        )
 
 
 def _note_repeats(links: Links) -> None:
