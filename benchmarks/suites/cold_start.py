@@ -54,12 +54,15 @@ def first_run(bench: Bench) -> None:
         for name in filter(bench.wants, jobs):
             arguments = ["stats", "--json", *jobs[name].split()]
             runs = [_run(arguments, cache=Path(folder, name), folder=folder) for _ in range(2)]
-            (first, first_gap), (later, gap) = (
-                (seconds, json.loads(text)["gap"]) for seconds, text in runs
-            )
+            (first, first_gap), (later, gap) = ((seconds, _gap(text)) for seconds, text in runs)
             table.row(
                 name, percent(first_gap), first, percent(gap), later, met=first_gap <= gap + 0.01
             )
+
+
+def _gap(output: str) -> float:
+    plan = json.loads(output)
+    return plan["radius"] / plan["lower_bound"] - 1
 
 
 def _run(arguments: list[str], cache: Path, folder: str | None = None) -> tuple[float, str]:
