@@ -373,10 +373,17 @@ def test_roads_with_a_direction_that_is_not_read(graph, joined):
     )
 
 
-def test_straight_lines_beside_roads_with_an_unusual_length(graph, joined, cypher):
-    joined("ROAD", *CHAIN, weight="carMinutes")
+def test_a_stored_roundabout_is_one_way(graph, joined):
+    joined("ROAD", ("a", "b", 1), ("b", "c", 1), ("c", "a", 1), junction="roundabout")
+    joined("ROAD", ("c", "d", 0), oneway="no")
+    assert clean(graph.stats, **TOWNS, relationship_type="ROAD") == 2
+
+
+@pytest.mark.parametrize("name", ["carMinutes", "laenge"])
+def test_straight_lines_beside_roads_with_an_unusual_length(graph, joined, cypher, name):
+    joined("ROAD", *CHAIN, weight=name)
     cypher("MATCH (town:Town) SET town.location = point({x: 0, y: 0})")
-    assert "'carMinutes'" in noted("distance", "points", graph.stats, **TOWNS).notes[0]
+    assert repr(name) in noted("distance", "points", graph.stats, **TOWNS).notes[0]
 
 
 def test_distances_that_pass_by_the_places_of_an_earlier_load(graph, csv):

@@ -163,3 +163,52 @@ def test_a_file_that_is_cut_before_its_layer(tmp_path):
 def test_columns_can_be_named_for_a_network_that_comes_alone(csv, distance):
     keys = {"source_column": "p", "target_column": "q", "distance_column": "r"}
     assert clean(network=csv("p,q,r / a,b,4 / b,c,6"), distance=distance, **keys) == 6
+
+
+def test_amounts_under_any_name_beside_a_square_matrix(csv):
+    matrix = csv("town,A,B,C,Einwohner / A,0,5,9,1 / B,5,0,4,2 / C,9,4,0,1")
+    assert "'Einwohner' in table0.csv is taken for a site" in solved(distances=matrix).notes[0]
+    matrix = csv("town,A,B,C / A,0,5,9 / B,5,0,4 / C,9,4,0 / Kosten,70,80,60")
+    assert "'Kosten' in table1.csv is taken for a client" in solved(distances=matrix).notes[0]
+
+
+def test_whole_amounts_under_any_name_among_measured_trips(csv):
+    rows = " / ".join(f"c{at},{at + 1},{at}.4,{9 - at}.7" for at in range(8))
+    matrix = csv(f"area,n,North,South / {rows}")
+    assert "'n'" in noted("facilities", None, distances=matrix).notes[0]
+    sites = csv("name / North / South")
+    assert clean(distances=matrix, facilities=sites, skip_unknown=True) == 7.4
+
+
+def test_three_columns_of_numbers_may_be_pairs(csv):
+    trips = csv("i,j,d / 1,7,30 / 2,8,40")
+    assert opened(noted("client_column", "i", distances=trips)) == ["j"]
+    keys = {"client_column": "i", "facility_column": "j", "distance_column": "d"}
+    assert clean(distances=trips, k=2, **keys) == 40
+
+
+def test_sites_may_run_down_the_side(csv):
+    matrix = csv("clinic,a,b,c / North,1,9,2 / South,8,3,4")
+    assert noted("facility_column", "clinic", distances=matrix).radius == 4
+    assert clean(distances=matrix, facility_column="clinic") == 8
+
+
+def test_a_roundabout_is_one_way_without_saying_so(csv):
+    ring = "1,2,1,{0}roundabout / 2,3,1,{0}roundabout / 3,1,1,{0}roundabout"
+    places = {"clients": csv("name,node / a,2"), "facilities": csv("name,node / S,1")}
+    roads = csv("u,v,length,oneway,junction / " + ring.format(",") + " / 3,4,1,no,")
+    assert clean(network=roads, **places) == 2
+    roads = csv("u,v,length,junction / " + ring.format(""))
+    assert noted("direction", "to_facility", network=roads, **places).radius == 1
+
+
+def test_a_shapefile_that_has_lost_its_system(tmp_path):
+    path = tmp_path / "towns.shp"
+    layer("POINT (13 52)", "POINT (13 52.01)", id=["a", "b"]).to_crs(3857).to_file(path)
+    path.with_suffix(".prj").unlink()
+    assert noted("crs", "plane", clients=path).radius == pytest.approx(1808, abs=1)
+    assert clean(clients=path, crs="EPSG:3857") == pytest.approx(1113, abs=1)
+
+
+def test_degrees_with_the_latitude_first(csv):
+    noted("crs", "plane", clients=csv("name,x,y / a,35.6,139.7 / b,35.7,139.8"))

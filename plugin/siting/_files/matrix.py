@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from siting._files.margins import are_listed, side_columns, summary_rows
+from siting._files.matrix_doubts import note_odd_lines, note_other_layouts
 from siting._files.pairs import End, Pairs, ends_of, unclear_columns
 from siting._model.config import Config
 from siting._model.errors import InputError, a_few
@@ -47,7 +48,9 @@ def read_matrix(
     cells = replace(joined(columns), label="")
     lengths, unit = read_lengths(cells, ends_of(first, second), config, gaps=True)
     if not listed:
-        _note_outstanding_column(table, columns, lengths.reshape(len(heads), len(rows)))
+        note_odd_lines(table, rows, heads, lengths.reshape(len(heads), len(rows)))
+        if not start and not end:
+            note_other_layouts(table, rows, columns)
 
     by_site = not start and (bool(end) or names.means(rows.name, names.FACILITY))
     said = start or by_site or names.means(rows.name, names.CLIENT)
@@ -144,17 +147,3 @@ def _names_elsewhere(table: Table) -> Column | None:
             f"{(words[0] if chosen is first else first).name!r}. Say which with client_column."
         )
     return chosen
-
-
-def _note_outstanding_column(table: Table, columns: list[Column], by_site: np.ndarray) -> None:
-    """No site is far nearer than every other to every client, but a column of scores may be."""
-    if len(columns) < 3 or by_site.shape[1] < 8:
-        return
-    lowest = int(np.nan_to_num(by_site[:, 0], nan=np.inf).argmin())
-    others = np.fmin.reduce(np.delete(by_site[:, :1000], lowest, axis=0))
-    if (3 * by_site[lowest, :1000] < others).all():
-        note(
-            f"{columns[lowest].name!r} in {table.title} is taken for a site, although its numbers "
-            "are far below all the others. If it is none, remove it, or list the sites with "
-            "facilities."
-        )

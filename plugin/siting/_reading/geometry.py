@@ -19,6 +19,7 @@ class Geometry:
     system: str | None = None  # None where the data declares none
     geographic: bool = False  # the points are longitudes and latitudes in WGS84
     lines: np.ndarray | None = None  # Shapely's shapes, if any is a line
+    from_layer: bool = False  # a GIS drew them, so they had a system once
 
     @classmethod
     def declared(cls, points: np.ndarray, system: str | None) -> Self:

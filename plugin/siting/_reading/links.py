@@ -134,7 +134,7 @@ def read_links(
             way[table.require(name, name).numbers() < 0] = np.inf
         return _directed(links.plus(replace(links.turned(), lengths=returns)))
     if column := next((one for one in table.columns if is_one_way(one.name)), None):
-        ways = _ways(column, ends)
+        ways = np.where(column.empty() & _roundabouts(table), _FORWARD, _ways(column, ends))
         against = ways == _BACKWARD
         links = replace(
             links, tails=np.where(against, heads, tails), heads=np.where(against, tails, heads)
@@ -153,11 +153,20 @@ def note_unread_direction(table: Table, config: Config) -> None:
     """Columns such as `dir` have codes that differ from one source to the next."""
     if config.direction or any(is_one_way(name) or "reverse_" in name for name in table.names):
         return
-    if unread := [name for name in table.names if _OF_DIRECTION.search(names.squeezed(name))]:
+    unread = [name for name in table.names if _OF_DIRECTION.search(names.squeezed(name))]
+    if unread := unread + ["junction"] * bool(_roundabouts(table).any()):
         note(
             f"{a_few(unread)} in {table.title} may mark one-way streets, but is not read. Put "
             "yes, no or -1 in 'oneway', or say with direction how every link is followed."
         )
+
+
+def _roundabouts(table: Table) -> np.ndarray:
+    """OpenStreetMap leaves out `oneway` on a roundabout, where it goes without saying."""
+    column = table.named("junction")
+    if column is None:
+        return np.zeros(len(table), dtype=bool)
+    return column.cells.isin(["roundabout", "circular"]).to_numpy()
 
 
 def _part(lengths: np.ndarray, shares: np.ndarray | float) -> np.ndarray:

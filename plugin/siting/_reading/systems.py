@@ -114,10 +114,15 @@ def _with_doubts_noted(found: Positions, config: Config) -> Positions:
                 f"The coordinates of {whose} state no system, and are taken to be in "
                 f"{a_few([system])}. Confirm or correct that with crs."
             )
-        elif in_degrees:
+        elif in_degrees or _looks_like_degrees(replace(one, points=one.points[:, ::-1])):
             note(
                 "The coordinates look like degrees, but are measured on a flat plane. If they are "
                 "longitude and latitude, give crs='EPSG:4326'; if not, give crs='plane'."
+            )
+        elif one.from_layer and not declared:
+            note(
+                "A layer declares no coordinate system, as when a shapefile has lost its .prj, and "
+                "is measured flat in its own units. Name the system with crs, or give crs='plane'."
             )
     return settled
 

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,7 @@ def read(file: File) -> Table:
         geometry = None
         if shapes is not None:
             geometry = Geometry.of_shapes(shapely.from_wkb(shapes), system, name)
+            geometry = replace(geometry, from_layer=True)
     if is_unsaid:
         _decode_in_place([meta["fields"], *fields], file)
     labels = list(meta["fields"])

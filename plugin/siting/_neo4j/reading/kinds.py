@@ -60,6 +60,7 @@ def chosen_kinds(tx: neo4j.Transaction, config: Config) -> list[Kind]:
             note_unread_direction(sample.table, config)
     there = tx.run(query("read/property_names")).value()
     one_way = [name for name in there if is_one_way(name)]
+    one_way += ["junction"] if one_way and "junction" in there else []
     return [
         Kind(
             sample,

@@ -13,9 +13,10 @@ from siting._neo4j.reading.links import LinkReader, Relationships, TornReadError
 from siting._neo4j.reading.nodes import NodeReader
 from siting._neo4j.reading.schema import contents, every_type
 from siting._neo4j.reading.sides import Side, as_sides, read_junctions
+from siting._reading import names
 from siting._reading.chains import chains, is_complete, note_shorter_routes
 from siting._reading.dataset import NETWORK_KEYS
-from siting._reading.lengths import possible_lengths
+from siting._reading.lengths import holds_lengths, possible_lengths
 from siting._reading.links import Links
 from siting._reading.measures import Measure
 from siting._reading.measures.edges import by_edges
@@ -115,18 +116,24 @@ class Measuring:
             side.keys[:: 1 + len(side.keys) // _NODES_TRIED]
             for side in (self.clients, self.facilities)
         ]
-        unused = [
-            sample
-            for sample in every_type(self.reader.tx, self.config)
-            if possible_lengths(sample.table)
-            and (sample.leads_on or all(self.reader.touch(sample.name, keys) for keys in tried))
-        ]
+        unused = {}
+        for sample in every_type(self.reader.tx, self.config):
+            # A number under any name may be a length, if its links both chain and join the places.
+            named = possible_lengths(sample.table)
+            lengths = named or [
+                one.name
+                for one in sample.table.columns
+                if holds_lengths(one) and not names.is_key(one.name)
+            ]
+            joins = bool(lengths) and all(self.reader.touch(sample.name, keys) for keys in tried)
+            if (sample.leads_on and joins) or (named and (sample.leads_on or joins)):
+                unused[sample.name] = lengths[0]
         if unused:
             note(
-                f"Trips are straight lines, although the relationships of type "
-                f"{a_few([one.name for one in unused])} have lengths, such as "
-                f"{possible_lengths(unused[0].table)[0]!r}. To follow them give "
-                "relationship_type and distance='paths', or confirm this with distance='points'."
+                f"Trips are straight lines, although the relationships of type {a_few(unused)} "
+                f"may have lengths, such as {next(iter(unused.values()))!r}. To follow them give "
+                "relationship_type, weight_property and distance='paths', or confirm this with "
+                "distance='points'."
             )
 
     def _network(self, found: list[Relationships], lengths: bool = True) -> Network:

@@ -75,7 +75,7 @@ class Selection:
     def _nothing_found(self, tx: neo4j.Transaction, config: Config) -> str:
         if self.label is None:
             return f"{self.role}_query returns no nodes.{contents(tx, config)}"
-        labels = tx.run(query("read/labels")).value()
+        labels = [one for one in tx.run(query("read/labels")).value() if one != self.label]
         hint = did_you_mean(self.label, labels)
         known = f"The labels are {a_few(labels, 30)}. " if labels else ""
         return (
