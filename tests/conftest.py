@@ -1,7 +1,7 @@
 """Fixtures around a real Neo4j, which the tests start themselves.
 
-SITING_TEST_NEO4J picks its version. SITING_TEST_HOME names a folder where it stays running
-between test runs; its data is deleted before every test.
+Each of pytest's processes has its own. SITING_TEST_NEO4J picks its version. SITING_TEST_HOME names
+a folder where it stays running between test runs; its data is deleted before every test.
 """
 
 import itertools
@@ -63,7 +63,8 @@ def away_from_real_data(tmp_path_factory):
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     kept = os.environ.get("SITING_TEST_HOME")
-    server = RestartableServer(Path(kept) if kept else tmp_path_factory.mktemp("neo4j"))
+    worker = os.environ.get("PYTEST_XDIST_WORKER", "")
+    server = RestartableServer(Path(kept, worker) if kept else tmp_path_factory.mktemp("neo4j"))
     if not server.exists:
         (server.home / "conf").mkdir(parents=True, exist_ok=True)
         (server.home / "conf" / "neo4j.conf").write_text(SMALL_SERVER)

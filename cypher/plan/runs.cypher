@@ -5,5 +5,5 @@ RETURN run.runId AS run_id, run.name AS name,
        run.lowerBound AS lower_bound, run.k AS k, size(run.sites) AS clusters,
        size(run.outliers) AS outliers, run.relationships AS relationships,
        run.readMillis AS read_millis, run.computeMillis AS compute_millis,
-       run.writeMillis AS write_millis
+       run.writeMillis AS write_millis, run.unit AS unit
 ORDER BY run.writtenAt DESC

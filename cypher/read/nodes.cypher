@@ -1,5 +1,6 @@
 // A list per property. Unlike collect(), a comprehension keeps nulls, so the lists stay in step.
 MATCH (n) WHERE id(n) IN $keys
+WITH n ORDER BY id(n)  // A scan gives uncommitted nodes in any order.
 WITH collect(n) AS nodes
 WITH nodes, [n IN nodes | n[$point]] AS places
 WITH nodes, places, [p IN places | CASE WHEN p IS :: POINT THEN p END] AS points

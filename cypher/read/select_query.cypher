@@ -1,3 +1,4 @@
+{{options}}
 CALL () {
 {{text}}
 }

@@ -108,7 +108,7 @@ def test_the_unit_is_shown_wherever_a_distance_is(graph, cli, stored):
     written = cli("write", "-k", 1, "--unit", "laps")
     assert "Radius 3 laps" in written and "radius (laps)" in written
     cli("write", "-k", 2, "--unit", "laps", "--name", "two")
-    assert "3 laps" in cli("verify")
+    assert "3 laps" in cli("verify") and "laps" in cli("runs")
     assert "Radius 3 laps -> 0 laps" in cli("compare", "default", "two")
     assert "saved (laps)" in cli("sweep", "-k", "1..2", "--unit", "laps")
     assert "max_distance 1 laps" in cli(

@@ -152,7 +152,7 @@ def test_a_document_past_its_limit_is_refused_unread(tmp_path, monkeypatch, star
         (b"<kml>", "a KML file"),
         (b"<!DOCTYPE html>", "a web page"),
         (b"SQLite format 3\0" + bytes(100), "no GeoPackage"),
-        (gzip.compress(b"\x89PNG\r\n"), "an image"),
+        (gzip.compress(b"\x89PNG\r\n", mtime=0), "an image"),
         (b"<graphml><graph>", "damaged, or is not GraphML"),
         (b"\0\0\x27\x0a", "must lie beside it"),
     ],

@@ -127,7 +127,7 @@ def test_names_that_differ_only_in_case_are_pointed_out(saved):
         ("client,facility,distance,distance\na,b,1,2\n", "2 columns named 'distance'"),
         ("1,2,3\n4,5,6\n", "no header"),
         (bytes(range(256)) * 4, "not text|not a table"),
-        (gzip.compress(CLEAN.encode())[:-9], "damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged"),
         (b"PK\x03\x04 and no more", "damaged"),
         (b"PAR1 and no more", "damaged"),
         (b"\xd0\xcf\x11\xe0 and so on", "old or locked Excel"),

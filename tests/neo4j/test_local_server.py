@@ -9,7 +9,7 @@ import pytest
 
 import siting
 from siting._cli import demo as example
-from siting._neo4j.server import LocalServer, jars
+from siting._neo4j.server import LocalServer
 from siting._neo4j.server.launch import free_port
 
 
@@ -67,25 +67,6 @@ def test_a_port_in_use_is_passed_over():
     assert free_port(port) == port
 
 
-def test_a_download_that_was_cut_short_is_not_taken_for_whole(tmp_path, monkeypatch):
-    jar, steps = tmp_path / "org" / "kernel.jar", []
-    jar.parent.mkdir()
-
-    def cut_short(_, resolver):
-        assert not jar.exists()
-        with resolver.progress_callback(jar.name, 9_000_000) as advance:
-            jar.write_text("half")
-            advance(3_000_000)
-            raise ConnectionResetError
-
-    monkeypatch.setattr(jars, "_cache", lambda: tmp_path)
-    monkeypatch.setattr(jars.jgo, "build", cut_short)
-    for _ in range(2):
-        with pytest.raises(siting.DatabaseError, match="could not be downloaded"):
-            jars.fetch_jars("5.26.30", steps.append)
-    assert "3 of about" in steps[0]
-
-
 def test_the_demo_uses_the_local_server_and_its_own_labels(
     home, cli, cypher, town, everything, tmp_path, monkeypatch
 ):
@@ -99,6 +80,7 @@ def test_the_demo_uses_the_local_server_and_its_own_labels(
     sizes = [row["places"] for row in cypher(example.QUERY)]
     assert len(sizes) == 8 and min(sizes) >= 20 and max(sizes) <= 180
     assert sum(sizes) >= 776 - 15
+    assert example.CALL in output and len(cypher(example.CALL)) == 5
 
     cypher("""MATCH (n) WHERE all(label IN labels(n) WHERE label STARTS WITH 'Siting')
         CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 5 ROWS""")

@@ -1,4 +1,4 @@
-"""The modes on a graph, as Python, the command line, scripts and jobs all run them."""
+"""The modes on a graph, as Python, the command line, scripts, jobs and calls all run them."""
 
 import threading
 from dataclasses import replace
@@ -25,7 +25,7 @@ def solve(
     stop: threading.Event | None = None,
 ) -> Plan:
     """The plan that `write` would store."""
-    return _solve(runner, config, on_progress, stop)[0]
+    return solve_on_snapshot(runner, config, on_progress=on_progress, stop=stop)[0]
 
 
 def write(
@@ -44,7 +44,7 @@ def write(
             f"write_relationship_type {config.write_relationship_type!r} is also the type of the "
             "distances, so the next run would take the plan for them. Choose another."
         )
-    plan, snapshot = _solve(runner, config, on_progress, stop)
+    plan, snapshot = solve_on_snapshot(runner, config, on_progress=on_progress, stop=stop)
     if plan.interrupted or (stop and stop.is_set()):
         return replace(plan, interrupted=True)
     return write_plan(runner, plan, snapshot, fence)
@@ -55,12 +55,14 @@ def estimate(runner: Runner, config: Config) -> dict[str, Any]:
     return solving.estimate(read_dataset(runner, config).dataset, config)
 
 
-def _solve(
+def solve_on_snapshot(
     runner: Runner,
     config: Config,
-    on_progress: OnProgress | None,
-    stop: threading.Event | None,
+    *,
+    on_progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
 ) -> tuple[Plan, Snapshot]:
+    """The plan, and where its nodes are in the graph."""
     config.require_k()
     snapshot = read_dataset(runner, config)
     stored = find_plan(runner, config.name)

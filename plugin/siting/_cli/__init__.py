@@ -20,6 +20,7 @@ _COMMANDS = {
     "database": ("demo", "db", "load", "verify", "runs", "drop"),
     "scripting": ("run", "worker"),
     "setup": ("compile",),
+    "plugin": ("plugin",),
 }
 _MODULES = {name: module for module, names in _COMMANDS.items() for name in names}
 

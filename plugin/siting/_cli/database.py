@@ -1,18 +1,17 @@
 """The commands that run the local server, fill a database and look after its plans."""
 
-import contextlib
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import siting
-from siting._cli.logs import log_format, notes_taken
+from siting._cli.logs import notes_taken
 from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
 from siting._cli.output import print_json, print_notes, print_plan, print_table
-from siting._cli.progress import progress_display
+from siting._cli.progress import progress_display, steps
 from siting._model.config import Config, Sources
 from siting._model.config.keys import DataKeys
 from siting._model.errors import InputError, counted
@@ -39,7 +38,7 @@ def plan_name(command: Callable[..., None]) -> Callable[..., None]:
 def db() -> None:
     """Run a private Neo4j on this machine.
 
-    It needs no Docker and no Java, listens on loopback only and keeps its data between starts,
+    It needs no Docker and no Java, has the plugin and listens on loopback only. It keeps its data
     in the folder that SITING_HOME names or else in your data folder.
     """
 
@@ -88,7 +87,7 @@ def demo(report: Path) -> None:
 
     server = _started_server()
     with siting.connect(server.uri, server.auth, "neo4j") as graph:
-        with _steps() as on_step:
+        with steps() as on_step:
             on_step("Loading the places")
             click.echo(example.load(graph) + "\n")
         with progress_display() as on_progress:
@@ -100,6 +99,8 @@ def demo(report: Path) -> None:
     print_plan(plan)
     click.echo(f"\nThe map is in {page}")
     click.echo(f"\nTo see the plan in Neo4j, give this to `siting run`:\n\n{example.QUERY}")
+    click.echo("To solve inside the server, give this to `siting run --on-server` or any driver:")
+    click.echo(f"\n{example.CALL}")
     click.echo(f"The server is still running at {server.uri}; `siting db stop` stops it.")
 
 
@@ -116,7 +117,7 @@ def load(keys: dict[str, Any], replace: bool, as_json: bool) -> None:
 
     Nodes are matched by id, so loading again updates them and adds nothing twice.
     """
-    with notes_taken() as notes, siting.connect() as graph, _steps() as on_step:
+    with notes_taken() as notes, siting.connect() as graph, steps() as on_step:
         on_step("Loading")
         counts = graph.load(keys, replace=replace)
     if as_json:
@@ -168,6 +169,7 @@ def runs(name: str | None, flag: str | None, as_json: bool) -> None:
         table["written_at"] = table["written_at"].str.replace(r"\.\d+", "", regex=True)
         table["current"] = table["current"].map({True: "yes", False: ""})
         shown = ["written_at", "name", "current", "k", "status", "radius", "lower_bound"]
+        shown += ["unit"] if table["unit"].notna().any() else []
         print_table(table[[*shown, "outliers", "run_id"]])
 
 
@@ -204,7 +206,7 @@ def _server() -> "LocalServer":
 
 def _started_server(version: str | None = None, port: int | None = None) -> "LocalServer":
     server = _server()
-    with _steps() as on_step:
+    with steps() as on_step:
         server.start(version, port, on_step)
     return server
 
@@ -221,24 +223,3 @@ def _print_status(server: "LocalServer", as_json: bool, show_password: bool = Fa
     click.echo(f"The local server is {'running' if running else 'stopped'}.")
     click.echo("\n".join(f"  {name:<9}{value}" for name, value in facts.items()))
     return None
-
-
-@contextlib.contextmanager
-def _steps() -> Iterator[Callable[[str], None]]:
-    """Show what is going on: a live line on a terminal, and elsewhere a line for each step."""
-    if log_format():
-        yield lambda _: None
-    elif sys.stderr.isatty():
-        from rich.console import Console
-
-        with Console(stderr=True).status("") as line:
-            yield line.update
-    else:
-        shown = set()
-
-        def show(text: str) -> None:
-            if (step := text.partition(":")[0]) not in shown:
-                shown.add(step)
-                click.echo(f"{step} ...", err=True)
-
-        yield show

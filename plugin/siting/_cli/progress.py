@@ -1,12 +1,14 @@
-"""The line that shows a search going on, where a person is watching."""
+"""The line that shows work going on, where a person is watching."""
 
 from __future__ import annotations
 
 import contextlib
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
+
+import click
 
 from siting._cli.logs import log_format
 from siting._model.plan import readable
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @contextlib.contextmanager
-def progress_display() -> Iterator[OnProgress | None]:
+def progress_display(unit: str | None = None) -> Iterator[OnProgress | None]:
     """Give an `on_progress` that draws on standard error, or None if that is not a terminal."""
     if not sys.stderr.isatty() or log_format():
         yield None
@@ -25,6 +27,7 @@ def progress_display() -> Iterator[OnProgress | None]:
 
     from rich import progress
     from rich.console import Console
+    from rich.markup import escape
 
     with progress.Progress(
         progress.SpinnerColumn(),
@@ -36,14 +39,38 @@ def progress_display() -> Iterator[OnProgress | None]:
         refresh_per_second=5,
     ) as display:
         task = display.add_task("Reading the data", total=None)
-        yield lambda state: display.update(task, description=_describe(state))
+        yield lambda state: display.update(
+            task, description=_describe(state, unit and escape(unit))
+        )
 
 
-def _describe(state: Progress) -> str:
+def _describe(state: Progress, unit: str | None) -> str:
     if state.compiling:
         return "Compiling the solver for its first run [dim](this does not count towards the limit)"
-    bound = f"bound {readable(state.lower_bound)}"
+    bound = f"bound {readable(state.lower_bound, unit)}"
     if math.isinf(state.radius):
         return f"Looking for a first plan, {bound}"
     gap = f", gap {state.radius / state.lower_bound - 1:.1%}" if state.lower_bound > 0 else ""
-    return f"[bold]Radius {readable(state.radius)}[/], {bound}{gap} [dim](Ctrl-C takes this plan)"
+    radius = readable(state.radius, unit)
+    return f"[bold]Radius {radius}[/], {bound}{gap} [dim](Ctrl-C takes this plan)"
+
+
+@contextlib.contextmanager
+def steps() -> Iterator[Callable[[str], None]]:
+    """Show what is going on: a live line on a terminal, and elsewhere a line for each step."""
+    if log_format():
+        yield lambda _: None
+    elif sys.stderr.isatty():
+        from rich.console import Console
+
+        with Console(stderr=True).status("") as line:
+            yield line.update
+    else:
+        shown = set()
+
+        def show(text: str) -> None:
+            if (step := text.partition(":")[0]) not in shown:
+                shown.add(step)
+                click.echo(f"{step} ...", err=True)
+
+        yield show

@@ -1,4 +1,4 @@
-"""`siting run` and `siting worker`: the two ways in from Cypher."""
+"""`siting run` and `siting worker`: the ways in from Cypher that need no plugin."""
 
 import contextlib
 import json
@@ -32,8 +32,15 @@ from siting._model.errors import InputError
     type=click.File("rb"),
     help="A JSON map of parameters. --param overrides it.",
 )
+@click.option(
+    "--on-server",
+    is_flag=True,
+    help="Leave the calls to the server's plugin, so that they can stand anywhere in a statement.",
+)
 @json_option
-def run(script: BinaryIO, pairs: tuple[str, ...], file: BinaryIO | None, as_json: bool) -> None:
+def run(
+    script: BinaryIO, pairs: tuple[str, ...], file: BinaryIO | None, on_server: bool, as_json: bool
+) -> None:
     """Run a Cypher script that calls the siting procedures.
 
     They are siting.stream, stats, write and estimate. Other statements go to Neo4j unchanged, and
@@ -48,7 +55,7 @@ def run(script: BinaryIO, pairs: tuple[str, ...], file: BinaryIO | None, as_json
     source = decode(script.read())
     tables = []
     with siting.connect() as graph:
-        for table in script_results(graph._runner, source, parameters, progress_display):
+        for table in script_results(graph._runner, source, parameters, progress_display, on_server):
             if as_json:
                 tables.append(table.to_dict("records"))
             elif len(table.columns):

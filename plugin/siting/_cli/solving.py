@@ -75,7 +75,7 @@ def write(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
             "with `siting load`, or use `siting stats` or `siting stream`."
         )
     config.require_k()
-    with notes_taken(), progress_display() as on_progress, siting.connect() as graph:
+    with notes_taken(), progress_display(config.unit) as on_progress, siting.connect() as graph:
         plan = graph.write(on_progress=on_progress, **config.to_dict())
     _show(plan, as_json, report)
     if plan.run_id is None:
@@ -114,7 +114,7 @@ def _estimate(keys: dict[str, Any]) -> dict[str, Any]:
 def _solve(keys: dict[str, Any]) -> Plan:
     sources, config = split_sources(keys)
     config.require_k()
-    with progress_display() as on_progress:
+    with progress_display(config.unit) as on_progress:
         if sources.given:
             return siting.solve(on_progress=on_progress, **keys)
         with siting.connect() as graph:

@@ -94,7 +94,7 @@ def sweep(
     keys |= {name: value for name, value in ranges.items() if value is not None}
     fixed, swept = split_ranges(keys)
     sources, config = split_sources(fixed)
-    with notes_taken(), progress_display() as on_progress:
+    with notes_taken(), progress_display(config.unit) as on_progress:
         if sources.given:
             result = siting.sweep(on_progress=on_progress, **keys)
         else:

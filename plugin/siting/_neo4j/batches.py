@@ -9,19 +9,23 @@ import neo4j
 import numpy as np
 
 from siting._neo4j.queries import query
-from siting._neo4j.runner import TooLargeError
+from siting._neo4j.runner import Runner, TooLargeError
 
 T = TypeVar("T")
 
 log = logging.getLogger(__name__)
 
 SIZES = (50_000, 10_000, 2_000, 400, 50)
+CALLERS_SIZE = 10_000  # A failure would end the caller's transaction, so there is no second try.
 ROWS_PER_COMMIT = 10_000  # A row costs the server half as much again in a larger transaction.
+BYTES_PER_BATCH = 2**20  # The driver gives a message 30 s to go out, even on a slow link.
 KEYS_PER_ROW = 10  # A bare key needs about a tenth of a row's memory.
 
 
-def shrinking(work: Callable[[int], T]) -> T:
+def shrinking(work: Callable[[int], T], runner: Runner | None = None) -> T:
     """Call `work` with ever smaller batch sizes until the server has the memory for it."""
+    if runner and runner.is_callers:
+        return work(CALLERS_SIZE)
     for size in SIZES[:-1]:
         try:
             return work(size)

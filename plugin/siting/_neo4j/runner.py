@@ -5,7 +5,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 import neo4j
@@ -20,6 +20,8 @@ log = logging.getLogger(__name__)
 RECONNECT_SECONDS = 120.0
 """How long a server that has answered before is waited for: enough for a restart."""
 
+_MOST_FRESH_STARTS = 20  # Work that fails at the same point every time must end.
+_MOST_READERS_TRIED = 16
 _SHUTTING_DOWN = ("TransactionStartFailed", "TransactionCommitFailed")
 _TERMINATED = ("Transaction.Terminated", "Transaction.LockClientStopped")
 
@@ -35,12 +37,14 @@ class OvertakenError(DatabaseError):
 class Runner:
     """Runs queries on one database."""
 
+    is_callers = False  # whether all its transactions are really one, that of a procedure's caller
+
     def __init__(self, driver: neo4j.Driver, database: str | None = None) -> None:
         self._driver = driver
         self._database = database
         # On a cluster, this makes each transaction see the ones before it.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
-        self._has_answered = False
+        self._answers = 0  # how many transactions the server has begun
         self.metadata: dict[str, Any] | None = None
         self.stop = threading.Event()
 
@@ -65,10 +69,23 @@ class Runner:
         """Run `work` in a transaction, again if need be: also when a commit's answer was lost."""
 
         def attempt() -> T:
+            if not write:
+                self._catch_up()
             with self.transaction(write) as tx:
                 return work(tx)
 
         return self.persist(attempt)
+
+    def on_any_server(self, text: str, /, **parameters: Any) -> None:
+        """Run a query on one member of a cluster after another, until it gives a row.
+
+        The driver picks the least busy reader, so keeping each session open leads it to the rest.
+        """
+        readers = _MOST_READERS_TRIED if self._is_routed else 0
+        with ExitStack() as sessions:
+            for write in (True, *[False] * readers):
+                if list(sessions.enter_context(self.transaction(write)).run(text, parameters)):
+                    return
 
     def persist(self, attempt: Callable[[], T]) -> T:
         """Repeat `attempt` through deadlocks, dropped connections and restarts of the server.
@@ -76,11 +93,14 @@ class Runner:
         The driver's own retries would give up on a lost commit, and would repeat a transaction
         that is too large without making it smaller.
         """
-        pause, deadline = 0.05, None
+        pause, deadline, fresh_starts = 0.05, None, 0
         while True:
+            answers = self._answers
             try:
                 return attempt()
             except DatabaseError as error:
+                if deadline and self._answers > answers and fresh_starts < _MOST_FRESH_STARTS:
+                    deadline, fresh_starts = None, fresh_starts + 1  # That outage was over.
                 deadline = deadline or time.monotonic() + RECONNECT_SECONDS
                 if not self._worth_repeating(error) or time.monotonic() > deadline:
                     raise
@@ -96,7 +116,7 @@ class Runner:
             self.session(default_access_mode=mode) as session,
             session.begin_transaction(metadata=self.metadata) as tx,
         ):
-            self._has_answered = True
+            self._answers += 1
             yield tx
 
     @contextmanager
@@ -111,10 +131,23 @@ class Runner:
             with self._driver.session(**usual | options) as session:
                 yield session
         except (exceptions.Neo4jError, exceptions.DriverError) as error:
-            raise _translated(error) from error
+            raise translated(error) from error
+
+    @property
+    def _is_routed(self) -> bool:
+        return not self.is_callers and isinstance(self._driver, neo4j.Neo4jDriver)
+
+    def _catch_up(self) -> None:
+        """Get the leader's bookmark, so that a follower shows what others have committed."""
+        if self._is_routed:
+            try:
+                with self.transaction() as tx:
+                    tx.run("RETURN 1").consume()
+            except DatabaseError as error:  # A database without a leader can still be read.
+                log.info("Reading without the leader's bookmark: %s", error)
 
     def _worth_repeating(self, error: DatabaseError) -> bool:
-        if self.stop.is_set() or not self._has_answered:
+        if self.stop.is_set() or not self._answers:
             return False
         # A shutdown terminates transactions too, but one that a person ended must stay ended.
         return may_pass(error) and not (code_of(error).endswith(_TERMINATED) and self._is_up())
@@ -149,10 +182,15 @@ def is_forbidden(error: DatabaseError) -> bool:
     return any(word in code_of(error) for word in ("Forbidden", "ReadOnly", "AccessMode"))
 
 
-def _translated(error: exceptions.Neo4jError | exceptions.DriverError) -> DatabaseError:
+def translated(error: exceptions.Neo4jError | exceptions.DriverError) -> DatabaseError:
     if isinstance(error, exceptions.AuthError):
         return DatabaseError(
             "Neo4j refused the user name or password. Check NEO4J_USERNAME and NEO4J_PASSWORD."
+        )
+    if isinstance(error, exceptions.BrokenRecordError):
+        return DatabaseError(
+            f"Neo4j sent a value that Python cannot hold: {error.__cause__ or error}. Convert it "
+            "in Cypher, as with toString()."
         )
     if isinstance(error, exceptions.DriverError):
         reason = str(error).partition("\n")[0].rstrip(":.")

@@ -18,6 +18,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
+_OPTIONS = re.compile(r"(?:\s|//.*\n)*(CYPHER\b(?:\s+\d+\b)?(?:\s+\w+\s*=\s*\w+)*)", re.IGNORECASE)
 _UNCLOSED = {"'": "string", '"': "string", "`": "quoted name", "/*": "comment"}
 _NESTING = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 
@@ -60,6 +61,12 @@ def tokenize(source: str) -> Iterator[Token]:
         if kind != "blank":
             yield Token(kind, text, match.start(), line)
         line += text.count("\n")
+
+
+def split_options(source: str) -> tuple[str, str]:
+    """A start such as `CYPHER 25`, which only a whole query can have, and the rest."""
+    found = _OPTIONS.match(source)
+    return (found[1], source[found.end() :]) if found else ("", source)
 
 
 def outermost(tokens: Sequence[Token]) -> Iterator[int]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from siting._calls.jobs.vetting import forbidden_text
+from siting._calls.vetting import forbidden_text
 
 FILE = "'file:///clients.csv'"  # in the import folder of the test's own server, if anywhere
 

@@ -19,6 +19,13 @@ OSLO = {"timezone": "Europe/Oslo"}
         # Summer time begins, and ends, on these nights.
         ({"cron": "0 3 * * *", **OSLO}, "2030-03-30T12:00Z", "2030-03-31T01:00Z"),
         ({"cron": "0 3 * * *", **OSLO}, "2030-10-26T12:00Z", "2030-10-27T02:00Z"),
+        # The hour that comes twice has one run, and the one that is skipped has one too.
+        ({"cron": "30 2 * * *", **OSLO}, "2027-10-30T12:00Z", "2027-10-31T00:30Z"),
+        ({"cron": "30 2 * * *", **OSLO}, "2027-10-31T00:31Z", "2027-11-01T01:30Z"),
+        ({"cron": "30 2 * * *", **OSLO}, "2027-10-31T01:10Z", "2027-11-01T01:30Z"),
+        ({"cron": "30 2 * * *", **OSLO}, "2027-03-27T12:00Z", "2027-03-28T01:30Z"),
+        ({"cron": "30 2 * * *", **OSLO}, "2027-03-28T01:31Z", "2027-03-29T00:30Z"),
+        ({"cron": "30 * * * *", **OSLO}, "2027-10-31T00:31Z", "2027-10-31T01:30Z"),
     ],
 )
 def test_the_next_run(job, now, expected):

@@ -1,15 +1,14 @@
 """What a job node asks for. Whoever made the node is not trusted."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from neo4j.time import DateTime
 
-from siting._calls.jobs.vetting import vet_query
-from siting._model.config import Config, Sources, snake_case
-from siting._model.errors import InputError, a_few, did_you_mean
+from siting._calls.vetting import vetted_config
+from siting._model.config import Config
+from siting._model.errors import InputError, a_few
 
 MODES = ("write", "stats", "estimate")
 STATUSES = ("queued", "scheduled", "running", "done", "failed", "cancelled")
@@ -33,10 +32,8 @@ def read_job(properties: Mapping[str, Any]) -> Job:
     """Check a node's properties, and raise InputError for all that a job may not ask."""
     _check_controls(properties)
     own = (*_CONTROLS, *_STATE, *OUTCOME)
-    config = _config({name: value for name, value in properties.items() if name not in own})
-    for key in ("client_query", "facility_query"):
-        if text := getattr(config, key):
-            vet_query(key, text)
+    keys = {name: value for name, value in properties.items() if name not in own}
+    config = vetted_config(keys, "job", _CONTROLS, " Put remarks in 'note'.")
     job = Job(properties.get("mode", "write"), config)
     if job.mode != "estimate":
         config.require_k()
@@ -60,19 +57,3 @@ def _check_controls(properties: Mapping[str, Any]) -> None:
     for name, (is_valid, expected) in checks.items():
         if name in properties and not is_valid(properties[name]):
             raise InputError(f"{name} must be {expected}, not {a_few([properties[name]])}.")
-
-
-def _config(keys: Mapping[str, Any]) -> Config:
-    known, outside = Config.keys(), {"scheduler", *Sources.keys()}
-    for name in keys:
-        if snake_case(name) in outside:
-            raise InputError(
-                f"A job cannot have {name}: it gets no files and no addresses. "
-                "Remove it, or run this plan with `siting write`."
-            )
-        if snake_case(name) not in known:
-            hint = did_you_mean(name, [*known, *_CONTROLS]) or " Put remarks in 'note'."
-            raise InputError(f"Unknown key {name!r}.{hint}")
-    config = Config.parse(keys)
-    cores = os.cpu_count() or 1
-    return config.replace(concurrency=cores) if (config.concurrency or 0) > cores else config

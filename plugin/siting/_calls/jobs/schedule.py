@@ -19,13 +19,25 @@ def next_run(properties: Mapping[str, Any], now: datetime) -> datetime | None:
     # Schedulers disagree on what a sixth field is, so none is taken.
     if isinstance(cron, str) and (len(cron.split()) == 5 or cron.startswith("@")):
         try:
-            return croniter(cron, local).get_next(datetime).astimezone(UTC)
+            return _next_time(cron, local)
         except ValueError:
             pass
     raise InputError(
         f"cron must name a time that comes, in five fields (minute, hour, day, month, weekday) "
         f"such as '0 3 * * *', or as '@daily' and the like; not {a_few([cron])}."
     )
+
+
+def _next_time(cron: str, now: datetime) -> datetime:
+    """A time of day comes once a day, also when the clocks change. A job for every hour runs on."""
+    if croniter.expand(cron)[0][1] == ["*"]:
+        return croniter(cron, now).get_next(datetime).astimezone(UTC)
+    on_the_clock = croniter(cron, now.replace(tzinfo=None))
+    while True:
+        # This takes the first of two equal times, and moves a skipped one on by the hour.
+        due = on_the_clock.get_next(datetime).replace(tzinfo=now.tzinfo, fold=0).astimezone(UTC)
+        if due > now:
+            return due
 
 
 def _zone(name: object) -> ZoneInfo:

@@ -97,8 +97,7 @@ class _Supervisor:
             return
         self._execution.halt.set()
         try:  # the job's thread may be waiting for a long query
-            with self._queue.runner.session() as session:
-                session.run(query("jobs/terminate"), claim=self._claim.token).consume()
+            self._queue.runner.on_any_server(query("jobs/terminate"), claim=self._claim.token)
         except DatabaseError as error:
             log.warning("query not ended", extra=self._names | {"error": str(error)})
 

@@ -24,10 +24,14 @@ def run_script(
 
 
 def script_results(
-    runner: Runner, source: str, parameters: Mapping[str, Any], display: Display = nullcontext
+    runner: Runner,
+    source: str,
+    parameters: Mapping[str, Any],
+    display: Display = nullcontext,
+    on_server: bool = False,
 ) -> Iterator[pd.DataFrame]:
     """Check the whole script, then run it a statement at a time, up to the first error."""
-    steps = parse_script(source, parameters)
+    steps = parse_script(source, parameters, on_server)
     return ScriptRun(runner, parameters, display).results(steps)
 
 

@@ -1,10 +1,9 @@
 """Reading `CALL siting.<procedure>(<map>) [YIELD <columns>] [<any Cypher>]`."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from siting._calls.script.procedures import COLUMNS
+from siting._calls.procedures import COLUMNS, camel_case
 from siting._calls.script.statements import Fragment
 from siting._model.config import snake_case
 from siting._model.errors import InputError, did_you_mean
@@ -32,7 +31,8 @@ def parse_call(statement: Fragment) -> Call | None:
         raise InputError(
             f"Line {line}: a siting procedure must be the first clause of its statement, and the "
             "only one there. End what comes before it with a semicolon, or move that into the "
-            "argument, as in {k: COUNT { (:Depot) }}."
+            "argument, as in {k: COUNT { (:Depot) }}. If the server has the plugin, `siting run "
+            "--on-server` runs it as it is."
         )
     name, end = dotted_name(statement.tokens, 1)
     procedure = name.removeprefix("siting.")
@@ -76,7 +76,7 @@ def _split_yield(procedure: str, rest: Fragment) -> tuple[dict[str, str], Fragme
         spelling, rest = _name_after_first(rest)
         variable, rest = _name_after_first(rest) if rest.starts_with("AS") else (spelling, rest)
         if snake_case(spelling) not in COLUMNS[procedure]:
-            known = [_camel_case(column) for column in COLUMNS[procedure]]
+            known = [camel_case(column) for column in COLUMNS[procedure]]
             raise InputError(
                 f"Line {line}: siting.{procedure} has no column {spelling!r}."
                 f"{did_you_mean(spelling, known)} It yields {', '.join(known)}."
@@ -98,10 +98,7 @@ def _every_column(procedure: str, tail: Fragment) -> dict[str, str]:
     used = {token.name for token in tail.tokens if token.is_name}
     variables: dict[str, str] = {}
     for column in COLUMNS[procedure]:
-        spellings = [name for name in (_camel_case(column), column) if name in used]
-        variables |= dict.fromkeys(spellings or [_camel_case(column)], column)
+        spellings = [name for name in (camel_case(column), column) if name in used]
+        is_on_request = (procedure, column) == ("stream", "notes")  # It repeats on every row.
+        variables |= dict.fromkeys(spellings or [camel_case(column)] * (not is_on_request), column)
     return variables
-
-
-def _camel_case(name: str) -> str:
-    return re.sub(r"_(.)", lambda match: match[1].upper(), name)

@@ -21,14 +21,19 @@ class Step:
     action: Call | Param | None  # None: the statement goes to Neo4j as it is
 
 
-def parse_script(source: str, parameters: Iterable[str] = ()) -> list[Step]:
-    """The steps of a script that is given the named parameters."""
+def parse_script(
+    source: str, parameters: Iterable[str] = (), on_server: bool = False
+) -> list[Step]:
+    """The steps of a script that is given the named parameters. `on_server` parses no calls."""
     known, steps = set(parameters), []
     for statement in split_statements(source):
         _require_parameters(statement, known)
-        action = _parse_param(statement) if statement.starts_with(":") else parse_call(statement)
-        if isinstance(action, Param):
+        action: Call | Param | None = None
+        if statement.starts_with(":"):
+            action = _parse_param(statement)
             known.update(action.expressions)
+        elif not on_server:
+            action = parse_call(statement)
         steps.append(Step(statement, action))
     return steps
 

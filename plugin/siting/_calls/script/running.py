@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 from neo4j.graph import Node, Path, Relationship
 
+from siting._calls.procedures import rows_of
 from siting._calls.script.calls import Call
 from siting._calls.script.parsing import Param, Step
-from siting._calls.script.procedures import rows_of
 from siting._calls.script.statements import Fragment
 from siting._model.config import Config
 from siting._model.errors import DatabaseError, InputError, SitingError
@@ -62,7 +62,7 @@ class ScriptRun:
         if call.tail:  # a mistake in it must cost neither the solve nor the stored plan
             self._send(f"EXPLAIN {tail}", call.tail, sitingRows=[])
         with self._display() as on_progress:
-            found = rows_of(call.procedure, self._runner, config, on_progress)
+            found = rows_of(call.procedure, self._runner, config, on_progress=on_progress)
         rows = [[row[column] for column in call.variables.values()] for row in found]
         if not call.tail:
             return _table(rows, list(call.variables))

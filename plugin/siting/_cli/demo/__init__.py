@@ -30,6 +30,15 @@ RETURN site.id AS site, count(*) AS places, round(max(trip.distance)) AS longest
 ORDER BY places DESC;
 """
 
+CALL = """\
+MATCH (place:SitingDemoPlace) WHERE place.population > 10000
+WITH collect(place) AS towns
+CALL siting.stream({clients: towns, facilityLabel: 'SitingDemoSite', k: 5,
+                    relationshipType: 'SITING_DEMO_DISTANCE'})
+YIELD clientNode, facilityNode, distance
+RETURN facilityNode.id AS site, sum(clientNode.population) AS people, max(distance) AS longest_trip;
+"""
+
 
 def load(graph: Graph) -> str:
     """Load the places, the candidate sites and their distances; return the problem in words."""

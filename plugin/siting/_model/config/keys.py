@@ -2,7 +2,8 @@
 # ruff: noqa: RUF009  (key() makes a dataclass field)
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from siting._model.config import values as v
@@ -203,6 +204,9 @@ GROUP_RULES = (
 @dataclass(frozen=True, kw_only=True)
 class Config(SearchKeys, ProblemKeys, DataKeys):
     """One run's keys. Make one with `Config.parse`, and a what-if with `replace`."""
+
+    # No key: the internal ids of the nodes that a call inside the server listed, by role.
+    listed: Mapping[str, tuple[int, ...]] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name in ("min_size", "max_size"):

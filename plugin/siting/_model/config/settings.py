@@ -79,7 +79,9 @@ class Settings:
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some keys changed. None puts a key back to its default."""
-        return self.parse(self.to_dict() | canonical(changes, self.keys()))
+        changed = self.parse(self.to_dict() | canonical(changes, self.keys()))
+        names = (*self.keys(), "spelled_out")
+        return dataclasses.replace(self, **{name: getattr(changed, name) for name in names})
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that are given, as plain values that `parse` reads back."""

@@ -10,11 +10,17 @@ import numpy as np
 from siting._model.config import Config
 from siting._model.dataset import objects
 from siting._model.errors import DatabaseError, InputError
-from siting._neo4j.batches import ROWS_PER_COMMIT, shrinking, slices
+from siting._neo4j.batches import (
+    BYTES_PER_BATCH,
+    ROWS_PER_COMMIT,
+    shrinking,
+    slices,
+    slices_by_weight,
+)
 from siting._neo4j.loading.links import LinkLoader
 from siting._neo4j.loading.matching import JUNCTION, Ends, Matcher
 from siting._neo4j.loading.rows import Load, Rows
-from siting._neo4j.loading.values import storable
+from siting._neo4j.loading.values import size_in_bytes, storable
 from siting._neo4j.plans.locks import ensure_constraints, ensure_unique, turn
 from siting._neo4j.queries import query, quote
 from siting._neo4j.runner import Runner, code_of
@@ -89,12 +95,14 @@ class _Loader:
         text = self._query("load/nodes", ends)
         for part in slices(len(ends.ids), self.matcher.size):
             ids = ends.ids[part].tolist()
-            properties: list[dict[str, Any]] = [{} for _ in ids]
+            rows: list[dict[str, Any]] = [{} for _ in ids]
             for name, column in columns.items():
-                for row, value in zip(properties, objects(column[part]), strict=True):
+                for row, value in zip(rows, objects(column[part]), strict=True):
                     if value is not None or not skip_empty:
                         row[name] = storable(value)
-            self.matcher.runner.write(text, ids=ids, properties=properties)
+            sizes = np.array(list(map(size_in_bytes, ids))) + [size_in_bytes(row) for row in rows]
+            for batch in slices_by_weight(sizes, BYTES_PER_BATCH):
+                self.matcher.runner.write(text, ids=ids[batch], properties=rows[batch])
 
     def _for_each(self, path: str, ends: Ends) -> None:
         for part in slices(len(ends.ids), self.matcher.size):

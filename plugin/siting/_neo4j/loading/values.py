@@ -3,11 +3,12 @@
 import json
 import re
 from collections.abc import Mapping
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
+import pytz
 from neo4j.spatial import CartesianPoint, Point, WGS84Point
 
 
@@ -39,10 +40,36 @@ def storable(value: Any) -> Any:
         return float(value)
     if isinstance(value, list | tuple | set | frozenset):
         kinds = set(map(type, value))
+        if kinds == {int} and any(isinstance(storable(one), str) for one in value):
+            return list(map(str, value))
         if kinds <= {int, float} or kinds in ({str}, {bool}):
             return list(map(float, value)) if len(kinds) > 1 else list(value)
         return json.dumps(list(value), default=str)
     if isinstance(value, Mapping):
         return json.dumps(value, default=str)
+    if isinstance(value, time | datetime) and value.tzinfo:
+        return _with_its_zone(value)
     plain = isinstance(value, str | float | bytes | date | time | timedelta | None)
     return value if plain else str(value)
+
+
+def size_in_bytes(value: Any) -> int:
+    """About what a stored value, or a map of them, takes to send."""
+    if isinstance(value, str):
+        return 4 + (len(value) if value.isascii() else 3 * len(value))
+    if isinstance(value, dict):
+        return sum(len(name) + size_in_bytes(item) for name, item in value.items())
+    if isinstance(value, list | Point):
+        return 4 + sum(map(size_in_bytes, value))
+    return len(value) if isinstance(value, bytes) else 9
+
+
+def _with_its_zone(value: time | datetime) -> Any:
+    """The driver takes few kinds of zone. A time of day in a named one becomes text."""
+    offset = value.utcoffset()
+    if offset is None:
+        return f"{value.isoformat()}[{value.tzinfo}]"
+    if isinstance(value, time):
+        return value.replace(tzinfo=pytz.FixedOffset(offset // timedelta(minutes=1)))
+    is_named = hasattr(value.tzinfo, "key") or hasattr(value.tzinfo, "zone")
+    return value if is_named else value.astimezone(timezone(offset))

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
@@ -15,6 +16,8 @@ from siting._neo4j.reading.snapshot import Snapshot
 
 FORMAT = 1
 """Rises only if an older release would misread the result. New properties leave it as it is."""
+
+_LISTS = {"client": "listedClients", "facility": "listedFacilities"}
 
 
 def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
@@ -45,6 +48,11 @@ def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
         "notes": plan.notes,
         "clientIdProperty": id_properties["client"],
         "facilityIdProperty": id_properties["facility"],
+        **{
+            name: list(config.listed[role])
+            for role, name in _LISTS.items()
+            if role in config.listed
+        },
         "status": plan.status,
         "radius": float(plan.radius),
         "cost": float(plan.cost),
@@ -106,7 +114,8 @@ def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame) -> Plan:
 
 
 def config_of(run: Mapping[str, Any]) -> Config:
-    return Config.parse(json.loads(run["config"]))
+    listed = {role: tuple(run[name]) for role, name in _LISTS.items() if name in run}
+    return replace(Config.parse(json.loads(run["config"])), listed=listed)
 
 
 def config_as_read(run: Mapping[str, Any]) -> Config:

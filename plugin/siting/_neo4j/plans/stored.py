@@ -55,7 +55,7 @@ def find_plan(runner: Runner, name: str) -> Stored | None:
 
     def read(size: int) -> Stored | None:
         stored = unlocked(size)
-        if stored is None or stored.is_whole:
+        if stored is None or stored.is_whole or runner.is_callers:  # A call only starts from it.
             return stored
         # Either a writer is at work or the graph has lost part of the plan: the lock tells which.
         try:
@@ -65,7 +65,7 @@ def find_plan(runner: Runner, name: str) -> Stored | None:
                 raise
         return _settled(partial(unlocked, size), stored)
 
-    stored = shrinking(read)
+    stored = shrinking(read, runner)
     return stored if stored and stored.run else None
 
 

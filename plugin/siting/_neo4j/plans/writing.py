@@ -5,6 +5,7 @@ lock whether an earlier one was stored after all, and clears what that one left.
 """
 
 import logging
+import math
 import time
 import uuid
 from collections.abc import Callable, Iterator
@@ -16,12 +17,13 @@ import neo4j
 from siting._model.errors import DatabaseError
 from siting._model.plan import Plan, context_of
 from siting._neo4j import batches
-from siting._neo4j.batches import commits, one, shrinking
+from siting._neo4j.batches import commits, one, shrinking, slices
 from siting._neo4j.plans.assignments import Assignments
 from siting._neo4j.plans.clearing import clear_leftovers, delete_assignments
 from siting._neo4j.plans.locks import ensure_constraints, locked, turn
 from siting._neo4j.plans.run_node import run_properties
 from siting._neo4j.plans.stored import assignment_keys, selection_of
+from siting._neo4j.plugin.transaction import CallersRunner
 from siting._neo4j.queries import query
 from siting._neo4j.reading.snapshot import Snapshot
 from siting._neo4j.runner import OvertakenError, Runner, code_of, may_pass
@@ -34,7 +36,10 @@ Fence = Callable[[neo4j.Transaction, str], None]
 
 def write_plan(runner: Runner, plan: Plan, snapshot: Snapshot, fence: Fence | None = None) -> Plan:
     """Store a plan that was made from `snapshot`, and return it with its run id."""
-    return _Writer(runner, plan, snapshot, fence).write()
+    writer = _Writer(runner, plan, snapshot, fence)
+    if isinstance(runner, CallersRunner):
+        return writer.write_for_the_caller(runner.constraint_names())
+    return writer.write()
 
 
 class _Writer:
@@ -62,6 +67,22 @@ class _Writer:
         log.info("plan written", extra=details | {"relationships": len(self._rows)})
         return plan
 
+    def write_for_the_caller(self, constraints: list[str]) -> Plan:
+        """All in the caller's transaction, which can neither change the schema nor be staged.
+
+        It takes no turn: a writer that held the turn could be waiting for one of the caller's locks
+        in another transaction, and Neo4j would see no deadlock.
+        """
+        size, run_id = batches.CALLERS_SIZE, str(uuid.uuid4())
+        if "siting_plan" not in constraints:
+            firsts = [
+                int(side.keys[0]) for side in (self._snapshot.clients, self._snapshot.facilities)
+            ]
+            self._runner.write(query("plan/lock_without_constraints"), name=self._name, keys=firsts)
+        self._replace_at_once(run_id, size, at_most=math.inf)
+        clear_leftovers(self._runner, self._name, size)
+        return self._as_run(run_id)
+
     def _attempt(self, size: int) -> None:
         with turn(self._runner, self._name):
             self._stored = self._stored or self._stored_attempt()
@@ -71,7 +92,8 @@ class _Writer:
             run_id = str(uuid.uuid4())
             self._attempted.append(run_id)
             with self._tidy_on_failure(size):
-                if not self._replace_at_once(run_id, size):
+                at_most = size if size == batches.SIZES[0] else -1  # Else memory is short.
+                if not self._replace_at_once(run_id, size, at_most):
                     self._stage_and_switch(run_id, size)
             self._stored = run_id
             clear_leftovers(self._runner, self._name, size)
@@ -85,17 +107,18 @@ class _Writer:
             tx.rollback()
         return found[0] if found else None
 
-    def _replace_at_once(self, run_id: str, size: int) -> bool:
+    def _replace_at_once(self, run_id: str, size: int, at_most: float) -> bool:
         """Replace the plan in one transaction, or return False if that would be too large."""
-        if size < batches.SIZES[0] or len(self._rows) > size:
+        if len(self._rows) > at_most:
             return False
         with locked(self._runner, self._name) as (tx, old):
             if "runId" in old:
                 keys = assignment_keys(tx, self._name, old["runId"], old["relationshipType"], size)
-                if len(keys) > size:
+                if len(keys) > at_most:
                     return False
                 delete_assignments(tx, old["runId"], old["relationshipType"], keys, size)
-            self._rows.create(tx, run_id, slice(None), size)
+            for part in slices(len(self._rows), size):
+                self._rows.create(tx, run_id, part, size)
             self._switch(tx, run_id, size)
         return True
 

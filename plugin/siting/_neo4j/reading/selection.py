@@ -1,6 +1,6 @@
-"""Which nodes are the clients and the sites: those with a label, or those a query returns."""
+"""Which nodes are the clients and the sites: those with a label, from a query or in a list."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -10,9 +10,10 @@ from neo4j.exceptions import ClientError
 
 from siting._model.config import Config
 from siting._model.errors import InputError, a_few, did_you_mean
-from siting._neo4j.batches import find_keys
+from siting._neo4j.batches import by_keys, find_keys
 from siting._neo4j.queries import query, quote
 from siting._neo4j.reading.schema import contents
+from siting._neo4j.tokens import split_options
 
 
 @dataclass(frozen=True)
@@ -20,26 +21,33 @@ class Selection:
     role: str
     label: str | None  # None where a query takes its place
     text: str | None
+    listed: tuple[int, ...] | None = None  # internal ids, in place of both
 
     @classmethod
     def both(cls, config: Config) -> tuple["Selection", "Selection"]:
         """The clients' selection and the facilities'."""
-        return (
-            cls.of("client", config.client_label, config.client_query),
-            cls.of("facility", config.facility_label, config.facility_query),
-        )
+        return cls.of("client", config), cls.of("facility", config)
 
     @classmethod
-    def of(cls, role: str, label: str, text: str | None) -> "Selection":
-        return cls(role, None, text.strip().rstrip(";")) if text else cls(role, label, None)
+    def of(cls, role: str, config: Config) -> "Selection":
+        if role in config.listed:
+            return cls(role, None, None, config.listed[role])
+        if text := getattr(config, f"{role}_query"):
+            return cls(role, None, text.strip().rstrip(";"))
+        return cls(role, getattr(config, f"{role}_label"), None)
 
     @property
     def words(self) -> str:
-        return f"the {self.label} nodes" if self.label else f"the nodes of {self.role}_query"
+        if self.text:
+            return f"the nodes of {self.role}_query"
+        return f"the {self.label or 'listed'} nodes"
 
     def keys(self, tx: neo4j.Transaction, config: Config, size: int) -> np.ndarray:
         """The internal ids of the nodes, of which there must be some."""
-        if self.label is not None:
+        if self.listed is not None:
+            rows = by_keys(tx, query("read/still_there"), np.array(self.listed), size)
+            keys = np.sort(np.array([key for row in rows for key in row["keys"]], dtype=np.int64))
+        elif self.label is not None:
             keys = find_keys(tx, query("read/select_label", label=quote(self.label)), size)
         else:
             with self._blaming_the_query():
@@ -49,16 +57,24 @@ class Selection:
         return keys
 
     def _checked_clause(self, tx: neo4j.Transaction) -> str:
-        alone = tx.run(f"EXPLAIN {self.text}")
-        columns = alone.keys()
-        if alone.consume().query_type != "r":
-            raise InputError(f"{self.role}_query must be read-only, but this one writes.")
+        options, text = split_options(str(self.text))
+        columns = self._columns_if_it_only_reads(tx, f"{options} {text}")
         if len(columns) != 1:
             raise InputError(
                 f"{self.role}_query must return one column of nodes, but it returns "
                 f"{len(columns)}. End it as in `MATCH (n:Place) WHERE n.open RETURN n`."
             )
-        return query("read/select_query", text=str(self.text), column=quote(columns[0]))
+        clause = query("read/select_query", options=options, text=text, column=quote(columns[0]))
+        # Inside siting.write no read mode stands guard, so what will really run is checked too.
+        self._columns_if_it_only_reads(tx, f"{clause} RETURN item")
+        return clause
+
+    def _columns_if_it_only_reads(self, tx: neo4j.Transaction, text: str) -> Sequence[str]:
+        explained = tx.run(f"EXPLAIN {text}")
+        columns = explained.keys()
+        if explained.consume().query_type != "r":
+            raise InputError(f"{self.role}_query must be read-only, but this one writes.")
+        return columns
 
     @contextmanager
     def _blaming_the_query(self) -> Iterator[None]:
@@ -73,6 +89,8 @@ class Selection:
             ) from None
 
     def _nothing_found(self, tx: neo4j.Transaction, config: Config) -> str:
+        if self.listed:
+            return f"Every {self.role} that was listed has been deleted."
         if self.label is None:
             return f"{self.role}_query returns no nodes.{contents(tx, config)}"
         labels = [one for one in tx.run(query("read/labels")).value() if one != self.label]

@@ -56,7 +56,9 @@ def read_dataset(runner: Runner, config: Config) -> Snapshot:
 
     for _ in range(ATTEMPTS):
         try:
-            return shrinking(lambda size: runner.transact(partial(read, size=size), write=False))
+            return shrinking(
+                lambda size: runner.transact(partial(read, size=size), write=False), runner
+            )
         except TornReadError:
             log.info("The graph changed while it was read; reading it again")
     raise DatabaseError(

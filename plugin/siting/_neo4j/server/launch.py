@@ -1,5 +1,7 @@
 """The settings and the Java command that the local server starts with."""
 
+import json
+import locale
 import os
 import socket
 import subprocess
@@ -50,8 +52,7 @@ def launch(home: Path, version: str, port: int, jars: list[Path]) -> subprocess.
         "-XX:+ExitOnOutOfMemoryError",
         "--enable-native-access=ALL-UNNAMED",
         *(f"--add-opens=java.base/{package}=ALL-UNNAMED" for package in opened),
-        "-cp",
-        os.pathsep.join(sorted({str(jar.parent / "*") for jar in jars})),
+        f"@{_class_path_file(home, jars)}",
         f"org.neo4j.server.{main}",
         f"--home-dir={home}",
         f"--config-dir={home / 'conf'}",
@@ -66,6 +67,14 @@ def launch(home: Path, version: str, port: int, jars: list[Path]) -> subprocess.
             stderr=subprocess.STDOUT,
             start_new_session=True,
         )
+
+
+def _class_path_file(home: Path, jars: list[Path]) -> Path:
+    """Hundreds of paths are too long for a command line on Windows."""
+    path = home / "conf" / "class-path.txt"
+    quoted = json.dumps(os.pathsep.join(map(str, jars)), ensure_ascii=False)
+    path.write_text(f"-cp {quoted}\n", encoding=locale.getencoding())
+    return path
 
 
 def _is_series_5(version: str) -> bool:

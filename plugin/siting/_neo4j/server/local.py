@@ -1,6 +1,7 @@
 """Start, find and stop the server that lives in a home folder."""
 
 import json
+import logging
 import os
 import re
 import secrets
@@ -17,8 +18,11 @@ from filelock import FileLock
 from neo4j.exceptions import AuthError, DriverError, Neo4jError
 
 from siting._model.errors import DatabaseError, InputError
+from siting._neo4j.plugin import build
 from siting._neo4j.queries import query
 from siting._neo4j.server.launch import HOST, free_port, launch
+
+log = logging.getLogger(__name__)
 
 DEFAULT_VERSION = "2026.08.1"
 USUAL_PORT = 7687
@@ -124,7 +128,9 @@ class LocalServer:
         from siting._neo4j.server.jars import fetch_jars  # jgo is slow to import.
 
         on_step(f"Finding Neo4j {state.version}")
-        jars = fetch_jars(state.version, on_step)
+        title = f"Neo4j {state.version}"
+        jars = fetch_jars([f"org.neo4j:neo4j:{state.version}"], title, on_step, transitive=True)
+        self._install_plugin(on_step)
         state.port = free_port(state.port if port is None else port)
         if port and state.port != port:
             raise InputError(f"Port {port} is in use. Choose another, or leave the port out.")
@@ -133,6 +139,13 @@ class LocalServer:
         self._save(state)
         while java.poll() is None and not self.running:
             time.sleep(0.01)  # A new process shows no command line for a moment.
+
+    def _install_plugin(self, on_step: Callable[[str], None]) -> None:
+        try:
+            if not build.is_installed(self.home / "plugins"):
+                build.install(self.home / "plugins", on_step)
+        except DatabaseError as error:  # Offline, a server that has run before must still start.
+            log.warning("The server starts without its plugin. %s", error)
 
     def _wait_until_ready(self, state: _State) -> None:
         deadline = time.monotonic() + START_SECONDS
@@ -170,11 +183,11 @@ class LocalServer:
 
     def _last_complaint(self) -> str:
         logs = self.home / "logs"
-        for log in (logs / "java.log", logs / "neo4j.log"):
-            text = log.read_text(errors="replace") if log.exists() else ""
+        for path in (logs / "java.log", logs / "neo4j.log"):
+            text = path.read_text(errors="replace") if path.exists() else ""
             found = re.findall(r"^\S.*(?:ERROR|Error|Exception).*$|^Invalid.*$", text, re.MULTILINE)
             if found:
-                return f"{log} says: {' '.join(found[-3:])}"
+                return f"{path} says: {' '.join(found[-3:])}"
         return f"Its logs are in {logs}."
 
     def _process(self) -> psutil.Process | None:

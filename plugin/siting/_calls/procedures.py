@@ -1,12 +1,12 @@
-"""The four procedures of a script: the columns that they yield, and their rows."""
+"""The four procedures, in a script and in the server: their columns and their rows."""
 
+import re
 from typing import Any
 
 from siting._calls import modes
 from siting._model.config import Config
-from siting._model.plan import ASSIGNMENT_COLUMNS
+from siting._model.plan import ASSIGNMENT_COLUMNS, Plan
 from siting._neo4j.runner import Runner
-from siting._planning.solving import OnProgress
 
 _STATS = (
     "status",
@@ -23,7 +23,7 @@ _STATS = (
 )
 _READING = ("unit", "read", "notes")
 COLUMNS = {
-    "stream": ASSIGNMENT_COLUMNS,
+    "stream": (*ASSIGNMENT_COLUMNS, "notes"),
     "stats": (*_STATS, *_READING),
     "write": (*_STATS, "relationships_written", "write_millis", "run_id", *_READING),
     "estimate": (
@@ -40,15 +40,21 @@ COLUMNS = {
 
 
 def rows_of(
-    procedure: str, runner: Runner, config: Config, on_progress: OnProgress | None
+    procedure: str, runner: Runner, config: Config, **watching: Any
 ) -> list[dict[str, Any]]:
-    """Run a procedure. Each row has at least its `COLUMNS`."""
+    """Run a procedure. Each row has at least its `COLUMNS`. `watching` goes to the solve."""
     if procedure == "estimate":
         return [modes.estimate(runner, config)]
     solve = modes.write if procedure == "write" else modes.solve
-    plan = solve(runner, config, on_progress=on_progress)
-    if plan.interrupted:
-        raise KeyboardInterrupt  # the solver caught it, but the script must not go on
-    if procedure == "stream":
-        return plan.to_dict()["assignments"]
-    return [plan.to_dict(assignments=False)]
+    plan = solve(runner, config, **watching)
+    if plan.interrupted and "stop" not in watching:
+        raise KeyboardInterrupt  # The solver caught it, but a script must not go on.
+    return trips_of(plan) if procedure == "stream" else [plan.to_dict(assignments=False)]
+
+
+def trips_of(plan: Plan) -> list[dict[str, Any]]:
+    return [row | {"notes": plan.notes} for row in plan.to_dict()["assignments"]]
+
+
+def camel_case(name: str) -> str:
+    return re.sub(r"_(.)", lambda match: match[1].upper(), name)

@@ -1,13 +1,16 @@
-"""A job's queries run with the worker's rights, so they may read the graph and do nothing else.
+"""What a job, or a call inside the server, may ask for: whoever wrote it may only read the graph.
 
-Every query for nodes runs in read mode, which stops writes. But the server counts LOAD CSV,
+Every query for nodes is refused if it writes. But the server counts LOAD CSV,
 procedures and plugins' functions as reads, and they reach files and addresses. They are looked for
 in the text, since a query plan does not list the operators of every nested subquery.
 """
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
-from siting._model.errors import InputError
+from siting._model.config import Config, Sources, snake_case
+from siting._model.errors import InputError, did_you_mean
 from siting._neo4j.tokens import Token, dotted_name, is_keyword, tokenize
 
 # Plugins cannot add a function without a namespace. These are the namespaces of Cypher's own.
@@ -17,13 +20,30 @@ _BUILT_IN = frozenset(
 )
 
 
-def vet_query(key: str, text: str) -> None:
-    """Raise InputError if `text`, the value of `key`, could reach past the graph."""
-    if fault := forbidden_text(text):
-        raise InputError(
-            f"In a job, {key} may only read the graph, so it cannot use {fault}. "
-            "Rewrite it, or run this plan with `siting write` or `siting run`."
-        )
+def vetted_config(
+    keys: Mapping[str, Any], asker: str, others: Iterable[str] = (), remedy: str = ""
+) -> Config:
+    """The keys of a "job" or a "call". An unknown one may be a slip for one of the `others`."""
+    known, outside = Config.keys(), {"scheduler", *Sources.keys()}
+    for name in keys:
+        if snake_case(name) in outside:
+            raise InputError(
+                f"A {asker} cannot have {name}: it gets no files and no addresses. "
+                "Remove it, or run this plan with `siting write`."
+            )
+        if snake_case(name) not in known:
+            raise InputError(
+                f"Unknown key {name!r}.{did_you_mean(name, [*known, *others]) or remedy}"
+            )
+    config = Config.parse(keys)
+    for key in ("client_query", "facility_query"):
+        if fault := forbidden_text(getattr(config, key) or ""):
+            raise InputError(
+                f"In a {asker}, {key} may only read the graph, so it cannot use {fault}. "
+                "Rewrite it, or run this plan with `siting write` or `siting run`."
+            )
+    cores = os.cpu_count() or 1
+    return config.replace(concurrency=cores) if (config.concurrency or 0) > cores else config
 
 
 def forbidden_text(text: str) -> str | None:

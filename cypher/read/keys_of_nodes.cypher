@@ -1,0 +1,1 @@
+RETURN [n IN $nodes | id(n)] AS keys

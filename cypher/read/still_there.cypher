@@ -1,0 +1,2 @@
+MATCH (n) WHERE id(n) IN $keys
+RETURN collect(id(n)) AS keys
