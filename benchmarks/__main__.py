@@ -36,6 +36,7 @@ SUITES = {
     "convergence": "suites.convergence:convergence",
     "database": "database:run",
     "reading": "reading:run",
+    "plugin": "plugin:run",
 }
 
 

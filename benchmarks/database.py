@@ -51,8 +51,8 @@ def _read(bench: Bench, database: Database) -> None:
     graphs.scatter(database, clients=10_000, sites=100)
     graphs.join_all(database)
     with database.graph() as graph, database.session() as session:
-        ours = min(_seconds(read_dataset, graph._runner, Config()) for _ in range(ROUNDS))
-        plain = min(_seconds(lambda: session.run(PLAIN_READ).to_df()) for _ in range(2))
+        ours = min(seconds_of(read_dataset, graph._runner, Config()) for _ in range(ROUNDS))
+        plain = min(seconds_of(lambda: session.run(PLAIN_READ).to_df()) for _ in range(2))
     table.row("1,000,000", ours, plain, plain / ours, met=plain / ours >= 10)
 
 
@@ -75,10 +75,10 @@ def _write(bench: Bench, database: Database) -> None:
 
         rounds = []
         for _ in range(ROUNDS):
-            first, again = _seconds(write), _seconds(write)
+            first, again = seconds_of(write), seconds_of(write)
             graph.drop()
-            plain = _seconds(write_plainly)
-            rounds.append((first, again, plain, plain + _seconds(delete_plainly)))
+            plain = seconds_of(write_plainly)
+            rounds.append((first, again, plain, plain + seconds_of(delete_plainly)))
     first, again, plain, plain_again = map(min, zip(*rounds, strict=True))
     table.row("A first plan", first, plain, first / plain, met=first <= plain)
     table.row("Replacing one", again, plain_again, again / plain_again, met=again <= plain_again)
@@ -93,7 +93,7 @@ def _growth(bench: Bench, database: Database) -> None:
         writes = [_solved(graph, client_label=label)[1] for label in ("Few", "Client")]
 
         def best(write: Callable[[], object]) -> float:
-            return min((_seconds(write), graph.drop())[0] for _ in range(ROUNDS))
+            return min((seconds_of(write), graph.drop())[0] for _ in range(ROUNDS))
 
         for ids in ("Without an index", "With an index"):
             large, small = best(writes[1]), best(writes[0])
@@ -156,7 +156,7 @@ def _solved(graph: Any, **keys: Any) -> tuple[Any, Callable[[], object]]:
     return plan, lambda: write_plan(graph._runner, plan, snapshot)
 
 
-def _seconds(function: Callable[..., object], *arguments: Any) -> float:
+def seconds_of(function: Callable[..., object], *arguments: Any) -> float:
     started = time.perf_counter()
     function(*arguments)
     return time.perf_counter() - started
