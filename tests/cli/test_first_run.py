@@ -11,7 +11,7 @@ from siting._cli.progress import _describe
 
 def test_the_display_says_that_it_waits_for_the_compiler():
     assert "Compiling" in _describe(ksupplier.Progress(1.0, math.inf, 0.0, compiling=True), None)
-    assert "Compiling" not in _describe(ksupplier.Progress(1.0, math.inf, 0.0))
+    assert "Compiling" not in _describe(ksupplier.Progress(1.0, math.inf, 0.0), None)
 
 
 def test_compile_compiles_the_solver(monkeypatch):
