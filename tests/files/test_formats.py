@@ -14,6 +14,7 @@ from siting._files import read_tables
 from siting._model.config import split_sources
 from siting._reading import limits
 from tests.files.reading import read, trips
+from tests.files.workbooks import workbook
 
 TOWNS = pd.DataFrame(
     {"id": ["007", "012"], "lat": [47.5, 46.25], "lon": [8.5, 6.125], "people": [3, 4]}
@@ -24,17 +25,6 @@ POINTS = [[8.5, 47.5], [6.125, 46.25]]
 def on_map(crs=4326):
     points = geopandas.points_from_xy(TOWNS.lon, TOWNS.lat)
     return geopandas.GeoDataFrame(TOWNS[["id", "people"]], geometry=points, crs=crs)
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 SOURCES = {

@@ -2,11 +2,11 @@
 
 import json
 
-import openpyxl
 import pandas as pd
 import pytest
 
 from siting import InputError
+from tests.files.workbooks import workbook
 from tests.reading.cases import clean, noted, opened, solved
 
 ROWS = "1,2,9 / 2,1,8 / 3,1,3 / 3,2,4"
@@ -182,20 +182,9 @@ def test_a_routing_engines_refusal_is_passed_on(saved):
         solved(distances=saved('{"code": "TooBig"}'))
 
 
-def book_of(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
-
-
 def test_one_workbook_has_a_sheet_for_each_table(tmp_path, cli, monkeypatch):
     header = ["id", "x", "y"]
-    book = book_of(
+    book = workbook(
         tmp_path / "a#1.xlsx", Villages=[header, ["v", 0, 0]], Halls=[header, ["H", 3, 4]]
     )
     assert clean(clients=f"{book}#Villages", facilities=f"{book}#halls") == 5
@@ -212,5 +201,5 @@ def test_one_workbook_has_a_sheet_for_each_table(tmp_path, cli, monkeypatch):
 
 def test_text_in_a_workbook_shares_one_decimal_mark(tmp_path):
     rows = [["id", "lat", "lon", "people"], ["a", "52,6", "4,5", "1.200"]]
-    plan = solved(clients=book_of(tmp_path / "a.xlsx", towns=rows), demand_property="people")
+    plan = solved(clients=workbook(tmp_path / "a.xlsx", towns=rows), demand_property="people")
     assert plan.clusters["load"].tolist() == [1200]
