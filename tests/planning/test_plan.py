@@ -31,6 +31,13 @@ def test_the_dictionary_is_plain_json_under_the_users_ids():
     longest = {"client": "008", "facility": 7, "cluster": 0, "distance": 2.0}
     assert result | {"read_millis": 0, "compute_millis": 0} == {
         "status": "optimal",
+        "objective": "longest",
+        "value": 2.0,
+        "bound": 2.0,
+        "gap": 0.0,
+        "total_distance": pytest.approx(0.4),
+        "mean_distance": pytest.approx(0.4 / 0.3),
+        "served_share": pytest.approx(0.3 / 5.3),
         "radius": 2.0,
         "cost": 8.0,
         "lower_bound": 2.0,

@@ -52,11 +52,11 @@ class Nodes:
 
     @cached_property
     def _index(self) -> pd.Index:
-        return pd.Index(self.ids, dtype=object, tupleize_cols=False)
+        return id_index(self.ids)
 
     def positions(self, ids: Iterable[Any]) -> np.ndarray:
         """Where each id is, or -1."""
-        return self._index.get_indexer(pd.Index(objects(ids), dtype=object, tupleize_cols=False))
+        return self._index.get_indexer(id_index(ids))
 
     def positions_by_spelling(self, ids: Sequence[Any] | np.ndarray) -> np.ndarray:
         """Likewise, for ids from a flag or a text file, which cannot tell 7 from "7"."""
@@ -113,6 +113,11 @@ def objects(values: Iterable[Any]) -> np.ndarray:
     if isinstance(values, np.ndarray | pd.Series | pd.Index) and values.ndim == 1:
         return np.asarray(values.astype(object))
     return np.fromiter(values, dtype=object)
+
+
+def id_index(ids: Iterable[Any]) -> pd.Index:
+    """Ids to look up, or to look up by, each under its own type."""
+    return pd.Index(objects(ids), dtype=object, tupleize_cols=False)
 
 
 def id_column(ids: Iterable[Any]) -> pd.Series:

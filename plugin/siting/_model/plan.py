@@ -10,6 +10,9 @@ from siting._model.config import Config
 from siting._model.errors import counted
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    import numpy as np
     import pandas as pd
 
     from siting._model.dataset import Nodes
@@ -24,6 +27,7 @@ class Context:
     config: Config = field(default_factory=Config)
     clients: Nodes | None = None
     facilities: Nodes | None = None
+    importance: pd.Series | None = None  # by id, where a property gives it; see `importance_of`
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -31,10 +35,18 @@ class Plan:
     """Open sites and assignments that keep every rule.
 
     Attributes:
-        status: "optimal" when no plan has a smaller radius, by proof; otherwise "feasible".
+        status: "optimal" when no plan has a better value, by proof; otherwise "feasible".
+            An assignment that was only measured is "given", and has no bound.
+        objective: "longest", "total", "coverage" or "sites".
+        value: What the objective measures: the radius, the total distance plus opening costs,
+            the importance that is served, or the number or cost of the open sites.
+        bound: No plan has a better value. Under "coverage" it is an upper bound.
         radius: The longest trip.
         cost: The radius to the configured power.
-        lower_bound: No plan has a radius below this.
+        lower_bound: No plan has a radius below this. None unless the objective is "longest".
+        total_distance: The sum of importance times distance over all trips.
+        mean_distance: The mean trip, weighted by importance.
+        served_share: The share of all importance that is served.
         guarantee: 2 or 3 where the approximation theorem bounds the radius by that factor.
         clusters: A row per open cluster: cluster, facility, size, load, radius.
         assignments: A row per client and cluster: client, facility, cluster, distance.
@@ -43,6 +55,7 @@ class Plan:
         unit: The unit of the distances, if the data or the key `unit` states it.
         read: Lines that say which data was read, and how trips were measured.
         notes: A sentence for each guess that could change the answer, and each likely mistake.
+        broken: A sentence for each rule that a given plan breaks. A solved plan breaks none.
         interrupted: The search was stopped by hand, and this is the best that it had.
         relationships_written, write_millis, run_id: None unless the plan is stored.
     """
@@ -50,15 +63,22 @@ class Plan:
     status: str
     radius: float
     cost: float
-    lower_bound: float
+    lower_bound: float | None
     guarantee: int | None
     clusters: pd.DataFrame
     assignments: pd.DataFrame
     outliers: list[Any]
     distance: str
+    objective: str = "longest"
+    value: float = math.nan
+    bound: float | None = None
+    total_distance: float = math.nan
+    mean_distance: float = math.nan
+    served_share: float = math.nan
     unit: str | None = None
     read: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    broken: list[str] = field(default_factory=list)
     read_millis: int = 0
     compute_millis: int = 0
     interrupted: bool = False
@@ -67,17 +87,27 @@ class Plan:
     run_id: str | None = None
     _context: Context = field(default_factory=Context)
 
+    def __post_init__(self) -> None:
+        """Fill in the figures that follow from the others."""
+        derived: dict[str, float | None] = {}
+        if self.objective == "longest":
+            derived |= {"value": self.radius, "bound": self.lower_bound}
+        if math.isnan(self.total_distance):
+            derived |= _weighted_figures(self)
+        for name, figure in derived.items():
+            object.__setattr__(self, name, figure)
+
     @property
     def name(self) -> str:
         """The name that the plan is, or would be, stored under."""
         return self._context.config.name
 
     @property
-    def gap(self) -> float:
-        """How far the radius may be above the best possible, as a fraction of the bound."""
-        if self.radius <= self.lower_bound:
-            return 0.0
-        return self.radius / self.lower_bound - 1 if self.lower_bound > 0 else math.inf
+    def gap(self) -> float | None:
+        """How far the value may be from the best possible, as a fraction. None with no bound."""
+        if self.bound is None:
+            return None
+        return 0.0 if self.status == "optimal" else gap_of(self.objective, self.value, self.bound)
 
     @property
     def longest_trip(self) -> dict[str, Any] | None:
@@ -90,10 +120,17 @@ class Plan:
         """The plan as plain values, ready for JSON."""
         result = {
             "status": self.status,
+            "objective": self.objective,
+            "value": self.value,
+            "bound": self.bound,
+            "gap": self.gap,
             "radius": self.radius,
             "cost": self.cost,
             "lower_bound": self.lower_bound,
             "guarantee": self.guarantee,
+            "total_distance": self.total_distance,
+            "mean_distance": self.mean_distance,
+            "served_share": self.served_share,
             "clusters": _records(self.clusters),
             **({"assignments": _records(self.assignments)} if assignments else {}),
             "outliers": list(self.outliers),
@@ -134,12 +171,46 @@ def summary_of(plan: Plan) -> list[str]:
 def _proof(plan: Plan) -> str:
     if plan.status == "optimal":
         return "optimal (proved)"
-    proof = f"feasible: no plan is below {readable(plan.lower_bound, shown_unit(plan))}"
-    if math.isfinite(plan.gap):
+    proof = f"feasible: no plan is below {readable(plan.bound or 0, shown_unit(plan))}"
+    if plan.gap is not None and math.isfinite(plan.gap):
         proof += f" (gap {plan.gap:.2%})"
     if plan.guarantee:
         proof += f", guaranteed within {plan.guarantee} times the best"
     return proof + (", search interrupted" if plan.interrupted else "")
+
+
+def gap_of(objective: str, value: float, bound: float) -> float:
+    """By what fraction the larger of a value and its bound exceeds the smaller."""
+    low, high = (value, bound) if objective == "coverage" else (bound, value)
+    if high <= low:
+        return 0.0
+    return high / low - 1 if low > 0 else math.inf
+
+
+def importance_of(plan: Plan, clients: Iterable[Any]) -> np.ndarray:
+    """How much each of these ids counted when the plan was made. A stranger to it counts 0."""
+    import numpy as np
+
+    from siting._model.dataset import id_index
+
+    context, ids = context_of(plan), id_index(clients)
+    if context.importance is not None:
+        return context.importance.reindex(ids, fill_value=0).to_numpy(dtype=float)
+    weight = context.config.weighs_by
+    return np.full(len(ids), 1.0 if isinstance(weight, str) else float(weight))
+
+
+def _weighted_figures(plan: Plan) -> dict[str, float]:
+    trips = plan.assignments
+    weights = importance_of(plan, trips["client"])
+    served = weights[~trips["client"].duplicated().to_numpy()].sum()
+    everyone = served + importance_of(plan, plan.outliers).sum()
+    total = float(weights @ trips["distance"].to_numpy(dtype=float))
+    return {
+        "total_distance": total,
+        "mean_distance": total / float(weights.sum()) if served else 0.0,
+        "served_share": float(served / everyone) if everyone else 0.0,
+    }
 
 
 def context_of(plan: Plan) -> Context:

@@ -9,7 +9,7 @@ import pandas as pd
 
 import ksupplier
 from siting._model.config import Config
-from siting._model.dataset import Dataset, Nodes, as_text, objects
+from siting._model.dataset import Dataset, Nodes, as_text, id_index, objects
 from siting._model.errors import InputError, a_few, did_you_mean
 from siting._model.groups import named_groups
 from siting._model.units import in_unit
@@ -40,6 +40,14 @@ def build_problem(dataset: Dataset, config: Config) -> ksupplier.Problem:
         )
     except ValueError as error:
         raise InputError(str(error)) from error
+
+
+def importance_by_id(clients: Nodes, config: Config) -> pd.Series | None:
+    """What a plan keeps of its clients' importance. None where all count the same."""
+    name = config.weighs_by
+    if not isinstance(name, str):
+        return None
+    return pd.Series(clients.amounts(name), id_index(clients.ids))
 
 
 def required_sites(facilities: Nodes, required: str | tuple[Any, ...]) -> list[int]:

@@ -21,7 +21,7 @@ from siting._model.errors import TimeLimitError
 from siting._model.notes import announce, with_notes
 from siting._model.plan import Context, Plan, readable
 from siting._planning import doubts
-from siting._planning.problem import build_problem
+from siting._planning.problem import build_problem, importance_by_id
 
 log = logging.getLogger("siting.solve")
 
@@ -173,7 +173,9 @@ def plan_from(
         read_millis=dataset.read_millis,
         compute_millis=compute_millis,
         interrupted=solution.interrupted,
-        _context=Context(config, dataset.clients, dataset.facilities),
+        _context=Context(
+            config, dataset.clients, dataset.facilities, importance_by_id(dataset.clients, config)
+        ),
     )
 
 

@@ -4,7 +4,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from siting._model.config import values as v
 from siting._model.config.settings import Settings, key
@@ -18,6 +18,7 @@ positive = v.number("above 0", lambda x: 0 < x < math.inf)
 share = v.number("from 0 to 1", lambda x: 0 <= x <= 1)
 
 GroupBound = float | dict[Any, Any] | None
+Objective = Literal["longest", "total", "coverage", "sites"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,11 +110,42 @@ class DataKeys(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class QuestionKeys(Settings):
+    """The question"""
+
+    objective: Objective = key(
+        v.choice(*get_args(Objective)),
+        "What to find: the shortest longest trip, the least total travel, the most coverage "
+        "within max_distance, or the fewest sites.",
+        "longest",
+    )
+    k: int | None = key(
+        v.whole(1, 10_000_000),
+        "The most clusters to form. Only sites, and total with opening_cost, can do without it.",
+    )
+    importance: float | str | None = key(
+        v.or_property(positive),
+        "How much a client counts in totals, means and coverage. Without it, the demand.",
+    )
+    opening_cost: float | str | None = key(
+        v.or_property(amount), "What an open cluster at a site costs, under total and sites."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
 class ProblemKeys(Settings):
     """The problem"""
 
-    k: int | None = key(v.whole(1, 10_000_000), "How many clusters to form. Required.")
-    outliers: int = key(count, "How many clients may be left unserved.", 0)
+    outliers: int = key(
+        count,
+        "How many clients may be left unserved. Under coverage, and with unserved_share, it "
+        "binds only if it is given.",
+        0,
+        tentative=True,
+    )
+    unserved_share: float | None = key(
+        share, "The greatest share of all importance that may be left unserved."
+    )
     power: float = key(positive, "The plan's cost is its radius raised to this power.", 1)
     min_size: int | tuple[int, ...] | None = key(
         v.per_cluster(count), "The fewest clients in a cluster: one number, or one per cluster."
@@ -173,7 +205,7 @@ class SearchKeys(Settings):
         "auto",
     )
     time_limit: float = key(limit, "Seconds to search before the best plan so far is taken.", 60)
-    gap: float = key(limit, "Stop when the radius is within this fraction of the bound.", 0)
+    gap: float = key(limit, "Stop when the value is within this fraction of the bound.", 0)
     seed: int = key(count, "The seed of the random choices.", 0)
     concurrency: int | None = key(
         v.whole(1, 4096), "How many cores to use. The default is all of them."
@@ -202,7 +234,7 @@ GROUP_RULES = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Config(SearchKeys, ProblemKeys, DataKeys):
+class Config(SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
     """One run's keys. Make one with `Config.parse`, and a what-if with `replace`."""
 
     # No key: the internal ids of the nodes that a call inside the server listed, by role.
@@ -221,12 +253,33 @@ class Config(SearchKeys, ProblemKeys, DataKeys):
                 f"{self.group_rules[0]} needs group_property, the client property that names "
                 "the groups."
             )
+        if self.opening_cost is not None and self.objective not in ("total", "sites"):
+            raise InputError(
+                f"opening_cost has no part in the objective {self.objective}. Give objective "
+                "total to weigh it against travel, or sites for the cheapest sites."
+            )
+        if self.method == "fpt" and self.objective != "longest":
+            raise InputError(
+                f"The method fpt approximates the longest trip, not the objective "
+                f"{self.objective}. Leave out method."
+            )
 
     def require_k(self) -> int:
         """k, which only an estimate or a sweep can do without."""
         if self.k is None:
             raise InputError("k is missing. Say how many clusters to form, such as k=5 or -k 5.")
         return self.k
+
+    @property
+    def most_outliers(self) -> int | None:
+        """`outliers`, or None where their number is free."""
+        is_free = self.objective == "coverage" or self.unserved_share is not None
+        return None if is_free and not self.gives("outliers") else self.outliers
+
+    @property
+    def weighs_by(self) -> float | str:
+        """The importance of every client, or the property that holds each one's."""
+        return self.importance or self.demand_property or 1
 
     @property
     def group_rules(self) -> list[str]:
@@ -242,12 +295,12 @@ class Config(SearchKeys, ProblemKeys, DataKeys):
     @property
     def client_properties(self) -> tuple[str, ...]:
         """What the problem needs from each client, apart from its id and position."""
-        return _names(*self.group_property, self.demand_property, self.redundancy)
+        return _names(*self.group_property, self.demand_property, self.importance, self.redundancy)
 
     @property
     def facility_properties(self) -> tuple[str, ...]:
         """What the problem needs from each site, apart from its id and position."""
-        return _names(self.capacity, self.min_load, self.required)
+        return _names(self.capacity, self.min_load, self.required, self.opening_cost)
 
 
 def _names(*values: object) -> tuple[str, ...]:

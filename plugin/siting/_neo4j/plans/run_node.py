@@ -56,7 +56,7 @@ def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
         "status": plan.status,
         "radius": float(plan.radius),
         "cost": float(plan.cost),
-        "lowerBound": float(plan.lower_bound),
+        "lowerBound": plan.lower_bound,
         "guarantee": plan.guarantee,
         "clusters": clusters["cluster"].tolist(),
         "sites": list(map(json.dumps, sites)) if json_ids else sites,

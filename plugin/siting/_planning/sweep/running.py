@@ -77,7 +77,7 @@ class Runner:
         self.done[scenario] = outcome
         log.info("scenario done", extra={"scenario": scenario, "status": outcome.status})
         if self.on_progress and (plan := outcome.plan):
-            self.on_progress(Progress(plan.compute_millis / 1000, plan.radius, plan.lower_bound))
+            self.on_progress(Progress(plan.compute_millis / 1000, plan.radius, plan.bound or 0))
 
     def _neighbour(self, scenario: Scenario) -> Plan | None:
         """The best plan under tighter keys. If it is legal here, the result cannot be worse."""
