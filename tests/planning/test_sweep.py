@@ -120,3 +120,49 @@ def test_the_command_on_files(clients, tmp_path, monkeypatch):
     assert "k=1, outliers=0: " in readable.stdout
     assert (tmp_path / "sweep.csv").read_text().splitlines()[2].startswith('2,0,"optimal",9.0,')
     assert "one more site" in (tmp_path / "sweep.html").read_text(encoding="utf-8")
+
+
+def test_a_sweep_over_max_distance_rises_in_the_datas_unit(clients):
+    keys = {"k": 2, "unit": "m", "max_distance": "0.01km,5,9m,10"}
+    result = siting.sweep(clients=clients, **keys)
+    assert result.table["max_distance"].tolist() == [5, 9, 10]
+    assert result.table["status"].tolist() == ["infeasible", "optimal", "optimal"]
+    assert list(result.plans) == [(2, 0, 9), (2, 0, 10)]
+    assert repr(result).split()[:4] == ["k", "outliers", "max_distance", "status"]
+
+
+def test_one_max_distance_is_no_range(clients):
+    result = siting.sweep(clients=clients, k="2..3", max_distance="9m", unit="m")
+    assert list(result.plans) == [(2, 0), (3, 0)]
+    assert result.table["max_distance"].tolist() == [9, 9]
+
+
+@pytest.mark.parametrize(
+    ("given", "values"),
+    [
+        ("0.1..0.3:0.1", [0.1, 0.2, 0.3]),
+        ("10..30:10min", ["10min", "20min", "30min"]),
+        ("1km-2km", ["1km", "2km"]),
+        ("5, inf", [5, np.inf]),
+        (np.array([2.5, 1]), [1, 2.5]),
+        ("1e-3", None),
+    ],
+)
+def test_ways_to_write_a_range_of_distances(given, values):
+    assert split_ranges({"k": 1, "maxDistance": given})[1].get("max_distance") == values
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"k": 1, "max_distance": "500m..2km"}, "max_distance cannot sweep over"),
+        ({"k": 1, "max_distance": [-1, 1]}, "max_distance must be"),
+        ({"k": "1km..2km"}, "k must be a whole number"),
+        ({"k": "1..40", "max_distance": "1..40"}, "at most 1,000 scenarios"),
+        ({"k": "1..2", "objective": "coverage"}, "needs max_distance"),
+        ({"max_distance": "1..2", "objective": "coverage"}, "k is missing"),
+    ],
+)
+def test_ranges_that_ask_no_question_are_refused(keys, words):
+    with pytest.raises(siting.InputError, match=words):
+        split_ranges(keys)

@@ -23,15 +23,15 @@ def solve(
     stop: threading.Event | None = None,
     **keys: Any,
 ) -> Plan:
-    """Choose k sites, and assign the clients, so that the longest trip is shortest.
+    """Choose sites and assign the clients, by default so that the longest trip is shortest.
 
     Args:
         clients: A DataFrame, a GeoDataFrame or a file, with a client a row.
         facilities: Likewise, the candidate sites. Without them, each client is one.
         distances: A pair a row, or a matrix. Without it or `network`, coordinates are used.
-        on_progress: Called with the seconds, radius and lower bound as the search goes on.
+        on_progress: Called with the seconds, value and bound as the search goes on.
         stop: Set it from another thread to take the best plan so far, as Ctrl-C does.
-        **keys: `k`, and any other key of the configuration, in snake or camel case.
+        **keys: `k`, `objective` and any other key of the configuration, in snake or camel case.
 
     Raises:
         InputError: The data or a key is not usable.
@@ -44,7 +44,7 @@ def solve(
     """
     tables = {"clients": clients, "facilities": facilities, "distances": distances}
     sources, config = split_sources(tables | keys)
-    config.require_k()
+    config.require_question()
     return make_plan(read_dataset(sources, config), config, on_progress=on_progress, stop=stop)
 
 
@@ -57,7 +57,7 @@ def sweep(
     stop: threading.Event | None = None,
     **keys: Any,
 ) -> Sweep:
-    """Solve over a range of `k` or of `outliers`, such as `k=range(2, 9)`.
+    """Solve over ranges of `k`, `outliers` or `max_distance`, such as `k=range(2, 9)`.
 
     The other arguments are those of `solve`. The data is read once.
     """
@@ -67,4 +67,4 @@ def sweep(
     tables = {"clients": clients, "facilities": facilities, "distances": distances}
     sources, config = split_sources(tables | fixed)
     dataset = read_dataset(sources, config)
-    return sweep(dataset, config, **ranges, on_progress=on_progress, stop=stop)
+    return sweep(dataset, config, ranges, on_progress=on_progress, stop=stop)

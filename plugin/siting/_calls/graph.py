@@ -55,7 +55,7 @@ class Graph:
     """One database, from `connect`.
 
     The methods that solve take the keys as arguments, as a mapping, or both. They call
-    `on_progress` with the seconds, radius and lower bound so far. Setting `stop`, like Ctrl-C,
+    `on_progress` with the seconds, value and bound so far. Setting `stop`, like Ctrl-C,
     ends the search with the best plan so far.
     """
 
@@ -121,13 +121,13 @@ class Graph:
         stop: threading.Event | None = None,
         **keys: Any,
     ) -> Sweep:
-        """Read the graph once, and solve for each value in a range of `k` or of `outliers`."""
+        """Read the graph once, and solve over ranges of `k`, `outliers` or `max_distance`."""
         from siting._planning.sweep import split_ranges, sweep
 
         fixed, ranges = split_ranges(_merged(config, keys))
         parsed = Config.parse(fixed)
         dataset = read_dataset(self._runner, parsed).dataset
-        return sweep(dataset, parsed, **ranges, on_progress=on_progress, stop=stop)
+        return sweep(dataset, parsed, ranges, on_progress=on_progress, stop=stop)
 
     def load(self, config: Keys = None, /, *, replace: bool = False, **keys: Any) -> dict[str, int]:
         """Put `clients`, `facilities`, `distances` or a `network` into the graph; return counts.

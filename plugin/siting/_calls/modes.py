@@ -63,7 +63,7 @@ def solve_on_snapshot(
     stop: threading.Event | None = None,
 ) -> tuple[Plan, Snapshot]:
     """The plan, and where its nodes are in the graph."""
-    config.require_k()
+    config.require_question()
     snapshot = read_dataset(runner, config)
     stored = find_plan(runner, config.name)
     start = stored.plan if stored else None

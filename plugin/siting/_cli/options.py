@@ -47,7 +47,9 @@ class SectionedCommand(click.Command):
     """A command whose help lists the flags of keys by topic."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {"Options": [], "The problem": []}
+        sections: dict[str, list[tuple[str, str]]] = {
+            title: [] for title in ("Options", "The question", "The problem")
+        }
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
                 sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)

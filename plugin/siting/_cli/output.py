@@ -19,7 +19,7 @@ _CLUSTERS_SHOWN = 40
 _LENGTHS = {
     "radius",
     "lower_bound",
-    "saved",
+    "max_distance",
     "mean_distance",
     "distance_before",
     "distance_after",
@@ -77,13 +77,21 @@ def print_notes(notes: Sequence[str]) -> None:
         click.echo(f"{click.style('Note:', fg='yellow', bold=True)} {_cell(note)}")
 
 
-def print_table(table: pd.DataFrame, unit: str | None = None) -> None:
-    """Aligned columns, with numbers to the right. Nothing is cut short or wrapped."""
+def print_table(
+    table: pd.DataFrame,
+    unit: str | None = None,
+    other_units: Mapping[str, str | None] | None = None,
+) -> None:
+    """Aligned columns, with numbers to the right. Nothing is cut short or wrapped.
+
+    `unit` goes to every column of distances, and `other_units` to the columns that it names.
+    """
     from rich.cells import cell_len
 
+    units = {**dict.fromkeys(_LENGTHS, unit), **(other_units or {})}
     columns = []
     for name in table.columns:
-        title = f"{name} ({_cell(unit)})" if unit and name in _LENGTHS else str(name)
+        title = f"{name} ({_cell(units[name])})" if units.get(name) else str(name)
         cells = [title, *map(_cell, table[name].tolist())]
         width = max(map(cell_len, cells))
         gaps = [" " * (width - cell_len(cell)) for cell in cells]

@@ -74,7 +74,7 @@ def write(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
             "write stores a plan on the nodes of a graph, so it takes no files. Put them there "
             "with `siting load`, or use `siting stats` or `siting stream`."
         )
-    config.require_k()
+    config.require_question()
     with notes_taken(), progress_display(config.unit) as on_progress, siting.connect() as graph:
         plan = graph.write(on_progress=on_progress, **config.to_dict())
     _show(plan, as_json, report)
@@ -113,7 +113,7 @@ def _estimate(keys: dict[str, Any]) -> dict[str, Any]:
 
 def _solve(keys: dict[str, Any]) -> Plan:
     sources, config = split_sources(keys)
-    config.require_k()
+    config.require_question()
     with progress_display(config.unit) as on_progress:
         if sources.given:
             return siting.solve(on_progress=on_progress, **keys)

@@ -11,6 +11,8 @@ from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_
 from siting._cli.output import print_json, print_lines, print_notes, print_table
 from siting._cli.progress import progress_display
 from siting._model.config import Config, Sources, split_sources
+from siting._model.objectives import value_unit
+from siting._model.plan import readable
 from siting._views.saving import save
 
 _CLIENTS_SHOWN = 10
@@ -73,14 +75,17 @@ def export(word: str | None, name: str | None, output: Path | None, format: str 
 @click.command(cls=SectionedCommand)
 @click.option("-k", "--k", metavar="RANGE", help="Numbers of clusters: 5, 2..8 or 2,4,8.")
 @click.option("--outliers", metavar="RANGE", help="Numbers of outliers: 3, 0..5 or 0..100:20.")
+@click.option("--max-distance", metavar="RANGE", help="Longest trips: 30, 10..60:10 or 5km,10km.")
 @click.option("--plot", "--report", type=OUTPUT_FILE, help="Also write an HTML page with the plot.")
 @_csv_option
 @json_option
-@key_options(Config, Sources, without=("k", "outliers", "name", "write_relationship_type"))
+@key_options(
+    Config, Sources, without=("k", "outliers", "max_distance", "name", "write_relationship_type")
+)
 def sweep(
     keys: dict[str, Any], plot: Path | None, csv: Path | None, as_json: bool, **ranges: str | None
 ) -> None:
-    """Solve over a range of k or of outliers.
+    """Solve over ranges of k, outliers or max_distance.
 
     It shows what one more site buys. The data is read once, nothing is changed, and each scenario
     has the whole time limit. Ranges include both ends.
@@ -88,11 +93,13 @@ def sweep(
     \b
     siting sweep -k 2..10 --plot sweep.html
     siting sweep -k 5 --outliers 0..50:10 --clients towns.csv
+    siting sweep --objective sites --max-distance 10..60:10
     """
     from siting._planning.sweep import split_ranges
 
     keys |= {name: value for name, value in ranges.items() if value is not None}
-    fixed, swept = split_ranges(keys)
+    fixed, _ = split_ranges(keys)
+    swept = {name: value for name, value in keys.items() if name not in fixed}
     sources, config = split_sources(fixed)
     with notes_taken(), progress_display(config.unit) as on_progress:
         if sources.given:
@@ -106,7 +113,7 @@ def sweep(
             print_json(result.to_dict())
         else:
             print_lines(result.read)
-            _print_sweep(result.table, config.unit)
+            _print_sweep(result, config)
             print_notes(result.notes)
     finally:  # a reader such as `head` may have cut the output short
         if csv:
@@ -165,13 +172,19 @@ def _name_and_file(
     return _name_and_file(None, name, OUTPUT_FILE.convert(word, None, None))
 
 
-def _print_sweep(table: Any, unit: str | None) -> None:
-    """The table, with a bar for each radius, and then why some scenarios have no plan."""
-    widths = (30 * table["radius"] / table["radius"].max()).fillna(0).round()
+def _print_sweep(result: "siting.Sweep", config: Config) -> None:
+    """The table, with a bar for each value, and then why some scenarios have no plan."""
+    from siting._planning.sweep.result import shown_table
+
+    table, shown = result.table, shown_table(result)
+    widths = (30 * table["value"] / table["value"].max()).fillna(0).round()
     bars = {"": ["█" * int(width) for width in widths]}
-    print_table(table.drop(columns=["sites", "reason"]).assign(**bars), unit)
-    for row in table.dropna(subset="reason").itertuples():
-        click.echo(f"\nk={row.k}, outliers={row.outliers}: {row.reason}")
+    units = dict.fromkeys(("value", "bound", "saved"), value_unit(config))
+    print_table(shown.assign(**bars), config.unit, units)
+    keys = shown.columns[: list(shown.columns).index("status")]
+    for row in table.dropna(subset="reason").to_dict("records"):
+        scenario = ", ".join(f"{name}={readable(row[name])}" for name in keys)
+        click.echo(f"\n{scenario}: {row['reason']}" if scenario else f"\n{row['reason']}")
 
 
 def _write_csv(table: Any, path: Path) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from siting._model.config import Config
 from siting._model.errors import counted
+from siting._model.objectives import value_name, value_unit
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -157,10 +158,14 @@ def summary_of(plan: Plan) -> list[str]:
     """The headline, and a few lines under it."""
     served = counted(plan.assignments["client"].nunique(), "client")
     sites = counted(plan.clusters["facility"].nunique(), "site")
+    config = context_of(plan).config
+    value = f"{value_name(config).capitalize()} {readable(plan.value, value_unit(config))}"
     lines = [
-        f"Radius {readable(plan.radius, shown_unit(plan))}, {_proof(plan)}",
+        f"{value}, {_proof(plan)}",
         f"{served} served from {sites}, {counted(len(plan.outliers), 'outlier')}",
     ]
+    if config.speaks_of_importance or plan.status == "given":
+        lines.append(_weighted_line(plan))
     if trip := plan.longest_trip:
         lines.append(f"Longest trip: client {trip['client']!r} to site {trip['facility']!r}")
     if plan.run_id is not None:
@@ -168,10 +173,24 @@ def summary_of(plan: Plan) -> list[str]:
     return lines
 
 
+def _weighted_line(plan: Plan) -> str:
+    weight, unit = context_of(plan).config.weighs_by, shown_unit(plan)
+    whom = f"{weight!r}" if isinstance(weight, str) else "the clients"
+    line = f"{percent(plan.served_share)} of {whom} served"
+    if plan.assignments.empty:
+        return line
+    mean, longest = readable(plan.mean_distance, unit), readable(plan.radius, unit)
+    return f"{line}; the mean trip is {mean}, and the longest is {longest}"
+
+
 def _proof(plan: Plan) -> str:
+    if plan.bound is None:
+        return "as given"
     if plan.status == "optimal":
         return "optimal (proved)"
-    proof = f"feasible: no plan is below {readable(plan.bound or 0, shown_unit(plan))}"
+    side = "above" if plan.objective == "coverage" else "below"
+    bound = readable(plan.bound, value_unit(context_of(plan).config))
+    proof = f"feasible: no plan is {side} {bound}"
     if plan.gap is not None and math.isfinite(plan.gap):
         proof += f" (gap {plan.gap:.2%})"
     if plan.guarantee:
@@ -235,6 +254,12 @@ def readable(number: float, unit: str | None = None) -> str:
     else:
         digits = f"{number:.2f}".rstrip("0").rstrip(".")
     return f"{digits} {unit}" if unit else digits
+
+
+def percent(share: float) -> str:
+    """A share for people, which reads 100% or 0% only when it is that."""
+    shown = min(max(share, 0.001), 0.999) if 0 < share < 1 else share
+    return f"{round(100 * shown, 1):g}%"
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -25,7 +25,7 @@ def build_problem(dataset: Dataset, config: Config) -> ksupplier.Problem:
     try:
         return ksupplier.Problem(
             dataset.distances,
-            k=config.require_k(),
+            k=config.k or 1,
             outliers=min(config.outliers, len(clients)),
             min_size=config.min_size or 0,
             max_size=config.max_size,

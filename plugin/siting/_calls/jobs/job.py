@@ -36,7 +36,7 @@ def read_job(properties: Mapping[str, Any]) -> Job:
     config = vetted_config(keys, "job", _CONTROLS, " Put remarks in 'note'.")
     job = Job(properties.get("mode", "write"), config)
     if job.mode != "estimate":
-        config.require_k()
+        config.require_question()
     return job
 
 

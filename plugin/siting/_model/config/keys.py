@@ -264,11 +264,28 @@ class Config(SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
                 f"{self.objective}. Leave out method."
             )
 
-    def require_k(self) -> int:
-        """k, which only an estimate or a sweep can do without."""
-        if self.k is None:
-            raise InputError("k is missing. Say how many clusters to form, such as k=5 or -k 5.")
-        return self.k
+    def require_question(self) -> None:
+        """Refuse keys that lack what their objective needs. Reading the data can do without it."""
+        if self.k is None and self.needs_k:
+            other = ", or give opening_cost" if self.objective == "total" else ""
+            raise InputError(
+                f"k is missing. Say how many clusters to form, such as k=5 or -k 5{other}."
+            )
+        if self.objective == "coverage" and self.max_distance is None:
+            raise InputError(
+                "The objective coverage needs max_distance, within which a client counts as "
+                "served, such as max_distance=30 or --max-distance 30."
+            )
+        for name in ("min_size", "max_size"):
+            if self.k is None and isinstance(getattr(self, name), tuple):
+                raise InputError(
+                    f"{name} lists a size for each cluster, which needs k. Give k, or one number."
+                )
+
+    @property
+    def needs_k(self) -> bool:
+        """Whether nothing else in the objective keeps the number of sites down."""
+        return self.objective != "sites" and self.opening_cost is None
 
     @property
     def most_outliers(self) -> int | None:
@@ -280,6 +297,11 @@ class Config(SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
     def weighs_by(self) -> float | str:
         """The importance of every client, or the property that holds each one's."""
         return self.importance or self.demand_property or 1
+
+    @property
+    def speaks_of_importance(self) -> bool:
+        """Whether the question turns on it, so that a summary should give the weighted figures."""
+        return self.objective != "longest" or (self.importance, self.unserved_share) != (None, None)
 
     @property
     def group_rules(self) -> list[str]:

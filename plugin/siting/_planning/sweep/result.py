@@ -1,6 +1,5 @@
 """What a sweep found."""
 
-import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -9,8 +8,10 @@ from typing import Any
 import pandas as pd
 
 from siting._model.config import Config
+from siting._model.objectives import sense
 from siting._model.plan import Plan
-from siting._planning.sweep.scenario import Outcome
+from siting._planning.sweep.ranges import SWEPT
+from siting._planning.sweep.scenario import Outcome, Scenario
 from siting._views.saving import PathLike
 
 COLUMNS = (
@@ -24,39 +25,58 @@ COLUMNS = (
     "served",
     "sites",
     "reason",
+    "max_distance",
+    "value",
+    "bound",
+    "gap",
+    "total_distance",
+    "served_share",
+)
+_FIGURES = (
+    *("radius", "lower_bound", "value", "bound", "gap"),
+    *("total_distance", "mean_distance", "served_share"),
 )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep:
-    """The plans for a range of `k` or of `outliers`.
+    """The plans for ranges of `k`, `outliers` or `max_distance`.
 
     Attributes:
         table: A row per scenario. Its `status` is that of its plan, or "infeasible" or
-            "undecided" with a `reason`. `saved` is how far the radius fell from the scenario
-            before it.
-        plans: The plan of each scenario that has one, by `(k, outliers)`.
+            "undecided" with a `reason`. `saved` is how much better the value is than in the
+            scenario before it.
+        plans: The plan of each scenario that has one, by `(k, outliers)`, or by `(k, outliers,
+            max_distance)` where that is swept too. None stands for no limit.
         interrupted: The sweep was stopped by hand, and has only the scenarios done until then.
         read, notes: As on a plan, for all the scenarios together.
     """
 
-    _outcomes: dict[tuple[int, int], Outcome]
+    _outcomes: dict[Scenario, Outcome]
     _axis: str = "k"
-    _config: Config = field(default_factory=Config)
+    _config: Config = field(default_factory=Config)  # the keys that stay fixed
     interrupted: bool = False
     read: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     @cached_property
-    def plans(self) -> dict[tuple[int, int], Plan]:
-        return {scenario: one.plan for scenario, one in self._outcomes.items() if one.plan}
+    def plans(self) -> dict[tuple[Any, ...], Plan]:
+        width = 3 if self._sweeps_distance else 2
+        return {scenario[:width]: one.plan for scenario, one in self._outcomes.items() if one.plan}
+
+    @property
+    def _sweeps_distance(self) -> bool:
+        has_limits = any(scenario.max_distance is not None for scenario in self._outcomes)
+        return has_limits and self._config.max_distance is None
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        rows = [_row(*scenario, outcome) for scenario, outcome in self._outcomes.items()]
-        table = pd.DataFrame(rows, columns=COLUMNS).astype({"radius": float})
-        line = "outliers" if self._axis == "k" else "k"
-        return table.assign(saved=table.groupby(line)["radius"].shift() - table["radius"])
+        rows = [_row(scenario, outcome) for scenario, outcome in self._outcomes.items()]
+        numbers = dict.fromkeys([*_FIGURES, "max_distance"], float)
+        table = pd.DataFrame(rows, columns=COLUMNS).astype(numbers)
+        lines = table.groupby([name for name in SWEPT if name != self._axis], dropna=False)
+        costs = sense(self._config.objective) * table["value"]
+        return table.assign(saved=costs.groupby(lines.ngroup()).shift() - costs)
 
     def plot(self, path: PathLike = "sweep.html") -> Path:
         """Write one HTML page, which works offline, with the plot and the table."""
@@ -83,18 +103,28 @@ class Sweep:
         }
 
     def __repr__(self) -> str:
-        return self.table.drop(columns=["sites", "reason"]).to_string(index=False, na_rep="")
+        return shown_table(self).to_string(index=False, na_rep="")
 
 
-def _row(k: int, outliers: int, outcome: Outcome) -> dict[str, Any]:
+def shown_table(sweep: Sweep) -> pd.DataFrame:
+    """The columns that say something under this objective, in the order to read them in."""
+    table, config = sweep.table, sweep._config
+    keys = [name for name in ("k", "outliers") if table[name].notna().any()]
+    keys += ["max_distance"] * sweep._sweeps_distance
+    if config.objective == "longest":
+        figures = ["radius", "lower_bound", "saved", "mean_distance", "served"]
+    else:
+        figures = ["value", "bound", "saved", "radius", "mean_distance", "served"]
+    figures += ["served_share"] * config.speaks_of_importance
+    return table[[*keys, "status", *figures]]
+
+
+def _row(scenario: Scenario, outcome: Outcome) -> dict[str, Any]:
     plan = outcome.plan
     return {
-        "k": k,
-        "outliers": outliers,
+        **scenario._asdict(),
         "status": outcome.status,
-        "radius": plan.radius if plan else math.nan,
-        "lower_bound": plan.lower_bound if plan else math.nan,
-        "mean_distance": plan.assignments["distance"].mean() if plan else math.nan,
+        **{name: getattr(plan, name, None) for name in _FIGURES},
         "served": plan.assignments["client"].nunique() if plan else 0,
         "sites": list(dict.fromkeys(plan.clusters["facility"])) if plan else [],
         "reason": outcome.reason,

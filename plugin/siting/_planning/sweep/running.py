@@ -10,12 +10,11 @@ from time import monotonic
 from ksupplier import Progress
 from siting._model.config import Config
 from siting._model.dataset import Dataset
+from siting._model.objectives import sense
 from siting._model.plan import Plan
 from siting._planning.scheduler import remote
 from siting._planning.solving import OnProgress
-from siting._planning.sweep.scenario import Outcome, solve_scenario
-
-Scenario = tuple[int, int]  # k and outliers
+from siting._planning.sweep.scenario import Outcome, Scenario, solve_scenario
 
 POLL_SECONDS = 0.5
 PATIENCE_SECONDS = 15  # for a cluster that has lost every worker to get one back
@@ -81,10 +80,13 @@ class Runner:
 
     def _neighbour(self, scenario: Scenario) -> Plan | None:
         """The best plan under tighter keys. If it is legal here, the result cannot be worse."""
-        k, outliers = scenario
         plans = [
             outcome.plan
-            for (their_k, their_outliers), outcome in reversed(self.done.items())
-            if outcome.plan and their_k <= k and their_outliers <= outliers
+            for other, outcome in reversed(self.done.items())
+            if outcome.plan and other.is_within(scenario)
         ]
-        return min(plans, key=lambda plan: plan.radius, default=None)
+        return min(plans, key=_rank, default=None)
+
+
+def _rank(plan: Plan) -> tuple[float, ...]:
+    return sense(plan.objective) * plan.value, -plan.served_share, plan.total_distance

@@ -2,12 +2,28 @@
 
 import threading
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from siting._model.config import Config
 from siting._model.dataset import Dataset
 from siting._model.errors import InfeasibleError, TimeLimitError
 from siting._model.plan import Plan, with_nodes
 from siting._planning.solving import OnProgress, make_plan
+
+
+class Scenario(NamedTuple):
+    """The values of the keys that can be swept. None is no limit."""
+
+    k: int | None
+    outliers: int | None
+    max_distance: float | None  # in the data's unit
+
+    def is_within(self, other: "Scenario") -> bool:
+        """Whether no limit is looser than the other's."""
+        pairs = zip(self, other, strict=True)
+        return all(
+            theirs is None or (ours is not None and ours <= theirs) for ours, theirs in pairs
+        )
 
 
 @dataclass(frozen=True)
