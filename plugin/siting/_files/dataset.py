@@ -53,9 +53,8 @@ def on_roads(sides: Sides, roads: Roads) -> Network:
         np.arange(len(places)) if places.ids is roads.ids else np.full(len(places), -1)
         for places in sides
     )
-    return Network(
-        [roads.links], len(roads.ids), clients, next(iter(sites), None), lambda: roads.junctions
-    )
+    places = clients, next(iter(sites), None)
+    return Network([roads.links], len(roads.ids), *places, lambda: roads.junctions, for_a_map=True)
 
 
 def _measure(kind: DistanceKind, sides: Sides, tables: Tables, config: Config) -> Measure:

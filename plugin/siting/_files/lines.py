@@ -9,6 +9,7 @@ import pandas as pd
 from siting._model.config import Config
 from siting._model.errors import InputError
 from siting._model.extras import gis
+from siting._model.roads import Courses, spans
 from siting._model.units import METRES, Unit
 from siting._reading.geometry import Geometry
 from siting._reading.measures.points import out_of_range, straight_lines
@@ -28,6 +29,7 @@ class Stretches:
     lengths: np.ndarray  # on the ground
     unit: Unit | None
     junctions: Geometry
+    courses: Courses
 
     @property
     def shares(self) -> np.ndarray:
@@ -52,13 +54,16 @@ def stretches_of(geometry: Geometry, source: str, config: Config) -> Stretches:
     firsts = stops[np.unique(node, return_index=True)[1]]
     steps, unit = _steps(vertices, source, config)
     onward = ~ends_part[stops[:-1]]
+    tails, heads = node[:-1][onward], node[1:][onward]
+    starts, sizes = stops[:-1][onward], np.diff(stops)[onward] + 1
     return Stretches(
-        rows=row_of_part[part_of[stops[:-1][onward]]],
-        tails=node[:-1][onward],
-        heads=node[1:][onward],
+        rows=row_of_part[part_of[starts]],
+        tails=tails,
+        heads=heads,
         lengths=np.add.reduceat(steps, stops[:-1])[onward],
         unit=unit,
         junctions=vertices.take(firsts),
+        courses=Courses(tails, heads, sizes, vertices.points[spans(starts, sizes)]),
     )
 
 
@@ -93,6 +98,14 @@ def ends_of_lines(
     n_meetings = len(np.unique(nodes * len(place) + places))
     agree = n_meetings <= 1.25 * min(len(np.unique(nodes)), len(np.unique(places)))
     return replace(vertices, points=points), agree
+
+
+def courses_of(geometry: Geometry, tails: np.ndarray, heads: np.ndarray, source: str) -> Courses:
+    """The line of each link that has one."""
+    shapely = gis("shapely", f"Reading the lines in {source}")
+    points, row_of_point = shapely.get_coordinates(geometry.lines, return_index=True)
+    rows, sizes = np.unique(row_of_point, return_counts=True)
+    return Courses(tails[rows], heads[rows], sizes, points)
 
 
 def _vertices(geometry: Geometry, source: str) -> tuple[Geometry, np.ndarray, np.ndarray]:

@@ -1,5 +1,6 @@
 """A network from a table of links, a layer of lines or a graph, with its junctions' positions."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from siting._files.formats.graphs import ENDS, Edges
 from siting._files.ids import ids_in_use
-from siting._files.lines import drawn_lengths, ends_of_lines, stretches_of
+from siting._files.lines import courses_of, drawn_lengths, ends_of_lines, stretches_of
 from siting._files.long import LINK_KEYS, Asked, end_columns, length_column, read_end
 from siting._files.matrix import read_matrix
 from siting._files.pairs import ends_of, united
@@ -16,6 +17,7 @@ from siting._model.config import Config
 from siting._model.dataset import Nodes
 from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import note
+from siting._model.roads import Courses
 from siting._reading import names
 from siting._reading.column import Column, positions_in
 from siting._reading.coordinates import find_coordinates, shapes_in, with_recorded_system
@@ -34,11 +36,13 @@ class Roads:
     table: Table  # the junctions, with a row for each of `ids`
     position: Geometry | None = None
     has_own_ids: bool = True  # False for lines, whose junctions are only numbered
+    courses: Courses | None = None  # in the system of `position`
 
     @cached_property
     def junctions(self) -> Junctions:
         ids = self.ids if self.has_own_ids else None
-        return Junctions(self.table.title, np.arange(len(self.ids)), ids, self.position)
+        nodes = np.arange(len(self.ids))
+        return Junctions(self.table.title, nodes, ids, self.position, self.courses)
 
 
 def read_roads(table: Table, junctions: Table | None, asked: Asked) -> Roads:
@@ -96,7 +100,8 @@ def _from_links(
     if isinstance(table, Edges):
         links = replace(links, directed=table.directed, two_way=not table.directed)
     if not lines:
-        return Roads(links, ids, _bare(table, ids), _at_both_ends(table, tails, heads, len(ids)))
+        at_ends = _at_both_ends(table, tails, heads, len(ids))
+        return Roads(links, ids, _bare(table, ids), at_ends, courses=_curves(table, tails, heads))
     position, agree = ends_of_lines(lines, tails, heads, len(ids), table.name)
     if not (agree or asked.sources.source_column):
         note(
@@ -104,7 +109,8 @@ def _from_links(
             f"{second.ids.name!r}, although their lines meet otherwise. If those are no junctions, "
             "rename them; if they are, confirm it with source_column."
         )
-    return Roads(links, ids, _bare(table, ids), position)
+    courses = courses_of(lines, tails, heads, table.name)
+    return Roads(links, ids, _bare(table, ids), position, courses=courses)
 
 
 def _from_matrix(table: Table, start: Column | None, end: Column | None, config: Config) -> Roads:
@@ -144,7 +150,8 @@ def _from_lines(table: Table, lines: Geometry, asked: Asked) -> Roads:
     links = replace(links, two_way=not links.directed and not config.direction)
     ids = Column("", pd.Series(np.arange(len(pieces.junctions.points))), table.index.notation)
     _note_fragments(table, Parts(links, len(ids), directed=False), config)
-    return Roads(links, ids, _bare(table, ids), pieces.junctions, has_own_ids=False)
+    bare = _bare(table, ids)
+    return Roads(links, ids, bare, pieces.junctions, has_own_ids=False, courses=pieces.courses)
 
 
 def _with_nodes(roads: Roads, nodes: Table, config: Config) -> Roads:
@@ -152,7 +159,9 @@ def _with_nodes(roads: Roads, nodes: Table, config: Config) -> Roads:
     ids = nodes.columns[0]
     rows = positions_in(ids, roads.ids)
     position = find_coordinates(nodes, config)
-    return Roads(roads.links.renumbered(rows, rows), ids, nodes, position)
+    if courses := roads.courses:
+        courses = replace(courses, tails=rows[courses.tails], heads=rows[courses.heads])
+    return Roads(roads.links.renumbered(rows, rows), ids, nodes, position, courses=courses)
 
 
 def _with_junctions(roads: Roads, table: Table, config: Config) -> Roads:
@@ -175,7 +184,9 @@ def _with_junctions(roads: Roads, table: Table, config: Config) -> Roads:
     points = np.where(rows[:, None] < 0, np.nan, position.points[rows])
     columns = [one.reordered(rows) for one in table.columns if one is not ids]
     aligned = replace(roads.table, columns=[roads.ids, *columns])
-    return replace(roads, table=aligned, position=replace(position, points=points))
+    in_one_system = roads.position and roads.position.system == position.system
+    courses = roads.courses if in_one_system else None
+    return replace(roads, table=aligned, position=replace(position, points=points), courses=courses)
 
 
 def _lines(table: Table) -> Geometry | None:
@@ -184,6 +195,16 @@ def _lines(table: Table) -> Geometry | None:
         None if isinstance(table, Edges) else next(filter(None, drawn), None)
     )
     return with_recorded_system(found, table) if found and found.lines is not None else None
+
+
+def _curves(table: Table, tails: np.ndarray, heads: np.ndarray) -> Courses | None:
+    """OSMnx gives a line to those edges of a graph that are not straight. Only a map needs it."""
+    with suppress(InputError):
+        column = table.named("geometry") if isinstance(table, Edges) else None
+        drawn = shapes_in(column) if column else None
+        if drawn and drawn.lines is not None:
+            return courses_of(drawn, tails, heads, table.name)
+    return None
 
 
 def _drawn(table: Table, lines: Geometry, config: Config) -> Column:

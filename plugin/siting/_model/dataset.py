@@ -14,6 +14,7 @@ import pandas as pd
 
 import ksupplier
 from siting._model.errors import InputError, a_few, counted
+from siting._model.roads import RoadMap
 
 DistanceKind = Literal["edges", "paths", "points"]
 
@@ -28,6 +29,9 @@ class Nodes:
     coordinates: np.ndarray | None = None  # a row of NaN where a node has no position
     geographic: bool = False  # the columns are longitude, latitude and perhaps height
     crs: str | None = None  # the data's own system, which the coordinates are in unless geographic
+    areas: np.ndarray | None = None  # Shapely's shapes in `crs`, with None for all but polygons
+    roads: RoadMap | None = None  # the network that they are on, if it can be drawn
+    junctions: np.ndarray | None = None  # the node of each in `roads`
 
     def __post_init__(self) -> None:
         missing = int(pd.isna(self.ids).sum())

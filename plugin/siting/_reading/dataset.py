@@ -4,6 +4,8 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from siting._model import units
 from siting._model.config import Config
 from siting._model.dataset import Dataset, Nodes
@@ -31,7 +33,7 @@ def dataset_of(
     in_unit = f"in {stated.name if stated else unit}" if unit else "in the data's own unit"
     sites = f" and {sides.sites.words}" if sides.sites else ", each a possible site"
     return Dataset(
-        *nodes_of(sides, positions),
+        *_on_roads(*nodes_of(sides, positions), measure),
         measure.distances,
         measure.kind,
         read_millis=round(1000 * (time.perf_counter() - began)),
@@ -50,3 +52,18 @@ def nodes_of(sides: Sides, positions: Positions) -> tuple[Nodes, Nodes]:
     """The clients and the facilities, with their coordinates."""
     clients, *sites = (places.at(positions.get(places.whose)) for places in sides)
     return clients, sites[0] if sites else replace(clients, role="facility")
+
+
+def _on_roads(clients: Nodes, facilities: Nodes, measure: Measure) -> tuple[Nodes, Nodes]:
+    """Places without coordinates of their own are drawn at their junctions."""
+    roads = measure.roads
+    if roads is None:
+        return clients, facilities
+
+    def placed(nodes: Nodes, junctions: np.ndarray) -> Nodes:
+        if nodes.coordinates is None:
+            points = roads.coordinates[junctions]
+            nodes = replace(nodes, coordinates=points, geographic=roads.geographic, crs=roads.crs)
+        return replace(nodes, roads=roads, junctions=junctions)
+
+    return placed(clients, measure.junctions[0]), placed(facilities, measure.junctions[-1])

@@ -11,6 +11,7 @@ from siting._model.extras import gis
 WGS84 = "EPSG:4326"
 _WGS84_NAMES = re.compile(r"CRS:?84|WGS ?84$|EPSG:+(4326|4979)$", re.IGNORECASE)
 _LINES = (1, 2, 5)  # Shapely's numbers for a line, a ring and a set of lines.
+_AREAS = (3, 6)  # And for a polygon and a set of polygons.
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,7 @@ class Geometry:
     geographic: bool = False  # the points are longitudes and latitudes in WGS84
     lines: np.ndarray | None = None  # Shapely's shapes, if any is a line
     from_layer: bool = False  # a GIS drew them, so they had a system once
+    areas: np.ndarray | None = None  # the shapes that are polygons, in `system`, if there is any
 
     @classmethod
     def declared(cls, points: np.ndarray, system: str | None) -> Self:
@@ -40,7 +42,12 @@ class Geometry:
         placed = ~is_line & np.isfinite(shapely.bounds(shapes)).all(axis=1)
         points = np.full((len(shapes), 2), np.nan)
         points[placed] = shapely.get_coordinates(shapely.point_on_surface(shapes[placed]))
-        return replace(cls.declared(points, system), lines=shapes if is_line.any() else None)
+        is_area = np.isin(shapely.get_type_id(shapes), _AREAS) & placed
+        return replace(
+            cls.declared(points, system),
+            lines=shapes if is_line.any() else None,
+            areas=np.where(is_area, shapes, np.array(None)) if is_area.any() else None,
+        )
 
     @property
     def located(self) -> np.ndarray:
@@ -51,5 +58,5 @@ class Geometry:
         return self.lines is None and bool(np.isnan(self.points).all())
 
     def take(self, rows: np.ndarray) -> Self:
-        lines = None if self.lines is None else self.lines[rows]
-        return replace(self, points=self.points[rows], lines=lines)
+        lines, areas = (None if one is None else one[rows] for one in (self.lines, self.areas))
+        return replace(self, points=self.points[rows], lines=lines, areas=areas)

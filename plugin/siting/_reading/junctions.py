@@ -22,6 +22,7 @@ class Attached:
     n_nodes: int  # with a node of its own for each place that is on no junction
     words: str = ""
     positions: Positions | None = None
+    junctions: Junctions | None = None  # if they had to be read
 
 
 def attach(sides: Sides, network: Network, parts: Parts, config: Config) -> Attached:
@@ -60,7 +61,7 @@ def attach(sides: Sides, network: Network, parts: Parts, config: Config) -> Atta
         nodes[adrift] = n_nodes + np.arange(len(adrift))
         n_nodes += len(adrift)
     words = "".join(f"; {way}" for way in (*ways, snapper.words) if way)
-    return Attached(found, n_nodes, words, snapper.positions if snapper.words else None)
+    return Attached(found, n_nodes, words, snapper.positions if snapper.words else None, junctions)
 
 
 def junction_column(table: Table, junctions: Junctions, config: Config) -> Column | None:

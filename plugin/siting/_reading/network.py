@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from siting._model.roads import Courses
 from siting._reading.column import Column
 from siting._reading.geometry import Geometry
 from siting._reading.links import Links
@@ -21,6 +22,7 @@ class Junctions:
     nodes: np.ndarray
     ids: Column | None
     position: Geometry | None
+    courses: Courses | None = None  # in the system of `position`
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class Network:
     clients: np.ndarray  # the node of each, or -1 if it has yet to be put on one
     sites: np.ndarray | None  # None where every client is a possible site
     junctions: Callable[[], Junctions] | None = None  # called only if a place needs one
+    for_a_map: bool = False  # then it is called in any case
 
     @property
     def site_nodes(self) -> np.ndarray:

@@ -68,7 +68,11 @@ class Places:
             return self.nodes
         crs = None if is_plane(geometry) else geometry.system
         return replace(
-            self.nodes, coordinates=geometry.points, geographic=geometry.geographic, crs=crs
+            self.nodes,
+            coordinates=geometry.points,
+            geographic=geometry.geographic,
+            crs=crs,
+            areas=geometry.areas,
         )
 
 

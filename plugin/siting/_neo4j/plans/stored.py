@@ -18,6 +18,7 @@ from siting._neo4j.plans.locks import locked
 from siting._neo4j.plans.run_node import config_of, plan_of, require_known_format
 from siting._neo4j.queries import query, quote
 from siting._neo4j.reading.sides import as_sides, read_sides
+from siting._neo4j.reading.snapshot import read_dataset
 from siting._neo4j.runner import Runner, is_forbidden
 from siting._reading.dataset import nodes_of
 
@@ -91,6 +92,18 @@ def with_current_nodes(runner: Runner, plan: Plan) -> Plan:
         return shrinking(read)
     except InputError:
         return plan
+
+
+def with_current_roads(runner: Runner, plan: Plan) -> Plan:
+    """Add today's network too, if the plan's trips follow one."""
+    clients = context_of(plan).clients
+    if plan.distance != "paths" or (clients and clients.roads):
+        return plan
+    try:
+        dataset = read_dataset(runner, context_of(plan).config, for_a_map=True).dataset
+    except InputError:
+        return plan
+    return with_nodes(plan, dataset.clients, dataset.facilities)
 
 
 def list_runs(runner: Runner, name: str | None) -> pd.DataFrame:

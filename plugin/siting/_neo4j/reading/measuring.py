@@ -33,6 +33,7 @@ class Measuring:
     reader: LinkReader
     clients: Side
     facilities: Side
+    for_a_map: bool = False
 
     @property
     def config(self) -> Config:
@@ -161,7 +162,8 @@ class Measuring:
             raise TornReadError
 
         sites = nodes.searchsorted(self.facilities.keys) if sides.sites else None
-        return Network(kinds, len(nodes), nodes.searchsorted(self.clients.keys), sites, junctions)
+        clients = nodes.searchsorted(self.clients.keys)
+        return Network(kinds, len(nodes), clients, sites, junctions, self.for_a_map)
 
 
 def _distinct(parts: list[np.ndarray]) -> np.ndarray:

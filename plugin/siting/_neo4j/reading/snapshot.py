@@ -34,15 +34,16 @@ class Snapshot:
     facilities: Side
 
 
-def read_dataset(runner: Runner, config: Config) -> Snapshot:
-    """Read what the configuration needs, and no more."""
+def read_dataset(runner: Runner, config: Config, *, for_a_map: bool = False) -> Snapshot:
+    """Read what the configuration needs, and no more. A map needs every junction's position."""
     started = time.perf_counter()
 
     def read(tx: neo4j.Transaction, size: int) -> Snapshot:
         with collecting() as notes:
             clients, facilities = read_sides(tx, config, size)
             names = [clients.id_property, facilities.id_property, "id", "osmid", "name"]
-            measure = Measuring(LinkReader(tx, config, size, names), clients, facilities).measure()
+            reader = LinkReader(tx, config, size, names)
+            measure = Measuring(reader, clients, facilities, for_a_map).measure()
             dataset = dataset_of(as_sides(clients, facilities), measure, config, notes, started)
         if measure.kind != "points":
             _require_unchanged(tx, np.union1d(clients.keys, facilities.keys), size)

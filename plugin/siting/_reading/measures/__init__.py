@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 import ksupplier
 from siting._model.dataset import DistanceKind
+from siting._model.roads import RoadMap
 from siting._model.units import Unit
 from siting._reading.systems import Positions
 
@@ -18,3 +21,5 @@ class Measure:
     n_links: int = 0
     placeholder: float | None = None
     positions: Positions | None = None  # if the measure has already had to find them
+    roads: RoadMap | None = None
+    junctions: tuple[np.ndarray, ...] = ()  # for each side, the node of each place in `roads`

@@ -12,6 +12,7 @@ from siting._reading.lengths import placeholder_among
 from siting._reading.measures import Measure
 from siting._reading.network import Network, Parts
 from siting._reading.places import Sides
+from siting._reading.road_map import road_map
 
 
 def by_paths(sides: Sides, network: Network, config: Config) -> Measure:
@@ -30,6 +31,11 @@ def by_paths(sides: Sides, network: Network, config: Config) -> Measure:
         sites[0] if sites else None,
         directed=travel.directed,
     )
+    positions = attached.positions or sides.positions_for_a_map(config)
+    junctions = attached.junctions
+    if network.for_a_map and network.junctions:
+        junctions = junctions or network.junctions()
+    of_sides = {places.whose: positions.get(places.whose) for places in sides}
     return Measure(
         "paths",
         paths,
@@ -38,7 +44,9 @@ def by_paths(sides: Sides, network: Network, config: Config) -> Measure:
         remark=attached.words,
         n_links=sum(map(len, network.kinds)),
         placeholder=placeholder_among([travel.links.lengths]),
-        positions=attached.positions,
+        positions=positions,
+        roads=road_map(travel, junctions, attached, of_sides, config),
+        junctions=tuple(attached.nodes),
     )
 
 
