@@ -5,11 +5,18 @@
 """
 
 from ksupplier._candidates import candidate_list, candidate_pool
-from ksupplier._check import Violation, check
+from ksupplier._check import Violation, check, measure
 from ksupplier._distances import Distances, Paths, Points, Table
 from ksupplier._greedy import Cover, bicriteria, greedy_cover
 from ksupplier._model.problem import Group, Problem
-from ksupplier._model.solution import Assignment, Infeasible, Progress, Solution, Undecided
+from ksupplier._model.solution import (
+    Assignment,
+    Infeasible,
+    Measures,
+    Progress,
+    Solution,
+    Undecided,
+)
 from ksupplier._portfolio.workers import Remote
 from ksupplier._precompile import precompile
 from ksupplier._solve import partition, solve
@@ -20,6 +27,7 @@ __all__ = [
     "Distances",
     "Group",
     "Infeasible",
+    "Measures",
     "Paths",
     "Points",
     "Problem",
@@ -34,6 +42,7 @@ __all__ = [
     "candidate_pool",
     "check",
     "greedy_cover",
+    "measure",
     "partition",
     "precompile",
     "solve",

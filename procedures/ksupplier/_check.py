@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from ksupplier._distances import oracle_of
-from ksupplier._model.problem import Problem
-from ksupplier._model.solution import Assignment
+from ksupplier._model.problem import Problem, each, importance_of, opening_cost_of
+from ksupplier._model.solution import Assignment, Measures
 
-_LOAD_ROUNDING = 1e-9  # Demands of 0.1 and 0.2 fit a capacity of 0.3.
+_SUM_ROUNDING = 1e-9  # Demands of 0.1 and 0.2 fit a capacity of 0.3.
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,40 @@ def check(problem: Problem, assignment: Assignment) -> list[Violation]:
     return [violation for recount in recounts for violation in recount(problem, assignment)]
 
 
+def measure(
+    problem: Problem, assignment: Assignment, distances: ArrayLike | None = None
+) -> Measures:
+    """How good an assignment is, whether or not it keeps the rules.
+
+    `distances` are those of its rows, if they are at hand. Under "coverage", a client counts as
+    served only if all its trips are within `max_distance`.
+
+    >>> from ksupplier import Points
+    >>> problem = Problem(Points([0, 1, 4]), k=1, objective="total", importance=[2, 1, 1])
+    >>> measure(problem, Assignment([1], [0, 1, 2], [0, 0, 0]))
+    Measures(value=5.0, radius=3.0, total_distance=5.0, mean_distance=1.25, served_share=1.0)
+    """
+    clients, sites = assignment.clients, assignment.sites
+    if distances is None:
+        distances = problem.distances.between(clients, sites[assignment.clusters])
+    trips, importance = np.asarray(distances, dtype=float), importance_of(problem)
+    weights = importance[clients]
+    total = float((weights[weights > 0] * trips[weights > 0]).sum())
+    is_served = np.bincount(clients, minlength=len(importance)) > 0
+    if problem.objective == "coverage":
+        is_served[clients[trips > problem.max_distance]] = False
+    served = float(importance[is_served].sum())
+    opening = float(opening_cost_of(problem)[sites[sites >= 0]].sum())
+    radius = float(trips.max(initial=0))
+    values = {"longest": radius, "total": total + opening, "coverage": served, "sites": opening}
+    mean = total / float(weights.sum()) if weights.any() else 0.0
+    return Measures(
+        values[problem.objective], radius, total, mean, served / float(importance.sum())
+    )
+
+
 def _shape(problem: Problem, plan: Assignment) -> Iterator[Violation]:
-    if len(plan.sites) != problem.k:
+    if problem.k is not None and len(plan.sites) != problem.k:
         yield Violation("k", len(plan.sites), problem.k)
     strays = (
         abs(len(plan.clients) - len(plan.clusters))
@@ -71,15 +103,21 @@ def _sites(problem: Problem, plan: Assignment) -> Iterator[Violation]:
 
 def _clients(problem: Problem, plan: Assignment) -> Iterator[Violation]:
     n_clients = problem.distances.n_clients
-    rows = np.sort(plan.clients * problem.k + plan.clusters)
+    k = len(plan.sites)
+    rows = np.sort(plan.clients * k + plan.clusters)
     for row in rows[1:][rows[1:] == rows[:-1]].tolist():
-        yield Violation("repeat", 2, 1, client=row // problem.k, cluster=row % problem.k)
+        yield Violation("repeat", 2, 1, client=row // k, cluster=row % k)
     found = np.bincount(plan.clients, minlength=n_clients)
-    wanted = _each(problem.redundancy, n_clients, 1)
+    wanted = each(problem.redundancy, n_clients, 1)
     for client in _where((found > 0) & (found != wanted)):
         yield Violation("redundancy", int(found[client]), int(wanted[client]), client=client)
-    if (unserved := int(np.sum(found == 0))) > problem.outliers:
-        yield Violation("outliers", unserved, problem.outliers)
+    if (unserved := int(np.sum(found == 0))) > problem.most_outliers:
+        yield Violation("outliers", unserved, problem.most_outliers)
+    if problem.unserved_share is not None:
+        importance = importance_of(problem)
+        share = float(importance[found == 0].sum() / importance.sum())
+        if share > problem.unserved_share * (1 + _SUM_ROUNDING):
+            yield Violation("unserved_share", share, problem.unserved_share)
 
 
 def _trips(problem: Problem, plan: Assignment) -> Iterator[Violation]:
@@ -93,19 +131,19 @@ def _trips(problem: Problem, plan: Assignment) -> Iterator[Violation]:
 
 
 def _sizes_and_loads(problem: Problem, plan: Assignment) -> Iterator[Violation]:
-    k, n_sites = problem.k, problem.distances.n_sites
-    demand = _each(problem.demand, problem.distances.n_clients, 1)
+    k, n_sites = len(plan.sites), problem.distances.n_sites
+    demand = each(problem.demand, problem.distances.n_clients, 1)
     sizes = np.bincount(plan.clusters, minlength=k)
     loads = np.bincount(plan.clusters, demand[plan.clients], minlength=k)
-    min_size, max_size = _each(problem.min_size, k, 0), _each(problem.max_size, k, math.inf)
-    min_load = _each(problem.min_load, n_sites, 0)[plan.sites]
-    capacity = _each(problem.capacity, n_sites, math.inf)[plan.sites]
+    min_size, max_size = each(problem.min_size, k, 0), each(problem.max_size, k, math.inf)
+    min_load = each(problem.min_load, n_sites, 0)[plan.sites]
+    capacity = each(problem.capacity, n_sites, math.inf)[plan.sites]
     is_open = plan.sites >= 0
     for rule, broken, found, limit in (
-        ("min_size", sizes < min_size, sizes, min_size),
+        ("min_size", _has_floors(problem, plan) & (sizes < min_size), sizes, min_size),
         ("max_size", sizes > max_size, sizes, max_size),
-        ("min_load", is_open & (loads < min_load * (1 - _LOAD_ROUNDING)), loads, min_load),
-        ("capacity", loads > capacity * (1 + _LOAD_ROUNDING), loads, capacity),
+        ("min_load", is_open & (loads < min_load * (1 - _SUM_ROUNDING)), loads, min_load),
+        ("capacity", loads > capacity * (1 + _SUM_ROUNDING), loads, capacity),
     ):
         for cluster in _where(broken):
             site = int(plan.sites[cluster]) if is_open[cluster] else None
@@ -120,13 +158,13 @@ def _groups(problem: Problem, plan: Assignment) -> Iterator[Violation]:
     shape = (len(members), problem.distances.n_clients)
     in_group = csr_array((np.ones(starts[-1]), np.concatenate(members), starts), shape)
     rows = (np.ones(len(plan.clients)), (plan.clients, plan.clusters))
-    counts = (in_group @ csr_array(rows, (shape[1], problem.k))).toarray().astype(np.int64)
+    counts = (in_group @ csr_array(rows, (shape[1], len(plan.sites)))).toarray().astype(np.int64)
     fewest = np.array([[group.min_count] for group in problem.groups])
     most = np.array(
         [[math.inf if group.max_count is None else group.max_count] for group in problem.groups]
     )
     for rule, broken, limits in (
-        ("min_count", counts < fewest, fewest),
+        ("min_count", _has_floors(problem, plan) & (counts < fewest), fewest),
         ("max_count", counts > most, most),
     ):
         for index, cluster in np.argwhere(broken).tolist():
@@ -134,7 +172,7 @@ def _groups(problem: Problem, plan: Assignment) -> Iterator[Violation]:
                 rule, int(counts[index, cluster]), int(limits[index, 0]), cluster, group=index
             )
 
-    sizes = np.bincount(plan.clusters, minlength=problem.k)
+    sizes = np.bincount(plan.clusters, minlength=len(plan.sites))
     for index, group in enumerate(problem.groups):
         has_shares = group.min_share > 0 or group.max_share < 1
         for cluster in _where(sizes > 0) if has_shares else ():
@@ -149,8 +187,9 @@ def _groups(problem: Problem, plan: Assignment) -> Iterator[Violation]:
                 )
 
 
-def _each(given: ArrayLike | None, count: int, default: float) -> NDArray[np.float64]:
-    return np.broadcast_to(np.asarray(default if given is None else given, dtype=float), count)
+def _has_floors(problem: Problem, plan: Assignment) -> NDArray[np.bool_]:
+    """The clusters that `min_size` and `min_count` bind."""
+    return (plan.sites >= 0) | (problem.k is not None)
 
 
 def _where(flags: NDArray[np.bool_]) -> list[int]:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ksupplier._base.arrays import Ints
 from ksupplier._base.clock import Budget, Clock
 from ksupplier._bounds.dispersion import dispersion_bound
-from ksupplier._check import check
+from ksupplier._check import check, measure
 from ksupplier._distances import checked_indices
 from ksupplier._methods.auto import Auto
 from ksupplier._methods.fpt import Fpt
@@ -178,8 +178,20 @@ def _recounted(
         raise RuntimeError(f"a bug: the bound {bound} exceeds the radius {radius} of a legal plan")
     served = np.bincount(assignment.clients, minlength=problem.distances.n_clients)
     outliers = np.flatnonzero(served == 0)
+    bound, found = float(min(bound, radius)), measure(problem, assignment, distances)
     return Solution(
-        assignment, distances, outliers, float(min(bound, radius)), guarantee, interrupted
+        assignment,
+        distances,
+        outliers,
+        bound,
+        guarantee,
+        interrupted,
+        problem.objective,
+        found.value,
+        bound,
+        found.total_distance,
+        found.mean_distance,
+        found.served_share,
     )
 
 

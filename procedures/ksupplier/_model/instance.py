@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ksupplier._base.arrays import Flags, Floats, Ints, ints, number
 from ksupplier._distances import Oracle, SubsetOracle, oracle_of
 from ksupplier._model.groups import GroupRules, profiles_and_rules
-from ksupplier._model.loads import Loads
-from ksupplier._model.problem import Problem
+from ksupplier._model.loads import SLACK, Loads
+from ksupplier._model.problem import Problem, each, importance_of, opening_cost_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,34 +32,48 @@ class Instance:
     loads_are_whole: bool
     profile: Ints
     groups: GroupRules
+    importance: Floats
+    opening_cost: Floats
+    most_unserved: float
+    """The importance that may go unserved. Only the searches for sums heed it."""
+    has_fixed_k: bool
+    """Whether floors bind all k clusters. If not, k is only more than any plan needs."""
 
     @classmethod
     def of(cls, problem: Problem) -> "Instance":
-        n, k = problem.distances.n_clients, int(problem.k)
+        n, n_sites = problem.distances.n_clients, problem.distances.n_sites
+        need, required = each(problem.redundancy, n, 1), np.unique(ints(problem.required))
+        seats = int(need.sum()) + len(required)
+        k = int(problem.k or (seats if problem.colocate else min(seats, n_sites)))
+        importance = importance_of(problem)
+        outliers, most_unserved = _unserved_limits(problem, importance)
         profile, groups = profiles_and_rules(problem.groups, n)
-        n_sites = problem.distances.n_sites
         loads = Loads.of(
-            _each(problem.demand, n, 1),
-            _each(problem.capacity, n_sites, np.inf),
-            _each(problem.min_load, n_sites, 0),
+            each(problem.demand, n, 1),
+            each(problem.capacity, n_sites, np.inf),
+            each(problem.min_load, n_sites, 0),
         )
         limit = np.inf if problem.max_distance is None else float(problem.max_distance)
         return cls(
             distances=oracle_of(problem.distances),
             k=k,
-            outliers=min(int(problem.outliers), n),
+            outliers=outliers,
             colocate=bool(problem.colocate),
-            required=np.unique(ints(problem.required)),
+            required=required,
             ceiling=min(limit, sys.float_info.max),
-            min_size=ints(np.minimum(_each(problem.min_size, k, 0), n + 1)),
-            max_size=ints(np.minimum(_each(problem.max_size, k, n), n)),
-            need=ints(np.minimum(_each(problem.redundancy, n, 1), k + 1)),
+            min_size=ints(np.minimum(each(problem.min_size, k, 0), n + 1)),
+            max_size=ints(np.minimum(each(problem.max_size, k, n), n)),
+            need=ints(np.minimum(need, k + 1)),
             demand=loads.demand,
             capacity=loads.capacity,
             min_load=loads.min_load,
             loads_are_whole=loads.are_whole,
             profile=profile,
             groups=groups,
+            importance=importance,
+            opening_cost=opening_cost_of(problem),
+            most_unserved=most_unserved,
+            has_fixed_k=problem.k is not None,
         )
 
     @property
@@ -92,7 +105,7 @@ class Instance:
     @cached_property
     def must_open(self) -> Flags:
         """The clusters that cannot stay empty."""
-        return (self.min_size > 0) | self.groups.min_count.any()
+        return ((self.min_size > 0) | self.groups.min_count.any()) & self.has_fixed_k
 
     @cached_property
     def has_loads(self) -> bool:
@@ -106,7 +119,8 @@ class Instance:
     @cached_property
     def has_floors(self) -> bool:
         """Whether a cluster can become illegal by losing a client."""
-        return bool(self.must_open.any() or self.min_load.any() or self.groups.has_share.any())
+        floors = self.min_size, self.min_load, self.groups.min_count, self.groups.has_share
+        return any(floor.any() for floor in floors)
 
     @cached_property
     def is_coupled(self) -> bool:
@@ -143,10 +157,22 @@ class Instance:
             need=self.need[clients],
             demand=self.demand[clients],
             profile=self.profile[clients],
+            importance=self.importance[clients],
+            opening_cost=self.opening_cost[sites],
             capacity=self.capacity[sites],
             min_load=self.min_load[sites],
         )
 
 
-def _each(given: ArrayLike | None, count: int, default: float) -> Floats:
-    return np.broadcast_to(np.asarray(default if given is None else given, dtype=float), count)
+def _unserved_limits(problem: Problem, importance: Floats) -> tuple[int, float]:
+    """The most clients and the most importance that may go unserved.
+
+    The second is infinite wherever the first implies it, as it does if all count the same.
+    """
+    outliers = min(problem.most_outliers, len(importance))
+    if problem.unserved_share is None:
+        return outliers, np.inf
+    allowed = float(problem.unserved_share * importance.sum() * (1 + SLACK))
+    rising = np.sort(importance)
+    outliers = min(outliers, int(np.searchsorted(np.cumsum(rising), allowed, side="right")))
+    return outliers, np.inf if rising[len(rising) - outliers :].sum() <= allowed else allowed

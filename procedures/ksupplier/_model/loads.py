@@ -10,7 +10,7 @@ from ksupplier._base.arrays import Floats, decimal_scale, ints
 
 _MOST_UNITS = 1e14  # Floats add up this many whole units exactly.
 _MOST_FRACTIONS = 10_000
-_SLACK = 2e-10  # More than a sum of floats can be off by, and less than the recount forgives.
+SLACK = 2e-10  # More than a sum of floats can be off by, and less than the recount forgives.
 
 
 class Loads(NamedTuple):
@@ -36,11 +36,11 @@ class Loads(NamedTuple):
             if not _is_whole(demand, scale):
                 scale = max(scale, 1.0)
                 total = demand.sum() * scale
-                most = np.minimum(capacity * scale * (1 + _SLACK), 2 * total)
+                most = np.minimum(capacity * scale * (1 + SLACK), 2 * total)
                 return cls(
                     demand * scale,
                     most,
-                    np.minimum(min_load * scale * (1 - _SLACK), 2 * total),
+                    np.minimum(min_load * scale * (1 - SLACK), 2 * total),
                     False,
                 )
             units = np.rint(demand * scale)

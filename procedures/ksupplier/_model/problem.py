@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ksupplier._base.arrays import Floats
 from ksupplier._distances import Distances, checked_indices
+
+Objective = Literal["longest", "total", "coverage", "sites"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +40,25 @@ class Group:
                 object.__setattr__(self, name, Fraction(float(share)).limit_denominator(10**9))
 
 
+class _NotGiven(int):
+    """A default that `dataclasses.replace` keeps apart from the same number when it is given."""
+
+
+_NOT_GIVEN = _NotGiven(0)
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Form `k` clusters, each at a site, so that the longest client-to-site distance is least.
+    """Form up to `k` clusters, each at a site, that keep the rules and are best for the objective.
 
     A size counts a cluster's clients, and a load adds up their demand. Vary a problem with
     `dataclasses.replace`.
 
     Attributes:
-        outliers: At most this many clients go unserved.
+        k: It may be None where open sites have a cost. `min_size` and a group's `min_count` then
+            bind only the open clusters.
+        outliers: At most this many clients go unserved. If it is not given, that is none, but any
+            number under "coverage" or with `unserved_share`.
         min_size, max_size: One number or k numbers; the solver chooses the site of each cluster.
             A cluster may stay empty unless `min_size` or a group's `min_count` forbids that.
         groups: They may overlap, and need not cover the clients.
@@ -55,11 +69,18 @@ class Problem:
             there. A cluster is open if it has a client or its site is required.
         required: Sites that are open whatever else is, counted in k.
         max_distance: No client is assigned farther than this.
+        objective: "longest" asks for the shortest longest trip, and "total" for the least sum of
+            importance times distance, plus the opening costs. "coverage" asks for the most
+            importance served within `max_distance`. "sites" asks for the fewest open clusters,
+            or with `opening_cost` the cheapest.
+        importance: One number or one per client; the demand without it.
+        unserved_share: At most this share of all importance goes unserved.
+        opening_cost: One number or one per site, paid for each open cluster there.
     """
 
     distances: Distances
-    k: int
-    outliers: int = 0
+    k: int | None
+    outliers: int = _NOT_GIVEN
     min_size: ArrayLike = 0
     max_size: ArrayLike | None = None
     groups: Sequence[Group] = ()
@@ -70,24 +91,72 @@ class Problem:
     min_load: ArrayLike | None = None
     required: ArrayLike = ()
     max_distance: float | None = None
+    objective: Objective = "longest"
+    importance: ArrayLike | None = None
+    unserved_share: float | None = None
+    opening_cost: ArrayLike | None = None
 
     def __post_init__(self) -> None:
         n_clients, n_sites = self.distances.n_clients, self.distances.n_sites
         if not n_clients or not n_sites:
             raise ValueError("a problem needs at least one client and one site")
-        if not isinstance(self.k, Integral) or self.k < 1:
-            raise ValueError(f"k must be a whole number of at least 1, not {self.k!r}")
+        self._check_the_question()
         _check_numbers("outliers", self.outliers, 1, whole=True)
-        _check_numbers("min_size", self.min_size, self.k, whole=True)
-        _check_numbers("max_size", self.max_size, self.k, whole=True, finite=False)
+        _check_numbers("min_size", self.min_size, self.k or 1, whole=True)
+        _check_numbers("max_size", self.max_size, self.k or 1, whole=True, finite=False)
         _check_numbers("redundancy", self.redundancy, n_clients, whole=True, least=1)
         _check_numbers("demand", self.demand, n_clients)
         _check_numbers("capacity", self.capacity, n_sites, finite=False)
         _check_numbers("min_load", self.min_load, n_sites)
         _check_numbers("max_distance", self.max_distance, 1, finite=False)
+        _check_numbers("importance", self.importance, n_clients)
+        _check_numbers("opening_cost", self.opening_cost, n_sites)
+        if self.importance is not None and not np.any(self.importance):
+            raise ValueError("importance is 0 for every client; some client must count")
+        if self.unserved_share is not None and not 0 <= self.unserved_share <= 1:
+            raise ValueError(f"unserved_share must be from 0 to 1, not {self.unserved_share}")
         checked_indices(self.required, n_sites, "required sites")
         for group in self.groups:
             checked_indices(group.members, n_clients, "a group's members")
+
+    @property
+    def most_outliers(self) -> int:
+        """The limit on the number of unserved clients that binds."""
+        is_open_ended = self.objective == "coverage" or self.unserved_share is not None
+        if is_open_ended and isinstance(self.outliers, _NotGiven):
+            return self.distances.n_clients
+        return int(self.outliers)
+
+    def _check_the_question(self) -> None:
+        objective, has_costs = self.objective, self.opening_cost is not None
+        if objective not in get_args(Objective):
+            raise ValueError(f"objective must be one of {get_args(Objective)}, not {objective!r}")
+        if objective == "coverage" and self.max_distance is None:
+            raise ValueError("the objective 'coverage' needs max_distance")
+        if has_costs and objective not in ("total", "sites"):
+            raise ValueError(f"opening_cost goes with 'total' or 'sites', not with {objective!r}")
+        if self.k is None and (has_costs or objective == "sites"):
+            return
+        if not isinstance(self.k, Integral) or self.k < 1:
+            raise ValueError(f"k must be a whole number of at least 1, not {self.k!r}")
+
+
+def importance_of(problem: Problem) -> Floats:
+    """For each client. Where nobody has any demand, all count the same."""
+    given = problem.demand if problem.importance is None else problem.importance
+    return each(
+        given if given is not None and np.any(given) else None, problem.distances.n_clients, 1
+    )
+
+
+def opening_cost_of(problem: Problem) -> Floats:
+    """For each site. Under "sites" it is 1 unless it is given, so that the cost is a count."""
+    return each(problem.opening_cost, problem.distances.n_sites, problem.objective == "sites")
+
+
+def each(given: ArrayLike | None, count: int, default: float) -> Floats:
+    """A field that is one number, `count` numbers or None, as `count` numbers."""
+    return np.broadcast_to(np.asarray(default if given is None else given, dtype=float), count)
 
 
 def _check_numbers(

@@ -1,9 +1,11 @@
 """What comes back from a search."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 from ksupplier._base.arrays import Floats, Ints, ints
+from ksupplier._model.problem import Objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,23 @@ class Assignment:
             object.__setattr__(self, name, ints(getattr(self, name)))
 
 
+@dataclass(frozen=True)
+class Measures:
+    """The figures of an assignment. The last three are weighted by importance.
+
+    Attributes:
+        value: The radius, the total with the opening costs, the importance served, or the number
+            or cost of the open clusters, as the objective has it.
+        mean_distance: Over all trips, of which a client with redundancy has several.
+    """
+
+    value: float
+    radius: float
+    total_distance: float
+    mean_distance: float
+    served_share: float
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """A recounted assignment, and what is proved about it.
@@ -31,17 +50,28 @@ class Solution:
     Attributes:
         distances: The distance of each row of the assignment.
         outliers: The clients that are not served.
-        lower_bound: No legal assignment has a smaller radius.
+        lower_bound: The bound if the objective is "longest", and None otherwise.
         guarantee: 2 or 3 if the paper's theorem applies and its search finished.
         interrupted: The caller or Ctrl-C stopped the search.
+        bound: No legal assignment has a better value. Under "coverage" it is an upper bound.
+        value, total_distance, mean_distance, served_share: As `measure` gives them.
     """
 
     assignment: Assignment
     distances: Floats
     outliers: Ints
-    lower_bound: float
+    lower_bound: float | None
     guarantee: int | None = None
     interrupted: bool = False
+    objective: Objective = "longest"
+    value: float = math.nan
+    bound: float = math.nan
+    total_distance: float = math.nan
+    mean_distance: float = math.nan
+    served_share: float = math.nan
+
+    def __post_init__(self) -> None:
+        _default_to_the_radius(self)
 
     @property
     def radius(self) -> float:
@@ -49,11 +79,15 @@ class Solution:
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
-        return "optimal" if self.radius <= self.lower_bound else "feasible"
+        sign = -1 if self.objective == "coverage" else 1
+        return "optimal" if sign * self.value <= sign * self.bound else "feasible"
 
     def __repr__(self) -> str:
+        name, bound = (
+            ("radius", "lower bound") if self.objective == "longest" else (self.objective, "bound")
+        )
         return (
-            f"<Solution: {self.status}, radius {self.radius:g}, lower bound {self.lower_bound:g}, "
+            f"<Solution: {self.status}, {name} {self.value:g}, {bound} {self.bound:g}, "
             f"{(self.assignment.sites >= 0).sum()} open clusters, {len(self.outliers)} outliers>"
         )
 
@@ -61,6 +95,9 @@ class Solution:
 @dataclass(frozen=True)
 class Progress:
     """Where a search stands. The radius is infinite until it has a plan.
+
+    `value` and `bound` are those of the objective. `lower_bound` is always on the radius, and so
+    stays 0 unless the objective is "longest".
 
     `compiling` is true while it waits for its loops to be compiled, which only a first run does.
     That time is in `seconds`, but it does not count towards the time limit.
@@ -70,6 +107,17 @@ class Progress:
     radius: float
     lower_bound: float
     compiling: bool = False
+    value: float = math.nan
+    bound: float = math.nan
+
+    def __post_init__(self) -> None:
+        _default_to_the_radius(self)
+
+
+def _default_to_the_radius(result: Solution | Progress) -> None:
+    if math.isnan(result.value):
+        object.__setattr__(result, "value", result.radius)
+        object.__setattr__(result, "bound", result.lower_bound)
 
 
 class Infeasible(Exception):
