@@ -5,6 +5,7 @@ MATCH (client) WHERE id(client) = $clients[i]
   AND client[$clientId] = $clientIds[i] AND ($label IS NULL OR $label IN labels(client))
 MATCH (site) WHERE id(site) = $sites[i] AND site[$siteId] = $siteIds[i]
 CREATE (client)-[:{{type}} {
-  plan: $name, runId: $runId, cluster: $clusters[i], distance: $distances[i]
+  plan: $name, runId: $runId, cluster: $clusters[i], distance: $distances[i],
+  importance: $importance[i]
 }]->(site)
 RETURN count(*) AS count

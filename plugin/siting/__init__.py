@@ -1,4 +1,4 @@
-"""Choose k sites, and who goes to which, so that the longest trip is shortest."""
+"""Choose sites, and who goes to which, under real rules and with a proved bound."""
 
 import importlib
 import logging

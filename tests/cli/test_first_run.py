@@ -7,11 +7,14 @@ from click.testing import CliRunner
 import ksupplier
 from siting._cli import main
 from siting._cli.progress import _describe
+from siting._model.config import Config
 
 
 def test_the_display_says_that_it_waits_for_the_compiler():
-    assert "Compiling" in _describe(ksupplier.Progress(1.0, math.inf, 0.0, compiling=True), None)
-    assert "Compiling" not in _describe(ksupplier.Progress(1.0, math.inf, 0.0), None)
+    assert "Compiling" in _describe(
+        ksupplier.Progress(1.0, math.inf, 0.0, compiling=True), Config()
+    )
+    assert "Compiling" not in _describe(ksupplier.Progress(1.0, math.inf, 0.0), Config())
 
 
 def test_compile_compiles_the_solver(monkeypatch):

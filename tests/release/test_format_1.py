@@ -40,6 +40,23 @@ def test_the_plans_open_whole(graph):
     assert (trips(depots), depots.distance) == (DEPOTS, "edges")
 
 
+def test_the_figures_that_were_not_stored_are_derived(graph, cypher):
+    clinics, depots = graph.plan("clinics"), graph.plan("depots")
+    assert (depots.objective, depots.value, depots.bound, depots.gap) == ("longest", 30, 30, 0)
+    assert (depots.total_distance, depots.mean_distance, depots.served_share) == (42, 7, 1)
+
+    people = {
+        row["id"]: row["n"] for row in cypher("MATCH (c:Client) RETURN c.id AS id, c.people AS n")
+    }
+    total = sum(people[client] * distance for client, (_, distance) in CLINICS.items())
+    assert (clinics.total_distance, clinics.mean_distance) == (total, total / 100)
+    assert (clinics.served_share, clinics.notes) == (100 / sum(people.values()), [])
+
+    cypher("MATCH (c:Client {id: 'Oak'}) REMOVE c.people")
+    unweighted = graph.plan("clinics")
+    assert unweighted.total_distance == 16 and "counts as 1" in unweighted.notes[0]
+
+
 def test_the_history_opens_whole(graph):
     runs = graph.runs()[["name", "current", "k", "radius"]].to_numpy().tolist()
     assert runs == [["depots", True, 2, 30], ["clinics", True, 2, 5], ["clinics", False, 1, 35]]

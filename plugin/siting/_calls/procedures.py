@@ -21,11 +21,15 @@ _STATS = (
     "read_millis",
     "compute_millis",
 )
+_QUESTION = (
+    *("objective", "value", "bound", "gap"),
+    *("total_distance", "mean_distance", "served_share"),
+)
 _READING = ("unit", "read", "notes")
 COLUMNS = {
     "stream": (*ASSIGNMENT_COLUMNS, "notes"),
-    "stats": (*_STATS, *_READING),
-    "write": (*_STATS, "relationships_written", "write_millis", "run_id", *_READING),
+    "stats": (*_STATS, *_READING, *_QUESTION),
+    "write": (*_STATS, "relationships_written", "write_millis", "run_id", *_READING, *_QUESTION),
     "estimate": (
         "clients",
         "facilities",

@@ -1,20 +1,22 @@
 """Recount a stored plan against today's graph, and say what has drifted."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import ksupplier
-from siting._model.dataset import Dataset, objects
+from siting._model.dataset import Dataset, id_index, objects
 from siting._model.errors import InputError, a_few, counted
-from siting._model.groups import named_groups
-from siting._model.plan import Plan, context_of, readable, shown_unit
+from siting._model.objectives import value_name, value_unit
+from siting._model.plan import Plan, context_of, importance_of, percent, readable, shown_unit
 from siting._neo4j.plans.run_node import config_as_read
 from siting._neo4j.plans.stored import Stored, require_plan
 from siting._neo4j.reading.snapshot import read_dataset
 from siting._neo4j.runner import Runner
+from siting._planning.broken import broken_rules
 from siting._planning.problem import build_problem
 from siting._planning.solving import assignment_of
 
@@ -40,6 +42,12 @@ class Verification:
     radius: float | None  # on today's distances; None if the data cannot be read
     drift: list[Drift]
     unit: str | None = None  # as the plan's key `unit` gave it
+    objective: str = "longest"
+    stored_value: float | None = None
+    value: float | None = None  # this and the next three are today's, as `radius` is
+    total_distance: float | None = None
+    mean_distance: float | None = None
+    served_share: float | None = None
 
     @property
     def ok(self) -> bool:
@@ -53,8 +61,10 @@ class Verification:
 
     def __repr__(self) -> str:
         if self.ok:
-            radius = readable(self.stored_radius, self.unit)
-            return f"The plan {self.name!r} holds, with radius {radius}."
+            figures = f"radius {readable(self.stored_radius, self.unit)}"
+            if self.objective != "longest" and self.value is not None:
+                figures = f"value {readable(self.value)} under {self.objective}, and {figures}"
+            return f"The plan {self.name!r} holds, with {figures}."
         found = (f"- {drift.message}" for drift in self.drift)
         remedy = "Write it again to bring it up to date."
         return "\n".join([f"The plan {self.name!r} has drifted:", *found, remedy])
@@ -63,16 +73,33 @@ class Verification:
 def verify_plan(runner: Runner, name: str) -> Verification:
     stored = require_plan(runner, name)
     plan = stored.plan
-    drift, radius = list(_tampering(stored)), None
+    drift = list(_tampering(stored))
+    today: dict[str, Any] = {"radius": None}
     try:
         dataset = read_dataset(runner, config_as_read(stored.run)).dataset
         drift += _membership(stored, dataset)
         radius, moved = _distances(plan, dataset)
+        today["radius"] = radius
         drift += moved
-        drift += _rules(plan, dataset)
+        problem = build_problem(dataset, context_of(plan).config)
+        assignment = assignment_of(plan, dataset, problem.k)
+        drift += _rules(plan, dataset, problem, assignment)
+        measures = ksupplier.measure(problem, assignment)
+        today = asdict(measures) | today
+        drift += _importance(plan, dataset)
+        drift += _figures(stored, measures, is_explained=bool(drift))
     except InputError as error:
         drift.append(Drift("data", f"The data is no longer usable. {error}"))
-    return Verification(name, str(plan.run_id), plan.radius, radius, drift, shown_unit(plan))
+    return Verification(
+        name,
+        str(plan.run_id),
+        plan.radius,
+        drift=drift,
+        unit=shown_unit(plan),
+        objective=plan.objective,
+        stored_value=plan.value,
+        **today,
+    )
 
 
 def _about(kind: str, ids: Any, noun: str, what: str) -> Iterator[Drift]:
@@ -106,7 +133,7 @@ def _membership(stored: Stored, dataset: Dataset) -> Iterator[Drift]:
         yield Drift(
             "sites_added",
             f"There are {len(dataset.facilities):,} candidate sites, up from {facility_count:,}, "
-            "so the plan's lower bound may no longer hold.",
+            "so the plan's bound may no longer hold.",
         )
 
 
@@ -133,33 +160,54 @@ def _distances(plan: Plan, dataset: Dataset) -> tuple[float, list[Drift]]:
     return radius, drift
 
 
-def _rules(plan: Plan, dataset: Dataset) -> Iterator[Drift]:
+def _importance(plan: Plan, dataset: Dataset) -> Iterator[Drift]:
+    context = context_of(plan)
+    then, name = context.importance, context.config.weighs_by
+    if then is None or not isinstance(name, str) or not context.config.speaks_of_importance:
+        return
+    clients = dataset.clients
+    now = clients.importance_by_id(name).to_numpy()
+    changed = ~np.isclose(now, importance_of(plan, clients.ids), rtol=TOLERANCE, atol=0)
+    planned = id_index(clients.ids).isin(then.index)
+    yield from _about(
+        "importance", clients.ids[changed & planned], "client", f"{name!r} has changed"
+    )
+
+
+def _figures(stored: Stored, today: ksupplier.Measures, *, is_explained: bool) -> Iterator[Drift]:
+    """The value, and the other figures if no drift that was found accounts for them."""
+    plan = stored.plan
     config = context_of(plan).config
-    problem = build_problem(dataset, config)
-    assignment = assignment_of(plan, dataset, problem.k)
+    figures: list[tuple[str, str, Callable[[float], str]]] = []
+    if plan.objective != "longest":  # whose value is the radius
+        figures.append(("value", value_name(config), partial(readable, unit=value_unit(config))))
+    if not is_explained and "totalDistance" in stored.run:
+        length = partial(readable, unit=config.unit)
+        figures += [
+            ("total_distance", "total distance", length),
+            ("mean_distance", "mean trip", length),
+            ("served_share", "share that is served", percent),
+        ]
+    for name, words, spelled in figures:
+        now, then = getattr(today, name), getattr(plan, name)
+        if np.isfinite(now) and not np.isclose(now, then, rtol=TOLERANCE, atol=0):
+            yield Drift(name, f"The {words} is now {spelled(now)}; it was {spelled(then)}.")
+
+
+def _rules(
+    plan: Plan, dataset: Dataset, problem: ksupplier.Problem, assignment: ksupplier.Assignment
+) -> Iterator[Drift]:
+    config = context_of(plan).config
     if config.demand_property and len(assignment.clients) == plan.relationships_written:
         demands = dataset.clients.amounts(config.demand_property)[assignment.clients]
-        loads = np.bincount(assignment.clusters, demands, problem.k)[plan.clusters["cluster"]]
+        loads = np.bincount(assignment.clusters, demands, len(assignment.sites))
+        loads = loads[plan.clusters["cluster"].to_numpy(dtype=int)]
         changed = ~np.isclose(loads, plan.clusters["load"], rtol=TOLERANCE, atol=0)
         yield from _about(
             "loads", plan.clusters["facility"][changed], "site", "The load has changed"
         )
 
-    by_rule: dict[str, list[ksupplier.Violation]] = {}
-    for violation in ksupplier.check(problem, assignment):
-        if violation.rule != "unreachable":  # Those are named with the distances.
-            by_rule.setdefault(violation.rule, []).append(violation)
-    for rule, (first, *others) in by_rule.items():
-        places = []
-        if first.client is not None:
-            places.append(f"client {dataset.clients.ids[first.client]!r}")
-        if first.group is not None:
-            places.append(f"group {named_groups(dataset.clients, config)[first.group].label}")
-        if first.cluster is not None:
-            places.append(f"cluster {first.cluster}")
-        if first.site is not None:
-            places.append(f"site {dataset.facilities.ids[first.site]!r}")
-        where = f" at {', '.join(places)}" if places else ""
-        more = f", and {counted(len(others), 'more time')}" if others else ""
-        numbers = f"{readable(float(first.found))} against {readable(float(first.limit))}"
-        yield Drift("rule", f"The rule {rule} is broken{where} ({numbers}){more}.")
+    # Trips that cannot be made are named with the distances.
+    violations = [one for one in ksupplier.check(problem, assignment) if one.rule != "unreachable"]
+    for sentence in broken_rules(violations, assignment, dataset, config):
+        yield Drift("rule", sentence)

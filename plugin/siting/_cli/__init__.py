@@ -74,7 +74,8 @@ def _fail(error: SitingError) -> NoReturn:
 @click.version_option(package_name="neo4j-siting")
 @log_format_option
 def main() -> None:
-    """Choose k sites, and who goes to which, so that the longest trip is shortest.
+    """Choose sites, and who goes to which: for the shortest longest trip, the least travel, the
+    most coverage or the fewest sites.
 
     The data comes from files, or from the Neo4j that NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD
     and NEO4J_DATABASE name. With none of them set, it is the server of `siting db start`.

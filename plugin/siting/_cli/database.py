@@ -90,7 +90,7 @@ def demo(report: Path) -> None:
         with steps() as on_step:
             on_step("Loading the places")
             click.echo(example.load(graph) + "\n")
-        with progress_display() as on_progress:
+        with progress_display(Config.parse(example.KEYS)) as on_progress:
             plan = graph.write(example.KEYS, on_progress=on_progress)
     if plan.interrupted:
         print_plan(plan)
@@ -168,7 +168,11 @@ def runs(name: str | None, flag: str | None, as_json: bool) -> None:
     else:
         table["written_at"] = table["written_at"].str.replace(r"\.\d+", "", regex=True)
         table["current"] = table["current"].map({True: "yes", False: ""})
-        shown = ["written_at", "name", "current", "k", "status", "radius", "lower_bound"]
+        shown = ["written_at", "name", "current", "k", "status"]
+        if (table["objective"] == "longest").all():
+            shown += ["radius", "lower_bound"]
+        else:
+            shown += ["objective", "value", "bound", "radius"]
         shown += ["unit"] if table["unit"].notna().any() else []
         print_table(table[[*shown, "outliers", "run_id"]])
 

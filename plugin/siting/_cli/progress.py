@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING
 import click
 
 from siting._cli.logs import log_format
-from siting._model.plan import readable
+from siting._model.config import Config
+from siting._model.objectives import value_name, value_unit
+from siting._model.plan import gap_of, readable
 
 if TYPE_CHECKING:
     from ksupplier import Progress
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @contextlib.contextmanager
-def progress_display(unit: str | None = None) -> Iterator[OnProgress | None]:
+def progress_display(config: Config) -> Iterator[OnProgress | None]:
     """Give an `on_progress` that draws on standard error, or None if that is not a terminal."""
     if not sys.stderr.isatty() or log_format():
         yield None
@@ -27,7 +29,6 @@ def progress_display(unit: str | None = None) -> Iterator[OnProgress | None]:
 
     from rich import progress
     from rich.console import Console
-    from rich.markup import escape
 
     with progress.Progress(
         progress.SpinnerColumn(),
@@ -39,20 +40,24 @@ def progress_display(unit: str | None = None) -> Iterator[OnProgress | None]:
         refresh_per_second=5,
     ) as display:
         task = display.add_task("Reading the data", total=None)
-        yield lambda state: display.update(
-            task, description=_describe(state, unit and escape(unit))
-        )
+        yield lambda state: display.update(task, description=_describe(state, config))
 
 
-def _describe(state: Progress, unit: str | None) -> str:
+def _describe(state: Progress, config: Config) -> str:
+    from rich.markup import escape
+
     if state.compiling:
         return "Compiling the solver for its first run [dim](this does not count towards the limit)"
-    bound = f"bound {readable(state.lower_bound, unit)}"
+    unit = escape(value_unit(config) or "")
+    bound = f", bound {readable(state.bound, unit)}" * math.isfinite(state.bound)
     if math.isinf(state.radius):
-        return f"Looking for a first plan, {bound}"
-    gap = f", gap {state.radius / state.lower_bound - 1:.1%}" if state.lower_bound > 0 else ""
-    radius = readable(state.radius, unit)
-    return f"[bold]Radius {radius}[/], {bound}{gap} [dim](Ctrl-C takes this plan)"
+        return f"Looking for a first plan{bound}"
+    gap = gap_of(config.objective, state.value, state.bound)
+    return (
+        f"[bold]{value_name(config).capitalize()} {readable(state.value, unit)}[/]{bound}"
+        + f", gap {gap:.1%}" * math.isfinite(gap)
+        + " [dim](Ctrl-C takes this plan)"
+    )
 
 
 @contextlib.contextmanager

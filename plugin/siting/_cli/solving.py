@@ -33,6 +33,7 @@ def stats(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
     \b
     siting stats -k 5 --max-size 200
     siting stats -k 5 --clients towns.csv --facilities clinics.csv --report plan.html
+    siting stats -k 5 --objective total --importance people
     siting stats --config job.toml --json
     """
     with notes_taken():
@@ -75,7 +76,7 @@ def write(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
             "with `siting load`, or use `siting stats` or `siting stream`."
         )
     config.require_question()
-    with notes_taken(), progress_display(config.unit) as on_progress, siting.connect() as graph:
+    with notes_taken(), progress_display(config) as on_progress, siting.connect() as graph:
         plan = graph.write(on_progress=on_progress, **config.to_dict())
     _show(plan, as_json, report)
     if plan.run_id is None:
@@ -114,7 +115,7 @@ def _estimate(keys: dict[str, Any]) -> dict[str, Any]:
 def _solve(keys: dict[str, Any]) -> Plan:
     sources, config = split_sources(keys)
     config.require_question()
-    with progress_display(config.unit) as on_progress:
+    with progress_display(config) as on_progress:
         if sources.given:
             return siting.solve(on_progress=on_progress, **keys)
         with siting.connect() as graph:

@@ -101,7 +101,7 @@ def sweep(
     fixed, _ = split_ranges(keys)
     swept = {name: value for name, value in keys.items() if name not in fixed}
     sources, config = split_sources(fixed)
-    with notes_taken(), progress_display(config.unit) as on_progress:
+    with notes_taken(), progress_display(config) as on_progress:
         if sources.given:
             result = siting.sweep(on_progress=on_progress, **keys)
         else:

@@ -86,6 +86,11 @@ class Nodes:
         self.refuse(wrong, f"{name!r} is not a number of at least 0", "Correct those values.")
         return amounts
 
+    def importance_by_id(self, name: str) -> pd.Series:
+        """Where the property is 0 for all, as a demand may be, they all count the same."""
+        amounts = self.amounts(name)
+        return pd.Series(amounts if amounts.any() else 1.0, self._index)
+
     def refuse(self, wrong: np.ndarray, fault: str, remedy: str) -> None:
         """Raise, with the count and a few ids, if any node is marked as wrong."""
         if wrong.any():

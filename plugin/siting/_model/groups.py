@@ -18,6 +18,14 @@ from siting._model.errors import InputError, a_few, did_you_mean
 GroupName = tuple[str, Any]  # a property and one of its values
 _COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
 
+# The keys that can set each bound of a group.
+KEYS_OF_BOUND = {
+    "min_count": ("min_per_group",),
+    "max_count": ("chromatic", "max_per_group"),
+    "min_share": ("min_share", "share_tolerance"),
+    "max_share": ("max_share", "diversity", "share_tolerance"),
+}
+
 
 @dataclass(frozen=True)
 class NamedGroup:
@@ -56,6 +64,21 @@ def named_groups(clients: Nodes, config: Config) -> list[NamedGroup]:
         )
         groups.append(NamedGroup(*group, f"{group[0]}={as_text(group[1])}", rule))
     return groups
+
+
+def key_behind(clients: Nodes, config: Config, group: int, bound: str) -> str:
+    """Of the keys that set this bound of a group, the one whose value is in force."""
+
+    def bound_under(keys: Config) -> Any:
+        return getattr(named_groups(clients, keys)[group].rule, bound)
+
+    in_use = config.group_rules
+    *rivals, last = (key for key in KEYS_OF_BOUND[bound] if key in in_use)
+    for key in rivals:
+        alone = config.replace(**{other: None for other in in_use if other != key})
+        if bound_under(alone) == bound_under(config):
+            return key
+    return last
 
 
 def exact(number: float) -> Fraction:

@@ -124,7 +124,7 @@ class Plan:
             "objective": self.objective,
             "value": self.value,
             "bound": self.bound,
-            "gap": self.gap,
+            "gap": finite(self.gap),
             "radius": self.radius,
             "cost": self.cost,
             "lower_bound": self.lower_bound,
@@ -254,6 +254,11 @@ def readable(number: float, unit: str | None = None) -> str:
     else:
         digits = f"{number:.2f}".rstrip("0").rstrip(".")
     return f"{digits} {unit}" if unit else digits
+
+
+def finite(number: float | None) -> float | None:
+    """None for infinity, which JSON cannot hold."""
+    return float(number) if number is not None and math.isfinite(number) else None
 
 
 def percent(share: float) -> str:

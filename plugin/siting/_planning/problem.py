@@ -9,7 +9,7 @@ import pandas as pd
 
 import ksupplier
 from siting._model.config import Config
-from siting._model.dataset import Dataset, Nodes, as_text, id_index, objects
+from siting._model.dataset import Dataset, Nodes, as_text, objects
 from siting._model.errors import InputError, a_few, did_you_mean
 from siting._model.groups import named_groups
 from siting._model.units import in_unit
@@ -20,13 +20,18 @@ _NO = {"false", "f", "no", "n", "", "0"}
 
 def build_problem(dataset: Dataset, config: Config) -> ksupplier.Problem:
     """The problem that the keys pose on this data. Raises InputError where they do not fit it."""
-    clients, facilities = dataset.clients, dataset.facilities
+    config.require_question()
+    clients, facilities, outliers = dataset.clients, dataset.facilities, config.most_outliers
     groups = named_groups(clients, config) if config.group_rules else []
     try:
         return ksupplier.Problem(
             dataset.distances,
-            k=config.k or 1,
-            outliers=min(config.outliers, len(clients)),
+            k=config.k,
+            objective=config.objective,
+            importance=_importance(clients, config),
+            opening_cost=_per_node(facilities, config.opening_cost),
+            outliers=len(clients) if outliers is None else min(outliers, len(clients)),
+            unserved_share=config.unserved_share,
             min_size=config.min_size or 0,
             max_size=config.max_size,
             groups=tuple(group.rule for group in groups),
@@ -45,9 +50,7 @@ def build_problem(dataset: Dataset, config: Config) -> ksupplier.Problem:
 def importance_by_id(clients: Nodes, config: Config) -> pd.Series | None:
     """What a plan keeps of its clients' importance. None where all count the same."""
     name = config.weighs_by
-    if not isinstance(name, str):
-        return None
-    return pd.Series(clients.amounts(name), id_index(clients.ids))
+    return clients.importance_by_id(name) if isinstance(name, str) else None
 
 
 def required_sites(facilities: Nodes, required: str | tuple[Any, ...]) -> list[int]:
@@ -78,6 +81,24 @@ def _positions(facilities: Nodes, ids: tuple[Any, ...], fault: str) -> list[int]
 
 def _per_node(nodes: Nodes, value: float | str | None, *, infinite: bool = False) -> Any:
     return nodes.amounts(value, infinite=infinite) if isinstance(value, str) else value
+
+
+def _importance(clients: Nodes, config: Config) -> float | np.ndarray | None:
+    """None leaves it to the demand, which may be all 0 as long as the question ignores it."""
+    name = config.weighs_by
+    if isinstance(name, str) and config.speaks_of_importance:
+        amounts = clients.amounts(name)
+        if not amounts.any():
+            raise InputError(
+                f"{name!r} is 0 for every client, so nobody counts. Correct those values, or give "
+                "importance=1 to count every client the same."
+            )
+        if config.method == "fpt" and config.unserved_share is not None and np.ptp(amounts):
+            raise InputError(
+                f"The method fpt counts outliers, so it cannot keep an unserved_share of {name!r}. "
+                "Give outliers in its place, or leave out method."
+            )
+    return _per_node(clients, config.importance)
 
 
 def _redundancy(clients: Nodes, value: int | str) -> int | np.ndarray:

@@ -49,16 +49,18 @@ def make_plan(
     problem = build_problem(dataset, config)
     notes = doubts.before_solving(dataset, config)
     announce([] if in_a_sweep else notes, config.strict)
-    log.info("solving", extra=_counts(dataset) | {"k": problem.k, "method": config.method})
+    asked = {name: getattr(config, name) for name in ("objective", "k", "method")}
+    log.info("solving", extra=_counts(dataset) | asked)
 
     def report(progress: ksupplier.Progress) -> None:
-        fields = ("seconds", "radius", "lower_bound")
+        fields = ["seconds", "value", "bound", "radius"]
+        fields += ["lower_bound"] * (config.objective == "longest")
         log.info("progress", extra={name: getattr(progress, name) for name in fields})
         if on_progress:
             on_progress(progress)
 
     if on_progress:  # the reading is over, though the solver may be some time with its first news
-        on_progress(ksupplier.Progress(seconds=0.0, radius=math.inf, lower_bound=0.0))
+        on_progress(_before_any_plan(config))
     try:
         with _workers(config, problem) as remote:
             solution = ksupplier.solve(
@@ -95,14 +97,18 @@ def make_plan(
     late = doubts.after_solving(dataset, config, plan)
     announce([] if in_a_sweep else late, config.strict)
     plan = replace(plan, notes=notes + late)
-    fields = ("status", "radius", "lower_bound", "interrupted", "read_millis", "compute_millis")
+    fields = (
+        *("status", "objective", "value", "bound", "radius", "lower_bound"),
+        *("interrupted", "read_millis", "compute_millis"),
+    )
     log.info("solved", extra={name: getattr(plan, name) for name in fields})
     return plan
 
 
 def estimate(dataset: Dataset, config: Config) -> dict[str, Any]:
     """The size of the job, and about how much memory it takes. The keys are checked too."""
-    problem = build_problem(dataset, config if config.k else config.replace(k=_any_k(config)))
+    lacks_k = config.k is None and config.needs_k
+    problem = build_problem(dataset, config.replace(k=_any_k(config)) if lacks_k else config)
     nodes = len(dataset.clients) + (0 if dataset.distances.same_nodes else len(dataset.facilities))
     memory = _BASE_BYTES + nodes * _NODE_BYTES + dataset.n_edges * _EDGE_BYTES
     notes = doubts.before_solving(dataset, config)
@@ -115,6 +121,11 @@ def estimate(dataset: Dataset, config: Config) -> dict[str, Any]:
         "memory_bytes": memory,
         "read_millis": dataset.read_millis,
     }
+
+
+def _before_any_plan(config: Config) -> ksupplier.Progress:
+    value, bound = (0.0, math.inf) if config.objective == "coverage" else (math.inf, 0.0)
+    return ksupplier.Progress(0.0, math.inf, 0.0, value=value, bound=bound)
 
 
 def _any_k(config: Config) -> int:
@@ -135,19 +146,25 @@ def plan_from(
     clients, clusters = assignment.clients[order], assignment.clusters[order]
     trips = np.asarray(solution.distances, dtype=float)[order]
 
-    sizes = np.bincount(clusters, minlength=problem.k)
-    radii = np.zeros(problem.k)
+    sizes = np.bincount(clusters, minlength=len(assignment.sites))
+    radii = np.zeros(len(sizes))
     np.maximum.at(radii, clusters, trips)
     opened = np.flatnonzero((sizes > 0) | np.isin(assignment.sites, problem.required))
     loads = sizes
     if config.demand_property:
-        loads = _loads(clusters, np.asarray(problem.demand)[clients], problem.k)
+        loads = _loads(clusters, np.asarray(problem.demand)[clients], len(sizes))
 
     return Plan(
         status=solution.status,
         radius=float(solution.radius),
         cost=_power(float(solution.radius), config.power),
-        lower_bound=float(solution.lower_bound),
+        lower_bound=solution.lower_bound,
+        objective=config.objective,
+        value=float(solution.value),
+        bound=float(solution.bound),
+        total_distance=float(solution.total_distance),
+        mean_distance=float(solution.mean_distance),
+        served_share=float(solution.served_share),
         guarantee=solution.guarantee,
         clusters=pd.DataFrame(
             {
@@ -179,10 +196,12 @@ def plan_from(
     )
 
 
-def assignment_of(plan: Plan, dataset: Dataset, k: int) -> ksupplier.Assignment:
+def assignment_of(plan: Plan, dataset: Dataset, k: int | None) -> ksupplier.Assignment:
     """An earlier plan on today's data, without the nodes and clusters that are gone."""
     numbers = plan.clusters["cluster"].to_numpy(dtype=np.int64)
-    sites = np.full(max(k, numbers.max(initial=0) + 1), -1)
+    highest = int(numbers.max(initial=0))
+    k = k or highest + 1
+    sites = np.full(max(k, highest + 1), -1)
     sites[numbers] = dataset.facilities.positions(plan.clusters["facility"])
     clients = dataset.clients.positions(plan.assignments["client"])
     clusters = plan.assignments["cluster"].to_numpy(dtype=np.int64)
@@ -212,7 +231,7 @@ def _counts(dataset: Dataset) -> dict[str, Any]:
 
 def _loads(clusters: np.ndarray, demands: np.ndarray, k: int) -> np.ndarray:
     loads = np.bincount(clusters, weights=demands, minlength=k)
-    if (demands % 1 == 0).all() and loads.max() < 2**53:
+    if (demands % 1 == 0).all() and loads.max(initial=0) < 2**53:
         return loads.astype(np.int64)
     return np.array([float(f"{load:.12g}") for load in loads])  # 0.1 + 0.2 shows as 0.3
 

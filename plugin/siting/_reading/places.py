@@ -137,7 +137,10 @@ def places_of(
 def needed_properties(config: Config, *roles: str) -> dict[str, str]:
     """The properties that the keys ask of clients or of sites, each with the key that asks."""
     wanted = {"client": config.client_properties, "facility": config.facility_properties}
-    keys = ("required", "min_load", "capacity", "redundancy", "demand_property")
+    keys = (
+        *("required", "opening_cost", "min_load", "capacity"),
+        *("importance", "redundancy", "demand_property"),
+    )
     asking = {getattr(config, key): key for key in keys}
     return {name: asking.get(name, "group_property") for role in roles for name in wanted[role]}
 

@@ -2,7 +2,6 @@
 
 import json
 import logging
-import math
 import threading
 import time
 import traceback
@@ -20,6 +19,7 @@ from siting._calls.jobs.claims import Change, Changes, Claim
 from siting._calls.jobs.job import Job, read_job
 from siting._calls.jobs.schedule import next_run
 from siting._model.errors import DatabaseError, SitingError
+from siting._model.plan import finite
 from siting._neo4j.queries import query
 from siting._neo4j.runner import Runner, may_pass
 
@@ -86,7 +86,7 @@ class Execution:
             figures = modes.estimate(self._runner, job.config)
             result = {"result": json.dumps(figures), "notes": figures["notes"]}
             return partial(states.finished, self.progress | result)
-        watch: dict[str, Any] = {"on_progress": self._note, "stop": self.halt}
+        watch: dict[str, Any] = {"on_progress": partial(self._note, job), "stop": self.halt}
         if job.mode == "write":
             modes.write(self._runner, job.config, fence=self._fence, **watch)
             return states.stopped  # which finds no claim if the plan was written
@@ -97,6 +97,12 @@ class Execution:
             "planStatus": plan.status,
             "radius": plan.radius,
             "lowerBound": plan.lower_bound,
+            "value": plan.value,
+            "bound": plan.bound,
+            "planGap": finite(plan.gap),
+            "totalDistance": plan.total_distance,
+            "meanDistance": plan.mean_distance,
+            "servedShare": plan.served_share,
             "notes": plan.notes,
             "result": json.dumps(plan.to_dict(assignments=False), default=str),
         }
@@ -116,9 +122,14 @@ class Execution:
         if self.committed is None:
             raise _UnwantedError
 
-    def _note(self, progress: ksupplier.Progress) -> None:
-        radius = float(progress.radius) if math.isfinite(progress.radius) else None
-        self._figures = {"radius": radius, "lowerBound": float(progress.lower_bound)}
+    def _note(self, job: Job, progress: ksupplier.Progress) -> None:
+        radius = finite(progress.radius)
+        self._figures = {
+            "radius": radius,
+            "lowerBound": float(progress.bound) if job.config.objective == "longest" else None,
+            "value": None if radius is None else float(progress.value),
+            "bound": finite(progress.bound),
+        }
 
     def _unexpected(self, error: Exception) -> SitingError:
         details = {"job": self._claim.element, "traceback": traceback.format_exception(error)}

@@ -18,6 +18,7 @@ _CONTROLS = ("mode", "runAt", "cron", "timezone", "cancel", "id", "note")
 _STATE = ("status", "lastStatus", "worker", "claim", "leaseUntil", "attempts")
 OUTCOME = (
     *("startedAt", "finishedAt", "seconds", "radius", "lowerBound", "planStatus"),
+    *("value", "bound", "planGap", "totalDistance", "meanDistance", "servedShare"),
     *("runId", "result", "error", "exitCode", "notes"),
 )
 

@@ -27,7 +27,7 @@ def script_results(
     runner: Runner,
     source: str,
     parameters: Mapping[str, Any],
-    display: Display = nullcontext,
+    display: Display = lambda _: nullcontext(),
     on_server: bool = False,
 ) -> Iterator[pd.DataFrame]:
     """Check the whole script, then run it a statement at a time, up to the first error."""

@@ -22,7 +22,7 @@ from siting._planning.solving import OnProgress
 
 log = logging.getLogger(__name__)
 
-Display = Callable[[], AbstractContextManager[OnProgress | None]]
+Display = Callable[[Config], AbstractContextManager[OnProgress | None]]
 """Shows the progress of one solve for as long as it is open."""
 
 # A tail with none of these is only a WHERE or the like, and returns what was yielded.
@@ -61,7 +61,7 @@ class ScriptRun:
         tail = _tail_query(call)
         if call.tail:  # a mistake in it must cost neither the solve nor the stored plan
             self._send(f"EXPLAIN {tail}", call.tail, sitingRows=[])
-        with self._display() as on_progress:
+        with self._display(config) as on_progress:
             found = rows_of(call.procedure, self._runner, config, on_progress=on_progress)
         rows = [[row[column] for column in call.variables.values()] for row in found]
         if not call.tail:

@@ -7,7 +7,7 @@ import neo4j
 import numpy as np
 
 from siting._model.errors import DatabaseError, a_few, counted
-from siting._model.plan import Plan, context_of
+from siting._model.plan import Plan, context_of, importance_of
 from siting._neo4j.batches import one, slices
 from siting._neo4j.queries import query, quote
 from siting._neo4j.reading.sides import Side
@@ -29,6 +29,8 @@ class Assignments:
             "clusters": rows["cluster"].to_numpy(),
             "distances": rows["distance"].to_numpy(dtype=float),
         }
+        if context_of(plan).importance is not None:
+            self._columns["importance"] = importance_of(plan, rows["client"])
 
     def __len__(self) -> int:
         return len(self._plan.assignments)
@@ -44,7 +46,7 @@ class Assignments:
             clientId=self._snapshot.clients.id_property,
             siteId=self._snapshot.facilities.id_property,
             label=self._snapshot.clients.label,
-            **batch,
+            **{"importance": None} | batch,
         )
         if created["count"] != len(batch["clients"]):
             self.require_other_nodes(tx, size)

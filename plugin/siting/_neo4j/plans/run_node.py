@@ -6,18 +6,27 @@ from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from siting._model.config import Config
-from siting._model.dataset import id_column, objects
-from siting._model.errors import DatabaseError
-from siting._model.plan import Context, Plan, context_of
+from siting._model.dataset import id_column, id_index, objects
+from siting._model.errors import DatabaseError, InputError
+from siting._model.plan import Context, Plan, context_of, finite, importance_of
 from siting._neo4j.reading.snapshot import Snapshot
 
 FORMAT = 1
 """Rises only if an older release would misread the result. New properties leave it as it is."""
 
 _LISTS = {"client": "listedClients", "facility": "listedFacilities"}
+_FIGURES = {  # Runs from before the key `objective` lack these.
+    "objective": "objective",
+    "value": "value",
+    "bound": "bound",
+    "total_distance": "totalDistance",
+    "mean_distance": "meanDistance",
+    "served_share": "servedShare",
+}
 
 
 def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
@@ -35,6 +44,7 @@ def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
     sites, outliers = clusters["facility"].tolist(), list(plan.outliers)
     # A stored list holds values of one type.
     json_ids = any(len(set(map(type, ids))) > 1 for ids in (sites, outliers))
+    is_weighted = context_of(plan).importance is not None
     return {
         "format": FORMAT,
         "version": version("neo4j-siting"),
@@ -54,6 +64,8 @@ def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
             if role in config.listed
         },
         "status": plan.status,
+        **{stored: getattr(plan, name) for name, stored in _FIGURES.items()},
+        "gap": finite(plan.gap),
         "radius": float(plan.radius),
         "cost": float(plan.cost),
         "lowerBound": plan.lower_bound,
@@ -64,6 +76,7 @@ def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
         "loads": clusters["load"].astype(float).tolist(),
         "radii": clusters["radius"].astype(float).tolist(),
         "outliers": list(map(json.dumps, outliers)) if json_ids else outliers,
+        "outlierImportance": importance_of(plan, outliers).tolist() if is_weighted else None,
         "jsonIds": json_ids,
         "clientCount": len(snapshot.dataset.clients),
         "facilityCount": len(snapshot.dataset.facilities),
@@ -75,8 +88,8 @@ def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
     }
 
 
-def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame) -> Plan:
-    """The plan that a run node and its assignments stand for."""
+def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame, importance: np.ndarray) -> Plan:
+    """The plan that a run node stands for, with its assignments and the importance on each."""
     sites, outliers = (
         list(map(json.loads, run[name])) if run["jsonIds"] else run[name]
         for name in ("sites", "outliers")
@@ -89,13 +102,19 @@ def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame) -> Plan:
         "load": list(map(int, loads)) if all(load.is_integer() for load in loads) else loads,
         "radius": run["radii"],
     }
+    weights = None
+    if "outlierImportance" in run:
+        ids = id_index([*assignments["client"], *outliers])
+        weights = pd.Series(np.nan_to_num(np.r_[importance, run["outlierImportance"]]), ids)
+        weights = weights[~ids.duplicated()]
     # A relationship whose cluster was edited into one that the run lacks is no part of the plan.
     assignments = assignments[assignments["cluster"].isin(run["clusters"])]
     return Plan(
         status=run["status"],
         radius=run["radius"],
         cost=run["cost"],
-        lower_bound=run["lowerBound"],
+        lower_bound=run.get("lowerBound"),
+        **{name: run[stored] for name, stored in _FIGURES.items() if stored in run},
         guarantee=run.get("guarantee"),
         clusters=pd.DataFrame(clusters),
         assignments=assignments,
@@ -109,13 +128,19 @@ def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame) -> Plan:
         relationships_written=run["relationships"],
         write_millis=run["writeMillis"],
         run_id=run["runId"],
-        _context=Context(config_of(run)),
+        _context=Context(config_of(run), importance=weights),
     )
 
 
 def config_of(run: Mapping[str, Any]) -> Config:
     listed = {role: tuple(run[name]) for role, name in _LISTS.items() if name in run}
-    return replace(Config.parse(json.loads(run["config"])), listed=listed)
+    try:
+        return replace(Config.parse(json.loads(run["config"])), listed=listed)
+    except InputError as error:
+        raise DatabaseError(
+            f"The plan {run.get('name')!r} was stored by release {run.get('version')}, with keys "
+            f"that this one cannot read. Upgrade neo4j-siting, or drop the plan. {error}"
+        ) from None
 
 
 def config_as_read(run: Mapping[str, Any]) -> Config:

@@ -1,8 +1,10 @@
 """Read a stored plan, whole, and the history of runs."""
 
+import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -31,6 +33,7 @@ class Stored:
 
     run: dict[str, Any]
     assignments: pd.DataFrame
+    importance: np.ndarray  # on each of them; NaN where none is stored
 
     @property
     def is_whole(self) -> bool:
@@ -39,7 +42,7 @@ class Stored:
 
     @property
     def plan(self) -> Plan:
-        return plan_of(self.run, self.assignments)
+        return plan_of(self.run, self.assignments, self.importance)
 
 
 def find_plan(runner: Runner, name: str) -> Stored | None:
@@ -88,10 +91,27 @@ def with_current_nodes(runner: Runner, plan: Plan) -> Plan:
             plan, *nodes_of(sides, sides.positions_for_a_map(context_of(plan).config))
         )
 
-    try:
-        return shrinking(read)
-    except InputError:
+    with suppress(InputError):
+        plan = shrinking(read)
+    return _with_importance(plan)
+
+
+def _with_importance(plan: Plan) -> Plan:
+    """Weigh an early run, which did not store its clients' demands, by those of today."""
+    context = context_of(plan)
+    name, clients = context.config.weighs_by, context.clients
+    if context.importance is not None or not isinstance(name, str):
         return plan
+    planned = [*plan.assignments["client"], *plan.outliers]
+    if clients is not None and (clients.positions(planned) >= 0).all():
+        with suppress(InputError):
+            weighed = replace(context, importance=clients.importance_by_id(name))
+            return replace(plan, total_distance=math.nan, _context=weighed)
+    note = (
+        f"This run did not store each client's {name!r}, and the graph no longer has them all, so "
+        "every client counts as 1 in its means and shares. Write the plan again to weigh them."
+    )
+    return replace(plan, notes=[*plan.notes, note])
 
 
 def with_current_roads(runner: Runner, plan: Plan) -> Plan:
@@ -109,7 +129,10 @@ def with_current_roads(runner: Runner, plan: Plan) -> Plan:
 def list_runs(runner: Runner, name: str | None) -> pd.DataFrame:
     def read(tx: neo4j.Transaction) -> pd.DataFrame:
         result = tx.run(query("plan/runs"), name=name)
-        return pd.DataFrame(result.values(), columns=list(result.keys()))
+        runs = pd.DataFrame(result.values(), columns=list(result.keys()))
+        if runs["k"].isna().any():  # which would turn the others into floats
+            runs["k"] = objects(None if pd.isna(k) else int(k) for k in runs["k"])
+        return runs
 
     return runner.transact(read, write=False)
 
@@ -150,7 +173,7 @@ def _read(tx: neo4j.Transaction, name: str, size: int) -> Stored | None:
         return None
     run = found[0] or {}  # Empty in the midst of a commit, or if the user deleted the node.
     require_known_format(run)
-    columns: list[list[Any]] = [[] for _ in range(5)]
+    columns: list[list[Any]] = [[] for _ in range(6)]
     if run:
         keys = assignment_keys(tx, name, run["runId"], run["relationshipType"], size)
         id_of = config_of(run).id_of
@@ -158,7 +181,7 @@ def _read(tx: neo4j.Transaction, name: str, size: int) -> Stored | None:
         for row in by_keys(tx, query("plan/assignments"), keys, size, **known):
             for column, values in zip(columns, row["columns"], strict=True):
                 column += values
-    client_keys, clients, sites, clusters, distances = columns
+    client_keys, clients, sites, clusters, distances, importance = columns
     assignments = pd.DataFrame(
         {
             "client": id_column(objects(clients)),
@@ -168,4 +191,5 @@ def _read(tx: neo4j.Transaction, name: str, size: int) -> Stored | None:
         }
     )
     as_written = np.lexsort((assignments["cluster"], client_keys))
-    return Stored(run, assignments.iloc[as_written].reset_index(drop=True))
+    assignments = assignments.iloc[as_written].reset_index(drop=True)
+    return Stored(run, assignments, as_floats(importance)[as_written])

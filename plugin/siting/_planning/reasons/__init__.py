@@ -59,7 +59,13 @@ def _first(reasons: Reasons) -> list[Reason]:
 
 def _keys_to_try(config: Config, reasons: list[Reason]) -> list[str]:
     """The keys that might help, with those at fault first."""
-    keys = ["k", "outliers", *rules_in_use(config), "colocate"]
+    limits = {
+        "k": config.k,
+        "outliers": config.most_outliers,
+        "unserved_share": config.unserved_share,
+    }
+    keys = [key for key, limit in limits.items() if limit is not None]
+    keys += [*rules_in_use(config), "colocate"]
     if config.redundancy != 1:
         keys.append("redundancy")
     blamed = {key for reason in reasons for key in reason.rule.split("+")}

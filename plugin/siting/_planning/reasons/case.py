@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -13,10 +14,13 @@ import numpy as np
 
 from siting._model.config import Config
 from siting._model.dataset import Dataset
+from siting._model.errors import counted
 from siting._planning.problem import build_problem
 
 _TABLE_CELLS = 1_000_000
 _TABLE_SECONDS = 1.0
+_ROUNDING = 1e-8
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -80,16 +84,32 @@ class Case:
     def __init__(self, dataset: Dataset, config: Config, geography: Geography) -> None:
         self.dataset, self.config, self.geography = dataset, config, geography
         self.problem = problem = build_problem(dataset, config)
-        self.k, self.outliers = problem.k, problem.outliers
         self.n_clients, self.n_sites = len(dataset.clients), len(dataset.facilities)
         self.copies = _spread(problem.redundancy, self.n_clients, 1)
+        self.required = np.asarray(problem.required, dtype=np.int64)
+        self.has_k = config.k is not None
+        self.k = config.k or self.most_clusters
         self.demand = _spread(problem.demand, self.n_clients, 1)
         self.capacity = _spread(problem.capacity, self.n_sites, math.inf)
         self.min_load = _spread(problem.min_load, self.n_sites, 0)
         self.min_size = _spread(problem.min_size, self.k, 0)
         self.max_size = _spread(problem.max_size, self.k, math.inf)
-        self.required = np.asarray(problem.required, dtype=np.int64)
         self.max_distance = math.inf if problem.max_distance is None else problem.max_distance
+        weights = self.demand if problem.importance is None else problem.importance
+        self.importance = _spread(weights, self.n_clients, 1)
+        self.outliers = self.most_left_out()
+
+    @property
+    def most_clusters(self) -> int:
+        """How many clusters any plan can open, whatever k is."""
+        if self.problem.colocate:
+            return int(self.copies.sum()) + len(self.required)
+        return self.n_sites
+
+    @property
+    def n_bound(self) -> int:
+        """How many clusters the least sizes and counts bind: all k, or those that must open."""
+        return self.k if self.has_k else max(len(self.required), min(1, self.must_serve))
 
     @property
     def usable(self) -> int:
@@ -100,7 +120,7 @@ class Case:
     def must_fill(self) -> int:
         """How many clusters may not stay empty."""
         has_counts = any(group.min_count for group in self.problem.groups)
-        return self.k if has_counts else int(np.count_nonzero(self.min_size))
+        return self.n_bound if has_counts else int(np.count_nonzero(self.min_size[: self.n_bound]))
 
     @property
     def must_serve(self) -> int:
@@ -108,11 +128,61 @@ class Case:
 
     @property
     def despite_outliers(self) -> str:
-        return f", even with outliers={self.outliers}" if self.outliers else ""
+        limits = {
+            "outliers": self.config.most_outliers,
+            "unserved_share": self.config.unserved_share,
+        }
+        given = " and ".join(f"{key}={figure(value)}" for key, value in limits.items() if value)
+        return f", even with {given}" if given and self.outliers else ""
 
-    def least_total(self, amounts: np.ndarray) -> float:
-        """The sum of these clients' amounts, with the largest left out as outliers."""
-        return float(np.sort(amounts)[: max(0, len(amounts) - self.outliers)].sum())
+    @property
+    def service(self) -> str:
+        """Whom every plan must serve, in words. Empty if that is nobody."""
+        allowed, share, parts = self.config.most_outliers, self.config.unserved_share, []
+        if allowed is not None and allowed < self.n_clients:
+            parts.append(f"{counted(self.n_clients - allowed, 'client')} of {self.n_clients:,}")
+        if share is not None and share < 1:
+            parts.append(f"{percent(1 - share)} of the importance")
+        return " and ".join(parts)
+
+    @cached_property
+    def _spare_importance(self) -> float:
+        """How much may go unserved, rounded up so that no proof rests on a last digit."""
+        share = self.config.unserved_share
+        return math.inf if share is None else (share + _ROUNDING) * self.importance.sum()
+
+    def most_left_out(self, who: Any = _ALL) -> int:
+        """How many of these clients can go unserved."""
+        weights = self.importance[who]
+        count = len(weights)
+        if math.isfinite(self._spare_importance):
+            count = int(np.searchsorted(np.sort(weights).cumsum(), self._spare_importance, "right"))
+        allowed = self.config.most_outliers
+        return count if allowed is None else min(count, allowed)
+
+    def can_leave_out(self, who: np.ndarray) -> bool:
+        """Whether all of these clients can go unserved together."""
+        return self.most_left_out(who) == len(self.importance[who])
+
+    def is_too_important(self, who: np.ndarray) -> bool:
+        """Whether leaving all of these clients out would break `unserved_share`."""
+        return bool(self.importance[who].sum() > self._spare_importance)
+
+    def share_of(self, who: np.ndarray) -> float:
+        return float(self.importance[who].sum() / self.importance.sum())
+
+    def least_total(self, amounts: np.ndarray, who: Any = _ALL) -> float:
+        """A lower bound on the sum of these clients' amounts, over those of them who are served."""
+        amounts, weights = amounts[who], self.importance[who]
+        by_count = float(np.sort(amounts)[: len(amounts) - self.most_left_out(who)].sum())
+        if math.isinf(self._spare_importance):
+            return by_count
+        # A fractional knapsack: those with the most amount for their importance are left out.
+        amounts, weights = amounts[weights > 0], weights[weights > 0]
+        order = np.argsort(-amounts / weights)
+        spent, saved = (np.r_[0, one[order].cumsum()] for one in (weights, amounts))
+        by_share = float(saved[-1] - np.interp(self._spare_importance, spent, saved))
+        return max(by_count, math.ceil(by_share) if (amounts % 1 == 0).all() else by_share)
 
     def clients(self, which: Any) -> list[Any]:
         return self.dataset.clients.ids[which].tolist()
@@ -123,12 +193,16 @@ class Case:
 
 def exceeds(amount: Any, limit: Any) -> Any:
     """Whether a load is above a bound by more than rounding: 0.1 and 0.2 fit in 0.3."""
-    return amount > limit * (1 + 1e-8)
+    return amount > limit * (1 + _ROUNDING)
 
 
 def figure(number: float) -> str:
     """A number with enough digits to tell it from a limit that it just misses."""
     return f"{number:,.10g}"
+
+
+def percent(share: Fraction | float) -> str:
+    return f"{100 * float(share):.5g}%"
 
 
 def _spread(given: Any, count: int, default: float) -> np.ndarray:

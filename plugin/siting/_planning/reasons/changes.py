@@ -1,5 +1,6 @@
 """The smallest change to one key that gives a plan. Each is tried before it is suggested."""
 
+import math
 from dataclasses import dataclass
 
 import ksupplier
@@ -23,10 +24,35 @@ def smallest_change(trials: Trials, key: str) -> Change | None:
 
 def _shortest_radius(trials: Trials) -> Change | None:
     """The least max_distance that works is the best radius without one."""
-    best = trials.solve({"max_distance": None}, gap=0)
+    case = trials.case
+    settings: Settings = {"max_distance": None}
+    if not case.has_k:
+        if case.config.min_size or case.config.min_per_group or case.problem.colocate:
+            return _bisect_radius(trials)  # A k would bind the closed clusters too, or be vast.
+        settings |= {"objective": "longest", "k": case.n_sites}
+    best = trials.solve(settings, gap=0)
     if isinstance(best, NoPlan):
         return None
     return Change({"max_distance": best.radius}, best, smallest=best.status == "optimal")
+
+
+def _bisect_radius(trials: Trials) -> Change | None:
+    """Halve the range, and every other time try just below the best radius, which ends it."""
+    best, failed = trials.solve({"max_distance": None}), trials.case.max_distance
+    if isinstance(best, NoPlan):
+        return None
+    smallest, halves = False, True
+    while not smallest and trials.may_go_on():
+        limit = (failed + best.radius) / 2 if halves else math.nextafter(best.radius, 0)
+        verdict = trials.solve({"max_distance": limit})
+        if verdict is NoPlan.IMPOSSIBLE:
+            failed, smallest = limit, not halves
+        elif isinstance(verdict, NoPlan) or verdict.radius >= best.radius:
+            break
+        else:
+            best = verdict
+        halves = not halves
+    return Change({"max_distance": best.radius}, best, smallest)
 
 
 def _scan(trials: Trials, key: str, scan: Scan) -> Change | None:

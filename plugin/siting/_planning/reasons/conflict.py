@@ -24,22 +24,19 @@ def conflict(trials: Trials) -> Reason:
         if trials.solve(dropped | {key: None}) is NoPlan.IMPOSSIBLE:
             dropped[key] = None
     rules = [key for key in rules_in_use(case.config) if key not in dropped]
-    setting = f"k={case.k}" + f" and redundancy={case.config.redundancy}" * bool(
-        case.copies.max() > 1
-    )
+    setting = f"k={case.k}" if case.has_k else "any number of sites"
+    if case.copies.max() > 1:
+        setting += f" and redundancy={case.config.redundancy}"
     if rules == ["capacity"] and case.demand.min() < case.demand.max():
         return _packing(case)
     if not rules:
         message = (
-            f"With {setting}, no choice of sites reaches {counted(case.must_serve, 'client')} of "
-            f"{case.n_clients:,}, whatever the other rules."
+            f"With {setting}, no choice of sites reaches {case.service}, whatever the other rules."
         )
-        return Reason("k", message, limit=case.k)
+        return Reason("k" if case.has_k else "redundancy", message, limit=case.config.k)
     together = " together" if len(rules) > 1 else ""
-    message = (
-        f"With {setting}, no plan keeps {' and '.join(rules)}{together} and serves "
-        f"{counted(case.must_serve, 'client')} of {case.n_clients:,}."
-    )
+    serves = f" and serves {case.service}" if case.service else ""
+    message = f"With {setting}, no plan keeps {' and '.join(rules)}{together}{serves}."
     sites = case.sites(case.required) if "required" in rules else []
     return Reason("+".join(rules), message, facilities=sites)
 
@@ -56,7 +53,7 @@ def _packing(case: Case) -> Reason:
 
 def joint_change(trials: Trials) -> Change | None:
     """Rules to drop together: all of them, less each that can be put back."""
-    dropped = dict.fromkeys(rules_in_use(trials.case.config))
+    dropped: Settings = dict.fromkeys(rules_in_use(trials.case.config))
     witness = trials.solve(dropped)
     if isinstance(witness, NoPlan):
         return None
@@ -64,4 +61,6 @@ def joint_change(trials: Trials) -> Change | None:
         fewer = {other: None for other in dropped if other != key}
         if fewer and not isinstance(verdict := trials.solve(fewer), NoPlan):
             dropped, witness = fewer, verdict
+    if "max_distance" in dropped and trials.case.config.objective == "coverage":
+        dropped["max_distance"] = witness.radius  # which cannot do without one
     return Change(dropped, witness)

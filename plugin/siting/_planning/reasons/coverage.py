@@ -38,13 +38,14 @@ def _scattered(case: Case, reach: np.ndarray) -> Reasons:
         if is_free[client]:
             apart.append(client)
             is_free &= ~reach[:, reach[client]].any(axis=1)
-    if len(apart) - case.outliers > case.k:
+    needed = len(apart) - case.most_left_out(apart)
+    if case.has_k and needed > case.k:
         ids = case.clients(apart)
         message = (
             f"No site is {_within(case)} of any two of {len(ids):,} clients ({a_few(ids)}). They "
-            f"need {len(ids) - case.outliers:,} sites{case.despite_outliers}, and k is {case.k}."
+            f"need {needed:,} sites{case.despite_outliers}, and k is {case.k}."
         )
-        yield Reason("k", message, len(ids) - case.outliers, case.k, clients=ids)
+        yield Reason("k", message, needed, case.k, clients=ids)
 
 
 def _lonely_required_sites(case: Case, reach: np.ndarray) -> Reasons:
@@ -65,7 +66,7 @@ def _lonely_required_sites(case: Case, reach: np.ndarray) -> Reasons:
 def _too_few_sites(case: Case, reach: np.ndarray) -> Reasons:
     choices = reach.sum(axis=1)
     short = np.flatnonzero(choices < case.copies)
-    if len(short) > case.outliers:
+    if not case.can_leave_out(short):
         worst = short[case.copies[short].argmax()]
         ids, found, asked = case.clients(short), choices[worst], case.copies[worst]
         message = (
@@ -86,7 +87,7 @@ def _bottleneck(
     crowd = _source_side(reach, weight, room)
     sites = reach[crowd].any(axis=0)
     # The flow, in rounded numbers, only proposes the crowd. This sum is the proof.
-    needed, offered = case.least_total(weight[crowd]), room[sites].sum()
+    needed, offered = case.least_total(weight, crowd), room[sites].sum()
     if exceeds(needed, offered):
         ids, site_ids = case.clients(crowd), case.sites(sites)
         message = (

@@ -7,16 +7,8 @@ import numpy as np
 
 import ksupplier
 from siting._model.errors import counted
-from siting._model.groups import named_groups
-from siting._planning.reasons.case import Case, Reason, Reasons, figure
-
-# The keys that can set each bound of a group.
-_KEYS = {
-    "min_count": ("min_per_group",),
-    "max_count": ("chromatic", "max_per_group"),
-    "min_share": ("min_share", "share_tolerance"),
-    "max_share": ("max_share", "diversity", "share_tolerance"),
-}
+from siting._model.groups import key_behind, named_groups
+from siting._planning.reasons.case import Case, Reason, Reasons, figure, percent
 
 _Fault = tuple[str, str, float, float]  # the bound, what is wrong with it, found, limit
 
@@ -26,24 +18,26 @@ def groups(case: Case) -> Reasons:
     for index, group in enumerate(case.problem.groups):
         for bound, words, found, limit in (*_counts(case, group), *_shares(case, group)):
             names = names or named_groups(case.dataset.clients, case.config)
-            key, label = _key_behind(case, index, bound), names[index].label
+            key = key_behind(case.dataset.clients, case.config, index, bound)
+            label = names[index].label
             message = f"For the group {label!r}, {key} {words}."
             yield Reason(key, message, found, limit, case.clients(group.members), group=label)
 
 
 def _counts(case: Case, group: ksupplier.Group) -> Iterator[_Fault]:
-    copies = case.copies[np.asarray(group.members)]
+    members = np.asarray(group.members)
     least, most = group.min_count, group.max_count
-    if most is not None and least > most:
+    if most is not None and least > most and case.n_bound:
         yield "max_count", f"allows {most} in a cluster, but min_per_group is {least}", least, most
-    asked, present = least * case.k, int(copies.sum())
+    asked, present = least * case.n_bound, int(case.copies[members].sum())
     if asked > present:
         words = (
-            f"asks for {least} in each of {counted(case.k, 'cluster')}, {asked:,} in all, "
+            f"asks for {least} in each of {counted(case.n_bound, 'cluster')}, {asked:,} in all, "
             f"but the group has {present:,}"
         )
         yield "min_count", words, present, asked
-    if most is not None and (needed := case.least_total(copies)) > (room := most * case.usable):
+    needed = case.least_total(case.copies, members)
+    if most is not None and needed > (room := most * case.usable):
         words = (
             f"allows {most} in each of {counted(case.usable, 'cluster')}, {room:,} in all, "
             f"but {figure(needed)} must be placed{case.despite_outliers}"
@@ -57,20 +51,19 @@ def _shares(case: Case, group: ksupplier.Group) -> Iterator[_Fault]:
     if not case.must_serve or (low == 0 and high == 1):
         return
     if low > high:
-        words = f"asks for {_percent(low)} of a cluster, where {_percent(high)} is the most allowed"
+        words = f"asks for {percent(low)} of a cluster, where {percent(high)} is the most allowed"
         yield "min_share", words, float(low), float(high)
         return
-    members = np.asarray(group.members)
-    inside, outside = case.copies[members], np.delete(case.copies, members)
-    if (least := _share(case.least_total(inside), outside.sum())) > high:
+    copies, inside = case.copies, np.isin(np.arange(case.n_clients), group.members)
+    if (least := _share(case.least_total(copies, inside), copies[~inside].sum())) > high:
         words = (
-            f"allows {_percent(high)} of a cluster, but the group is {_percent(least)} of all who "
+            f"allows {percent(high)} of a cluster, but the group is {percent(least)} of all who "
             f"are served{case.despite_outliers}"
         )
         yield "max_share", words, float(least), float(high)
-    if (most := _share(inside.sum(), case.least_total(outside))) < low:
+    if (most := _share(copies[inside].sum(), case.least_total(copies, ~inside))) < low:
         words = (
-            f"asks for {_percent(low)} of a cluster, but the group is {_percent(most)} of all who "
+            f"asks for {percent(low)} of a cluster, but the group is {percent(most)} of all who "
             f"are served{case.despite_outliers}"
         )
         yield "min_share", words, float(most), float(low)
@@ -78,19 +71,3 @@ def _shares(case: Case, group: ksupplier.Group) -> Iterator[_Fault]:
 
 def _share(inside: float, outside: float) -> Fraction:
     return Fraction(int(inside), int(inside + outside))
-
-
-def _percent(share: Fraction | float) -> str:
-    return f"{100 * float(share):.5g}%"
-
-
-def _key_behind(case: Case, index: int, bound: str) -> str:
-    """Of the keys that set this bound of a group, the one whose value is in force."""
-    in_use = case.config.group_rules
-    *rivals, last = (key for key in _KEYS[bound] if key in in_use)
-    for key in rivals:
-        alone = case.config.replace(**{other: None for other in in_use if other != key})
-        rule = named_groups(case.dataset.clients, alone)[index].rule
-        if getattr(rule, bound) == getattr(case.problem.groups[index], bound):
-            return key
-    return last

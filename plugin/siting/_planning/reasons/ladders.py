@@ -45,7 +45,7 @@ def way_to_loosen(case: Case, key: str) -> Ladder | Scan:
             return _other_load(case, key)
         case "max_share":
             return _rising(given, 1, per_unit=100, exact=False)
-        case "share_tolerance":
+        case "share_tolerance" | "unserved_share":
             return _rising(given, 0.99, per_unit=100, exact=False)
         case "min_share":
             return _falling(given, 0, per_unit=100, exact=False)
@@ -67,8 +67,7 @@ def way_to_loosen(case: Case, key: str) -> Ladder | Scan:
 def _other_k(case: Case) -> Ladder | Scan:
     if isinstance(case.config.min_size, tuple) or isinstance(case.config.max_size, tuple):
         return Scan([])  # another k needs other lists: that is no single change
-    most = int(case.copies.sum()) + len(case.required) if case.problem.colocate else case.n_sites
-    most = min(most, 1_000_000)
+    most = min(case.most_clusters, 1_000_000)
     if not case.must_fill:
         return _rising(case.k, most)
     # Each further cluster must be filled, so fewer may work where more do not.

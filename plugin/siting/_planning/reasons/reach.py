@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from siting._model.errors import a_few, counted
-from siting._planning.reasons.case import Case, Reason, Reasons, figure
+from siting._planning.reasons.case import Case, Reason, Reasons, figure, percent
 
 
 def far_clients(case: Case) -> Reasons:
@@ -14,19 +14,17 @@ def far_clients(case: Case) -> Reasons:
     site, distance = case.geography.nearest
     cut_off = np.isinf(distance)
     far = np.flatnonzero(~cut_off & (distance > case.max_distance))
-    total = len(far) + int(cut_off.sum())
-    if total <= case.outliers:
+    unserved = np.r_[far, np.flatnonzero(cut_off)]
+    if case.can_leave_out(unserved):
         return
-    allowance = f" {total:,} would go unserved, and outliers is {case.outliers}." * bool(
-        case.outliers
-    )
+    allowance, found, limit = _past_the_allowance(case, unserved)
     if cut_off.any():
         ids, direction = case.clients(cut_off), case.config.direction
         way = "" if direction in (None, "undirected") else f" with direction {direction}"
         message = f"No site can be reached{way} by {counted(len(ids), 'client')}: {a_few(ids)}."
         if way and case.config.relationship_type[1:] and not case.config.two_way_type:
             message += " Types that can be followed both ways belong in two_way_type."
-        yield Reason("unreachable", message + allowance, total, case.outliers, clients=ids)
+        yield Reason("unreachable", message + allowance, found, limit, clients=ids)
     if len(far):
         far = far[np.argsort(-distance[far], kind="stable")]
         ids, nearest, longest = case.clients(far), case.sites(site[far[:1]]), distance[far[0]]
@@ -43,6 +41,20 @@ def far_clients(case: Case) -> Reasons:
         yield Reason("max_distance", message, longest, case.max_distance, ids, nearest)
 
 
+def _past_the_allowance(case: Case, unserved: np.ndarray) -> tuple[str, float, float]:
+    """A sentence on the limit that leaving these clients out would break, and its two numbers."""
+    count, allowed = len(unserved), case.config.most_outliers
+    if allowed is not None and count > allowed:
+        words = f" {count:,} would go unserved, and outliers is {allowed}."
+        return words * bool(allowed), count, allowed
+    share, limit = case.share_of(unserved), case.config.unserved_share or 0
+    words = (
+        f" {percent(share)} of the importance would go unserved, and unserved_share is "
+        f"{figure(limit)}."
+    )
+    return words, share, limit
+
+
 def parts(case: Case) -> Reasons:
     """A cluster serves one part only, so k of them serve the k largest at best."""
     client_part, site_part = case.geography.parts
@@ -50,9 +62,16 @@ def parts(case: Case) -> Reasons:
     served = np.intersect1d(np.flatnonzero(sizes), site_part)  # the others are far clients
     others = np.setdiff1d(served, site_part[case.required])
     free = max(0, case.k - len(case.required))
-    left_out = others[np.argsort(-sizes[others], kind="stable")][free:]
-    if sizes[left_out].sum() > case.outliers:
-        ids = case.clients(np.isin(client_part, left_out))
+    weights = np.bincount(client_part, case.importance, minlength=len(sizes))
+    fewest, lightest = (
+        np.isin(client_part, others[np.argsort(-amounts[others], kind="stable")][free:])
+        for amounts in (sizes, weights)
+    )
+    allowed = case.config.most_outliers
+    too_many = allowed is not None and fewest.sum() > allowed
+    if too_many or case.is_too_important(lightest):
+        left_out = np.flatnonzero(fewest if too_many else lightest)
+        ids = case.clients(left_out)
         count = "two" if len(served) == 2 else f"{len(served):,}"
         taken = f", of which required takes {len(case.required)}" if len(case.required) else ""
         message = (
@@ -62,4 +81,6 @@ def parts(case: Case) -> Reasons:
         )
         if len(served) == 1:
             message = f"The required sites take all of k={case.k}, and reach no client."
+        elif not too_many:
+            message += _past_the_allowance(case, left_out)[0]
         yield Reason("parts", message, len(served), case.k, clients=ids)

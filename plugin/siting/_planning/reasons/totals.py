@@ -21,9 +21,10 @@ def sites(case: Case) -> Reasons:
 
 def redundancy(case: Case) -> Reasons:
     short = case.copies > case.usable
-    if short.sum() > case.outliers:
+    if not case.can_leave_out(short):
         ids, most = case.clients(short), case.copies.max()
-        cause = f"k is {case.k}" if case.usable == case.k else "each needs a site of its own"
+        is_k = case.config.k == case.usable
+        cause = f"k is {case.k}" if is_k else "each needs a site of its own"
         message = (
             f"redundancy asks for up to {figure(most)} different clusters for "
             f"{counted(len(ids), 'client')} ({a_few(ids)}), but there can be only "
@@ -33,7 +34,7 @@ def redundancy(case: Case) -> Reasons:
 
 
 def sizes(case: Case) -> Reasons:
-    for cluster in np.flatnonzero(case.min_size > case.max_size)[:1]:
+    for cluster in np.flatnonzero((case.min_size > case.max_size)[: case.n_bound])[:1]:
         least, most = case.min_size[cluster], case.max_size[cluster]
         message = f"min_size {figure(least)} is above max_size {figure(most)}."
         yield Reason("min_size", message, least, most)
@@ -46,11 +47,11 @@ def sizes(case: Case) -> Reasons:
             f"{case.despite_outliers}."
         )
         yield Reason("max_size", message, needed, room)
-    asked, present = case.min_size.sum(), case.copies.sum()
+    asked, present = case.min_size[: case.n_bound].sum(), case.copies.sum()
     if asked > present:
         message = (
-            f"min_size asks for {counted(int(asked), unit)} in {counted(case.k, 'cluster')}, "
-            f"but the data has {figure(present)}."
+            f"min_size asks for {counted(int(asked), unit)} in "
+            f"{counted(case.n_bound, 'cluster')}, but the data has {figure(present)}."
         )
         yield Reason("min_size", message, present, asked)
 
@@ -58,7 +59,7 @@ def sizes(case: Case) -> Reasons:
 def capacity(case: Case) -> Reasons:
     largest = case.capacity.max()
     heavy = exceeds(case.demand, largest)
-    if heavy.sum() > case.outliers:
+    if not case.can_leave_out(heavy):
         ids, most = case.clients(heavy), case.demand.max()
         message = (
             f"The largest capacity is {figure(largest)}, below the demand of "

@@ -7,6 +7,7 @@ import time
 from typing import Any
 
 import ksupplier
+from siting._model.config import Config
 from siting._planning.reasons.case import Case
 from siting._planning.reasons.counting import counted_reasons
 
@@ -22,6 +23,16 @@ class NoPlan(enum.Enum):
 Verdict = ksupplier.Solution | NoPlan
 
 
+def _same_rules(case: Case) -> Config:
+    """Keys that allow the same plans, under an objective that needs no rule and has no costs."""
+    config, allowed = case.config, case.config.most_outliers
+    return config.replace(
+        objective="longest" if case.has_k else "sites",
+        opening_cost=None,
+        outliers=case.n_clients if allowed is None else allowed,
+    )
+
+
 class Trials:
     """What-ifs of one case. They draw on an allowance of time, which `allow` renews."""
 
@@ -32,6 +43,7 @@ class Trials:
         self._deadline, self._stop = deadline, stop
         self._each = self._until = 0.0
         self._decided: dict[str, Verdict] = {}
+        self._config = _same_rules(case)
 
     def allow(self, seconds: float) -> None:
         """Give each of the next trials this long, and all of them twice that."""
@@ -63,7 +75,7 @@ class Trials:
 
     def _unrefuted(self, settings: Settings) -> Case | None:
         began = time.monotonic()
-        case = Case(self.case.dataset, self.case.config.replace(**settings), self.case.geography)
+        case = Case(self.case.dataset, self._config.replace(**settings), self.case.geography)
         reason = next(counted_reasons(case), None)
         self.spent += time.monotonic() - began
         return None if reason else case

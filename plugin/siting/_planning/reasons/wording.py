@@ -32,7 +32,13 @@ def what_would_work(case: Case, changes: list[Change], complete: bool) -> str:
 def _describe(case: Case, change: Change) -> str:
     (key, value), *others = change.settings.items()
     if value is None or others:
-        return "drop " + " and ".join(change.settings)
+        dropped = [name for name, new in change.settings.items() if new is None]
+        kept = [
+            f"{name}={_spelled(name, new)}"
+            for name, new in change.settings.items()
+            if name not in dropped
+        ]
+        return ", with ".join(["drop " + " and ".join(dropped)] * bool(dropped) + kept)
     words = f"{key}={_spelled(key, value)}"
     if key == "required":
         freed = [site for site in case.sites(case.required) if site not in value]
@@ -40,6 +46,8 @@ def _describe(case: Case, change: Change) -> str:
     elif key == "outliers":
         left_out = case.clients(change.witness.outliers)
         words += f": allow {counted(value, 'outlier')}, such as {a_few(left_out)}"
+    elif key == "unserved_share":
+        words += f": leave out clients such as {a_few(case.clients(change.witness.outliers))}"
     elif key == "k":
         words += (
             f": {counted(abs(value - case.k), 'more site' if value > case.k else 'fewer site')}"

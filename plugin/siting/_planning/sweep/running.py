@@ -76,7 +76,9 @@ class Runner:
         self.done[scenario] = outcome
         log.info("scenario done", extra={"scenario": scenario, "status": outcome.status})
         if self.on_progress and (plan := outcome.plan):
-            self.on_progress(Progress(plan.compute_millis / 1000, plan.radius, plan.bound or 0))
+            figures = {name: getattr(plan, name) for name in ("value", "bound")}
+            seconds = plan.compute_millis / 1000
+            self.on_progress(Progress(seconds, plan.radius, plan.lower_bound or 0.0, **figures))
 
     def _neighbour(self, scenario: Scenario) -> Plan | None:
         """The best plan under tighter keys. If it is legal here, the result cannot be worse."""

@@ -54,7 +54,8 @@ def _note_islands(sides: Sides, clients: np.ndarray, parts: Parts, config: Confi
     """Each island takes up a site, or leaves no plan, and is mostly a flaw in the map."""
     on_the_mainland = np.append(parts.leading_to_main, False)[np.minimum(clients, parts.n_nodes)]
     cut_off = sides.clients.nodes.ids[~on_the_mainland]
-    if len(cut_off) > config.outliers and parts.has_mainland:
+    allowed = config.most_outliers
+    if allowed is not None and len(cut_off) > allowed and parts.has_mainland:
         note(
             f"No route joins the main part of the network to {counted(len(cut_off), 'client')}: "
             f"{a_few(cut_off, 10)}. Only a site on the same island can serve them. Mend the "

@@ -72,6 +72,8 @@ public class Procedures {
     public Long readMillis, computeMillis;
     public String unit;
     public List<String> read, notes;
+    public String objective;
+    public Double value, bound, gap, totalDistance, meanDistance, servedShare;
   }
 
   public static class Written extends Stats {

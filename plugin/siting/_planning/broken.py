@@ -1,0 +1,93 @@
+"""The rules that an assignment breaks, in the users' own names."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+import ksupplier
+from siting._model.config import Config
+from siting._model.dataset import Dataset
+from siting._model.errors import a_few
+from siting._model.groups import KEYS_OF_BOUND, key_behind, named_groups
+from siting._model.plan import percent, readable
+
+_PLACES_SHOWN = 5
+
+_FAULTS = {
+    "k": "too many clusters are open",
+    "indices": "some rows lead nowhere",
+    "colocate": "several clusters share",
+    "required": "nobody goes to",
+    "repeat": "one cluster has more than one row for",
+    "redundancy": "the number of clusters is wrong for",
+    "outliers": "too many clients are unserved",
+    "unserved_share": "too much importance is unserved",
+    "max_distance": "the trip is too long for",
+    "min_size": "there are too few clients at",
+    "max_size": "there are too many clients at",
+    "min_load": "there is too little demand at",
+    "capacity": "there is too much demand at",
+    "min_count": "there are too few of",
+    "max_count": "there are too many of",
+    "min_share": "the share is too small for",
+    "max_share": "the share is too large for",
+}
+
+
+def broken_rules(
+    violations: Iterable[ksupplier.Violation],
+    assignment: ksupplier.Assignment,
+    dataset: Dataset,
+    config: Config,
+) -> list[str]:
+    """A sentence for each key that is broken, with its worst places first."""
+    groups = named_groups(dataset.clients, config) if config.group_rules else []
+    by_rule: dict[str, list[ksupplier.Violation]] = {}
+    for violation in violations:
+        by_rule.setdefault(violation.rule, []).append(violation)
+
+    def place(one: ksupplier.Violation) -> str:
+        names = []
+        if one.group is not None:
+            names.append(f"group {groups[one.group].label!r}")
+        if one.client is not None:
+            names.append(f"client {a_few([dataset.clients.ids[one.client]])}")
+        site = one.site if one.cluster is None else assignment.sites[one.cluster]
+        if site is not None:
+            is_open = site >= 0
+            name = (
+                f"site {a_few([dataset.facilities.ids[site]])}" if is_open else "a closed cluster"
+            )
+            names.append(name)
+        return " ".join(filter(None, [" at ".join(names), _numbers(one, config.unit)]))
+
+    sentences = []
+    for rule, found in by_rule.items():
+        found.sort(key=lambda one: -abs(one.found - one.limit))
+        shown = found[:_PLACES_SHOWN]
+        keys = dict.fromkeys(
+            key_behind(dataset.clients, config, one.group or 0, rule)
+            if rule in KEYS_OF_BOUND
+            else rule
+            for one in shown
+        )
+        places = ", ".join(map(place, shown))
+        if len(found) > len(shown):
+            places += f" and {len(found) - len(shown):,} more"
+        if rule in ("outliers", "unserved_share"):
+            places += f", namely {a_few(np.delete(dataset.clients.ids, assignment.clients))}"
+        sentences.append(f"The rule {' or '.join(keys)} is broken: {_FAULTS[rule]} {places}.")
+    return sentences
+
+
+def _numbers(violation: ksupplier.Violation, unit: str | None) -> str:
+    """What was found against what is allowed, with the digits that it takes to tell them apart."""
+    if violation.rule == "required":
+        return ""
+    numbers = float(violation.found), float(violation.limit)
+    unit = unit if violation.rule == "max_distance" else None
+    is_share = violation.rule.endswith("_share")
+    found, limit = (percent(one) if is_share else readable(one, unit) for one in numbers)
+    if found == limit:
+        found, limit = (f"{one:.12g}" for one in numbers)
+    return f"({found} against {limit})"
