@@ -37,6 +37,8 @@ def candidate_list(problem: Problem, pool: Ints | None = None) -> Iterator[tuple
     >>> list(candidate_list(Problem(Points([0, 50]), k=2)))
     [(0, 0), (0, 1), (1, 1)]
     """
+    if problem.k is None:
+        raise ValueError("the list needs a problem with k")
     sites = candidate_pool(problem) if pool is None else pool
     return itertools.combinations_with_replacement(map(int, sites), problem.k)
 

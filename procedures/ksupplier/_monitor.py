@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from ksupplier._base.clock import Clock, OutOfTime, working_time
 from ksupplier._methods.auto import Auto
+from ksupplier._methods.least_sum import LeastSum
 from ksupplier._model.solution import Progress
 
 _POLL_SECONDS = 0.02
@@ -30,22 +31,22 @@ class Monitor:
         """Those that count towards the time limit."""
         return working_time.now() - self._work_began
 
+    def watch(self, method: Auto | LeastSum) -> None:
+        """Tell the progress of this method from now on."""
+        self._method = method
+
     def run(
-        self,
-        work: Callable[[], None],
-        clock: Clock,
-        method: Auto,
-        reserve: Callable[[Auto], float] = lambda _: 0,
+        self, work: Callable[[], None], clock: Clock, reserve: Callable[[], float] = lambda: 0
     ) -> None:
         """Wait for the work or for the clock, of which the seconds of `reserve` are kept."""
         thread = ThreadPoolExecutor(1, thread_name_prefix="ksupplier")
         future = thread.submit(work)
         try:
-            while not future.done() and clock.remaining > reserve(method):
+            while not future.done() and clock.remaining > reserve():
                 if self._stop.is_set() and not self.interrupted:
                     raise KeyboardInterrupt
                 wait([future], min(_POLL_SECONDS, clock.remaining))
-                self._tell(method)
+                self._tell()
         except KeyboardInterrupt:
             self.interrupted = True
         finally:
@@ -54,14 +55,17 @@ class Monitor:
         with contextlib.suppress(OutOfTime, TimeoutError):
             future.result(timeout=_POLL_SECONDS)
 
-    def _tell(self, method: Auto) -> None:
+    def _tell(self) -> None:
         if self._on_progress is None:
             return
-        # A search that ends at its gap may settle on an earlier plan, so that it repeats.
-        told, layout = self._told, method.layout
-        radius = min(told.radius, layout.radius if layout else math.inf)
-        seconds = time.monotonic() - self._began
-        now = Progress(seconds, radius, min(method.bound, radius), working_time.is_paused)
+        method, told, seconds = self._method, self._told, time.monotonic() - self._began
+        radius = layout.radius if (layout := method.layout) else math.inf
+        if isinstance(method, LeastSum):
+            now = Progress(seconds, radius, 0.0, working_time.is_paused, *method.value_and_bound)
+        else:
+            # A search that ends at its gap may settle on an earlier plan, so that it repeats.
+            radius = min(told.radius, radius)
+            now = Progress(seconds, radius, min(method.bound, radius), working_time.is_paused)
         is_news = replace(now, seconds=told.seconds) != told
         if is_news or now.seconds > told.seconds + _PROGRESS_SECONDS:
             self._told = now

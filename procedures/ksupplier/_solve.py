@@ -5,8 +5,7 @@ import os
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,18 +14,20 @@ from ksupplier._base.arrays import Ints
 from ksupplier._base.clock import Budget, Clock
 from ksupplier._bounds.dispersion import dispersion_bound
 from ksupplier._check import check, measure
+from ksupplier._closing import best_on_its_sites, best_within_its_radius, reserve, without_detours
 from ksupplier._distances import checked_indices
+from ksupplier._median import GOALS, is_better
 from ksupplier._methods.auto import Auto
 from ksupplier._methods.fpt import Fpt
+from ksupplier._methods.least_sum import LeastSum
+from ksupplier._methods.weighted_radius import WeightedRadius
 from ksupplier._model.instance import Instance
 from ksupplier._model.problem import Problem
 from ksupplier._model.solution import Assignment, Infeasible, Progress, Solution, Undecided
 from ksupplier._monitor import Monitor
-from ksupplier._partition import Layout, least_radius
-from ksupplier._partition.shifts import shifted_nearer
-from ksupplier._partition.tie_break import TieBreak, is_better
+from ksupplier._partition import Layout, least_radius, tie_break
+from ksupplier._partition.sums import Sums
 from ksupplier._portfolio.workers import Remote, Workers
-from ksupplier._tuning import TieBreak as tuning
 
 _METHODS = {"auto": Auto, "fpt": Fpt}
 
@@ -44,19 +45,20 @@ def solve(
     stop: threading.Event | None = None,
     remote: Remote | None = None,
 ) -> Solution:
-    """Find a legal plan of small radius, and prove how small a radius can be.
+    """Find a legal plan that is good for the objective, and prove how good one can be.
 
-    Among plans with its sites and radius, the solution serves the most clients and then has the
-    least total distance, as far as time allows. In any case no client passes a nearer open site
-    that the rules would let it move to. A run that ends by proof on one machine gives the same plan
-    for the same seed and concurrency.
+    Among plans of its value, the solution serves the most importance and then has the least total
+    distance, as far as time allows. "fpt" keeps its sites for that. In any case no client passes a
+    nearer open site that the rules would let it move to. A run that ends by proof on one machine
+    gives the same plan for the same seed and concurrency.
 
     Args:
         method: "auto" is exact on any distances, given time. "fpt" is Goyal and Jaiswal's
             algorithm, whose factor of 2 (k-center) or 3 needs a metric and `colocate`.
         time_limit: Seconds, after which the best plan so far comes back. The time that a first
             run spends on compiling is not counted.
-        gap: Stop once `radius <= (1 + gap) * lower_bound`. Infinity returns the first plan.
+        gap: Stop once the value and the bound are within a factor of `1 + gap`. Infinity returns
+            the first plan.
         concurrency: Threads; by default one for each core.
         start: An earlier plan. If it is still legal it comes back unless a better one is found.
             If not, its sites are tried first.
@@ -78,31 +80,78 @@ def solve(
         raise ValueError("time_limit and gap must be at least 0")
     monitor = Monitor(on_progress, stop)
     instance = Instance.of(problem)
-    earlier = _earlier(problem, instance, start)
+    if method == "fpt":
+        _refuse_beyond_the_paper(problem, instance, "method 'fpt'")
+    earlier, seed = _earlier(problem, instance, start), seed % 2**63
     workers, clock = Workers(concurrency or _cores(), remote), Clock(time_limit - monitor.seconds)
-    search = _METHODS[method](instance, gap, seed % 2**63, time_limit, workers, clock, earlier)
     try:
-        monitor.run(search.run, clock, search, partial(_reserve, instance, time_limit))
+        if problem.objective == "longest":
+            kind = WeightedRadius if math.isfinite(instance.most_unserved) else _METHODS[method]
+            search = kind(instance, gap, seed, time_limit, workers, clock, earlier)
+            found = _least_radius(search, monitor)
+        else:
+            goals = GOALS[problem.objective]
+            found = _least_sum(
+                LeastSum(instance, goals, gap, seed, workers, clock, earlier), monitor
+            )
     finally:
         workers.shut_down()
+    if found.layout is earlier and start is not None:
+        rows = start, problem.distances.between(start.clients, start.sites[start.clusters])
+    else:
+        rows = found.layout.assignment(instance)
+    return _recounted(problem, *rows, found.bound, found.guarantee, monitor.interrupted)
+
+
+class _Found(NamedTuple):
+    layout: Layout
+    bound: float | None
+    """None if the layout is proved to be the best."""
+    guarantee: int | None = None
+
+
+def _least_radius(search: Auto, monitor: Monitor) -> _Found:
+    instance, earlier = search.instance, search.start
+    monitor.watch(search)
+    monitor.run(
+        search.run,
+        search.clock,
+        lambda: reserve(instance, search.time_limit, search.layout, search.bound),
+    )
+    search.workers.shut_down()
     layout, bound = search.layout, search.bound
     if layout is None:
         raise Infeasible if bound > instance.ceiling else Undecided(monitor.interrupted)
-    if bound == 0 < layout.radius and math.isfinite(gap) and not monitor.interrupted:
+    if bound == 0 < layout.radius and math.isfinite(search.gap) and not monitor.interrupted:
         bound = dispersion_bound(instance, Clock())  # The time may have run out just before it.
+    layout = best_on_its_sites(layout, bound, search, monitor)
+    if not isinstance(search, Fpt):
+        layout = best_within_its_radius(layout, bound, search, monitor)
+    if isinstance(earlier, Layout) and not tie_break.is_better(instance, layout, earlier):
+        layout = earlier
+    return _Found(layout, bound, search.guarantee)
 
-    layout = _break_ties(instance, layout, bound, search, monitor)
-    if isinstance(earlier, Layout) and start is not None and not is_better(layout, earlier):
-        rows = start, problem.distances.between(start.clients, start.sites[start.clusters])
-    else:
-        rows = layout.assignment(instance)
-    return _recounted(problem, *rows, bound, search.guarantee, monitor.interrupted)
+
+def _least_sum(search: LeastSum, monitor: Monitor) -> _Found:
+    instance, earlier, seconds = search.instance, search.start, search.clock.remaining
+    monitor.watch(search)
+    monitor.run(search.run, search.clock, lambda: reserve(instance, seconds, search.layout, 0))
+    (value, bound), layout = search.value_and_bound, search.layout
+    if layout is None:
+        raise Infeasible if search.is_infeasible else Undecided(monitor.interrupted)
+    layout = without_detours(instance, search.goals, layout)
+    sums = Sums.of(instance, layout)
+    if isinstance(earlier, Layout) and not is_better(
+        search.goals, sums, Sums.of(instance, earlier)
+    ):
+        layout = earlier
+    return _Found(layout, None if value == bound else bound)
 
 
 def partition(problem: Problem, sites: ArrayLike) -> Solution:
     """The best assignment to given sites: the paper's partition algorithm.
 
-    It has the least radius, then serves the most clients, then travels the least in total. Each
+    It has the least radius, then serves the most importance, then travels the least in total. Each
     entry of `sites` may hold one cluster, and with per-cluster bounds it finds out which. The
     solution's `lower_bound` is for these sites only.
 
@@ -118,6 +167,7 @@ def partition(problem: Problem, sites: ArrayLike) -> Solution:
     [0, 0, 1, 1]
     """
     instance = Instance.of(problem)
+    _refuse_beyond_the_paper(problem, instance, "partition")
     slots = checked_indices(sites, instance.n_sites, "sites")
     if not 0 < len(slots) <= instance.k:
         raise ValueError(f"give from 1 to k = {instance.k} sites, not {len(slots)}")
@@ -128,28 +178,16 @@ def partition(problem: Problem, sites: ArrayLike) -> Solution:
     layout = least_radius(instance, slots, Budget(Clock()))
     if layout is None:
         raise Infeasible
-    tie_break = TieBreak(instance, layout, Budget(Clock()))
-    tie_break.run()
-    return _recounted(problem, *tie_break.layout.assignment(instance), layout.radius)
+    ties = tie_break.TieBreak(instance, layout, Budget(Clock()))
+    ties.run()
+    return _recounted(problem, *ties.layout.assignment(instance), layout.radius)
 
 
-def _break_ties(
-    instance: Instance, layout: Layout, bound: float, method: Auto, monitor: Monitor
-) -> Layout:
-    """The best assignment to the layout's sites that the time allows, within its radius."""
-    closing = _closing_seconds(instance, layout.radius, bound)
-    left = (
-        0
-        if monitor.interrupted
-        else method.time_limit * tuning.overtime - monitor.seconds - closing
-    )
-    seconds = max(left + tuning.grace_seconds, tuning.least_seconds)
-    # Sending clients to their nearest sites is quicker than the shifts that would stand in for it.
-    clock = Clock(math.inf if instance.goes_to_nearest else seconds)
-    effort = tuning.effort if math.isfinite(method.gap) else tuning.hasty_effort
-    tie_break = TieBreak(instance, layout, Budget(clock, effort))
-    monitor.run(tie_break.run, clock, method)
-    return tie_break.layout if tie_break.is_least else shifted_nearer(instance, tie_break.layout)
+def _refuse_beyond_the_paper(problem: Problem, instance: Instance, what: str) -> None:
+    if problem.objective != "longest":
+        raise ValueError(f"{what} goes with the objective 'longest' only")
+    if math.isfinite(instance.most_unserved):
+        raise ValueError(f"{what} cannot keep an unserved_share where importances differ")
 
 
 def _earlier(
@@ -166,24 +204,25 @@ def _recounted(
     problem: Problem,
     assignment: Assignment,
     distances: np.ndarray,
-    bound: float,
+    bound: float | None,
     guarantee: int | None = None,
     interrupted: bool = False,
 ) -> Solution:
-    radius = float(distances.max(initial=0))
-    limit = radius if problem.max_distance is None else min(radius, problem.max_distance)
+    found = measure(problem, assignment, distances)
+    limit = min(found.radius, math.inf if problem.max_distance is None else problem.max_distance)
     if violations := check(replace(problem, max_distance=limit), assignment):
         raise RuntimeError(f"a bug: the plan failed its recount, and is withheld: {violations[0]}")
-    if bound > radius * (1 + 1e-9):
-        raise RuntimeError(f"a bug: the bound {bound} exceeds the radius {radius} of a legal plan")
+    bound, is_upper = found.value if bound is None else bound, problem.objective == "coverage"
+    smaller, larger = (found.value, bound) if is_upper else (bound, found.value)
+    if smaller > larger * (1 + 1e-9):
+        raise RuntimeError(f"a bug: the bound {bound} is past the value {found.value} of a plan")
+    bound = float(found.value if smaller > larger else bound)
     served = np.bincount(assignment.clients, minlength=problem.distances.n_clients)
-    outliers = np.flatnonzero(served == 0)
-    bound, found = float(min(bound, radius)), measure(problem, assignment, distances)
     return Solution(
         assignment,
         distances,
-        outliers,
-        bound,
+        np.flatnonzero(served == 0),
+        bound if problem.objective == "longest" else None,
         guarantee,
         interrupted,
         problem.objective,
@@ -193,26 +232,6 @@ def _recounted(
         found.mean_distance,
         found.served_share,
     )
-
-
-def _reserve(instance: Instance, time_limit: float, method: Auto) -> float:
-    """The seconds by which the search must end early, to leave time for what follows it."""
-    if method.layout is None:
-        return 0.0
-    tie_break = 0 if instance.goes_to_nearest else instance.n_clients * tuning.seconds_per_client
-    closing = _closing_seconds(instance, method.layout.radius, method.bound)
-    return min(time_limit / 4, tie_break + closing)
-
-
-def _closing_seconds(instance: Instance, radius: float, bound: float) -> float:
-    """For the last shifts and the recount, which no clock cuts short."""
-    if instance.goes_to_nearest:
-        return 3 * instance.distances.nearest_seconds(instance.most_open)
-    # The poorer a plan is, the more its balls overlap.
-    overlap = tuning.closing_overlap * min(radius / bound if bound else 1, 10) ** 2
-    count = instance.most_open
-    balls = instance.distances.ball_seconds(count, min(1, overlap / count))
-    return tuning.closing_passes * balls + instance.n_clients * tuning.closing_per_client
 
 
 def _cores() -> int:

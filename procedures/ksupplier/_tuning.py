@@ -266,3 +266,162 @@ class Lagrangian:
     first_smoothing = 0.02  # As a part of a cluster's mean value. It falls with each failure,
     last_smoothing = 0.002  # down to this.
     patience = 1.5  # Rounds without progress before a radius is given up, times the smoothing.
+
+
+class Engine:
+    tiny_pairs = 2_000  # Up to this many client-site pairs, the integer program goes first,
+    tiny_effort = 0.5  # with this effort.
+    shortest_step = 0.002  # The effort of the first steps.
+    step_growth = 0.15  # Later ones take this part of all effort so far,
+    longest_step = 0.25  # up to this.
+    first_sites = 20  # Where sites have a cost, the first plan opens this many.
+    first_plan_effort = 0.3  # Then the searches for the longest trip are asked for a plan,
+    effort_before_counting = 5.0  # and by then at the latest for one with fewer sites.
+    share_for_ties = 0.05  # Of the time limit, where the objective leaves the trips open.
+    least_patience = 0.03  # Ties are given up after this effort without a gain,
+    patience_per_pair = 1e-6  # and this much more for each pair,
+    patience_growth = 2.0  # plus this multiple of the effort until the last gain,
+    most_patience = 5.0  # and in any case after this multiple of the first two.
+    small_patience = 1.0  # The least patience where a proof is likely to come,
+    small_pairs = 30_000  # which is up to this many client-site pairs.
+
+
+class WeightedRadius:
+    probes = (0.5, 0.5, 0.8, 1.0, 0.25)  # Radii, as parts of the way from the bound to the plan.
+    first_effort = 0.2  # For each radius.
+    growth = 1.5  # It grows by this factor whenever one stays undecided.
+
+
+class Arcs:
+    most_pairs = 20_000_000  # That are kept.
+    most_seconds = 20.0  # That finding them may take.
+    clusters_in_reach = 5  # A client keeps the sites of about this many clusters,
+    fewest_sites = 60  # and this many more.
+    fewest_clusters_in_reach = 2.5  # With room for fewer, the clients are merged.
+    guessed_sites = 100  # Where sites have a cost, no more than this many are expected to open.
+    probed_sites = 8  # Their balls show how many pairs are within `max_distance`.
+    sampled_in_reach = 12  # A horizon is estimated from this many sites inside it.
+    uneven_reach = 2  # The largest horizon holds about this many times the sites of a usual one.
+    cells = 4_000  # Merged clients make at least this many rows,
+    cells_per_cluster = 10  # and this many for each cluster,
+    fewest_cells = 500  # unless their distances take too long.
+
+
+class Enumeration:
+    most_sites = 60
+    most_reads = 60_000_000  # Of distances, over all choices.
+
+
+class Interchange:
+    first_sweeps = 10  # Of the first run of annealing.
+    growth = 1.15  # Each run is this much longer than the last,
+    most_sweeps = 1_500  # up to this.
+    descent_sweeps = 4  # Before and after a run, at no temperature.
+    heat_range = (0.05, 1.0)  # At first, this many moves for each site are within the temperature.
+    cooling = 0.05  # The last temperature, as a part of the first.
+    share_fresh = 0.3  # Of the runs, which start from the relaxation and not from the incumbent.
+    fewest_columns = 30  # A core has this many columns,
+    columns_per_site = (2.0, 20.0)  # and this many for each open site,
+    most_core_entries = 2_000_000  # within this many pairs.
+    least_openness = 0.02  # A column that the relaxation opens this far is in every core.
+    spares_in_reach = 4  # A client keeps the sites nearer than this many spare open ones.
+    beyond_horizon = 1.5  # A trip that is left out is guessed to be this multiple of the horizon.
+    unserved_clusters = 2.0  # An unserved client costs at least this many clusters.
+    share_unpriced = 0.15  # Of the runs, which serve everyone that they can.
+    price_range = (0.8, 1.4)  # The others vary the price of an outlier by such a factor.
+    entries_per_piece = 10_000_000  # The work between two looks at the clock.
+    effort_per_entry = 2e-9
+    effort_per_core_entry = 2.5e-8
+
+
+class Recentring:
+    promising = 1.01  # Only a plan within this factor of the best is worth it.
+    least_gain = 1e-5  # A round that gains a smaller part is the last.
+    sites_tried = 24  # For each cluster in each round,
+    seconds = 0.1  # unless their distances take longer than this.
+    reach = 0.4  # They lie within this part of the cluster's radius.
+
+
+class Volume(NamedTuple):
+    growth: float = 1.1  # Of the step, after a gain in the direction that was taken.
+    shrinkage: float = 0.66  # Of the step,
+    patience: int = 20  # after this many steps without a gain.
+    least_step: float = 1e-4  # With a smaller one the ascent has converged.
+    least_weight: float = 0.02  # Of a new subgradient in the direction.
+    most_weight: float = 0.2
+    nearest_aim: float = 1e-3  # A step aims at least this part above the bound,
+    farthest_aim: float = 0.2  # and at most this.
+
+
+class LagrangianSum:
+    root = Volume()
+    node = Volume(patience=5, least_step=2e-2, least_weight=0.05, most_weight=0.3)
+    first_step = 0.1
+    node_step = 0.5
+    node_iterations = 100  # The most, at one node of the tree.
+    whole_enough = 0.2  # A node whose sites are all this near to open or closed is tried as a plan.
+    most_kept_multipliers = 20_000_000  # In all waiting nodes.
+    least_scale = 0.02  # Of a multiplier, as a part of the mean.
+    sampled_pairs = 1_000_000  # From which the first multipliers are estimated.
+    root_headroom = 1.4  # Pairs are kept that earn at up to this multiple of the multipliers,
+    tree_headroom = 1.6  # and this in the tree.
+    share_capped = 0.002  # They are chosen afresh when this part of the rows has reached that,
+    rebuilds = (3, 10)  # and before these pieces.
+    piece = 0.05  # The effort between two looks at the incumbent,
+    iterations_at_once = (10, 100)  # within this range of iterations.
+    effort_per_entry = 8e-10
+    with_rules = 5  # An entry takes this many times as long.
+    effort_per_line = 2e-8
+    effort_per_node = 1e-4
+    effort_per_filtered = 1.2e-8
+
+
+class MergedBound:
+    first_cells = 4_000
+    growth = 3  # Of the cells, from one bound to the next.
+    sites_per_cell = 2.5  # Stand-ins for the sites.
+    tiles = 1_000  # Of cells, each of which is measured against the sites near it.
+    effort_per_client = 1e-6
+
+
+class Penalties(NamedTuple):
+    rise: float = 1.15  # Of a rate, in each sweep while its limit is broken.
+    fall: float = 0.97  # While it holds,
+    falling_until: float = 0.8  # in this first part of the run.
+    extra_sweeps: int = 60  # The most that are added to reach a legal state.
+
+
+class Regions:
+    penalties = Penalties()
+    most_clusters = 20  # In one region,
+    most_seats = 4_000  # or fewer if they would hold more than this many seats.
+    fewest_seats = 50  # A region takes as many unserved seats as it has served, and this many more,
+    unreached_seats = 5  # and this many that none of its sites reaches.
+    fewest_columns = 40  # The sites that its clusters may move to,
+    most_columns = 200
+    most_costs = 400_000  # within this many pairs.
+    share_any_column = 0.1  # How often those may lie anywhere.
+    share_of_kicks = 0.5  # How often a cluster is first moved, opened or closed.
+    heat_range = (0.05, 0.4)  # The first temperature, as a part of a usual trip's cost.
+    small_cluster = 10  # It is lower for clusters with more seats than this.
+    cooling = 0.15  # The last temperature, as a part of the first.
+    sweeps_range = (60, 400)
+    first_rate = 0.5  # The first penalty for one seat too many, in usual trips.
+    unserved_trips = 4  # An unserved seat costs this many longest trips.
+    patience = 20  # A descent ends after this many regions without a gain, and one for each site.
+    interchange_sweeps = 20  # For the sites of a fresh start.
+    large_cluster = 50  # With more seats than this in the mean, a flow assigns them
+    share_of_flows = 0.3  # for this part of the best plans.
+    effort_per_region = 1.5e-3
+    effort_per_entry = 8e-9
+    effort_per_work = 1e-9
+    effort_per_seat = 2e-7
+    flow_effort_per_seat = 1e-5
+
+
+class SumProgram:
+    first_effort = 0.3
+    growth = 2.0
+    small_pairs = 30_000  # Up to this many, it gets a full share of the time.
+    arcs_at_once = 5_000  # It is tried on this many pairs,
+    arcs_per_effort = 10_000  # and on this many more for each unit of effort.

@@ -3,8 +3,10 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,6 +43,29 @@ def random_problem(seed, rules, kinds=METRICS + NON_METRICS, **fixed):
         rule = _rule(draw, name, n, distances.n_sites, k)
         keys |= rule | {"groups": keys["groups"] + rule.get("groups", [])}
     return Problem(distances, k, **keys | fixed)
+
+
+def random_question(seed, rules, objective):
+    """Such a problem under an objective, with importance, a share or costs, and perhaps no k."""
+    draw, problem = random.Random(f"{objective} {rules} {seed}"), random_problem(seed, rules)
+    n, m = problem.distances.n_clients, problem.distances.n_sites
+    unit, keys = draw.choice([1, 1, 0.1, math.pi]), {"objective": objective}
+    if draw.random() < 0.7:
+        keys["importance"] = [unit * draw.choice([0, 1, 1, 2, 5, 9]) for _ in range(n - 1)] + [unit]
+    if draw.random() < 0.4:
+        keys["unserved_share"] = draw.choice([0.1, 0.25, 0.5])
+    if (objective == "coverage" or "unserved_share" in keys) and draw.random() < 0.7:
+        keys["outliers"] = n
+    if objective == "coverage" or (objective == "sites" and draw.random() < 0.8):
+        keys["max_distance"] = draw.randint(2, 9)
+    if objective in ("total", "sites") and draw.random() < 0.5:
+        keys["opening_cost"] = draw.choice([4, [unit * draw.randint(0, 12) for _ in range(m)]])
+    seats = np.sum(np.broadcast_to(problem.redundancy, n))
+    is_small = seats <= 4 if problem.colocate else m ** (m + seats) <= 4**9
+    may_leave_out_k = objective == "sites" or "opening_cost" in keys
+    if may_leave_out_k and is_small and not np.ndim(problem.min_size):
+        keys["k"] = None
+    return replace(problem, **keys)
 
 
 def extreme_problem(seed):
@@ -136,23 +161,41 @@ def _rule(draw, name, n, m, k):
     return {}
 
 
+class Outcome(NamedTuple):
+    radius: float
+    unserved: float
+    """Importance, as in the travel."""
+    travel: float
+    opening: float
+
+
+def importances(problem):
+    given = problem.demand if problem.importance is None else problem.importance
+    return _each(
+        given if given is not None and np.any(given) else 1, problem.distances.n_clients, 1
+    )
+
+
 def plans(problem, allowed=None, slack=1e-12):
-    """The radius, unserved count and total distance of every legal plan on the allowed sites."""
-    n, m, k = problem.distances.n_clients, problem.distances.n_sites, problem.k
+    """The outcome of every legal plan on the allowed sites."""
+    n, m = problem.distances.n_clients, problem.distances.n_sites
     lengths = problem.distances.from_clients(range(n)).tolist()
     limit = math.inf if problem.max_distance is None else problem.max_distance
     demand, need = _each(problem.demand, n, 1), _each(problem.redundancy, n, 1)
+    required, importance = set(problem.required), importances(problem)
+    k = problem.k or (int(sum(need)) + len(required) if problem.colocate else m)
     capacity, min_load = _each(problem.capacity, m, math.inf), _each(problem.min_load, m, 0)
     min_size, max_size = _each(problem.min_size, k, 0), _each(problem.max_size, k, n)
-    required = set(problem.required)
+    cost = _each(problem.opening_cost, m, int(problem.objective == "sites"))
+    share = 1 if problem.unserved_share is None else problem.unserved_share
 
     @cache
     def placements(cluster, members):
-        if not min_size[cluster] <= len(members) <= max_size[cluster]:
-            return []
-        if not all(_group_holds(group, members) for group in problem.groups):
-            return []
-        load, found = sum(demand[c] for c in members), [] if members else [(None, 0, 0)]
+        closed = [] if members else [(None, 0, 0, 0)]
+        is_legal = min_size[cluster] <= len(members) <= max_size[cluster]
+        if not (is_legal and all(_group_holds(group, members) for group in problem.groups)):
+            return [] if problem.k else closed
+        load, found = sum(demand[c] for c in members), closed
         for site in range(m) if allowed is None else set(allowed):
             trips = [lengths[c][site] for c in members]
             fits = min_load[site] * (1 - slack) <= load <= capacity[site] * (1 + slack)
@@ -161,25 +204,51 @@ def plans(problem, allowed=None, slack=1e-12):
                 and (members or site in required)
                 and all(t <= limit and t < math.inf for t in trips)
             ):
-                found.append((site, max(trips, default=0), sum(trips)))
+                travel = sum(importance[c] * lengths[c][site] for c in members)
+                found.append((site, max(trips, default=0), travel, cost[site]))
         return found
 
     choices = [[(), *itertools.combinations(range(k), int(need[c]))] for c in range(n)]
     for homes in itertools.product(*choices):
-        if (unserved := homes.count(())) > problem.outliers:
+        unserved = sum(weight for weight, home in zip(importance, homes, strict=True) if not home)
+        if homes.count(()) > problem.most_outliers or unserved > share * sum(importance) * (
+            1 + slack
+        ):
             continue
         members = [tuple(c for c in range(n) if cluster in homes[c]) for cluster in range(k)]
+        if not problem.k and members != sorted(members):  # The clusters are all alike.
+            continue
         for placed in itertools.product(*map(placements, range(k), members)):
-            sites = [site for site, _, _ in placed if site is not None]
+            sites, radii, travel, opening = zip(*placed, strict=True)
+            sites = [site for site in sites if site is not None]
             if allowed is not None and any(sites.count(s) > allowed.count(s) for s in sites):
                 continue
             if required <= set(sites) and (problem.colocate or len(set(sites)) == len(sites)):
-                yield max(p[1] for p in placed), unserved, sum(p[2] for p in placed)
+                yield Outcome(max(radii), unserved, sum(travel), sum(opening))
 
 
 def optimum(problem, slack=1e-12):
     """The least radius; infinite if there is no plan."""
-    return min((radius for radius, _, _ in plans(problem, slack=slack)), default=math.inf)
+    return min((plan.radius for plan in plans(problem, slack=slack)), default=math.inf)
+
+
+def ranked(problem, outcome):
+    """The value and the two tie-breaks, such that lower is better and rounding makes no order."""
+    value = {
+        "longest": outcome.radius,
+        "total": outcome.travel + outcome.opening,
+        "coverage": outcome.unserved,
+        "sites": outcome.opening,
+    }[problem.objective]
+    return tuple(float(f"{one:.11g}") for one in (value, outcome.unserved, outcome.travel))
+
+
+def outcome_of(problem, solution):
+    importance, sites = np.array(importances(problem)), solution.assignment.sites
+    cost = _each(problem.opening_cost, problem.distances.n_sites, int(problem.objective == "sites"))
+    travel = importance[solution.assignment.clients] @ solution.distances
+    opening = sum(cost[site] for site in sites if site >= 0)
+    return Outcome(solution.radius, importance[solution.outliers].sum(), travel, opening)
 
 
 def _group_holds(group, members):

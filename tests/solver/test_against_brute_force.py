@@ -14,8 +14,10 @@ from tests.solver.brute_force import (
     PAPER_RULES,
     extreme_problem,
     optimum,
+    outcome_of,
     plans,
     random_problem,
+    ranked,
 )
 
 SEEDS = int(os.environ.get("SITING_TEST_SEEDS", 12))
@@ -34,14 +36,6 @@ def solved(problem, **options):
         return None
 
 
-def assert_best_on_its_sites(problem, solution, seed):
-    sites = [site for site in solution.assignment.sites.tolist() if site >= 0]
-    within = [plan[1:] for plan in plans(problem, sites) if plan[0] <= solution.radius]
-    unserved, total = min(within)
-    assert len(solution.outliers) == unserved, seed
-    assert solution.distances.sum() == pytest.approx(total), seed
-
-
 @pytest.mark.parametrize("shortcut", [True, False], ids=["integer-program", "all-searches"])
 @pytest.mark.parametrize("rules", [*PAPER_RULES, *FIELD_RULES, "mix", "any"])
 def test_auto_proves_the_optimum(rules, shortcut, monkeypatch):
@@ -54,7 +48,8 @@ def test_auto_proves_the_optimum(rules, shortcut, monkeypatch):
             continue
         assert (solution.radius, solution.lower_bound) == (best, best), seed
         assert check(problem, solution.assignment) == [], seed
-        assert_best_on_its_sites(problem, solution, seed)
+        found = ranked(problem, outcome_of(problem, solution))
+        assert found == pytest.approx(min(ranked(problem, plan) for plan in plans(problem))), seed
 
 
 @pytest.mark.parametrize("rules", [*PAPER_RULES, "mix"])
@@ -87,14 +82,13 @@ def test_partition_is_the_best_for_given_sites(rules):
         others = set(range(problem.distances.n_sites)) - set(problem.required)
         others = sorted(others) * (problem.k if problem.colocate else 1)
         sites = [*problem.required, *random.Random(seed).sample(others, len(others))][: problem.k]
-        best = min(plans(problem, sites), default=None)
+        best = min((ranked(problem, plan) for plan in plans(problem, sites)), default=None)
         if best is None:
             with pytest.raises(Infeasible):
                 partition(problem, sites)
         else:
             solution = partition(problem, sites)
-            found = solution.radius, len(solution.outliers), solution.distances.sum()
-            assert found == pytest.approx(best), seed
+            assert ranked(problem, outcome_of(problem, solution)) == pytest.approx(best), seed
 
 
 @pytest.mark.parametrize("gap", [0.3, math.inf])

@@ -77,6 +77,13 @@ def rank_within(labels: Ints, keys: NDArray | None = None) -> Ints:
     return ranks
 
 
+def first_left_out(rates: Floats, amounts: Floats, limit: float) -> float:
+    """Take items by falling rate up to a total amount: the rate of the first that does not fit."""
+    order = np.argsort(-rates)
+    fitting = int(np.searchsorted(np.cumsum(amounts[order]), limit, side="right"))
+    return float(rates[order[fitting]]) if fitting < len(order) else 0.0
+
+
 def stable_order(labels: Ints) -> Ints:
     # numpy sorts 16-bit keys by radix, several times faster.
     narrow = labels.max(initial=0) < 1 << 16

@@ -57,6 +57,13 @@ class Clock:
     def remaining(self) -> float:
         return max(0.0, self._deadline - working_time.now())
 
+    def child(self, seconds: float = math.inf) -> "Clock":
+        """A clock that ends when this one does, if not before."""
+        child = Clock(seconds)
+        self._interrupts.append(child.halt)
+        child._deadline = min(child._deadline, self._deadline)
+        return child
+
     def check(self) -> None:
         if not self.remaining:
             raise OutOfTime

@@ -30,6 +30,8 @@ class Program:
         self._n_variables = self._n_rows = 0
         self._objective: tuple[Ints, Ints] | None = None
         self._hints: list[tuple[Ints, Ints]] = []
+        self.bound, self.is_optimal = 0, False
+        """What `solve` has proved about an objective that is never negative."""
 
     def variables(self, upper: ArrayLike) -> Ints:
         """New variables from 0 to `upper`, in its shape."""
@@ -78,6 +80,9 @@ class Program:
             response = solver.solve(model)
         with contextlib.suppress(OutOfTime):  # An answer counts, however late.
             budget.spend(response.deterministic_time)
+        self.is_optimal = response.status == sat.CpSolverStatus.OPTIMAL
+        if response.status != sat.CpSolverStatus.INFEASIBLE:
+            self.bound = max(0, response.inner_objective_lower_bound)
         if response.status in (sat.CpSolverStatus.OPTIMAL, sat.CpSolverStatus.FEASIBLE):
             return ints(list(response.solution))
         if response.status == sat.CpSolverStatus.INFEASIBLE:

@@ -7,6 +7,7 @@ that read blocks, and a source overrides those that it can answer faster.
 import math
 from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,15 @@ from ksupplier._base.clock import Clock
 from ksupplier._distances.balls import Balls
 
 _LANDMARKS = 6
+
+
+class Cells(NamedTuple):
+    """No pair is nearer than their stand-ins, less the client's offset and less the slack."""
+
+    oracle: "Oracle"
+    of_client: Ints
+    offsets: Floats
+    slack: float
 
 
 class Oracle(ABC):
@@ -112,6 +122,12 @@ class Oracle(ABC):
         Every site has a stand-in that is, for any client, at most the returned slack farther.
         """
         raise NotImplementedError
+
+    def in_cells(self, n_clients: int, n_sites: int) -> "Cells | None":
+        """With at most about this many stand-ins for each side, if it is known what they hide."""
+        if n_clients < self.n_clients:
+            return None
+        return Cells(self, np.arange(self.n_clients), np.zeros(self.n_clients), 0.0)
 
     def is_metric(self, clock: Clock) -> bool:
         """Whether the triangle inequality is known to hold, as the paper's theorem needs."""

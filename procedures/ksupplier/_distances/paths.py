@@ -14,7 +14,7 @@ from ksupplier._distances.base import Distances, checked_indices, checked_length
 from ksupplier._distances.dijkstra import Reached
 from ksupplier._distances.edges import shortest_edges
 from ksupplier._distances.network import ROUNDING, Network
-from ksupplier._distances.oracle import Oracle, runs
+from ksupplier._distances.oracle import Cells, Oracle, runs
 
 
 class Paths(Distances):
@@ -136,6 +136,16 @@ class PathOracle(Oracle):
     def subset(self, clients: Ints, sites: Ints | None) -> "PathOracle":
         site_nodes = self._sites.nodes if sites is None else self._sites.nodes[sites]
         return PathOracle(self._network, self._clients.nodes[clients], site_nodes)
+
+    def in_cells(self, n_clients: int, n_sites: int) -> Cells:
+        nodes = self._clients.nodes
+        seeds = np.random.default_rng(0).permutation(np.unique(nodes))[:n_clients]
+        reached = self._network.search(seeds, math.inf, inward=False)
+        offsets = self._lengths(reached)[nodes]
+        stand_ins = np.where(np.isinf(offsets), nodes, seeds[self._origins(reached)[nodes]])
+        stand_ins, of_client = np.unique(stand_ins, return_inverse=True)
+        oracle = PathOracle(self._network, stand_ins, self._sites.nodes)
+        return Cells(oracle, of_client, np.where(np.isinf(offsets), 0, offsets), 0.0)
 
     def is_metric(self, clock: Clock) -> bool:
         return not self._network.directed and not any(labels.any() for labels in self.parts())

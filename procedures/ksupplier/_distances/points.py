@@ -13,7 +13,7 @@ from ksupplier._base.clock import Clock
 from ksupplier._distances.balls import Balls
 from ksupplier._distances.base import Distances
 from ksupplier._distances.boxes import Boxes, grid_cells
-from ksupplier._distances.oracle import Oracle, runs
+from ksupplier._distances.oracle import Cells, Oracle, runs
 from ksupplier._tuning import Points as tuning
 
 # The sphere of Neo4j's point.distance. An oracle has its own radius, in the unit of its distances.
@@ -96,25 +96,37 @@ class PointOracle(Oracle):
 
     def subset(self, clients: Ints, sites: Ints | None) -> "PointOracle":
         of_sites = self._sites if sites is None else self._sites.take(sites)
-        return PointOracle(
-            self._clients.take(clients), of_sites, self._geographic, self._earth_radius
-        )
+        return self._between(self._clients.take(clients), of_sites)
 
     @property
     def can_snap(self) -> bool:
         return self._suits_a_tree
 
     def snapped(self, clients: Ints, count: int) -> tuple[Oracle, float]:
-        points = self._sites.xyz
+        stand_ins, _, offsets = self._on_a_grid(self._sites, count)
+        return self._between(self._clients.take(clients), stand_ins), float(offsets.max())
+
+    def in_cells(self, n_clients: int, n_sites: int) -> Cells | None:
+        if self._has_heights:
+            return super().in_cells(n_clients, n_sites)
+        clients, of_client, offsets = self._on_a_grid(self._clients, n_clients)
+        sites, _, slacks = self._on_a_grid(self._sites, n_sites)
+        return Cells(self._between(clients, sites), of_client, offsets, float(slacks.max()))
+
+    def _on_a_grid(self, cloud: _Cloud, count: int) -> tuple[_Cloud, Ints, Floats]:
+        """At most this many stand-ins, that of each point, and how far from it each point is."""
+        points = cloud.xyz
+        if count >= len(points):
+            return cloud, np.arange(len(points)), np.zeros(len(points))
         cells = grid_cells(points, count)
         centres = _balls(points, cells)[0]
         if self._geographic:
             centres /= 2 * np.maximum(np.linalg.norm(centres, axis=1, keepdims=True), 1e-300)
-        slack = self._over_ground(np.linalg.norm(points - centres[cells], axis=1)).max()
-        stand_ins = _Cloud(centres, np.zeros(len(centres)))
-        return PointOracle(
-            self._clients.take(clients), stand_ins, self._geographic, self._earth_radius
-        ), float(slack)
+        offsets = self._over_ground(np.linalg.norm(points - centres[cells], axis=1))
+        return _Cloud(centres, np.zeros(len(centres))), cells, offsets
+
+    def _between(self, clients: _Cloud, sites: _Cloud) -> "PointOracle":
+        return PointOracle(clients, sites, self._geographic, self._earth_radius)
 
     def _over_ground(self, chords: Floats) -> Floats:
         if self._geographic:

@@ -46,7 +46,9 @@ class Instance:
         seats = int(need.sum()) + len(required)
         k = int(problem.k or (seats if problem.colocate else min(seats, n_sites)))
         importance = importance_of(problem)
-        outliers, most_unserved = _unserved_limits(problem, importance)
+        share = np.inf if problem.unserved_share is None else problem.unserved_share
+        allowed = float(share * importance.sum() * (1 + SLACK))
+        outliers, most_unserved = unserved_limits(importance, problem.most_outliers, allowed)
         profile, groups = profiles_and_rules(problem.groups, n)
         loads = Loads.of(
             each(problem.demand, n, 1),
@@ -145,6 +147,10 @@ class Instance:
             return 1
         return self.most_open if self.is_coupled else min(self.k, int(self.need.max()))
 
+    @cached_property
+    def has_equal_importance(self) -> bool:
+        return bool(self.importance.min() == self.importance.max())
+
     def restricted(self, clients: Ints | None = None, sites: Ints | None = None) -> "Instance":
         """The same rules for only these clients and sites, numbered in the order given."""
         clients = np.arange(self.n_clients) if clients is None else clients
@@ -164,15 +170,14 @@ class Instance:
         )
 
 
-def _unserved_limits(problem: Problem, importance: Floats) -> tuple[int, float]:
-    """The most clients and the most importance that may go unserved.
+def unserved_limits(importance: Floats, outliers: int, allowed: float) -> tuple[int, float]:
+    """The most clients and the most importance that may go unserved, each tightened by the other.
 
     The second is infinite wherever the first implies it, as it does if all count the same.
     """
-    outliers = min(problem.most_outliers, len(importance))
-    if problem.unserved_share is None:
-        return outliers, np.inf
-    allowed = float(problem.unserved_share * importance.sum() * (1 + SLACK))
+    outliers = min(outliers, len(importance))
+    if np.isinf(allowed):
+        return outliers, allowed
     rising = np.sort(importance)
     outliers = min(outliers, int(np.searchsorted(np.cumsum(rising), allowed, side="right")))
     return outliers, np.inf if rising[len(rising) - outliers :].sum() <= allowed else allowed

@@ -31,7 +31,7 @@ class Quotas:
 def can_flow(instance: Instance) -> bool:
     """Whether a unit of flow can stand for a client's seat in a cluster."""
     drops_several_seats = instance.outliers > 0 and instance.need.max() > 1
-    return not instance.has_demands and not drops_several_seats
+    return not (instance.has_demands or drops_several_seats or instance.most_unserved < np.inf)
 
 
 def quotas_of(instance: Instance, sites: Ints) -> Quotas | None:

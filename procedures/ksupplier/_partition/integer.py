@@ -17,15 +17,19 @@ _PARTS_PER_UNIT = 2e9  # Rounding then moves a load by less than 5e-10 of its li
 
 
 class IntegerModel:
-    def __init__(self, instance: Instance, types: Types) -> None:
+    def __init__(self, instance: Instance, types: Types, chooses_sites: bool = False) -> None:
         self._instance, self._types, self._program = instance, types, Program()
         self._sites = types.options.sites
+        self._chooses_sites = chooses_sites or len(self._sites) > instance.k
         self._slots = np.arange(len(self._sites))
         variables = self._program.variables
         self._amount = variables(types.units[types.arc_type])
+        self._dropped = variables(types.units * types.may_drop)
         self._is_open = variables(np.ones(len(self._sites)))
         self._has_tier = variables(np.ones((len(self._sites), instance.tier.max() + 1)))
         self._serve_clients()
+        if instance.most_unserved < np.inf:
+            self._bound_unserved_importance()
         self._open_slots()
         sizes = self._bound_sizes()
         if instance.has_loads:
@@ -50,8 +54,7 @@ class IntegerModel:
     def _serve_clients(self) -> None:
         """A unit gets all of its seats, each in another cluster, or it is dropped whole."""
         types, require = self._types, self._program.require
-        dropped = self._program.variables(types.units * types.may_drop)
-        each, seats = np.arange(len(types)), types.units * types.need
+        dropped, each, seats = self._dropped, np.arange(len(types)), types.units * types.need
         taken = types.arc_type, self._amount, 1
         require(len(types), taken, (each, dropped, types.need), least=seats, most=seats)
         require(1, (0, dropped, types.size), most=self._instance.outliers)
@@ -59,6 +62,14 @@ class IntegerModel:
         rows, owners = np.arange(len(arcs)), types.arc_type[arcs]
         both = (rows, self._amount[arcs], 1), (rows, dropped[owners], 1)
         require(len(arcs), *both, most=types.units[owners])
+
+    def _bound_unserved_importance(self) -> None:
+        """In parts of the limit, rounded in favour of a plan."""
+        types, allowed = self._types, self._instance.most_unserved
+        importance, n_units = types.per_unit(self._instance.importance), 1 + int(types.units.sum())
+        parts = min(int(_PARTS_PER_UNIT) * n_units, 2**59 // n_units)
+        ratios = np.where(importance > allowed, 2, importance / (allowed or 1.0))
+        self._program.require(1, (0, self._dropped, ints(ratios * parts)), most=parts)
 
     def _open_slots(self) -> None:
         instance, types, require = self._instance, self._types, self._program.require
@@ -71,7 +82,7 @@ class IntegerModel:
         require(len(clusters), in_tier, least=fewest, most=clusters)
         needed, at = np.nonzero(instance.required[:, None] == self._sites)
         require(len(instance.required), (needed, is_open[at], 1), least=1)
-        if len(slots) > instance.k:
+        if self._chooses_sites:
             # Implied by the sizes, but they make the linear relaxation far tighter.
             arcs = np.arange(len(types.arc_type))
             gate = arcs, is_open[types.arc_slot], -types.units[types.arc_type]
@@ -142,7 +153,7 @@ class IntegerModel:
 
         ones, with_share = ints(np.ones(len(groups))), np.flatnonzero(groups.has_share)
         keep(+1, np.flatnonzero(groups.min_count), groups.min_count, ones, self._is_open)
-        if len(sizes) > self._instance.k:
+        if self._chooses_sites:
             keep(-1, np.arange(len(groups)), groups.max_count, ones, self._is_open)
         keep(+1, with_share, groups.min_share[:, 0], groups.min_share[:, 1], sizes)
         keep(-1, with_share, groups.max_share[:, 0], groups.max_share[:, 1], sizes)

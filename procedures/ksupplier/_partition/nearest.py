@@ -22,14 +22,22 @@ def nearest_layout(sites: Ints, position: Ints, distance: Floats, radius: float)
     return Layout(trips, np.zeros(len(sites), dtype=np.int64))
 
 
+def nearest_trips(instance: Instance, options: Options) -> Options:
+    """Each client's nearest options, as many as it needs. One that has too few gets none."""
+    need = instance.need[options.client]
+    has_enough = np.bincount(options.client, minlength=instance.n_clients) >= instance.need
+    return options[
+        (rank_within(options.client, options.distance) < need) & has_enough[options.client]
+    ]
+
+
 def nearest_seats(instance: Instance, options: Options, radius: float = 0) -> Layout | None:
     """The same with redundancy, within `radius` or else the least radius that the options allow."""
-    beyond_need = rank_within(options.client, options.distance) + 1 - instance.need[options.client]
-    last = options[beyond_need == 0]
-    longest = np.full(instance.n_clients, np.inf)
-    longest[last.client] = last.distance
+    trips = nearest_trips(instance, options)
+    longest = np.where(np.bincount(trips.client, minlength=instance.n_clients), 0, np.inf)
+    np.maximum.at(longest, trips.client, trips.distance)
     radius = max(radius, radius_without(longest, instance.outliers))
     if np.isinf(radius):
         return None
-    trips = options[(beyond_need <= 0) & (longest[options.client] <= radius)]
+    trips = trips[longest[trips.client] <= radius]
     return Layout(trips, np.zeros(len(options.sites), dtype=np.int64))

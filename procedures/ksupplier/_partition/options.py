@@ -7,7 +7,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ksupplier._base.arrays import Floats, Ints, ints, rank_within, slices, stable_order, sums
+from ksupplier._base.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    ints,
+    rank_within,
+    slices,
+    stable_order,
+    sums,
+)
 from ksupplier._base.clock import Clock
 from ksupplier._distances import Balls
 from ksupplier._model.instance import Instance
@@ -88,7 +97,8 @@ class Layout:
         clients, slots = assignment.clients[order], (np.cumsum(is_open) - 1)[assignment.clusters]
         sites = assignment.sites[is_open]
         lengths = instance.distances.between(clients, sites[slots[order]])
-        return cls(Options(sites, clients, slots[order], lengths), instance.tier[is_open])
+        tiers = np.resize(instance.tier, len(is_open))[is_open]
+        return cls(Options(sites, clients, slots[order], lengths), tiers)
 
     @classmethod
     def of_homes(cls, instance: Instance, sites: Ints, home: Ints) -> "Layout":
@@ -106,8 +116,8 @@ class Layout:
     def sites(self) -> Ints:
         return self.trips.sites
 
-    def n_served(self) -> int:
-        return int(np.count_nonzero(np.bincount(self.trips.client)))
+    def is_unserved(self, instance: Instance) -> Flags:
+        return np.bincount(self.trips.client, minlength=instance.n_clients) == 0
 
     def keeps_loads(self, instance: Instance) -> bool:
         """Add up the loads afresh. A running total of very unequal demands can lose the small."""
@@ -137,7 +147,7 @@ class Layout:
         layout = self.trimmed(instance)
         first_of_tier = np.searchsorted(np.sort(instance.tier), layout.tiers)
         cluster = stable_order(instance.tier)[first_of_tier + rank_within(layout.tiers)]
-        sites = np.full(instance.k, -1)
+        sites = np.full(instance.k if instance.has_fixed_k else len(cluster), -1)
         sites[cluster] = layout.sites
         trips = layout.trips[np.argsort(layout.trips.client, kind="stable")]
         return Assignment(sites, trips.client, cluster[trips.slot]), trips.distance

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ksupplier._base.arrays import Floats, Ints, first_of, ints, stable_order, sums
+from ksupplier._base.arrays import Flags, Floats, Ints, first_of, ints, stable_order, sums
 from ksupplier._base.clock import Clock
 from ksupplier._base.kernel import interpreted, kernel, subroutine
 from ksupplier._distances.balls import spans
@@ -42,9 +42,10 @@ class _Clusters(NamedTuple):
     """A row for each group with shares: the group, and both bounds as fractions."""
 
 
-def shifted_nearer(instance: Instance, layout: Layout) -> Layout:
+def shifted_nearer(instance: Instance, layout: Layout, may_join: Flags | None = None) -> Layout:
+    """Outliers are served where there is room, or only those of them that `may_join`."""
     layout = layout.trimmed(instance)
-    trips = _trips(instance, layout)
+    trips = _trips(instance, layout, may_join)
     trip, slot, length = _nearer_options(instance, layout, trips)
     work = len(trip) * (1 + np.count_nonzero(instance.groups.has_share))
     shift = _shift if work > tuning.most_interpreted_shifts else interpreted(_shift)
@@ -70,10 +71,10 @@ def _nearer_options(instance: Instance, layout: Layout, trips: _Trips) -> tuple[
     return trip, np.repeat(ints(options.slot), counts), np.repeat(options.distance, counts)
 
 
-def _trips(instance: Instance, layout: Layout) -> _Trips:
+def _trips(instance: Instance, layout: Layout, may_join: Flags | None) -> _Trips:
     made = layout.trips
-    unserved = np.bincount(made.client, minlength=instance.n_clients) == 0
-    waiting = np.flatnonzero(unserved & (instance.need == 1))
+    is_waiting = layout.is_unserved(instance) & (instance.need == 1)
+    waiting = np.flatnonzero(is_waiting if may_join is None else is_waiting & may_join)
     client = np.append(made.client, waiting)
     order = np.argsort(client, kind="stable")
     return _Trips(

@@ -1,4 +1,4 @@
-"""The tie-break at one radius: serve the most clients, then travel the least in total."""
+"""The tie-break at one radius: serve the most importance, then travel the least in total."""
 
 from dataclasses import replace
 
@@ -11,19 +11,17 @@ from ksupplier._partition.allocate import allocate
 from ksupplier._partition.circulation import Quotas, can_flow, quotas_of
 from ksupplier._partition.nearest import nearest_layout, nearest_seats
 from ksupplier._partition.options import Layout, Options
+from ksupplier._partition.sums import SUM_ROUNDING, Sums, is_less
 from ksupplier._partition.types import Types
 from ksupplier._tuning import TieBreak as tuning
 
 
-def rank(layout: Layout) -> tuple[float, int, float]:
-    """Lower is better."""
-    return layout.radius, -layout.n_served(), float(layout.trips.distance.sum())
-
-
-def is_better(layout: Layout, other: Layout) -> bool:
-    """By more than the rounding of a sum."""
-    radius, unserved, total = rank(layout)
-    return (radius, unserved, total * (1 + 1e-12)) < rank(other)
+def is_better(instance: Instance, layout: Layout, other: Layout) -> bool:
+    """By its radius, then by the importance that it serves, then by its total distance."""
+    if layout.radius != other.radius:
+        return layout.radius < other.radius
+    sums, others = Sums.of(instance, layout), Sums.of(instance, other)
+    return is_less((sums.unserved, sums.travel), (others.unserved, others.travel))
 
 
 class TieBreak:
@@ -37,12 +35,14 @@ class TieBreak:
         self.layout = layout
         self.is_least = False
         """Whether `layout` is known to be the best."""
-        self._instance, self._budget = instance, budget
-        self._by_flow = quotas_of(instance, layout.sites) is not None
+        # A limit on the unserved importance holds by itself, as no step serves less.
+        self._instance, self._budget = replace(instance, most_unserved=np.inf), budget
+        self._by_flow = quotas_of(self._instance, layout.sites) is not None
 
     def run(self) -> None:
         self._run()
-        self.is_least = self._by_flow or not self._instance.is_coupled
+        is_exact = self._by_flow and bool(self._instance.importance.all())
+        self.is_least = is_exact or not self._instance.is_coupled
 
     def _run(self) -> None:
         instance, layout = self._instance, self.layout
@@ -72,17 +72,28 @@ class TieBreak:
                 return
 
     def _serve_the_most(self) -> None:
-        if self.layout.n_served() < self._instance.n_clients:
-            types = Types(self._instance, self._options, self._instance.kind)
+        """And keep the later steps from serving less."""
+        instance = self._instance
+        if self.layout.is_unserved(instance).any():
+            types = Types(instance, self._options, number(instance.kind, instance.importance))
             if self._by_flow or len(types.arc_type) <= 10 * tuning.program_arcs:
                 self._improve(types, self._served(types))
-        unserved = self._instance.n_clients - self.layout.n_served()
-        self._instance = replace(self._instance, outliers=unserved)
+        is_out = self.layout.is_unserved(instance)
+        if instance.has_equal_importance or not is_out.any():
+            self._instance = replace(instance, outliers=int(is_out.sum()))
+        elif len(self._options) <= tuning.program_arcs:
+            unserved = Sums.of(instance, self.layout).unserved * (1 + SUM_ROUNDING)
+            self._instance, self._by_flow = replace(instance, most_unserved=unserved), False
+        else:  # A flow cannot weigh its outliers, so they stay the same.
+            self._instance = replace(instance, outliers=int(is_out.sum()))
+            self._options = self._options[~is_out[self._options.client]]
+            self._keys = self._options.keys(instance.n_clients)
 
     def _served(self, types: Types) -> Floats:
-        """Costs that count the clients served. Whole numbers, so that no tie is lost."""
+        """Costs that count the importance served. Equal ones are whole, so no tie is lost."""
+        importance = self._instance.importance
         seat = np.lcm.reduce(np.unique(types.need)) // types.need
-        return -(types.size * seat)[types.arc_type].astype(float)
+        return -(types.per_unit(importance / importance.max()) * seat)[types.arc_type]
 
     def _move_blocks(self, arcs: int, keep_counts: bool = False) -> None:
         """Get close in one step: clients with about the same distances move as one type."""
@@ -94,6 +105,7 @@ class TieBreak:
         nearest = np.full(instance.n_clients, np.inf)
         np.minimum.at(nearest, options.client, options.distance)
         detour = (options.distance - nearest[options.client]) / (self.layout.radius or 1.0)
+        detour *= instance.importance[options.client] / instance.importance.max()
         # One random number per slot makes a client's rounded detours into a single key.
         salt = np.random.default_rng(0).random(len(options.sites))[options.slot]
         chosen = None
@@ -106,7 +118,7 @@ class TieBreak:
             chosen = finer
         if chosen is not None:
             types = Types(instance, options, chosen)
-            self._improve(types, types.unit_distances(), keep_counts)
+            self._improve(types, types.unit_travel(instance.importance), keep_counts)
 
     def _exchange(self, arcs: int, keep_counts: bool = False) -> bool:
         """Re-solve for the clients that gain most by each move; True if another round may help.
@@ -118,10 +130,10 @@ class TieBreak:
         few = len(options) <= arcs
         free = np.ones(instance.n_clients, dtype=bool) if few else self._best_movers(taken, arcs)
         own = np.where(free, np.cumsum(free), 0)
-        dropped = np.bincount(self.layout.trips.client, minlength=instance.n_clients) == 0
+        dropped = self.layout.is_unserved(instance)
         labels = number(instance.profile, instance.need, dropped, own)
         types = Types(instance, options[taken | free[options.client]], labels, free | dropped)
-        return self._improve(types, types.unit_distances(), keep_counts) and not few
+        return self._improve(types, types.unit_travel(instance.importance), keep_counts) and not few
 
     def _best_movers(self, taken: Flags, arcs: int) -> Flags:
         """For each profile and each move from one slot to another, the clients that gain most."""
@@ -140,7 +152,7 @@ class TieBreak:
         client, origin, target, added = map(np.concatenate, zip(*moves, strict=True))
         move = number(instance.profile[client], origin * (outside + 1) + target)
         place = np.full(n_clients, n_clients)
-        np.minimum.at(place, client, rank_within(move, added))
+        np.minimum.at(place, client, rank_within(move, added * instance.importance[client]))
         arcs_by_place = np.cumsum(np.bincount(place[options.client], minlength=n_clients + 1))
         return place < np.clip(np.searchsorted(arcs_by_place, arcs), 1, n_clients)
 
@@ -163,7 +175,7 @@ class TieBreak:
         if keep_counts:
             allocation = replace(allocation, tiers=self.layout.tiers)
         layout = types.realise(allocation)
-        improved = is_better(layout, self.layout)
+        improved = is_better(self._instance, layout, self.layout)
         if improved:
             self.layout = layout
         return improved

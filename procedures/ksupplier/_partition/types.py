@@ -13,6 +13,7 @@ from ksupplier._base.arrays import (
     number,
     rank_within,
     stable_order,
+    sums,
 )
 from ksupplier._model.instance import Instance
 from ksupplier._partition.options import Layout, Options
@@ -61,10 +62,16 @@ class Types:
     def __len__(self) -> int:
         return len(self.count)
 
-    def unit_distances(self) -> Floats:
-        """The mean distance that a unit travels on each arc."""
-        total = np.bincount(self._arcs(self.options), self.options.distance, len(self.arc_type))
-        return total / self.units[self.arc_type]
+    def per_unit(self, values: Floats) -> Floats:
+        """The mean for a unit of each type, of a number that each client has."""
+        return np.bincount(self.of_client, values) / self.units
+
+    def unit_travel(self, importance: Floats) -> Floats:
+        """The mean importance times distance of a unit on each arc."""
+        travel = importance[self.options.client] * self.options.distance
+        return (
+            sums(self._arcs(self.options), travel, len(self.arc_type)) / self.units[self.arc_type]
+        )
 
     def allocation(self, layout: Layout) -> Allocation:
         """The inverse of `realise`, for a layout that keeps the bundles whole."""

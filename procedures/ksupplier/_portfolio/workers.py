@@ -1,6 +1,7 @@
 """Where the steps of searches run: in threads here, or on other machines."""
 
 import contextlib
+import copy
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -41,8 +42,18 @@ class Workers:
         self.remote = remote
         self.n_threads = threads
 
+    @property
+    def local(self) -> "Workers":
+        """The same threads, for work on another problem than the remote workers hold."""
+        local = copy.copy(self)
+        local.remote = None
+        return local
+
+    def submit(self, function: Callable[..., Any], *args: Any) -> Future:
+        return self._threads.submit(function, *args)
+
     def run_here(self, *step: Any) -> Future[Outcome]:
-        return self._threads.submit(run_step, *step)
+        return self.submit(run_step, *step)
 
     def run_there(self, pool: Ints | None, *step: Any) -> Future[Outcome]:
         assert self.remote is not None

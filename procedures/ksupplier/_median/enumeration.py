@@ -1,0 +1,63 @@
+"""Try every choice of sites. With a dozen or two, that takes less than loading a compiled loop."""
+
+import itertools
+import math
+
+import numpy as np
+
+from ksupplier._base.arrays import ints, slices
+from ksupplier._base.clock import Clock
+from ksupplier._median.goal import Goals
+from ksupplier._median.nearest import nearest_plan
+from ksupplier._model.instance import Instance
+from ksupplier._partition import Layout
+from ksupplier._partition.sums import SUM_ROUNDING
+from ksupplier._tuning import Enumeration as tuning
+
+
+def can_enumerate(instance: Instance, goals: Goals) -> bool:
+    """Whether each choice is judged by everyone's nearest site, and there are few of them."""
+    if not instance.goes_to_nearest or (goals[0].travel and instance.outliers):
+        return False
+    if instance.n_sites > tuning.most_sites:
+        return False
+    n_free = instance.n_sites - len(instance.required)
+    reads = sum(math.comb(n_free, count) * (count + 4) for count in _counts(instance))
+    return reads * (instance.n_clients + 20) <= tuning.most_reads
+
+
+def best_by_enumeration(instance: Instance, goals: Goals, clock: Clock) -> Layout | None:
+    """The best plan for all goals in their order, or None if there is none."""
+    lengths = instance.distances.from_sites(np.arange(instance.n_sites))
+    lengths = np.where(lengths <= instance.ceiling, lengths, np.inf)
+    free = np.setdiff1d(np.arange(instance.n_sites), instance.required).tolist()
+    choices, tallies = [], []
+    for count in _counts(instance):
+        chosen = ints([(*instance.required, *more) for more in itertools.combinations(free, count)])
+        choices += list(chosen)
+        for part in slices(len(chosen), instance.n_clients * (chosen.shape[1] + 1)):
+            clock.check()
+            trips = lengths[chosen[part]].min(axis=1, initial=np.inf)
+            is_out = np.isinf(trips)
+            travel, unserved = np.where(is_out, 0, trips), is_out.astype(float)
+            opening = instance.opening_cost[chosen[part]].sum(axis=1)
+            weighted = travel @ instance.importance, unserved @ instance.importance
+            tallies.append(np.column_stack([*weighted, opening, is_out.sum(axis=1)]))
+    if not tallies:
+        return None
+    sums, outliers = np.hsplit(np.vstack(tallies), [3])
+    best = np.flatnonzero(
+        (outliers[:, 0] <= instance.outliers) & (sums[:, 1] <= instance.most_unserved)
+    )
+    if not len(best):
+        return None
+    for goal in goals:
+        values = sums[best] @ np.array(goal, dtype=float)
+        best = best[values <= values.min() * (1 + SUM_ROUNDING)]
+    return nearest_plan(instance, goals[0], choices[best[outliers[best, 0].argmin()]])
+
+
+def _counts(instance: Instance) -> range:
+    """Of the sites besides the required. If they cost nothing, more never harm."""
+    most = min(instance.k, instance.n_sites) - len(instance.required)
+    return range(0 if instance.opening_cost.any() else max(most, 0), most + 1)

@@ -1,0 +1,5 @@
+"""The Lagrangian bound on a sum, and branch and bound on the sites."""
+
+from ksupplier._median.lagrangian.search import LagrangianBound
+
+__all__ = ["LagrangianBound"]

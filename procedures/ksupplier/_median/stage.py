@@ -1,0 +1,158 @@
+"""One goal of an objective, with the earlier goals held at the values that a plan has reached."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ksupplier._base.arrays import Floats, decimal_scale, ints
+from ksupplier._median.arcs import Arcs
+from ksupplier._median.goal import OPENING, UNSERVED, Goal, Goals, is_better
+from ksupplier._median.rules import Rules
+from ksupplier._model.instance import Instance, unserved_limits
+from ksupplier._partition import Layout
+from ksupplier._partition.sums import SUM_ROUNDING, Sums
+
+PROOF_ROUNDING = 1e-9
+"""A bound that is within this part of a plan's value proves it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    instance: Instance
+    goals: Goals
+    index: int
+    find_arcs: Callable[[], Arcs]
+    """They are costly, shared by all stages, and not needed for a tiny problem."""
+    reached: Sums | None = None
+
+    @property
+    def goal(self) -> Goal:
+        return self.goals[self.index]
+
+    @property
+    def held(self) -> list[tuple[Goal, float]]:
+        """The earlier goals, each with the most that its value may be."""
+        if self.reached is None:
+            return []
+        margin = 1 + SUM_ROUNDING
+        return [(goal, goal.value(self.reached) * margin) for goal in self.goals[: self.index]]
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        return self.find_arcs()
+
+    @cached_property
+    def rules(self) -> Rules:
+        return Rules.of(self.instance, self.arcs.rows)
+
+    @cached_property
+    def unserved_limits(self) -> tuple[int, float]:
+        """The most clients and the most importance that may go unserved."""
+        instance = self.instance
+        allowed = min(instance.most_unserved, dict(self.held).get(UNSERVED, math.inf))
+        return unserved_limits(instance.importance, instance.outliers, allowed)
+
+    @cached_property
+    def most_open(self) -> int:
+        instance = self.instance
+        most = min(instance.most_open, instance.n_sites * instance.copies)
+        if OPENING not in (held := dict(self.held)):
+            return most
+        cheapest = np.repeat(np.sort(instance.opening_cost)[:most], instance.copies)[:most]
+        return int(np.searchsorted(np.cumsum(cheapest), held[OPENING], side="right"))
+
+    @cached_property
+    def cost_per_length(self) -> Floats:
+        """For each row."""
+        return self.arcs.rows.importance * self.goal.travel
+
+    @cached_property
+    def unserved_cost(self) -> Floats:
+        """For each row."""
+        return self.arcs.rows.importance * self.goal.unserved
+
+    @cached_property
+    def opening_cost(self) -> Floats:
+        """For each column."""
+        return self.instance.opening_cost[self.arcs.sites] * self.goal.opening
+
+    @cached_property
+    def counts_sites(self) -> bool:
+        """Whether the value is the number of open clusters, times a constant."""
+        costs = self.instance.opening_cost
+        return self.goal == OPENING and bool(0 < costs.min() == costs.max())
+
+
+def common_unit(*costs: Floats) -> float:
+    """A number of which all these are whole multiples, or 0 if none is found."""
+    parts = [part[(part > 0) & np.isfinite(part)] for part in costs]
+    values = np.concatenate(parts)
+    if not len(values) or values.min() == values.max():
+        return float(values.max(initial=0))
+    for some in values[:: 1 + len(values) // 1000], values:  # A sample rules most costs out.
+        scaled = some * (scale := decimal_scale(some, values.max(), 1e12))
+        if not np.all(np.abs(scaled - np.rint(scaled)) <= 1e-15 * scaled):
+            return 0.0
+    return float(np.gcd.reduce(ints(np.rint(scaled)))) / scale
+
+
+def rounded_up(bound: float, unit: float) -> float:
+    """To the next value that a plan can have."""
+    if not unit or not abs(bound / unit) < 1e12:
+        return bound
+    return max(bound, math.ceil(bound / unit * (1 - 1e-13) - 1e-9) * unit)
+
+
+class Guide(NamedTuple):
+    """What the Lagrangian relaxation knows about good plans."""
+
+    multipliers: Floats
+    openness: Floats
+    """For each column, about how far it is open in the linear relaxation."""
+    reduced_costs: Floats
+
+
+@dataclass
+class Incumbent:
+    """The best plan, and the best bound on the stage's goal. A step gets a copy of its own."""
+
+    stage: Stage
+    layout: Layout | None = None
+    sums: Sums | None = None
+    bound: float = 0.0
+    guide: Guide | None = None
+
+    @property
+    def value(self) -> float:
+        return math.inf if self.sums is None else self.stage.goal.value(self.sums)
+
+    @property
+    def cutoff(self) -> float:
+        """A bound that reaches this ends the stage."""
+        if self.sums is None:
+            return math.inf
+        size = self.value
+        if self.stage.goal == UNSERVED:  # The value that is reported is the rest.
+            size = min(size, float(self.stage.instance.importance.sum()) - size)
+        return self.value - max(PROOF_ROUNDING * size, SUM_ROUNDING * self.value)
+
+    @property
+    def is_proved(self) -> bool:
+        return self.bound >= self.cutoff
+
+    def offer(self, layout: Layout | None) -> bool:
+        """Keep a legal layout if it is better, and say whether it was."""
+        if layout is None or layout is self.layout:
+            return False
+        sums = Sums.of(self.stage.instance, layout)
+        if self.sums is not None and not is_better(self.stage.goals, sums, self.sums):
+            return False
+        self.layout, self.sums = layout, sums
+        return True
+
+    def prove(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)

@@ -1,0 +1,182 @@
+"""The method for the objectives that are sums: the least total, coverage and the fewest sites."""
+
+import contextlib
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ksupplier._base.arrays import Ints, ints
+from ksupplier._base.clock import Clock, OutOfTime
+from ksupplier._bounds.counting import counts_rule_out
+from ksupplier._median import UNSERVED, Engine, Goals, may_go_unserved, nearest_plan
+from ksupplier._methods.auto import Auto
+from ksupplier._model.instance import Instance
+from ksupplier._partition import Layout
+from ksupplier._portfolio.workers import Workers
+from ksupplier._tuning import Engine as tuning
+
+
+@dataclass
+class LeastSum:
+    """`run` works in one thread while another reads the plan and the bound."""
+
+    instance: Instance
+    goals: Goals
+    gap: float
+    seed: int
+    workers: Workers
+    clock: Clock
+    start: Layout | Ints | None = None
+
+    def __post_init__(self) -> None:
+        self._engine = Engine(self.instance, self.goals, self.seed, self.workers, self.clock)
+        self._first = self._engine.incumbent
+        self._time_for_ties = 0.0
+        if not self.goals[0].travel and math.isfinite(self.clock.remaining):
+            self._time_for_ties = tuning.share_for_ties * self.clock.remaining
+        if isinstance(self.start, Layout):
+            self._first.offer(self.start.trimmed(self.instance))
+
+    @property
+    def layout(self) -> Layout | None:
+        return self._engine.incumbent.layout
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self._first.bound == math.inf
+
+    @property
+    def value_and_bound(self) -> tuple[float, float]:
+        """As the objective states them. They are equal once the plan is proved."""
+        best = replace(self._first, sums=self._engine.incumbent.sums)
+        is_close = best.cutoff <= best.bound <= 2 * best.value - best.cutoff
+        value, bound = best.value, best.value if is_close else best.bound
+        if self.goals[0] != UNSERVED:
+            return value, bound
+        total = float(self.instance.importance.sum())
+        return max(0.0, total - value), max(0.0, total - bound)
+
+    def run(self) -> None:
+        engine, stage = self._engine, self._first.stage
+        self._find_a_plan()
+        if stage.counts_sites and _is_a_radius_problem(self.instance):
+            engine.run(lambda: self._is_settled() or self._has_its_relaxation())
+            with contextlib.suppress(OutOfTime):
+                self._count_down()
+        engine.run(self._is_settled)
+        if math.isfinite(self.gap):
+            engine.break_ties(first_stage=1)
+
+    def _is_settled(self) -> bool:
+        if self.layout is None:
+            return self.is_infeasible
+        smaller, larger = sorted(self.value_and_bound)
+        is_close = math.isinf(self.gap) or larger <= (1 + self.gap) * smaller
+        return is_close or self.clock.remaining < self._time_for_ties
+
+    def _has_its_relaxation(self) -> bool:
+        engine = self._engine
+        is_due = not engine.is_bounding or engine.effort > tuning.effort_before_counting
+        return self.layout is not None and is_due
+
+    def _find_a_plan(self) -> None:
+        """A quick one if the rules allow it. Else the searches for the longest trip find one."""
+        instance, relaxed = self.instance, _as_a_radius_problem(self.instance)
+        if counts_rule_out(relaxed):
+            self._first.prove(math.inf)
+            return
+        hint = None if isinstance(self.start, Layout) else self.start
+        if not instance.is_coupled:
+            self._offer_sites(ints([]) if hint is None else hint)
+        elif not (instance.must_open.any() or instance.min_load[instance.required].any()):
+            nobody = Layout.of_homes(
+                instance, instance.required, np.full(instance.n_clients, instance.k)
+            )
+            self._offer_if_legal(nobody)
+        if self.layout is None and not (instance.is_coupled and instance.has_fixed_k):
+            engine = self._engine
+            engine.run(lambda: self.layout is not None or engine.effort > tuning.first_plan_effort)
+        if self.layout is None and not self.is_infeasible:
+            if (layout := self._any_plan(relaxed, hint, self.clock.child())) is None:
+                self._first.prove(math.inf)
+            elif instance.has_fixed_k or not _has_counted_floors(instance):
+                self._offer_if_legal(layout)
+
+    def _offer_sites(self, sites: Ints) -> None:
+        """These, filled up with the nearest sites of clients that are drawn by their importance."""
+        instance, random = self.instance, np.random.default_rng(self.seed)
+        count = min(instance.most_open, instance.n_sites)
+        if instance.opening_cost.any():
+            count = min(count, len(instance.required) + max(len(sites), tuning.first_sites))
+        drawn = random.choice(
+            instance.n_clients, 2 * count, p=instance.importance / instance.importance.sum()
+        )
+        wished = np.concatenate(
+            [instance.required, sites, instance.distances.nearest_sites()[0][drawn]]
+        )
+        chosen = wished[np.sort(np.unique(wished, return_index=True)[1])][:count]
+        self._first.offer(nearest_plan(instance, self.goals[0], chosen))
+
+    def _offer_if_legal(self, layout: Layout) -> None:
+        instance = self.instance
+        if may_go_unserved(instance, layout.is_unserved(instance)):
+            self._first.offer(layout.trimmed(instance))
+        if not instance.is_coupled:
+            self._first.offer(nearest_plan(instance, self.goals[0], layout.sites))
+
+    def _count_down(self) -> None:
+        """Ask for a plan with one site fewer, until it is proved that there is none."""
+        instance, cost = self.instance, float(self.instance.opening_cost[0])
+        clock, count = self.clock.child(self.clock.remaining - self._time_for_ties), instance.k
+        while (layout := self.layout) is not None and not self._is_settled():
+            count = min(count, len(layout.sites) - 1)
+            is_open = count > 0 and count * cost >= self._first.bound * (1 - 1e-9)
+            fewer = (
+                self._any_plan(_with_k(instance, count), layout.sites, clock.child())
+                if is_open
+                else None
+            )
+            if fewer is not None:
+                self._offer_if_legal(fewer)
+            elif is_open and _has_counted_floors(instance):
+                count -= 1  # Fewer clusters have fewer floors to meet.
+            else:
+                self._first.prove(self._first.value)
+
+    def _any_plan(self, instance: Instance, sites: Ints | None, clock: Clock) -> Layout | None:
+        """None is a proof that there is none."""
+        search = Auto(
+            instance, math.inf, self.seed, clock.remaining, self.workers.local, clock, sites
+        )
+        try:
+            search.run()
+        finally:
+            clock.halt()
+        if search.layout is None and search.bound <= instance.ceiling:
+            raise OutOfTime
+        return search.layout
+
+
+def _has_counted_floors(instance: Instance) -> bool:
+    return bool(instance.min_size.any() or instance.groups.min_count.any())
+
+
+def _is_a_radius_problem(instance: Instance) -> bool:
+    """Whether, for a given number of sites, the searches for the longest trip know every rule."""
+    is_free = not instance.tier.any() and not instance.must_open.any()
+    return is_free and math.isinf(instance.most_unserved)
+
+
+def _as_a_radius_problem(instance: Instance) -> Instance:
+    """Without the rules that those searches do not know."""
+    relaxed = replace(instance, most_unserved=math.inf, has_fixed_k=True)
+    if instance.has_fixed_k:
+        return relaxed
+    groups = replace(instance.groups, min_count=np.zeros_like(instance.groups.min_count))
+    return replace(relaxed, min_size=np.zeros_like(instance.min_size), groups=groups)
+
+
+def _with_k(instance: Instance, k: int) -> Instance:
+    least, most = instance.min_size[:k], instance.max_size[:k]
+    return replace(instance, k=k, has_fixed_k=True, min_size=least, max_size=most)

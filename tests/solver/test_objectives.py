@@ -1,0 +1,156 @@
+"""Every objective with every rule, against brute force, by each of the engine's means."""
+
+import math
+import threading
+from dataclasses import replace
+
+import pytest
+
+from ksupplier import check
+from ksupplier._base.clock import Clock
+from ksupplier._median import GOALS, engine
+from ksupplier._model.instance import Instance
+from ksupplier._portfolio.workers import Workers
+from ksupplier._tuning import Arcs, Engine, Enumeration, MergedBound, SumProgram
+from tests.solver.brute_force import (
+    FIELD_RULES,
+    PAPER_RULES,
+    extreme_problem,
+    importances,
+    outcome_of,
+    plans,
+    random_question,
+    ranked,
+)
+from tests.solver.test_against_brute_force import SEEDS, solved
+
+OBJECTIVES = ["longest", "total", "coverage", "sites"]
+RULES = [*PAPER_RULES, *FIELD_RULES, "mix", "any", "any"]
+
+
+def questions(objective, count=SEEDS // 3):
+    """Each with the least of all its plans' ranks, or None."""
+    for number, rules in enumerate(RULES * count):
+        problem = random_question(number, rules, objective)
+        best = min((ranked(problem, plan) for plan in plans(problem)), default=None)
+        yield (rules, number), problem, best
+
+
+def value_of(problem, best):
+    return sum(importances(problem)) - best[0] if problem.objective == "coverage" else best[0]
+
+
+def assert_encloses(solution, optimum, case):
+    low, high = sorted([solution.value, solution.bound])
+    assert (solution.value == low) == (solution.objective == "coverage") or low == high, case
+    assert low - 1e-8 <= optimum <= high + 1e-8, case
+
+
+@pytest.fixture
+def no_shortcuts(monkeypatch):
+    monkeypatch.setattr(Engine, "tiny_pairs", 0)
+    monkeypatch.setattr(Enumeration, "most_sites", 0)
+    monkeypatch.setattr(SumProgram, "first_effort", 0.02)
+
+
+def assert_all_are_the_best(objective):
+    for case, problem, best in questions(objective):
+        solution = solved(problem, seed=case[1])
+        assert (solution is None) == (best is None), case
+        if solution is not None:
+            assert check(problem, solution.assignment) == [], case
+            assert solution.status == "optimal", case
+            assert (
+                solution.value == solution.bound == pytest.approx(value_of(problem, best), abs=1e-8)
+            ), case
+            assert ranked(problem, outcome_of(problem, solution)) == pytest.approx(best), case
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_value_is_the_optimum_and_ties_are_broken(objective):
+    assert_all_are_the_best(objective)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_so_it_is_by_the_searches_for_large_problems(objective, no_shortcuts):
+    assert_all_are_the_best(objective)
+
+
+@pytest.mark.parametrize("reach", ["all pairs", "horizon", "merged"])
+@pytest.mark.parametrize("objective", OBJECTIVES[1:])
+def test_the_relaxation_is_never_past_the_optimum(objective, reach, no_shortcuts, monkeypatch):
+    """Without the heuristics' plans, which would hide a bound that is too high."""
+    monkeypatch.setattr(engine, "HEURISTICS", [])
+    monkeypatch.setattr(engine, "BOUNDS", [engine.LagrangianBound])
+    if reach != "all pairs":
+        monkeypatch.setattr(Arcs, "most_pairs", 9)
+        monkeypatch.setattr(Arcs, "fewest_clusters_in_reach", 0 if reach == "horizon" else 99)
+        monkeypatch.setattr(Arcs, "cells", 2)
+        monkeypatch.setattr(Arcs, "cells_per_cluster", 0)
+        monkeypatch.setattr(MergedBound, "first_cells", 2)
+    n_useful = 0
+    for case, problem, best in questions(objective):
+        workers = Workers(1)
+        alone = engine.Engine(Instance.of(problem), GOALS[objective], 0, workers, Clock())
+        alone.run(lambda alone=alone: alone.effort > 0.1)
+        workers.shut_down()
+        assert best is None or alone.incumbent.bound <= best[0] * (1 + 1e-9), case
+        n_useful += best is not None and alone.incumbent.bound > 0.5 * best[0]
+    assert n_useful >= 3
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES[1:])
+def test_the_heuristics_alone_find_most_optima(objective, no_shortcuts, monkeypatch):
+    monkeypatch.setattr(engine, "BOUNDS", [])
+    found = []
+    for case, problem, best in questions(objective, 2):
+        workers, instance = Workers(1), Instance.of(problem)
+        alone = engine.Engine(instance, GOALS[problem.objective], 0, workers, Clock())
+        alone.run(lambda alone=alone: alone.effort > 0.03)
+        workers.shut_down()
+        if layout := alone.incumbent.layout:
+            assert check(problem, layout.assignment(instance)[0]) == [], case
+        if best is not None:
+            found.append(alone.incumbent.value == pytest.approx(best[0]))
+    assert sum(found) >= 0.8 * len(found)
+
+
+@pytest.mark.parametrize("how", [0.3, math.inf, "stop"])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_search_cut_short_still_has_a_true_bound(objective, how, no_shortcuts):
+    for case, problem, best in questions(objective, 1):
+        stop = threading.Event()
+
+        def at_the_first_plan(progress, stop=stop):
+            if progress.radius < math.inf:
+                stop.set()
+
+        options = (
+            {"stop": stop, "on_progress": at_the_first_plan} if how == "stop" else {"gap": how}
+        )
+        if (solution := solved(problem, **options)) is not None:
+            assert_encloses(solution, value_of(problem, best), case)
+            low, high = sorted([solution.value, solution.bound])
+            assert how != 0.3 or high <= 1.3 * low + 1e-9, case
+
+
+@pytest.mark.parametrize("shortcuts", [True, False])
+@pytest.mark.parametrize("objective", ["total", "sites"])
+def test_extreme_numbers_give_no_false_proof(objective, shortcuts, request):
+    if not shortcuts:
+        request.getfixturevalue("no_shortcuts")
+    for seed in range(4 * SEEDS):
+        problem = replace(extreme_problem(seed), objective=objective)
+        least, most = (
+            min(
+                (ranked(problem, plan)[0] for plan in plans(problem, slack=slack)), default=math.inf
+            )
+            for slack in (1e-9, 1e-15)
+        )
+        if (solution := solved(problem)) is None:
+            assert most == math.inf, seed
+        else:
+            assert solution.bound <= most * (1 + 1e-8) and least <= solution.value * (1 + 1e-8), (
+                seed
+            )
+            assert solution.status == "optimal", seed
