@@ -36,22 +36,26 @@ def browser():
             if os.environ.get("SITING_REQUIRE_BROWSER") == "1":
                 pytest.fail(f"The browser tests are required, but {missing}")
             pytest.skip(f"The browser tests were left out: {missing}")
-        arguments = ["--enable-unsafe-swiftshader"]  # WebGL without a graphics card
-        yield playwright.chromium.launch(executable_path=path, args=arguments)
+        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture
 def visit(browser):
-    """Open a page offline and wait for its charts. Any error or request fails the test."""
+    """Open a page offline and wait for its charts. Any error or request fails the test.
+
+    `tiles` is the start of the addresses that may be asked for, and the function that answers.
+    """
     context = browser.new_context(offline=True, viewport={"width": 1200, "height": 1000})
     faults = []
 
-    def open_page(path: Path, before=""):
+    def open_page(path: Path, tiles=None):
         page = context.new_page()
-        page.add_init_script(before)
+        allowed = (path.as_uri(), *(tiles or ())[:1])
+        if tiles:
+            page.route(f"{tiles[0]}**", tiles[1])
         page.on("pageerror", faults.append)
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("request", lambda request: request.url == path.as_uri() or faults.append(request))
+        page.on("request", lambda one: one.url.startswith(allowed) or faults.append(one))
         page.goto(path.as_uri())
         page.wait_for_selector("body[data-drawn]", timeout=120_000)
         return page
@@ -59,3 +63,14 @@ def visit(browser):
     yield open_page
     context.close()
     assert faults == []
+
+
+@pytest.fixture
+def valley(on_line):
+    """A town, a village and a farm, with a site near each, as the arguments of `solve`."""
+    return {
+        "clients": on_line({"town": 0, "village": 30, "farm": 100}, population=[900, 90, 10]),
+        "facilities": on_line({"T": 2, "V": 35, "F": 95}, rent=[700, 300, 800]),
+        "importance": "population",
+        "unit": "min",
+    }

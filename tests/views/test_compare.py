@@ -3,6 +3,7 @@ import json
 import pytest
 
 import siting
+from tests.views.pages import looks, scene_of, text_of, trace
 
 
 @pytest.fixture
@@ -60,3 +61,36 @@ def test_a_client_with_several_sites_is_judged_by_its_longest_trip(plan_with):
 def test_names_of_plans_need_a_graph():
     with pytest.raises(siting.InputError, match=r"graph\.compare"):
         siting.compare("old", "new")
+
+
+def test_figures_and_sites_are_in_people(valley, tmp_path):
+    before, after = (siting.solve(objective="total", k=k, **valley) for k in (1, 2))
+    comparison = siting.compare(before, after)
+
+    assert comparison.figures.loc["value"].tolist() == [5300, 2900]
+    assert comparison.to_dict()["mean_distance_after"] == 2.9
+    assert repr(comparison).startswith("Total travel 5300 min -> 2900 min\nRadius 98 min -> 65 min")
+    assert comparison.sites.fillna(0).to_numpy().tolist() == [
+        ["V", "opened", 0, 100],
+        ["T", "kept", 1000, 900],
+    ]
+    page = text_of(comparison.report(tmp_path / "change.html"))
+    assert "<h1>The mean trip falls from 5.3 min to 2.9 min" in page
+    assert "<b>10%</b><span>100 people; trips 24 min shorter on average" in page
+    assert sum(trace(page, "changes", "Shorter")["y"]) == 100
+    change = looks(scene_of(tmp_path / "change.html"), "change")
+    assert (change["farm"]["shape"], change["town"]["shape"]) == ("up", "dot")
+
+
+def test_plans_for_different_questions_are_weighed_alike_and_share_no_value(valley, tmp_path):
+    before = siting.solve(k=1, **valley | {"importance": None})
+    after = siting.solve(objective="coverage", k=1, max_distance=30, **valley)
+    comparison = siting.compare(before, after)
+
+    assert "value" not in comparison.figures.index
+    assert comparison.figures.loc["total_distance", "before"] == 900 * 35 + 90 * 5 + 10 * 65
+    assert comparison.lost[["client", "importance"]].to_numpy().tolist()[0] == ["farm", 10]
+    page = text_of(comparison.report(tmp_path / "change.html"))
+    assert "The share of people within 30 min rises from 9% to 99%" in page
+    assert "10 no longer served" in page
+    assert siting.compare(after, before).figures["after"].equals(comparison.figures["before"])

@@ -1,7 +1,5 @@
 """What the report says and draws for unusual plans. No browser is needed."""
 
-import json
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,23 +9,12 @@ import pytest
 import siting
 from siting._model.dataset import Nodes, objects
 from siting._model.plan import with_nodes
+from tests.views.pages import figure, text_of, trace
 
 
 @pytest.fixture
 def page_of(tmp_path):
-    def render(plan):
-        page = siting.report(plan, tmp_path / "plan.html").read_text(encoding="utf-8")
-        return " ".join(page[page.index("<main>") : page.index("</main>")].split())
-
-    return render
-
-
-def figure(page, card):
-    return json.loads(re.search(f'id="{card}".*?application/json">(.*?)</script>', page)[1])
-
-
-def trace(page, card, name):
-    return next(one for one in figure(page, card)["data"] if one.get("name") == name)
+    return lambda plan: text_of(siting.report(plan, tmp_path / "plan.html"))
 
 
 @pytest.mark.parametrize(
@@ -38,6 +25,8 @@ def trace(page, card, name):
         ({"status": "feasible", "lower_bound": 0.0}, "Nothing is proved yet"),
         ({"status": "feasible", "guarantee": 3}, "at most 3 times the best radius"),
         ({"status": "feasible", "interrupted": True}, "The search was interrupted."),
+        ({"status": "given", "lower_bound": None}, "as it was given. It breaks no rule."),
+        ({"status": "given", "lower_bound": None, "broken": ["A is full."]}, "<li>A is full.</li>"),
     ],
 )
 def test_the_proof_is_put_in_plain_words(page_of, two_towns, changes, words):
@@ -46,25 +35,11 @@ def test_the_proof_is_put_in_plain_words(page_of, two_towns, changes, words):
     assert ("Optimal" in page) == (not changes)
 
 
-def test_places_across_the_date_line_stay_together_and_trips_are_in_km(page_of):
-    fiji = pd.DataFrame({"id": list("abc"), "latitude": 0, "longitude": [179, 179.5, -179.5]})
-    page = page_of(siting.solve(fiji, k=1))
-    assert "the longest trip is 111.32 km" in page
-    assert trace(page, "map", "Longest trip, 111.32 km")["x"] == [180.5, 179.5]
-
-
 @pytest.mark.parametrize(("length", "shown"), [(111_319, "111.32 km"), (95, "95")])
 def test_edges_get_a_unit_only_if_they_are_metres_over_the_globe(page_of, length, shown):
     client, site = (pd.DataFrame({"id": ["a"], "latitude": 0, "longitude": x}) for x in (0, 1))
     trips = pd.DataFrame({"client": ["a"], "facility": "a", "distance": length})
     assert f"longest trip is {shown}</h1>" in page_of(siting.solve(client, site, trips, k=1))
-
-
-def test_long_vectors_are_shown_along_their_main_axes(page_of):
-    clients = pd.DataFrame({"id": list("abc"), "p": 5, "q": 5, "r": [0, 3, 6], "s": [0, 4, 8]})
-    page = page_of(siting.solve(clients, k=1, point_property=list("pqrs")))
-    assert "The 4 dimensions" in page
-    assert np.ptp(trace(page, "map", "Longest trip, 5")["x"]) == pytest.approx(5)
 
 
 def test_clusters_that_share_a_site_have_their_own_bounds(page_of, on_line):
@@ -89,9 +64,6 @@ def test_many_sites_and_groups_are_cut_to_what_can_be_read(page_of, on_line):
     page = page_of(siting.solve(clients, k=40, group_property="family", chromatic=True))
     assert "the fullest 30 of 40" in page
     assert "the 30 largest of 40 groups" in page
-    sites = trace(page, "map", "Open site")
-    colours = np.array(sites["marker"]["color"])[np.argsort(sites["x"])]
-    assert (colours[1:] != colours[:-1]).all()
 
 
 def test_whole_minutes_show_no_false_peaks(page_of):

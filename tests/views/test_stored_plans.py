@@ -3,11 +3,13 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
 from siting._calls import graph as graph_module
 from siting._cli import main
+from tests.views.pages import points, scene_of, text_of
 
 
 @pytest.fixture
@@ -42,7 +44,8 @@ def test_export(run):
 
 
 def test_compare(run):
-    result = json.loads(run("compare default two --json --csv all.csv").stdout)
+    result = json.loads(run("compare default two --json --csv all.csv --report change.html").stdout)
+    assert "The longest trip falls from 10 to 2" in text_of(Path("change.html"))
     assert (result["opened"], result["moved"], result["gained"]) == (["f0"], 2, 2)
     assert len(Path("all.csv").read_text().splitlines()) == 5
     assert run("compare two default").stdout.splitlines()[-2].split() == [
@@ -80,3 +83,23 @@ def test_a_sweep_reads_the_graph_once_and_stores_nothing(run, graph, monkeypatch
 def test_a_bare_word_is_the_plans_name(run, words, file, sites):
     assert run(f"report {words}").stdout == f"Wrote {file}\n"
     assert f"With {sites}" in Path(file).read_text(encoding="utf-8")
+
+
+def test_every_page_from_the_graph_has_its_roads_and_may_have_tiles(graph, tmp_path, monkeypatch):
+    junctions = pd.DataFrame({"id": list("abcd"), "lon": [8, 8, 8.1, 8.1], "lat": [47, 47.1] * 2})
+    roads = pd.DataFrame({"source": list("abd"), "target": list("bdc"), "length": 9_000})
+    graph.load(network=roads, junctions=junctions, clients=junctions[:1], facilities=junctions[2:3])
+    monkeypatch.chdir(tmp_path)
+    for command, layer in (
+        ("write -k 1 --report", "site"),
+        ("report", "site"),
+        ("compare default default --report", "after"),
+    ):
+        done = CliRunner().invoke(main, [*command.split(), "page.html", "--tiles"])
+        assert done.exit_code == 0, done.output
+        scene = scene_of(Path("page.html"))
+        assert "openstreetmap" in scene["tiles"]
+        route = points(scene, scene["layers"][layer]["longest"]).round(3).tolist()
+        assert [8, 47.1] in route and [8.1, 47.1] in route
+        Path("page.html").unlink()
+    assert "--report" in CliRunner().invoke(main, ["stats", "-k", "1", "--tiles"]).stderr

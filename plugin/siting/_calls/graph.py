@@ -19,7 +19,12 @@ from siting._model.notes import announce, collecting
 from siting._model.plan import Plan
 from siting._neo4j.connection import open_driver
 from siting._neo4j.plans.clearing import drop_plan
-from siting._neo4j.plans.stored import list_runs, require_plan, with_current_nodes
+from siting._neo4j.plans.stored import (
+    list_runs,
+    require_plan,
+    with_current_nodes,
+    with_current_roads,
+)
 from siting._neo4j.reading.snapshot import read_dataset
 from siting._neo4j.runner import Runner
 from siting._planning.solving import OnProgress
@@ -148,9 +153,13 @@ class Graph:
         announce(notes, parsed.strict)
         return load_tables(self._runner, load, parsed, replace)
 
-    def plan(self, name: str = Config.name) -> Plan:
-        """The stored plan of this name, whole, even while it is being replaced."""
-        return with_current_nodes(self._runner, require_plan(self._runner, name).plan)
+    def plan(self, name: str = Config.name, *, roads: bool = False) -> Plan:
+        """The stored plan of this name, whole, even while it is being replaced.
+
+        With `roads`, the network that its trips follow is read too, for a map.
+        """
+        plan = with_current_nodes(self._runner, require_plan(self._runner, name).plan)
+        return with_current_roads(self._runner, plan) if roads else plan
 
     def verify(self, name: str = Config.name) -> Verification:
         """Recount a stored plan against the graph as it is now."""
@@ -164,11 +173,19 @@ class Graph:
         """Remove a plan and its history, and nothing else; return how many relationships went."""
         return drop_plan(self._runner, name)
 
-    def report(self, path: str | os.PathLike[str], name: str = Config.name) -> Path:
-        """Write a stored plan as one HTML page."""
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        name: str | Plan = Config.name,
+        *,
+        tiles: bool | str = False,
+        tile_credit: str | None = None,
+    ) -> Path:
+        """Write a stored plan, or a Plan from this graph, as one HTML page with its roads."""
         from siting._views.report import write_report
 
-        return write_report(self.plan(name), path)
+        plan = with_current_roads(self._runner, name if isinstance(name, Plan) else self.plan(name))
+        return write_report(plan, path, tiles=tiles, tile_credit=tile_credit)
 
     def compare(self, before: str | Plan, after: str | Plan) -> Comparison:
         """Who moved, gained and lost between two plans, each a stored plan's name or a Plan."""

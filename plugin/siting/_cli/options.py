@@ -10,6 +10,7 @@ import click
 
 from siting._model.config import Key, Settings, read_config_file
 from siting._model.config.values import FLAG
+from siting._views.tiles import chosen_tiles
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
@@ -57,6 +58,24 @@ class SectionedCommand(click.Command):
             if records:
                 with formatter.section(title):
                     formatter.write_dl(records)
+
+
+def tile_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags for street tiles. The command gets a page's arguments as a mapping, `tiles`."""
+
+    @click.option(
+        "--tiles", is_flag=True, help="Load OpenStreetMap's streets under the page's map."
+    )
+    @click.option("--tile-url", metavar="URL", help="Load them from here: .../{z}/{x}/{y}.png.")
+    @click.option("--tile-credit", metavar="TEXT", help="The credit for the tiles from --tile-url.")
+    @functools.wraps(command)
+    def with_tiles(tiles: bool, tile_url: str | None, tile_credit: str | None, **rest: Any) -> Any:
+        wanted = tiles if tile_url is None else tile_url
+        if chosen_tiles(wanted, tile_credit) and rest.get("report", True) is None:
+            raise click.UsageError("Tiles go under the map of a page. Ask for one with --report.")
+        return command(tiles={"tiles": wanted, "tile_credit": tile_credit}, **rest)
+
+    return with_tiles
 
 
 def key_options(

@@ -1,6 +1,7 @@
 """The four modes: stats, stream, write and estimate."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,21 @@ import click
 
 import siting
 from siting._cli.logs import notes_taken
-from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
+from siting._cli.options import (
+    OUTPUT_FILE,
+    SectionedCommand,
+    json_option,
+    key_options,
+    tile_options,
+)
 from siting._cli.output import print_json, print_lines, print_notes, print_plan
 from siting._cli.progress import progress_display
 from siting._model.config import Config, Sources, split_sources
 from siting._model.errors import InputError
 from siting._model.plan import Plan
+
+Report = Callable[[Plan], None]
+"""Writes the page that --report asks for."""
 
 
 def _mode(function: Callable[..., None]) -> click.Command:
@@ -22,12 +32,26 @@ def _mode(function: Callable[..., None]) -> click.Command:
     report_option = click.option(
         "--report", type=OUTPUT_FILE, help="Also write an HTML page with the plan's map and charts."
     )
-    with_options = json_option(report_option(key_options(Config, Sources)(function)))
-    return click.command(cls=SectionedCommand)(with_options)
+
+    @functools.wraps(function)
+    def with_report(keys: dict[str, Any], report: Path | None, tiles: Any, **rest: Any) -> None:
+        write = report and functools.partial(_write_page, keys, report, tiles)
+        function(keys, report=write, **rest)
+
+    with_options = report_option(tile_options(key_options(Config, Sources)(with_report)))
+    return click.command(cls=SectionedCommand)(json_option(with_options))
+
+
+def _write_page(keys: dict[str, Any], path: Path, tiles: dict[str, Any], plan: Plan) -> None:
+    if split_sources(keys)[0].given or plan.distance != "paths":
+        siting.report(plan, path, **tiles)
+        return
+    with siting.connect() as graph:  # The roads are there.
+        graph.report(path, plan, **tiles)
 
 
 @_mode
-def stats(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
+def stats(keys: dict[str, Any], as_json: bool, report: Report | None) -> None:
     """Solve and print the plan. Nothing is changed.
 
     \b
@@ -42,7 +66,7 @@ def stats(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
 
 
 @_mode
-def stream(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
+def stream(keys: dict[str, Any], as_json: bool, report: Report | None) -> None:
     """Solve and print who goes where, as CSV. Nothing is changed.
 
     With --json it prints the whole plan, with the assignments.
@@ -61,7 +85,7 @@ def stream(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
 
 
 @_mode
-def write(keys: dict[str, Any], as_json: bool, report: Path | None) -> None:
+def write(keys: dict[str, Any], as_json: bool, report: Report | None) -> None:
     """Solve and store the plan in Neo4j.
 
     It replaces the plan of the same --name. Ctrl-C prints the best plan so far and stores nothing.
@@ -122,7 +146,7 @@ def _solve(keys: dict[str, Any]) -> Plan:
             return graph.stats(on_progress=on_progress, **config.to_dict())
 
 
-def _show(plan: Plan, as_json: bool, report: Path | None) -> None:
+def _show(plan: Plan, as_json: bool, report: Report | None) -> None:
     with _reporting(plan, report):
         if as_json:
             print_json(plan.to_dict(assignments=False))
@@ -131,10 +155,10 @@ def _show(plan: Plan, as_json: bool, report: Path | None) -> None:
 
 
 @contextlib.contextmanager
-def _reporting(plan: Plan, report: Path | None) -> Iterator[None]:
+def _reporting(plan: Plan, report: Report | None) -> Iterator[None]:
     """Write the page after the block, even if a reader such as `head` has cut its output short."""
     try:
         yield
     finally:
         if report:
-            siting.report(plan, report)
+            report(plan)

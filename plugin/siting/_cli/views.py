@@ -7,7 +7,13 @@ import click
 
 import siting
 from siting._cli.logs import notes_taken
-from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
+from siting._cli.options import (
+    OUTPUT_FILE,
+    SectionedCommand,
+    json_option,
+    key_options,
+    tile_options,
+)
 from siting._cli.output import print_json, print_lines, print_notes, print_table
 from siting._cli.progress import progress_display
 from siting._model.config import Config, Sources, split_sources
@@ -28,11 +34,12 @@ def _stored_plan_options(command: Any) -> Any:
 
 @click.command()
 @_stored_plan_options
-def report(word: str | None, name: str | None, output: Path | None) -> None:
+@tile_options
+def report(word: str | None, name: str | None, output: Path | None, tiles: dict[str, Any]) -> None:
     """Write a stored plan's map and charts as one HTML page.
 
-    The page works offline. FILE is report.html unless given. For a fresh plan, add --report to
-    stats, stream or write.
+    Without tiles the page works offline. FILE is report.html unless given. For a fresh plan, add
+    --report to stats, stream or write.
 
     \b
     siting report winter
@@ -40,7 +47,7 @@ def report(word: str | None, name: str | None, output: Path | None) -> None:
     """
     name, path = _name_and_file(word, name, output)
     with siting.connect() as graph:
-        written = graph.report(path or "report.html", name)
+        written = graph.report(path or "report.html", name, **tiles)
     click.echo(f"Wrote {written}")
 
 
@@ -76,14 +83,20 @@ def export(word: str | None, name: str | None, output: Path | None, format: str 
 @click.option("-k", "--k", metavar="RANGE", help="Numbers of clusters: 5, 2..8 or 2,4,8.")
 @click.option("--outliers", metavar="RANGE", help="Numbers of outliers: 3, 0..5 or 0..100:20.")
 @click.option("--max-distance", metavar="RANGE", help="Longest trips: 30, 10..60:10 or 5km,10km.")
-@click.option("--plot", "--report", type=OUTPUT_FILE, help="Also write an HTML page with the plot.")
+@click.option("--plot", "--report", "report", type=OUTPUT_FILE, help="Also write an HTML page.")
+@tile_options
 @_csv_option
 @json_option
 @key_options(
     Config, Sources, without=("k", "outliers", "max_distance", "name", "write_relationship_type")
 )
 def sweep(
-    keys: dict[str, Any], plot: Path | None, csv: Path | None, as_json: bool, **ranges: str | None
+    keys: dict[str, Any],
+    report: Path | None,
+    tiles: dict[str, Any],
+    csv: Path | None,
+    as_json: bool,
+    **ranges: str | None,
 ) -> None:
     """Solve over ranges of k, outliers or max_distance.
 
@@ -118,8 +131,8 @@ def sweep(
     finally:  # a reader such as `head` may have cut the output short
         if csv:
             _write_csv(result.table, csv)
-        if plot:
-            result.plot(plot)
+        if report:
+            result.plot(report, **tiles)
     if result.interrupted:
         raise KeyboardInterrupt("The table has the scenarios done until then.")
 
@@ -127,16 +140,29 @@ def sweep(
 @click.command()
 @click.argument("before")
 @click.argument("after")
+@click.option("--report", type=OUTPUT_FILE, help="Also write an HTML page with both plans' maps.")
+@tile_options
 @_csv_option
 @json_option
-def compare(before: str, after: str, csv: Path | None, as_json: bool) -> None:
+def compare(
+    before: str,
+    after: str,
+    report: Path | None,
+    tiles: dict[str, Any],
+    csv: Path | None,
+    as_json: bool,
+) -> None:
     """Say who moved, gained and lost between two stored plans.
 
     \b
-    siting compare today five-sites --csv changes.csv
+    siting compare today five-sites --report change.html --csv changes.csv
     """
     with siting.connect() as graph:
-        comparison = graph.compare(before, after)
+        comparison = graph.compare(
+            *(graph.plan(one, roads=bool(report)) for one in (before, after))
+        )
+    if report:
+        comparison.report(report, **tiles)
     if csv:
         _write_csv(comparison.clients, csv)
     if as_json:

@@ -150,6 +150,17 @@ class Plan:
             result["run_id"] = self.run_id
         return result
 
+    def to_geodataframe(self, layer: str = "clients") -> Any:
+        """The `clients` with the outliers among them, the open `sites`, or the `trips` as lines."""
+        from siting._views.layers import as_geodataframe, layer_of
+
+        return as_geodataframe(layer_of(self, layer, "A GeoDataFrame", areas=True))
+
+    def _repr_html_(self) -> str:
+        from siting._views.report import plan_in_a_notebook
+
+        return plan_in_a_notebook(self)
+
     def __repr__(self) -> str:
         return "\n".join([*self.read, *summary_of(self), *(f"Note: {one}" for one in self.notes)])
 

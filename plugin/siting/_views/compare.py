@@ -2,14 +2,24 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from siting._model.errors import InputError, a_few, counted
-from siting._model.plan import Plan, readable, shown_unit
+from siting._model.objectives import value_name, value_unit
+from siting._model.plan import Plan, context_of, importance_of, percent, readable, shown_unit
 from siting._model.units import known
+from siting._views.layers import Layer, as_geodataframe, own_system, require_layer, shapes_of
+from siting._views.positions import points_to_export
+from siting._views.saving import PathLike
+from siting._views.tiles import chosen_tiles
+
+if TYPE_CHECKING:
+    from siting._views.report.comparison import Change
 
 COLUMNS = (
     "client",
@@ -21,6 +31,7 @@ COLUMNS = (
     "distance_after",
     "change",
 )
+_FIGURES = ("radius", "value", "total_distance", "mean_distance", "served_share")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +43,8 @@ class Comparison:
         clients: A row per client of either plan. `outcome` is "gained" (a shorter trip, or served
             and was not), "lost" (the reverse), "same", "added" or "removed" (it is in only one
             plan). `moved` says that both plans serve it, from different sites. A client with
-            several sites has a list of them, and its longest trip as its distance.
+            several sites has a list of them, and its longest trip as its distance. Where a
+            property gives the `importance`, that is the last column.
         unit: The unit of the distances, as the plans' key `unit` gave it.
     """
 
@@ -42,6 +54,34 @@ class Comparison:
     closed: list[Any]
     clients: pd.DataFrame
     unit: str | None = None
+    _plans: tuple[Plan, ...] = field(default=(), kw_only=True)  # with their clients weighed alike
+
+    @property
+    def figures(self) -> pd.DataFrame:
+        """The radius, total_distance, mean_distance and served_share, `before` and `after`.
+
+        The `value` is among them if both plans measure it in the same way.
+        """
+        names = [name for name in _FIGURES if name != "value" or self._has_one_value]
+        rows = [[getattr(plan, name) for plan in self._plans] for name in names]
+        return pd.DataFrame(rows, index=names, columns=["before", "after"])
+
+    @property
+    def sites(self) -> pd.DataFrame:
+        """A row per site of either plan, with the importance that it serves `before` and `after`.
+
+        Its `outcome` is "opened", "closed" or "kept".
+        """
+        old, new = map(_served_by_site, self._plans)
+        kept = [site for site in new if site in old]
+        outcomes = {"opened": self.opened, "closed": self.closed, "kept": kept}
+        rows = [
+            (site, outcome, old.get(site), new.get(site))
+            for outcome, sites in outcomes.items()
+            for site in sites
+        ]
+        table = pd.DataFrame(rows, columns=["facility", "outcome", "before", "after"], dtype=object)
+        return table.astype({"before": float, "after": float})
 
     @property
     def moved(self) -> pd.DataFrame:
@@ -64,13 +104,48 @@ class Comparison:
         """The clients for whom anything differs."""
         return self.clients[self.clients["moved"] | (self.clients["outcome"] != "same")]
 
+    def report(
+        self,
+        path: PathLike = "comparison.html",
+        *,
+        tiles: bool | str = False,
+        tile_credit: str | None = None,
+    ) -> Path:
+        """Write one HTML page with both plans, and who gains and loses. See `siting.report`."""
+        from siting._views.report.comparison import write_comparison
+
+        chosen = chosen_tiles(tiles, tile_credit)
+        return write_comparison(self._change, path, chosen, gained=self.gained, lost=self.lost)
+
+    def to_geodataframe(self, layer: str = "clients") -> Any:
+        """The table `clients` or `sites`, with each one's point or area."""
+        require_layer(layer, ("clients", "sites"))
+        table = self.clients if layer == "clients" else self.sites
+        before, after = self._plans
+        located = after if context_of(after).clients else before
+        points_to_export(located, self.clients["client"], "A GeoDataFrame")
+        system = own_system(located)
+        old, new = (
+            shapes_of(
+                one.clients if layer == "clients" else one.facilities,
+                table.iloc[:, 0],
+                system,
+                True,
+            )
+            for one in (context_of(before), context_of(after))
+        )
+        return as_geodataframe(Layer(table, np.where(pd.isna(new), old, new), system))
+
     def to_dict(self) -> dict[str, Any]:
         """The counts and the changed clients as plain values, ready for JSON."""
         outcomes = Counter(self.clients["outcome"])
         changes = self.changes.astype(object)
         return {
-            "radius_before": self.radius_before,
-            "radius_after": self.radius_after,
+            **{
+                f"{name}_{when}": figure
+                for name, figures in self.figures.to_dict("index").items()
+                for when, figure in figures.items()
+            },
             "opened": self.opened,
             "closed": self.closed,
             "moved": len(self.moved),
@@ -79,8 +154,7 @@ class Comparison:
         }
 
     def __repr__(self) -> str:
-        radii = (readable(one, self.unit) for one in (self.radius_before, self.radius_after))
-        lines = [f"Radius {' -> '.join(radii)}"]
+        lines = [f"{name} {before} -> {after}" for name, (before, after) in self._shown().items()]
         for verb, sites in ("Opened", self.opened), ("Closed", self.closed):
             if sites:
                 lines.append(f"{verb} {counted(len(sites), 'site')}: {a_few(sites, 10)}")
@@ -92,6 +166,37 @@ class Comparison:
             if count := len(self._with(outcome)):
                 lines.append(f"Only in the {which} plan: {counted(count, 'client')}")
         return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        from siting._views.report.comparison import comparison_in_a_notebook
+
+        return comparison_in_a_notebook(self._change)
+
+    @property
+    def _change(self) -> "Change":
+        from siting._views.report.comparison import Change
+
+        return Change(self._plans, self.clients, self.sites, self._has_one_value)
+
+    @property
+    def _has_one_value(self) -> bool:
+        before, after = map(_measure_of_value, self._plans)
+        return before == after
+
+    def _shown(self) -> dict[str, list[str]]:
+        """The value first. The weighted figures follow if either question turns on them."""
+        plans, config = self._plans, context_of(self._plans[1]).config
+        shown = {}
+        if self._has_one_value:
+            values = [readable(plan.value, value_unit(config)) for plan in plans]
+            shown[value_name(config).capitalize()] = values
+        shown["Radius"] = [readable(plan.radius, self.unit) for plan in plans]
+        if any(
+            one.status == "given" or context_of(one).config.speaks_of_importance for one in plans
+        ):
+            shown["Mean trip"] = [readable(plan.mean_distance, self.unit) for plan in plans]
+            shown["Share served"] = [percent(plan.served_share) for plan in plans]
+        return shown
 
     def _with(self, outcome: str) -> pd.DataFrame:
         return self.clients[self.clients["outcome"] == outcome]
@@ -122,6 +227,10 @@ def compare(before: Plan, after: Plan) -> Comparison:
     rows = [_row(client, old.get(client), new.get(client)) for client in old | new]
     types = {"moved": bool, "distance_before": float, "distance_after": float, "change": float}
     clients = pd.DataFrame(rows, columns=COLUMNS, dtype=object).astype(types)
+    plans = _weighed_alike(before, after)
+    if isinstance(context_of(plans[1]).config.weighs_by, str):
+        then, now = (importance_of(plan, clients["client"]) for plan in plans)
+        clients["importance"] = np.where(clients["outcome"] == "removed", then, now)
     opened, closed = _sites_only_in(after, before), _sites_only_in(before, after)
     return Comparison(
         before.radius,
@@ -130,7 +239,41 @@ def compare(before: Plan, after: Plan) -> Comparison:
         closed,
         clients,
         shown_unit(after) or shown_unit(before),
+        _plans=plans,
     )
+
+
+def _weighed_alike(before: Plan, after: Plan) -> tuple[Plan, Plan]:
+    """Means and shares differ by their weights too. So the later plan's hold, if it has any."""
+    old, new = (context_of(plan).config.weighs_by for plan in (before, after))
+    if old == new:
+        return before, after
+    if isinstance(old, str) and not isinstance(new, str):
+        return before, _weighed_like(after, before)
+    return _weighed_like(before, after), after
+
+
+def _weighed_like(plan: Plan, other: Plan) -> Plan:
+    ours, theirs = context_of(plan), context_of(other)
+    config = ours.config.replace(importance=theirs.config.weighs_by)
+    context = replace(ours, config=config, importance=theirs.importance)
+    is_weighted = plan.objective in ("total", "coverage")
+    value = math.nan if is_weighted else plan.value
+    return replace(plan, value=value, total_distance=math.nan, _context=context)
+
+
+def _measure_of_value(plan: Plan) -> tuple[Any, ...]:
+    config = context_of(plan).config
+    reach = config.max_distance if plan.objective == "coverage" else None
+    return plan.objective, config.opening_cost, reach, math.isnan(plan.value)
+
+
+def _served_by_site(plan: Plan) -> dict[Any, float]:
+    served = dict.fromkeys(plan.clusters["facility"], 0.0)
+    weights = importance_of(plan, plan.assignments["client"]).tolist()
+    for site, weight in zip(plan.assignments["facility"].tolist(), weights, strict=True):
+        served[site] = served.get(site, 0) + weight
+    return served
 
 
 def _services(plan: Plan) -> dict[Any, _Service]:

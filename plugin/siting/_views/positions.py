@@ -8,6 +8,15 @@ import numpy as np
 from siting._model.dataset import Nodes
 from siting._model.errors import InputError
 from siting._model.plan import Plan, context_of
+from siting._model.roads import RoadMap
+from siting._reading.geometry import WGS84
+
+
+def system_of(layer: Nodes | RoadMap | None) -> str | None:
+    """The system that the coordinates are in now."""
+    if layer is None:
+        return None
+    return WGS84 if layer.geographic else layer.crs
 
 
 def positions(nodes: Nodes | None, ids: Collection[Any]) -> np.ndarray:

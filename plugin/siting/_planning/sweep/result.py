@@ -3,16 +3,21 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from siting._model.config import Config
+from siting._model.errors import InputError
 from siting._model.objectives import sense
 from siting._model.plan import Plan
 from siting._planning.sweep.ranges import SWEPT
 from siting._planning.sweep.scenario import Outcome, Scenario
 from siting._views.saving import PathLike
+from siting._views.tiles import chosen_tiles
+
+if TYPE_CHECKING:
+    from siting._views.report.sweep import Scenarios
 
 COLUMNS = (
     "k",
@@ -78,19 +83,42 @@ class Sweep:
         costs = sense(self._config.objective) * table["value"]
         return table.assign(saved=costs.groupby(lines.ngroup()).shift() - costs)
 
-    def plot(self, path: PathLike = "sweep.html") -> Path:
-        """Write one HTML page, which works offline, with the plot and the table."""
+    def plot(
+        self,
+        path: PathLike = "sweep.html",
+        *,
+        tiles: bool | str = False,
+        tile_credit: str | None = None,
+    ) -> Path:
+        """Write one HTML page that says what each step buys. See `siting.report` for the tiles."""
         from siting._views.report.sweep import write_sweep
 
-        return write_sweep(
-            self.table,
-            self._axis,
-            list(self.plans.values()),
-            self._config,
-            path,
-            read=self.read,
-            notes=self.notes,
-        )
+        chosen, texts = chosen_tiles(tiles, tile_credit), {"read": self.read, "notes": self.notes}
+        return write_sweep(self._scenarios, self._config, path, chosen, **texts)
+
+    def to_geodataframe(self, layer: str = "sites") -> Any:
+        """That layer of every plan, each row with its scenario's k, outliers and max_distance."""
+        layers = [
+            one.plan.to_geodataframe(layer).assign(**scenario._asdict())
+            for scenario, one in self._outcomes.items()
+            if one.plan
+        ]
+        if not layers:
+            raise InputError("No scenario has a plan. The column 'reason' of `table` says why.")
+        return pd.concat(layers, ignore_index=True)
+
+    def _repr_html_(self) -> str:
+        from siting._views.report.sweep import sweep_in_a_notebook
+
+        return sweep_in_a_notebook(self._scenarios, self.notes)
+
+    @property
+    def _scenarios(self) -> "Scenarios":
+        from siting._views.report.sweep import Scenarios
+
+        plans = {row: one.plan for row, one in enumerate(self._outcomes.values()) if one.plan}
+        keys = [name for name in shown_table(self) if name in SWEPT]
+        return Scenarios(self.table, plans, keys, self._axis)
 
     def to_dict(self) -> dict[str, Any]:
         """The table as plain values, ready for JSON."""

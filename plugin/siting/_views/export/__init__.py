@@ -10,14 +10,13 @@ from siting._model.plan import Plan
 from siting._views.export.geojson import to_geojson
 from siting._views.export.geopackage import to_geopackage
 from siting._views.export.spreadsheet import to_csv, to_xlsx
+from siting._views.layers import client_rows
 from siting._views.saving import PathLike, save
 
-_ENCODERS: dict[str, Callable[[Plan, pd.DataFrame], bytes]] = {
-    "csv": lambda _, rows: to_csv(rows),
-    "xlsx": lambda plan, rows: to_xlsx({"assignments": rows, "clusters": plan.clusters}),
-    "geojson": to_geojson,
-    "gpkg": to_geopackage,
-}
+_SUMMARY = (
+    *("status", "objective", "value", "bound"),
+    *("radius", "total_distance", "mean_distance", "served_share", "unit"),
+)
 _OTHER_SPELLINGS = {"json": "geojson", "geopackage": "gpkg"}
 
 
@@ -37,7 +36,7 @@ def format_of(path: PathLike) -> str:
 
 
 def encode(plan: Plan, format: str) -> bytes:
-    return _ENCODERS[_checked(format)](plan, _rows(plan))
+    return _ENCODERS[_checked(format)](plan)
 
 
 def _checked(format: str) -> str:
@@ -50,9 +49,19 @@ def _checked(format: str) -> str:
     return format
 
 
-def _rows(plan: Plan) -> pd.DataFrame:
-    """Of Python objects, so that an outlier's empty cells do not turn whole numbers to floats."""
-    columns = plan.assignments.columns
-    unserved = [[client] + [None] * (len(columns) - 1) for client in plan.outliers]
-    rows = [*plan.assignments.astype(object).to_numpy().tolist(), *unserved]
-    return pd.DataFrame(rows, columns=columns, dtype=object)
+def _workbook(plan: Plan) -> bytes:
+    """The third sheet says what the plan is worth, and which rules it breaks."""
+    facts = [(name, getattr(plan, name)) for name in _SUMMARY]
+    facts += [("broken", rule) for rule in plan.broken] + [("note", note) for note in plan.notes]
+    summary = pd.DataFrame(facts, columns=["name", "value"], dtype=object)
+    return to_xlsx(
+        {"assignments": client_rows(plan), "clusters": plan.clusters, "summary": summary}
+    )
+
+
+_ENCODERS: dict[str, Callable[[Plan], bytes]] = {
+    "csv": lambda plan: to_csv(client_rows(plan)),
+    "xlsx": _workbook,
+    "geojson": to_geojson,
+    "gpkg": to_geopackage,
+}

@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 
 from siting._model.plan import Plan, context_of
+from siting._views.layers import client_rows, with_roles
 from siting._views.positions import points_to_export
 
 
-def to_geojson(plan: Plan, rows: pd.DataFrame) -> bytes:
+def to_geojson(plan: Plan) -> bytes:
     """A feature per open cluster and per row. One whose node has no position has no geometry."""
+    rows = with_roles(client_rows(plan))
     sites, clients = points_to_export(plan, rows["client"], "GeoJSON")
-    roles = np.where(rows["cluster"].isna(), "outlier", "client")
     features = [
         *_features(plan.clusters.assign(role="site"), sites),
-        *_features(rows.assign(role=roles), clients),
+        *_features(rows, clients),
     ]
     collection: dict[str, Any] = {"type": "FeatureCollection"}
     nodes = context_of(plan).clients

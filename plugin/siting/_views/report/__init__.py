@@ -1,32 +1,61 @@
-"""Self-contained HTML pages: a plan's report, and the plot of a sweep."""
+"""Self-contained HTML pages: a plan's report, and those of a comparison and a sweep."""
 
 from pathlib import Path
 
 from siting._model.errors import InputError
-from siting._model.plan import Plan, context_of
+from siting._model.plan import Plan
+from siting._views.report import wording
 from siting._views.report.groups import group_charts
 from siting._views.report.loads import load_charts
-from siting._views.report.map import plan_map
-from siting._views.report.page import shown_keys, write_page
+from siting._views.report.map import plan_maps
+from siting._views.report.page import notebook_view, shown_keys, write_page
+from siting._views.report.reach import reach_chart
 from siting._views.report.trips import spread, trips_by_site
-from siting._views.report.view import PlanView
+from siting._views.report.view import views_of
 from siting._views.saving import PathLike
+from siting._views.tiles import chosen_tiles
 
-MOST_TABLE_ROWS = 2_000
 
+def write_report(
+    plan: Plan,
+    path: PathLike = "report.html",
+    *,
+    tiles: bool | str = False,
+    tile_credit: str | None = None,
+) -> Path:
+    """Write one HTML page that shows the plan and works offline. Returns its path.
 
-def write_report(plan: Plan, path: PathLike = "report.html") -> Path:
-    """Write one HTML page that shows the plan and works offline. Returns its path."""
+    Args:
+        tiles: True puts OpenStreetMap's streets under the map, which the page then loads when it
+            is opened. An address with {z}, {x} and {y} takes them from another server.
+        tile_credit: The credit that the other server's tiles are shown with.
+    """
     if not isinstance(plan, Plan):
-        raise InputError("report takes a plan. For a stored one, use graph.report(path, name).")
-    view = PlanView(plan)
-    sections = () if plan.assignments.empty else (load_charts, trips_by_site, spread, group_charts)
+        raise InputError(
+            "report takes a plan. For a stored one, use graph.report(path, name); for a "
+            "comparison, comparison.report(path); for a sweep, sweep.plot(path)."
+        )
+    (view,) = views_of([plan])
+    charts = []
+    if not plan.assignments.empty:
+        sections = (spread, load_charts, trips_by_site, group_charts)
+        charts = [reach_chart({"": view}), *(one for section in sections for one in section(view))]
     return write_page(
         "plan.html",
         path,
         view=view,
-        map=plan_map(view),
-        charts=[chart for section in sections for chart in section(view)],
-        config=shown_keys(context_of(plan).config),
-        rows=MOST_TABLE_ROWS,
+        wording=wording,
+        maps=plan_maps(view, chosen_tiles(tiles, tile_credit)),
+        charts=charts,
+        config=shown_keys(view.config),
+    )
+
+
+def plan_in_a_notebook(plan: Plan) -> str:
+    (view,) = views_of([plan])
+    return notebook_view(
+        wording.headline(view),
+        [wording.summary(view), wording.proof(view), *plan.broken, *plan.notes],
+        wording.figures(view),
+        plan_maps(view),
     )

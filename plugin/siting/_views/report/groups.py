@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 
 from siting._model.errors import InputError
 from siting._model.groups import named_groups
-from siting._model.plan import context_of, readable
-from siting._views.report.style import MOST_ROWS, Chart, percent, plain, row_figure
+from siting._model.plan import context_of, percent, readable
+from siting._views.report.style import MOST_ROWS, Chart, plain, row_figure
 from siting._views.report.view import PlanView
 
 BAND, BAND_EDGE = "#e4f4ea", "#a9d8ba"

@@ -8,6 +8,7 @@ from siting._model.dataset import as_floats, objects
 from siting._model.plan import context_of
 from siting._views.report.style import GRID, INK, MOST_ROWS, Chart, amount, plain, row_figure
 from siting._views.report.view import PlanView
+from siting._views.report.wording import served_label
 
 
 def load_charts(view: PlanView) -> Iterator[Chart]:
@@ -15,8 +16,13 @@ def load_charts(view: PlanView) -> Iterator[Chart]:
     has_loads = (config.demand_property, config.capacity, config.min_load) != (None, None, None)
     if has_loads:
         low, high = _per_site(view, config.min_load), _per_site(view, config.capacity)
-        yield _chart(view, "load", "Load per site", low, high, "capacity")
-    if not has_loads or (config.min_size, config.max_size) != (None, None):
+        title = served_label(view) if config.weighs_by == config.demand_property else "Load"
+        yield _chart(view, "load", f"{title} per site", low, high, "capacity")
+    has_people = view.is_weighted and config.weighs_by != config.demand_property
+    if has_people:
+        unbounded = np.full(len(view.sites), np.nan)
+        yield _chart(view, "importance", f"{served_label(view)} per site", unbounded, unbounded, "")
+    if not (has_loads or has_people) or (config.min_size, config.max_size) != (None, None):
         low, high = _per_cluster(view, config.min_size), _per_cluster(view, config.max_size)
         yield _chart(view, "size", "Clients per site", low, high, "most allowed")
 

@@ -25,6 +25,9 @@ PALETTE = (
     "#84b83a",
     "#3d4a9e",
 )
+# From light to dark, so that the order also shows in grey.
+RAMP = ("#f2cf5b", "#8fc66e", "#35a5a0", "#2f6bb0", "#38226e")
+GAIN, LOSS = "#2563c9", "#ee8a2b"
 MOST_ROWS = 30  # of a chart with a row per site or group
 
 
@@ -43,17 +46,13 @@ class Unit(NamedTuple):
     size: float = 1
     suffix: str = ""
 
-    @classmethod
-    def for_metres(cls, longest: float) -> "Unit":
-        return cls(1000, " km") if longest >= 1000 else cls(1, " m")
-
     @property
     def in_charts(self) -> "Unit":
         """The unit is the user's text too."""
         return self._replace(suffix=plain(self.suffix))
 
     def format(self, length: float) -> str:
-        return readable(length / self.size) + self.suffix if math.isfinite(length) else "-"
+        return amount(length / self.size) + self.suffix if math.isfinite(length) else "-"
 
 
 def plain(name: object, width: int = 80) -> str:
@@ -63,10 +62,36 @@ def plain(name: object, width: int = 80) -> str:
 
 
 def amount(number: float) -> str:
-    return re.sub(r"^\d{4,}", lambda whole: f"{int(whole[0]):,}", readable(number))
+    return re.sub(r"^\d{4,}", lambda whole: f"{int(whole[0]):,}", readable(rounded(number)))
 
 
-def percent(fraction: float) -> str:
+def rounded(number: float) -> float:
+    """To the digits that a reader cares for: 0.0123, 12.35 and 1235."""
+    if 1_000 <= number < 1e15:
+        return round(number)
+    return round(number, 2) if number >= 1 else float(f"{number:.3g}")
+
+
+def round_up(number: float) -> float:
+    """The next of 1, 2, 2.5, 5, 10, 20 and so on: a width for classes."""
+    return min((one for one in _round_numbers(number, (1, 2, 2.5, 5)) if one >= number), default=0)
+
+
+def round_down(number: float) -> float:
+    """A number as people quote a distance, such as 15, 30 or 40."""
+    steps = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+    return max((one for one in _round_numbers(number, steps) if one <= number), default=0)
+
+
+def _round_numbers(near: float, steps: tuple[float, ...]) -> list[float]:
+    if not 0 < near < math.inf:
+        return []
+    power = math.floor(math.log10(near))
+    return [float(f"{step}e{power + shift}") for shift in (-1, 0, 1) for step in steps]
+
+
+def excess(fraction: float) -> str:
+    """A gap or a saving, which may be tiny, or more than the whole."""
     if math.isinf(fraction):
         return "unknown size"
     return f"{fraction:,.0%}" if fraction >= 1 else f"{100 * fraction:.3g}%"

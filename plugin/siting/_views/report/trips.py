@@ -5,25 +5,25 @@ from itertools import pairwise
 
 import numpy as np
 
-from siting._model.errors import counted
 from siting._views.report.style import (
     ACCENT,
     ALERT,
     MOST_ROWS,
     Chart,
+    amount,
     new_figure,
-    percent,
     plain,
     row_figure,
 )
 from siting._views.report.view import PlanView
+from siting._views.service import quantiles
 
 _RADIUS_LINE = {"color": ALERT, "width": 1.5, "dash": "dot"}
 
 
 def trips_by_site(view: PlanView) -> Iterator[Chart]:
     sites = view.sites
-    note = "From the shortest trip to the longest. The bar holds the middle half."
+    note = f"From the shortest trip to the longest. The bar holds the middle half of {view.noun}."
     if len(sites) > MOST_ROWS:
         note += f" These are the {MOST_ROWS} sites with the longest trips."
         sites = sites.nlargest(MOST_ROWS, "radius")
@@ -35,7 +35,9 @@ def trips_by_site(view: PlanView) -> Iterator[Chart]:
     for row, site in enumerate(sites.itertuples()):
         if not site.size:
             continue
-        quartiles = np.quantile(distances[view.site_of_trip == site.Index], [0, 0.25, 0.5, 0.75, 1])
+        theirs = view.site_of_trip == site.Index
+        middle = quantiles(distances[theirs], view.weights[theirs], [0.25, 0.5, 0.75])
+        quartiles = np.array([distances[theirs].min(), *middle, distances[theirs].max()])
         median, longest = (view.unit.in_charts.format(quartiles[index]) for index in (2, 4))
         hover = f"<b>{plain(site.label)}</b><br>half within {median}<br>all within {longest}"
         for ends, width in ([0, 4], 1.5), ([1, 3], 12):
@@ -54,17 +56,16 @@ def trips_by_site(view: PlanView) -> Iterator[Chart]:
 
 def spread(view: PlanView) -> Iterator[Chart]:
     distances, length = view.plan.assignments["distance"].to_numpy(), view.unit.in_charts.format
-    counts, edges = np.histogram(distances, _bin_edges(distances))
-    within = np.cumsum(counts) / len(distances)
+    weights, noun = (view.weights, plain(view.noun)) if view.is_weighted else (None, "trips")
+    counts, edges = np.histogram(distances, _bin_edges(distances), weights=weights)
     hover = [
-        f"<b>{counted(count, 'trip')}</b> from {length(low)} up to {length(high)}"
-        f"<br>{percent(share)} are no longer"
-        for count, (low, high), share in zip(counts.tolist(), pairwise(edges), within, strict=True)
+        f"From {length(low)} up to {length(high)}<br>{noun}: <b>{amount(count)}</b>"
+        for count, (low, high) in zip(counts.tolist(), pairwise(edges), strict=True)
     ]
     figure = new_figure(
-        250,
+        300,
         xaxis={"ticksuffix": view.unit.in_charts.suffix, "showgrid": False},
-        yaxis={"title_text": "trips", "tickformat": ",d", "dtick": 1 if counts.max() < 6 else None},
+        yaxis={"title_text": noun, "dtick": 1 if weights is None and counts.max() < 6 else None},
         bargap=0.08,
         barcornerradius=2,
     )
@@ -73,8 +74,8 @@ def spread(view: PlanView) -> Iterator[Chart]:
         x=list(middles), y=counts.tolist(), marker_color=ACCENT, hovertext=hover, hoverinfo="text"
     )
     figure.add_vline(view.plan.radius / view.unit.size, line=_RADIUS_LINE, opacity=1)
-    within_reach = view.unit.format(np.quantile(distances, 0.9, method="inverted_cdf"))
-    note = f"Nine trips in ten are within {within_reach}. The red line is the radius."
+    within_reach = view.unit.format(quantiles(distances, view.weights, [0.9])[0])
+    note = f"Nine trips in ten are within {within_reach}. The dotted line is the longest."
     yield Chart("distances", "Spread of distances", note, figure)
 
 

@@ -1,60 +1,134 @@
 """A plan in the shape that the page and its charts need."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
 from ksupplier import Points
-from siting._model.plan import Plan, context_of, shown_unit
+from siting._model.config import Config
+from siting._model.plan import Plan, context_of, importance_of, shown_unit
+from siting._model.units import in_unit
+from siting._reading import names
 from siting._views.positions import positions
-from siting._views.report.style import PALETTE, Unit
+from siting._views.report.style import PALETTE, Unit, round_down
+from siting._views.service import Service
+
+_PEOPLE = frozenset({"population", "pop", "people", "persons", "residents", "inhabitants"})
+
+Seat = tuple[Any, int]
+"""A site's id, and which of the clusters there is meant."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PlanView:
     plan: Plan
+    unit: Unit
+    colours: dict[Seat, str]
+
+    @property
+    def config(self) -> Config:
+        return context_of(self.plan).config
 
     @cached_property
-    def unit(self) -> Unit:
-        return unit_of(self.plan)
+    def service(self) -> Service:
+        return Service.of(self.plan)
 
-    @cached_property
+    @property
+    def is_weighted(self) -> bool:
+        return isinstance(self.config.weighs_by, str)
+
+    @property
+    def noun(self) -> str:
+        """What the importance counts: people, clients, or whatever its property is called."""
+        name = self.config.weighs_by
+        if not isinstance(name, str):
+            return "clients"
+        return "people" if names.means(name, _PEOPLE) else name
+
+    @property
     def n_sites(self) -> int:
         return self.plan.clusters["facility"].nunique()
 
-    @cached_property
+    @property
     def n_served(self) -> int:
-        return self.plan.assignments["client"].nunique()
+        return len(self.service.ids) - len(self.plan.outliers)
+
+    @property
+    def unserved(self) -> pd.Series:
+        """The importance of each outlier, by id, with the greatest first."""
+        everyone = pd.Series(self.service.importance, self.service.ids)
+        return everyone.iloc[self.n_served :].sort_values(ascending=False, kind="stable")
+
+    @property
+    def limit(self) -> float | None:
+        """`max_distance`, in the unit of the trips."""
+        return in_unit("max_distance", self.config.max_distance, self.plan.unit)
+
+    @cached_property
+    def yardstick(self) -> float:
+        """The distance that shares are quoted within: the limit, or else one that holds most."""
+        if self.limit is not None and np.isfinite(self.limit):
+            return self.limit
+        return round_down(self.service.quantile(0.9) / self.unit.size) * self.unit.size
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """For each assignment, its client's importance."""
+        return importance_of(self.plan, self.plan.assignments["client"])
+
+    @cached_property
+    def site_of_trip(self) -> np.ndarray:
+        """For each assignment, its row in `sites`."""
+        return pd.Index(self.plan.clusters["cluster"]).get_indexer(self.plan.assignments["cluster"])
 
     @cached_property
     def sites(self) -> pd.DataFrame:
-        """The plan's clusters, each with a label, a colour and its mean trip."""
+        """The plan's clusters, each with a label, a colour, its importance and its mean trip."""
         sites = self.plan.clusters.reset_index(drop=True)
         shared = sites["facility"].duplicated(keep=False)
         labels = [
             f"{site.facility} (cluster {site.cluster})" if is_shared else str(site.facility)
             for site, is_shared in zip(sites.itertuples(), shared, strict=True)
         ]
-        means = self.plan.assignments.groupby("cluster")["distance"].mean()
+        distances = self.plan.assignments["distance"].to_numpy(dtype=float)
+        importance, travel = (
+            pd.Series(np.bincount(self.site_of_trip, amounts, len(sites)))
+            for amounts in (self.weights, self.weights * distances)
+        )
         return sites.assign(
             label=labels,
-            colour=_colours(positions(context_of(self.plan).facilities, sites["facility"])),
-            mean=means.reindex(sites["cluster"]).to_numpy(),
+            colour=[self.colours[seat] for seat in _seats(self.plan)],
+            importance=importance,
+            mean=travel / importance,
         )
 
-    @cached_property
-    def site_of_trip(self) -> np.ndarray:
-        """For each assignment, its row in `sites`."""
-        return pd.Index(self.sites["cluster"]).get_indexer(self.plan.assignments["cluster"])
+
+def views_of(plans: Sequence[Plan]) -> list[PlanView]:
+    """Plans for one page, on which all have one unit, and a site has one colour."""
+    places: dict[Seat, np.ndarray] = {}
+    for plan in plans:
+        points = positions(context_of(plan).facilities, plan.clusters["facility"])[:, :2]
+        places |= zip(_seats(plan), points, strict=True)
+    colours = dict(zip(places, _colours(np.array([*places.values()])), strict=True))
+    by_claim = sorted(
+        plans, key=lambda plan: (bool(shown_unit(plan)), bool(plan.unit), plan.radius)
+    )
+    unit = unit_of(by_claim[-1]) if plans else Unit()
+    return [PlanView(plan, unit, colours) for plan in plans]
 
 
 def unit_of(plan: Plan) -> Unit:
-    """The unit that was asked for, or else the data's own, with long trips in kilometres."""
-    if not shown_unit(plan) and (plan.unit == "m" or (not plan.unit and is_over_globe(plan))):
-        return Unit.for_metres(plan.radius)
+    """The unit that was asked for, or else the data's own, with long trips in km or minutes."""
+    if not shown_unit(plan):
+        if plan.unit == "m" or (not plan.unit and is_over_globe(plan)):
+            return Unit(1000, " km") if plan.radius >= 1000 else Unit(1, " m")
+        if plan.unit == "s" and plan.radius >= 120:
+            return Unit(60, " min")
     return Unit(1, f" {plan.unit}" if plan.unit else "")
 
 
@@ -65,15 +139,22 @@ def is_over_globe(plan: Plan) -> bool:
         return False
     if plan.distance == "points":
         return True
+    if not plan.radius:
+        return False
     trips = plan.assignments.nlargest(100, "distance")
     starts = positions(context.clients, trips["client"])[:, :2]
     ends = positions(context.facilities, trips["facility"])[:, :2]
     known = (np.abs(np.hstack([starts, ends])) <= [360, 90, 360, 90]).all(axis=1)
-    if not plan.radius or not known.any():
+    if not known.any():
         return False
     pairs = np.arange(known.sum())
     metres = Points(starts[known], ends[known], geographic=True).between(pairs, pairs)
     return np.allclose(trips["distance"][known], metres, rtol=0.01)
+
+
+def _seats(plan: Plan) -> list[Seat]:
+    sites = plan.clusters["facility"]
+    return list(zip(sites, sites.groupby(sites, sort=False).cumcount(), strict=True))
 
 
 def _colours(places: np.ndarray) -> list[str]:

@@ -1,34 +1,27 @@
-// A browser without WebGL gets the large map as SVG, which is slow past a few thousand dots.
-function withoutWebGL(traces, section) {
-  const step = Math.ceil(traces.reduce((sum, trace) => sum + trace.x.length, 0) / 8000);
-  for (const trace of traces) {
-    trace.type = "scatter";
-    if (trace.meta !== "many") continue;
-    for (const key of ["x", "y", "hovertext"]) {
-      trace[key] = trace[key].filter((_, index) => index % step === 0);
-    }
-  }
-  if (step > 1) {
-    section.querySelector(".note").append(` This browser lacks WebGL, so one dot in ${step} is drawn.`);
-  }
-}
+// Draws the charts and the maps, on the screen and again for paper.
 
-async function draw(chart) {
+function drawChart(chart) {
   const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
-  const needsWebGL = data.some((trace) => trace.type === "scattergl");
-  if (needsWebGL && !document.createElement("canvas").getContext("webgl")) {
-    withoutWebGL(data, chart.parentElement);
-  }
-  const zoomable = layout.dragmode !== false;
-  await Plotly.newPlot(chart, data, layout, {
-    responsive: true,
-    displaylogo: false,
-    typesetMath: false,
-    displayModeBar: zoomable,
-    modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
-  });
+  const options = { responsive: true, displayModeBar: false, typesetMath: false };
+  return Plotly.newPlot(chart, data, layout, options);
 }
 
-Promise.all([...document.querySelectorAll(".chart")].map(draw)).then(() => {
+async function drawPage() {
+  const charts = [...document.querySelectorAll(".chart")];
+  const [maps] = await Promise.all([openMaps(), ...charts.map(drawChart)]);
+  // A browser lays the page out for paper only after this event, so the class does it first.
+  const fit = (onPaper) => {
+    document.body.classList.toggle("paper", onPaper);
+    for (const chart of charts) {
+      const size = onPaper ? { width: chart.clientWidth } : { width: null, autosize: true };
+      Plotly.relayout(chart, { ...size, height: chart.clientHeight });
+    }
+    for (const map of maps) map.draw();
+  };
+  addEventListener("beforeprint", () => fit(true));
+  addEventListener("afterprint", () => fit(false));
   document.body.dataset.drawn = "true";
-});
+  return maps;
+}
+
+const drawn = drawPage();

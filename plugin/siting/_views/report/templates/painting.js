@@ -1,0 +1,162 @@
+// The bulk of a map, on a canvas: tiles, areas, roads and the clients' dots.
+// A `view` turns cells into pixels with `x` and `y`, and knows its `width`, `height` and `scale`.
+
+const INK = "#1b2432";
+const DENSE = 20000; // clients, past which a dot is a plain square of a pixel or two
+const LINES_PER_PATH = 500; // Browsers are slow to stroke one huge path.
+
+// The corners of each shape but the round "dot", for a radius of 1.
+const CORNERS = {
+  up: [[0, -1.5], [1.3, 0.8], [-1.3, 0.8]],
+  down: [[0, 1.5], [1.3, -0.8], [-1.3, -0.8]],
+  square: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
+};
+CORNERS.cross = [[1, 0], [0, -1], [-1, 0], [0, 1]].flatMap(([cos, sin]) =>
+  [[0, 0.3], [0.75, 1.05], [1.05, 0.75]].map(([x, y]) => [x * cos - y * sin, x * sin + y * cos]),
+);
+
+function paint(context, scene, layer, view, isFaded) {
+  context.lineJoin = "round";
+  paintAreas(context, scene, layer, view, isFaded);
+  if (scene.roads) {
+    const isDense = scene.roads.sizes.length > DENSE;
+    Object.assign(context, { strokeStyle: isDense ? "#b4bdc9" : "#a3adbb", globalAlpha: 1 });
+    context.lineWidth = isDense ? Math.min(0.5 * view.growth, 1) : 1;
+    strokeLines(context, scene.roads, scene.roads.sizes.keys(), view);
+  }
+  const isAbove = layer.districtsAre === "outlines";
+  if (!isAbove) paintDistricts(context, layer, view);
+  paintDots(context, scene, layer, view, isFaded);
+  if (isAbove) paintDistricts(context, layer, view);
+}
+
+function traceLine(path, lines, line, view) {
+  const start = lines.starts[line];
+  path.moveTo(view.x(lines.x[start]), view.y(lines.y[start]));
+  for (let at = start + 1; at < start + lines.sizes[line]; at++) {
+    path.lineTo(view.x(lines.x[at]), view.y(lines.y[at]));
+  }
+}
+
+function strokeLines(context, lines, chosen, view) {
+  let count = 0;
+  context.beginPath();
+  for (const line of chosen) {
+    traceLine(context, lines, line, view);
+    if (++count % LINES_PER_PATH) continue;
+    context.stroke();
+    context.beginPath();
+  }
+  context.stroke();
+}
+
+function paintDistricts(context, { districts, districtsAre, styles }, view) {
+  if (!districts) return;
+  if (districtsAre !== "spokes") {
+    const isBorder = districtsAre === "borders";
+    context.setLineDash(isBorder ? [] : [5, 3]);
+    Object.assign(context, { strokeStyle: INK, globalAlpha: isBorder ? 0.9 : 0.55, lineWidth: 1 });
+    strokeLines(context, districts, districts.sizes.keys(), view);
+    context.setLineDash([]);
+    return;
+  }
+  Object.assign(context, { globalAlpha: districts.sizes.length > 300 ? 0.3 : 0.5, lineWidth: 0.8 });
+  districts.owners.forEach((site, line) => {
+    context.strokeStyle = styles[site].colour;
+    strokeLines(context, districts, [line], view);
+  });
+}
+
+function areaOf(scene, client, view) {
+  const path = new Path2D();
+  for (const ring of scene.shapes.get(client)) traceLine(path, scene.areas, ring, view);
+  return path;
+}
+
+function paintAreas(context, scene, layer, view, isFaded) {
+  const hatching = hatchingFor(context);
+  Object.assign(context, { strokeStyle: "white", lineWidth: scene.shapes.size > 2000 ? 0.25 : 0.7 });
+  for (const client of scene.shapes.keys()) {
+    const style = layer.styles[layer.classes[client]];
+    if (!style) continue;
+    const path = areaOf(scene, client, view);
+    context.globalAlpha = isFaded(client) ? 0.12 : scene.tiles ? 0.5 : 0.66;
+    context.fillStyle = style.shape === "cross" ? "white" : style.colour;
+    context.fill(path, "evenodd");
+    context.fillStyle = hatching;
+    if (style.hatched) context.fill(path, "evenodd");
+    context.stroke(path);
+  }
+}
+
+function hatchingFor(context) {
+  const cell = Object.assign(document.createElement("canvas"), { width: 6, height: 6 });
+  const pen = cell.getContext("2d");
+  pen.strokeStyle = INK;
+  pen.stroke(new Path2D("M0 6L6 0"));
+  return context.createPattern(cell, "repeat");
+}
+
+function paintDots(context, scene, layer, view, isFaded) {
+  const { clients, weights, shapes } = scene;
+  const isDense = clients.x.length > DENSE;
+  let colour, alpha; // Setting either is slow.
+  Object.assign(context, { strokeStyle: "white", lineWidth: 0.6 });
+  for (const client of scene.order) {
+    const style = layer.styles[layer.classes[client]];
+    if (!style || (!weights && shapes.has(client))) continue;
+    const x = view.x(clients.x[client]);
+    const y = view.y(clients.y[client]);
+    let radius = view.growth * scene.radiusOf(weights?.[client]);
+    if (style.shape === "cross" && !isDense) radius = Math.max(radius, 3);
+    if (x < -radius || y < -radius || x > view.width + radius || y > view.height + radius) continue;
+    const fill = shapes.has(client) ? INK : style.colour;
+    if (fill !== colour) context.fillStyle = colour = fill;
+    const opacity = isFaded(client) ? 0.1 : shapes.has(client) ? 0.4 : 0.88;
+    if (opacity !== alpha) context.globalAlpha = alpha = opacity;
+    if (isDense && radius < 1.5) {
+      context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+      continue;
+    }
+    context.beginPath();
+    if (style.shape === "dot") context.arc(x, y, radius, 0, 2 * Math.PI);
+    else for (const [dx, dy] of CORNERS[style.shape]) context.lineTo(x + dx * radius, y + dy * radius);
+    context.closePath();
+    context.fill();
+    if (radius > 3 && style.shape !== "cross") context.stroke();
+  }
+}
+
+const tileImages = new Map();
+
+// Paints the tiles that have come, and returns a promise for each of the others.
+function paintTiles(context, scene, view) {
+  const world = view.scale / scene.step; // its width in pixels
+  const level = Math.min(Math.max(Math.round(Math.log2(world / 256)), 0), 19);
+  const count = 2 ** level;
+  const size = world / count;
+  const left = view.x((-0.5 - scene.origin[0]) / scene.step);
+  const top = view.y((0.5 - scene.origin[1]) / scene.step);
+  const awaited = [];
+  context.globalAlpha = 0.55;
+  for (let x = Math.floor(-left / size); left + x * size < view.width; x++) {
+    for (let y = Math.max(Math.floor(-top / size), 0); y < count && top + y * size < view.height; y++) {
+      const place = { z: level, x: ((x % count) + count) % count, y };
+      const tile = tileAt(scene.tiles.replace(/\{([zxy])\}/g, (_, name) => place[name]));
+      const [x0, x1] = [x, x + 1].map((edge) => Math.round(left + edge * size));
+      const [y0, y1] = [y, y + 1].map((edge) => Math.round(top + edge * size));
+      if (tile.isLoaded) context.drawImage(tile.image, x0, y0, x1 - x0, y1 - y0);
+      else awaited.push(tile.loading);
+    }
+  }
+  return awaited;
+}
+
+function tileAt(address) {
+  if (!tileImages.has(address)) {
+    const tile = { image: Object.assign(new Image(), { src: address }) };
+    tile.loading = tile.image.decode().then(() => (tile.isLoaded = true), () => false);
+    tileImages.set(address, tile);
+  }
+  return tileImages.get(address);
+}
