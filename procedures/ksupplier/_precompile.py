@@ -27,8 +27,10 @@ def precompile() -> None:
     plain = Problem(Points(random.random((150, 2))), k=12)
     demand = random.integers(1, 9, 150)
     for problem in plain, replace(plain, demand=demand, capacity=demand.sum() / 10):
-        instance = stored(Instance.of(problem), Clock())
+        points = Instance.of(problem)
+        matrix = stored(points, Clock())
         for kind in dict.fromkeys([*HEURISTICS, *BOUNDS]):
+            instance = matrix if kind.can_run(matrix) else points
             if kind.can_run(instance):
                 for radius in 0.5, 0.15:  # One that is easy to reach, and one that is out of reach.
                     incumbent = Incumbent(math.inf, radius=radius, sites=np.arange(instance.k))

@@ -18,11 +18,14 @@ class Traits:
     many_sites = 50_000  # Above this, cells of sites blur the Lagrangian bound.
     dense_cloud = 300_000  # Above this, a grid stands in for the sites in the linear bound.
     crowded = 2.5  # A k-th of the map is crowded if it holds the load of this many clusters.
+    overcrowded = 10  # With this many, balls are of no use.
     small_cluster = 15  # Whole demands in clusters of up to this mean size are bin packing.
     sparse_k = 15  # From this many sites on, balls are cheaper than rows of distances,
     slow_row_seconds = 2e-4  # and so they are where the shortest row takes this long.
     sites_in_reach = 4  # A client is expected to have this many open sites within the radius.
     many_clusters = 50  # From this many on, cells are too coarse for a bound.
+    clusters_to_decompose = 40  # From this many on, a few at a time are solved afresh,
+    largest_cluster = 6_000  # if they have no more than this mean size.
     room_for_cells = 1.04  # Clients move in whole cells only with this much room for their load.
     most_outlier_entries = 3_000_000  # The outliers' balls must fit in a sample.
 
@@ -182,6 +185,34 @@ class Aggregation:
     most_seconds = 5.0  # and the longest that they may take.
 
 
+class Neighbourhoods:
+    fewest_clusters = 8  # A neighbourhood has from this many clusters
+    most_clusters = 24  # to this many,
+    most_seats = 12_000  # if they hold no more clients than this.
+    longest_chance = 0.3  # That it lies around the longest trip, however often that has failed.
+    urgency_kept = 0.97  # Otherwise each failure makes a trip count for this part of its length.
+    donor_chance = 0.4  # That half of the clusters lie elsewhere,
+    tournament = 4  # around the one with the shortest trips of this many draws.
+    horizon = 4.0  # Clusters count as near up to this multiple of the radius,
+    outlier_reach = 1.5  # and outliers up to this one.
+    patience = 4  # Clusters are lent again once each search has had this many turns.
+    most_sites = 300  # The candidates of one neighbourhood,
+    most_pairs = 1_500_000  # unless they make more pairs with its clients than this.
+    fewest_sites_per_cluster = 9
+    lead = 0.3  # It aims at most this part below the plan's radius,
+    least_lead = 0.03  # or this part below its own.
+    first_stride = 0.06  # The part by which the first try lowers its radius,
+    shortest_stride = 2e-3  # and the least for the first try of a later one.
+    stride_kept = 0.2  # After a failure.
+    hottest = 0.02  # A cooling starts between this part of the mean cluster size
+    mildest = 2e-3  # and this part.
+    effort = 0.04  # For the annealing of one neighbourhood,
+    remote_effort = 0.08  # and on a remote worker, where it must pay for its journey.
+    cooling_share = 0.3  # The part of that for one cooling.
+    partition_effort = 0.1
+    effort_per_pair = 2e-8  # The cost of setting one up.
+
+
 class BinPacking:
     hottest = 0.14  # A cooling starts at this part of the mean demand,
     coldest = 0.035  # ends at this part,
@@ -261,11 +292,29 @@ class Lagrangian:
     rate = 7.0  # The length of a step, over the smoothing.
     momentum = 0.88  # The part of the last direction that is kept.
     noise_memory = 0.97  # The same for the variance of each subgradient.
+    average_memory = 0.98  # And for the average of the multipliers.
     least_multiplier = 1e-3  # As a part of the mean, so that each can recover.
     size_step = 0.06  # Under shares, how far from the last best size another is tried.
     first_smoothing = 0.02  # As a part of a cluster's mean value. It falls with each failure,
     last_smoothing = 0.002  # down to this.
     patience = 1.5  # Rounds without progress before a radius is given up, times the smoothing.
+
+
+class AdaptiveCells:
+    first_cells = 110  # Of clients, times the root of k,
+    most_first_cells = 3_000  # and at most this.
+    sites_per_cell = 8  # The sites start with this many times the cells.
+    grains = 60_000  # The parts of the cells of clients, in all.
+    crowding = 0.3  # A grain's width falls with its size to this power.
+    rounds_per_cut = 200  # After this many rounds,
+    client_growth = 1.2  # the cells of clients grow by this factor,
+    site_growth = 1.4  # and those of sites by this one,
+    most_entries = 3_000_000  # unless more pairs of them are within reach.
+    most_refinements = 12
+    patience = 80  # Until then, the rounds without progress before a radius is given up.
+    first_smoothing = 0.01  # As for `Lagrangian`,
+    smoothing_kept = 0.75  # but each refinement also lowers it to this part.
+    fractions = (0.08, 0.25)  # How far from the bound to the radius the next try then is.
 
 
 class Engine:

@@ -33,11 +33,8 @@ class LinearCoverBound(SparseRowGeneration):
 
     @classmethod
     def dual_shares(cls, instance: Instance) -> Shares:
-        return (
-            (1,)
-            if traits.is_sparse_cover(instance) or traits.needs_a_sparse_bound(instance)
-            else ()
-        )
+        is_suited = traits.is_sparse_cover(instance) or traits.needs_a_sparse_bound(instance)
+        return (1,) if is_suited and not traits.has_huge_balls(instance) else ()
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)

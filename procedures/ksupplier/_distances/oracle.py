@@ -129,6 +129,14 @@ class Oracle(ABC):
             return None
         return Cells(self, np.arange(self.n_clients), np.zeros(self.n_clients), 0.0)
 
+    def site_coordinates(self) -> Floats:
+        """A point for each site in the space of `coordinates`, if `can_snap`."""
+        raise NotImplementedError
+
+    def chord(self, radius: float) -> float:
+        """How far apart in that space the ends of a trip of this length are, if `can_snap`."""
+        raise NotImplementedError
+
     def is_metric(self, clock: Clock) -> bool:
         """Whether the triangle inequality is known to hold, as the paper's theorem needs."""
         return False

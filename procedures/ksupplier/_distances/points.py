@@ -128,6 +128,11 @@ class PointOracle(Oracle):
     def _between(self, clients: _Cloud, sites: _Cloud) -> "PointOracle":
         return PointOracle(clients, sites, self._geographic, self._earth_radius)
 
+    def chord(self, radius: float) -> float:
+        if not self._geographic:
+            return radius
+        return math.sin(min(radius / (2 * self._earth_radius), math.pi / 2))
+
     def _over_ground(self, chords: Floats) -> Floats:
         if self._geographic:
             np.arcsin(np.minimum(chords, 1.0, out=chords), out=chords)
@@ -181,8 +186,7 @@ class PointOracle(Oracle):
         """All that may be within the radius, by centre; None if reading whole rows is faster."""
         if not self._suits_a_tree or len(centres) * len(cloud.xyz) < tuning.fewest_pairs_for_a_tree:
             return None
-        if self._geographic:
-            radius = math.sin(min(radius / (2 * self._earth_radius), math.pi / 2))
+        radius = self.chord(radius)
         some = [
             points[:: 1 + len(points) // count]
             for points, count in ((centres, 30), (cloud.xyz, 1000))
@@ -211,6 +215,9 @@ class PointOracle(Oracle):
 
     def coordinates(self) -> Floats:
         return self._clients.xyz
+
+    def site_coordinates(self) -> Floats:
+        return self._sites.xyz
 
     def site_cells(self, count: int) -> Ints:
         return self._sites.boxes.cells(count)

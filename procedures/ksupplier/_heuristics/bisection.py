@@ -2,35 +2,49 @@
 
 The clients are cut along their principal axis, again and again, into k parts of equal load. Each
 part gets a site near its middle. What does not fit there goes, largest first, to the nearest site
-with room. The radius may be poor. It costs a sort of the clients for each level of cuts.
+with room. With groups, each cut divides every group in the same ratio, and nobody is moved.
+The radius may be poor. It costs a sort of the clients for each level of cuts.
 """
 
 import numpy as np
 
-from ksupplier._base.arrays import Floats, Ints, rank_within, slices, sums
+from ksupplier._base.arrays import Floats, Ints, rank_within, slices, stable_order, sums
 from ksupplier._base.clock import Clock
 from ksupplier._model.instance import Instance
 from ksupplier._partition import Layout
 
 
 def bisection_plan(instance: Instance, clock: Clock) -> Layout | None:
-    """None proves nothing. It knows sizes and loads, but no groups."""
-    if not instance.is_coupled or len(instance.groups) or instance.need.max() > 1:
+    """None proves nothing."""
+    if not instance.is_coupled or instance.need.max() > 1:
         return None
     count = min(instance.most_open, instance.n_clients, instance.n_sites * instance.copies)
     if count < len(instance.required) or instance.must_open[count:].any():
         return None
-    part, middles = _cut(instance.distances.coordinates(), _weights(instance), count, clock)
+    part, middles = _cut(instance, count, clock)
     sites = _sites(instance, middles, sums(part, instance.demand, count), clock)
+    if len(instance.groups):
+        return _if_legal(instance, sites, part)
     for home in _what_fits(instance, sites, part), np.full(instance.n_clients, count):
-        if _place_the_rest(instance, sites, home, clock):
-            layout = Layout.of_homes(instance, sites, home)
-            is_filled = np.all(
-                np.bincount(home, minlength=count)[:count] >= instance.min_size[:count]
-            )
-            if is_filled and layout.keeps_loads(instance) and layout.radius <= instance.ceiling:
-                return layout
+        is_placed = _place_the_rest(instance, sites, home, clock)
+        if is_placed and (layout := _if_legal(instance, sites, home)):
+            return layout
     return None
+
+
+def _if_legal(instance: Instance, sites: Ints, home: Ints) -> Layout | None:
+    count, groups, served = len(sites), instance.groups, np.flatnonzero(home < len(sites))
+    sizes = np.bincount(home[served], minlength=count)
+    if np.any((sizes < instance.min_size[:count]) | (sizes > instance.max_size[:count])):
+        return None
+    clusters = np.split(stable_order(home), np.cumsum(sizes))[:count] if len(groups) else []
+    for members in clusters:
+        fewest, most = groups.counts_allowed(len(members))
+        counts = groups.membership[instance.profile[members]].sum(axis=0)
+        if np.any((counts < fewest) | (counts > most)):
+            return None
+    layout = Layout.of_homes(instance, sites, home)
+    return layout if layout.keeps_loads(instance) and layout.radius <= instance.ceiling else None
 
 
 def _weights(instance: Instance) -> Floats:
@@ -40,8 +54,9 @@ def _weights(instance: Instance) -> Floats:
     return np.maximum(by_load, 1 / max(instance.max_size.max(), 1) if is_sized else 1e-12)
 
 
-def _cut(points: Floats, weights: Floats, count: int, clock: Clock) -> tuple[Ints, Ints]:
+def _cut(instance: Instance, count: int, clock: Clock) -> tuple[Ints, Ints]:
     """Each client's part, and the client nearest to the middle of each part."""
+    points, weights = instance.distances.coordinates(), _weights(instance)
     part, middles = np.zeros(len(points), dtype=np.int64), np.zeros(count, dtype=np.int64)
     pending = [(np.arange(len(points)), 0, count)]
     while pending:
@@ -58,11 +73,19 @@ def _cut(points: Floats, weights: Floats, count: int, clock: Clock) -> tuple[Int
         offsets -= offsets.mean(axis=0)
         axis = np.linalg.eigh(offsets.T @ offsets)[1][:, -1]
         members, half = members[np.argsort(offsets @ axis)], n_parts // 2
+        if len(instance.groups):
+            members = members[_interleaved(instance.profile[members], half / n_parts)]
         totals = np.cumsum(weights[members])
         cut = np.searchsorted(totals - weights[members] / 2, totals[-1] * half / n_parts)
         cut = np.clip(cut, half, len(members) - (n_parts - half))
         pending += [(members[:cut], first, half), (members[cut:], first + half, n_parts - half)]
     return part, middles
+
+
+def _interleaved(profile: Ints, share: float) -> Ints:
+    """An order that keeps each profile's own, and starts with this share of every profile."""
+    due = share * np.bincount(profile)[profile]
+    return np.argsort(rank_within(profile) + 0.5 - due, kind="stable")
 
 
 def _sites(instance: Instance, middles: Ints, loads: Floats, clock: Clock) -> Ints:

@@ -45,8 +45,11 @@ def _first_plan(
     is_large = not traits.is_small(instance)
     has_many_sites = is_large and instance.k >= tuning.many_sites
     has_long_flows = has_many_sites and instance.k * instance.n_clients > tuning.most_pairs_at_once
-    is_slow = has_long_flows or (
-        is_large and (instance.has_demands or traits.has_slow_rows(instance))
+    has_hard_groups = has_many_sites and len(instance.groups) > 0
+    is_slow = (
+        has_long_flows
+        or has_hard_groups
+        or (is_large and (instance.has_demands or traits.has_slow_rows(instance)))
     )
     rough = bisection_plan(instance, clock) if is_slow or has_many_sites else None
     if rough and is_slow:
@@ -54,7 +57,11 @@ def _first_plan(
     radius = incumbent.radius
     if earlier is not None and lacks(radius):
         yield from on(earlier)
-    improves_fast = traits.is_sparse_capacitated(instance) or traits.is_huge_capacitated(instance)
+    improves_fast = (
+        traits.is_sparse_capacitated(instance)
+        or traits.is_huge_capacitated(instance)
+        or traits.has_neighbourhoods(instance)
+    )
     if lacks(radius) and not (is_slow and rough and improves_fast):
         if rough and has_many_sites:
             yield from on(rough.sites)

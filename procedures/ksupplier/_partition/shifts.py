@@ -42,13 +42,18 @@ class _Clusters(NamedTuple):
     """A row for each group with shares: the group, and both bounds as fractions."""
 
 
-def shifted_nearer(instance: Instance, layout: Layout, may_join: Flags | None = None) -> Layout:
-    """Outliers are served where there is room, or only those of them that `may_join`."""
+def shifted_nearer(
+    instance: Instance, layout: Layout, may_join: Flags | None = None, once: bool = True
+) -> Layout:
+    """Outliers are served where there is room, or only those of them that `may_join`.
+
+    A small job that is done only `once` is not worth loading the compiled loop for.
+    """
     layout = layout.trimmed(instance)
     trips = _trips(instance, layout, may_join)
     trip, slot, length = _nearer_options(instance, layout, trips)
     work = len(trip) * (1 + np.count_nonzero(instance.groups.has_share))
-    shift = _shift if work > tuning.most_interpreted_shifts else interpreted(_shift)
+    shift = interpreted(_shift) if once and work <= tuning.most_interpreted_shifts else _shift
     if not shift(trips, _clusters(instance, layout), trip, slot, length):
         return layout
     served = np.flatnonzero(trips.slot >= 0)

@@ -14,6 +14,12 @@ from dataclasses import dataclass, field, replace
 
 from ksupplier._base.arrays import Ints
 from ksupplier._base.clock import Budget, Clock
+from ksupplier._heuristics.neighbourhoods import (
+    Cluster,
+    Decomposition,
+    Neighbourhood,
+    NeighbourhoodSearch,
+)
 from ksupplier._model.instance import Instance
 from ksupplier._partition import Layout
 from ksupplier._portfolio.workers import Outcome, Workers
@@ -41,6 +47,7 @@ class _Step:
     ends: float
     index: int
     effort: float = field(compare=False)
+    part: Neighbourhood | None = field(compare=False)
     future: Future[Outcome] = field(compare=False)
 
 
@@ -58,7 +65,8 @@ class Portfolio:
         self._agreed = _Record(Incumbent(instance.ceiling, gap))
         self._latest = _Record(Incumbent(instance.ceiling, gap))  # Includes steps under way.
         self._steps: list[_Step] = []
-        self._remote_steps: dict[Future[Outcome], float] = {}
+        self._remote_steps: dict[Future[Outcome], tuple[Neighbourhood | None, float]] = {}
+        self._decomposition: Decomposition | None = None
 
     @property
     def incumbent(self) -> Incumbent:
@@ -97,13 +105,17 @@ class Portfolio:
 
     def add_remote(self, search: Search, effort: float = 0) -> None:
         effort = max(effort, search.first_effort, search.shortest_remote_step)
-        work = search, replace(self.incumbent), Budget(self.clock, effort)
-        self._remote_steps[self.workers.run_there(self.pool, *work)] = effort
+        part, work = (
+            self._lend(search),
+            (search, replace(self.incumbent), Budget(self.clock, effort)),
+        )
+        self._remote_steps[self.workers.run_there(self.pool, *work)] = part, effort
 
     def advance(self, until_finished: bool = True) -> bool:
         """Take the next step's findings, and start its search again. False if no search is left."""
         if self.is_idle:
             return False
+        self._take_remote_steps()
         while not self._steps[0].future.done():
             self.clock.check()
             self._take_remote_steps()
@@ -112,7 +124,7 @@ class Portfolio:
             wait([self._steps[0].future], _POLL_SECONDS)
         step = heapq.heappop(self._steps)
         search, _, spent = outcome = step.future.result()
-        if self._goes_on(outcome):
+        if self._goes_on(outcome, step.part):
             # A search that overspent sits out for that long, and declares more next time.
             resumes = step.ends + max(0, spent - step.effort) / search.share
             self._start(search, step.index, resumes, search.next_effort(step.effort, spent))
@@ -120,20 +132,41 @@ class Portfolio:
 
     def _take_remote_steps(self) -> None:
         for future in [future for future in self._remote_steps if future.done()]:
-            effort = self._remote_steps.pop(future)
+            part, effort = self._remote_steps.pop(future)
             # A lost search costs only speed: the searches here are a whole search by themselves.
             is_lost = future.cancelled() or future.exception() is not None
-            if not is_lost and self._goes_on(outcome := future.result()):
+            if not is_lost and self._goes_on(outcome := future.result(), part):
                 self.add_remote(outcome.search, outcome.search.next_effort(effort, outcome.spent))
 
-    def _goes_on(self, outcome: Outcome) -> bool:
+    def _goes_on(self, outcome: Outcome, part: Neighbourhood | None) -> bool:
         """Take a step's findings, and say whether its search has more to do."""
         self.clock.check()
         for finding in outcome.findings:
             self.take(finding)
+        if part and isinstance(outcome.search, NeighbourhoodSearch):
+            self._merge(part, outcome.search.better)
         return not outcome.search.is_done and not self.incumbent.is_settled
 
     def _start(self, search: Search, index: int, now: float, effort: float) -> None:
-        work = search, replace(self.incumbent), Budget(self.clock, effort)
+        part, work = (
+            self._lend(search),
+            (search, replace(self.incumbent), Budget(self.clock, effort)),
+        )
         future = self.workers.run_here(self.instance, *work, self._latest.take)
-        heapq.heappush(self._steps, _Step(now + effort / search.share, index, effort, future))
+        heapq.heappush(self._steps, _Step(now + effort / search.share, index, effort, part, future))
+
+    def _lend(self, search: Search) -> Neighbourhood | None:
+        """Give a neighbourhood search some clusters of the best plan, for its next step."""
+        best = self._agreed.layout
+        if not isinstance(search, NeighbourhoodSearch) or best is None:
+            return None
+        if self._decomposition is None or best.radius < self._decomposition.radius:
+            self._decomposition = Decomposition(self.instance, best)
+        search.part = self._decomposition.lend(self.incumbent.bound, search.random)
+        search.better = None
+        return search.part
+
+    def _merge(self, part: Neighbourhood, better: list[Cluster] | None) -> None:
+        assert self._decomposition is not None
+        if layout := self._decomposition.take_back(part, better):
+            self.take(layout)

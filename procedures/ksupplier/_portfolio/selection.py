@@ -8,6 +8,7 @@ import numpy as np
 from ksupplier._base.clock import Budget
 from ksupplier._bounds.integer_program import IntegerProgram
 from ksupplier._bounds.lagrangian import (
+    AdaptiveLagrangianBound,
     LagrangianBound,
     SampledLagrangianBound,
     SparseLagrangianBound,
@@ -21,6 +22,7 @@ from ksupplier._heuristics.augmented_lagrangian import (
 )
 from ksupplier._heuristics.bin_packing import BinPacking
 from ksupplier._heuristics.branch_annealing import BranchAnnealing
+from ksupplier._heuristics.neighbourhoods import NeighbourhoodSearch
 from ksupplier._heuristics.sparse_weighting import SparseWeightingSearch
 from ksupplier._heuristics.weighting import WeightingSearch
 from ksupplier._model.instance import Instance
@@ -33,6 +35,7 @@ from ksupplier._tuning import Portfolio as tuning
 HEURISTICS: list[type[Search]] = [
     AugmentedLagrangianSearch,
     AggregatedSearch,
+    NeighbourhoodSearch,
     BinPacking,
     IntegerProgram,
     Annealing,
@@ -43,6 +46,7 @@ BOUNDS: list[type[Search]] = [
     LinearCoverBound,
     SparseLagrangianBound,
     LagrangianBound,
+    AdaptiveLagrangianBound,
     SetCoverBound,
     SampledLagrangianBound,
     SnappedLinearCoverBound,
@@ -79,7 +83,14 @@ def start_searches(portfolio: Portfolio, seed: int, bounds_only: bool = False) -
         portfolio.add(search)
     if workers.remote is not None and primal:
         first = (BranchAnnealing, 1.0) if portfolio.pool is not None else primal[0]
-        for search in searches([first, *primal, dual[0]], workers.remote.slots):
+        whole = [
+            entry for entry in [first, *primal, dual[0]] if entry[0] is not NeighbourhoodSearch
+        ]
+        parts = min(workers.remote.slots, NeighbourhoodSearch.remote_copies(instance))
+        for search in [
+            *searches([(NeighbourhoodSearch, 1.0)], parts),
+            *searches(whole, workers.remote.slots - parts),
+        ]:
             portfolio.add_remote(search)
 
 

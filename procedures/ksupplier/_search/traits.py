@@ -120,14 +120,44 @@ def is_huge_capacitated(instance: Instance) -> bool:
     return needs_a_sparse_bound(instance) and can_merge_clients(instance)
 
 
+def has_neighbourhoods(instance: Instance) -> bool:
+    """Rules, and so many clusters that a few of them are a far smaller problem than the whole."""
+    has_small_clusters = instance.need.sum() <= tuning.largest_cluster * instance.k
+    has_many = instance.most_open >= tuning.clusters_to_decompose and not is_small(instance)
+    return has_many and has_small_clusters and not is_set_cover(instance)
+
+
+def needs_neighbourhoods(instance: Instance) -> bool:
+    """Such a problem, unless another search has local moves and sees every client."""
+    has_local_moves = is_sparse_capacitated(instance) or is_sparse_cover(instance)
+    return has_neighbourhoods(instance) and not has_local_moves
+
+
 def is_dense_cloud(instance: Instance) -> bool:
     """Upper limits alone, on far more points than a fine grid has cells."""
     is_fine = instance.n_sites > tuning.dense_cloud and instance.distances.can_snap
     return is_fine and has_many_sites(instance) and not needs_a_sparse_bound(instance)
 
 
-def is_crowded(instance: Instance) -> bool:
+def has_points_and_caps(instance: Instance) -> bool:
+    """Points in a few dimensions, without floors or groups."""
+    return instance.distances.can_snap and not instance.has_floors and not len(instance.groups)
+
+
+def suits_adaptive_cells(instance: Instance) -> bool:
+    """One upper limit, on so many points that cells of equal width would blur a bound."""
+    is_cloud = instance.n_sites > tuning.many_sites and has_points_and_caps(instance)
+    return is_cloud and has_one_upper_limit(instance) and not has_small_balls(instance)
+
+
+def is_crowded(instance: Instance, clusters: float = tuning.crowded) -> bool:
     """A k-th of the map holds the load of several clusters, so room sets the radius, not reach."""
     loads = np.bincount(instance.distances.client_cells(instance.k), instance.demand)
     room = min(instance.capacity.max(), instance.max_size.max() * instance.demand.mean())
-    return bool(loads.max() > tuning.crowded * room)
+    return bool(loads.max() > clusters * room)
+
+
+def has_huge_balls(instance: Instance) -> bool:
+    """Points so crowded that any ball holds many clusters, and not even a sample of balls pays."""
+    is_cloud = suits_adaptive_cells(instance) and has_neighbourhoods(instance)
+    return is_cloud and is_crowded(instance, tuning.overcrowded)

@@ -8,10 +8,16 @@ Any multipliers give a true bound. The best give the linear relaxation, with one
 a time. A round costs the cells of sites times the cells of clients.
 """
 
+from ksupplier._bounds.lagrangian.adaptive import AdaptiveLagrangianBound
 from ksupplier._bounds.lagrangian.search import (
     LagrangianBound,
     SampledLagrangianBound,
     SparseLagrangianBound,
 )
 
-__all__ = ["LagrangianBound", "SampledLagrangianBound", "SparseLagrangianBound"]
+__all__ = [
+    "AdaptiveLagrangianBound",
+    "LagrangianBound",
+    "SampledLagrangianBound",
+    "SparseLagrangianBound",
+]

@@ -1,6 +1,6 @@
 """Mirror ascent on the Lagrangian dual: raise the multipliers of the clients that go unserved."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -23,11 +23,16 @@ class Multipliers:
     negative: Floats
     momentum: Floats
     noise: Floats
+    average: Floats
+    """Over the last rounds. The dual is concave, so this is better than most of them."""
 
     @classmethod
     def flat(cls, relaxation: Relaxation, has_floors: bool) -> "Multipliers":
         ones = np.ones(len(relaxation.weight))
-        return cls(ones, ones * 0.3 * has_floors, ones * 0, ones * 0)
+        return cls(ones, ones * 0.3 * has_floors, ones * 0, ones * 0, ones * 1)
+
+    def take(self, items: Ints) -> "Multipliers":
+        return Multipliers(*(values[items] for values in astuple(self)))
 
     def move(self, subgradient: Floats, rate: float, seats: Floats) -> None:
         self.momentum += (1 - tuning.momentum) * (subgradient - self.momentum)
@@ -40,6 +45,7 @@ class Multipliers:
         self.negative = np.where(
             negative > 0, np.maximum(negative / mean, tuning.least_multiplier), 0
         )
+        self.average += (1 - tuning.average_memory) * (self.positive - self.negative - self.average)
 
 
 class MirrorAscent:
@@ -63,6 +69,8 @@ class MirrorAscent:
             for sizes in relaxation.sizes
         ]
         self.rounds, self.dual = 0, -np.inf
+        self.uses = np.zeros(len(self._copies))
+        """How far each cell of sites has been open, added up over the rounds."""
 
     def refutes(
         self,
@@ -79,6 +87,9 @@ class MirrorAscent:
         dual, subgradient = self._evaluate(multiplier, smoothing, sees_all, nudge, budget, random)
         if sees_all and dual > _ROUNDING and self._has_shares:
             dual, subgradient = self._evaluate(multiplier, smoothing, True, 0.0, budget, random)
+        if sees_all and self._reach.is_quick:
+            average = multipliers.average
+            dual = max(dual, self._evaluate(average, smoothing, True, 0.0, budget, random)[0])
         if sees_all:
             self.dual = max(self.dual, dual)
             if dual > _ROUNDING:
@@ -112,7 +123,8 @@ class MirrorAscent:
             best += total
             used, uses_of_used = _thinned(uses, random)
             self._reach.hold(sites, used, rules, uses_of_used, held)
-            if sees_all:
+            self.uses[sites] += uses
+            if sees_all and not self._reach.is_quick:
                 self._core[tier] = sites[_core_sites(uses, values, self._clusters[tier], random)]
             budget.spend(4e-4 + self._reach.effort(len(sites) + len(used), len(multiplier), fills))
 
@@ -148,7 +160,10 @@ def _top(
     if count <= 0 or copies.sum() <= count:
         chosen = copies * float(count > 0)
         return float(chosen @ values), chosen
-    order = np.argsort(-values)
+    useful = np.flatnonzero(copies)
+    if len(useful) > count:
+        useful = useful[np.argpartition(-values[useful], count)[:count]]
+    order = useful[np.argsort(-values[useful])]
     before = np.cumsum(copies[order]) - copies[order]
     taken = np.clip(count - before, 0, copies[order])
     level = values[order[np.flatnonzero(taken)[-1]]]

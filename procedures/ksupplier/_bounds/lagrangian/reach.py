@@ -24,6 +24,8 @@ Rules = tuple[SiteLimits, Colours, Items]
 class Reach(ABC):
     usable: Ints
     """The site cells at which a cluster can open."""
+    is_quick = False
+    """Whether every round can afford to see them all, and a pass to test the average too."""
 
     @abstractmethod
     def values(self, sites: Ints, rules: Rules, nudge: float) -> Floats:

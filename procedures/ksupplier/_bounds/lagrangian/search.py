@@ -27,7 +27,7 @@ class LagrangianBound(Search):
     def dual_shares(cls, instance: Instance) -> Shares:
         if not instance.is_coupled:
             return () if traits.is_set_cover(instance) or traits.is_sparse_cover(instance) else (1,)
-        if traits.has_small_balls(instance):
+        if traits.has_small_balls(instance) or traits.suits_adaptive_cells(instance):
             return ()
         if traits.has_slow_rows(instance) and traits.needs_a_sparse_bound(instance):
             return ()  # Only a few hundred cells could be afforded.
@@ -66,9 +66,17 @@ class LagrangianBound(Search):
                 self._idle_rounds += 1
                 if ascent.dual > self._dual * 0.85:
                     self._idle_rounds, self._dual = 0, ascent.dual
-                if self._idle_rounds > tuning.patience / self._smoothing:
+                if self._idle_rounds > self._patience:
                     self._give_up(len(choices))
                     break
+            self._learn_from(ascent)
+
+    @property
+    def _patience(self) -> float:
+        return tuning.patience / self._smoothing
+
+    def _learn_from(self, ascent: MirrorAscent) -> None:
+        """Called whenever an ascent ends."""
 
     def _relaxations(self, instance: Instance, budget: Budget) -> list[Relaxation]:
         return relaxed_on_cells(instance, budget.clock)

@@ -3,19 +3,15 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from ksupplier import _tuning as tuning
 from ksupplier._base.arrays import Ints, just_below
 from ksupplier._base.clock import Budget
 from ksupplier._heuristics.annealing.aggregation import (
-    Aggregation,
     can_refine,
     coarse_aggregation,
     fine_aggregation,
 )
-from ksupplier._heuristics.annealing.moves import Candidates, anneal
-from ksupplier._heuristics.annealing.penalty import Flow
+from ksupplier._heuristics.annealing.run import Run
 from ksupplier._model.instance import Instance
 from ksupplier._search import traits
 from ksupplier._search.base import Finding, Incumbent, Search, Shares, evaluate
@@ -31,7 +27,7 @@ class Annealing(Search):
             return () if traits.is_set_cover(instance) or traits.is_sparse_cover(instance) else (1,)
         if traits.is_sparse_capacitated(instance) or traits.is_huge_capacitated(instance):
             return (1,) if instance.outliers else ()  # Only this search lets outliers make room.
-        if traits.is_bin_packing(instance):
+        if traits.is_bin_packing(instance) or traits.needs_neighbourhoods(instance):
             return (0.2,)
         return (0.3,) if traits.is_small_with_demands(instance) else (1, 1)
 
@@ -53,7 +49,7 @@ class Annealing(Search):
         if can_refine(instance) and incumbent.sites is not None:
             # The coarse aggregation finds the arrangement; a fine one then places the sites.
             run, radius = (
-                _Run(instance, aggregation, sites, self.random),
+                Run(instance, aggregation, sites, self.random),
                 min(target, self._coarse_record),
             )
             with budget.allowing(effort / 2) as own:
@@ -63,7 +59,7 @@ class Annealing(Search):
             aggregation = fine_aggregation(instance, sites, self.random, budget)
             budget.effort, hottest = effort / 2, tuning.Annealing.hottest / 10
 
-        run = _Run(instance, aggregation, sites, self.random)
+        run = Run(instance, aggregation, sites, self.random)
         floor = incumbent.bound if incumbent.sites is not None else target
         found, reached = self._descend(run, target, floor, budget, hottest)
         before = incumbent.radius
@@ -76,7 +72,7 @@ class Annealing(Search):
             self._margin = 1 - reached / before * (1 - 1e-3)
 
     def _descend(
-        self, run: "_Run", reached: float, floor: float, budget: Budget, hottest: float
+        self, run: Run, reached: float, floor: float, budget: Budget, hottest: float
     ) -> tuple[Ints | None, float]:
         """The last sites that broke no rule, and the radius at which they did so."""
         found = None
@@ -101,61 +97,3 @@ class Annealing(Search):
             else:
                 stride = stride / 4 if stride > tuning.Annealing.shortest_stride else 0.0
         return found, reached
-
-
-class _Run:
-    """The sites, the penalties and the scratch space of one step."""
-
-    def __init__(
-        self, instance: Instance, aggregation: Aggregation, sites: Ints, random: np.random.Generator
-    ) -> None:
-        self._aggregation, self._random = aggregation, random
-        k, items, closed = instance.k, aggregation.items, len(aggregation.sites)
-        self._chosen = np.append(
-            aggregation.nearest(instance, sites), np.full(k - len(sites), closed)
-        )
-        is_fixed = np.zeros(k, dtype=bool)
-        is_fixed[[np.flatnonzero(sites == site)[0] for site in instance.required]] = True
-        order = random.permutation(k) if instance.tier.any() else np.arange(k)
-        self._chosen, self._movable = self._chosen[order], np.flatnonzero(~is_fixed[order])
-        self._room = np.append(np.full(closed, k if instance.colocate else 1), k)
-        self._amounts = np.column_stack([items.weight, items.load, np.sqrt(items.weight)])
-        self._flows = Flow.empty(len(items.kind), k), Flow.empty(2 * len(items.kind), k)
-        self._salts = random.integers(2**64, size=k + len(aggregation.rows.need), dtype=np.uint64)
-        self._mean_size = instance.need.sum() / k
-
-    @property
-    def sites(self) -> Ints:
-        return self._aggregation.sites[self._chosen[self._chosen < len(self._aggregation.sites)]]
-
-    def reaches(self, radius: float, heat: float, budget: Budget, effort: float) -> bool:
-        """Cool from `heat`, and stop as soon as the sites break no rule at this radius."""
-        aggregation = self._aggregation
-        balls, usable = aggregation.balls(radius)
-        budget.spend(
-            3e-4 + aggregation.lengths.size * (1e-9 if aggregation.opening is None else 3e-9)
-        )
-        candidates = Candidates(balls, aggregation.neighbours, usable, self._room)
-        n_slices = math.ceil(effort / tuning.Annealing.slice_effort)
-        stages = self._mean_size * np.geomspace(
-            heat, heat / tuning.Annealing.cooling_ratio, n_slices + 1
-        )
-        for stage in range(n_slices):
-            cost, steps = anneal(
-                self._chosen,
-                self._movable,
-                candidates,
-                self._amounts,
-                aggregation.items.kind,
-                aggregation.rows,
-                *self._flows,
-                self._salts,
-                (stages[stage], stages[stage + 1]),
-                int(effort / n_slices * tuning.Annealing.steps_per_effort),
-                int(self._random.integers(2**31)),
-                tuning.SiteMoves(),
-            )
-            budget.spend(steps / tuning.Annealing.steps_per_effort)
-            if cost == 0:
-                return True
-        return False

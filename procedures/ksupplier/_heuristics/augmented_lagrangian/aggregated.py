@@ -39,7 +39,8 @@ class AggregatedSearch(AugmentedLagrangianSearch):
     def primal_shares(cls, instance: Instance) -> Shares:
         if traits.is_sparse_capacitated(instance) and cls.can_run(instance):
             return (0.5,)  # In reserve: the balls may turn out larger than expected.
-        return (2,) if traits.is_huge_capacitated(instance) else ()
+        is_suited = traits.is_huge_capacitated(instance) and not traits.has_huge_balls(instance)
+        return (2,) if is_suited else ()
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)
