@@ -152,6 +152,13 @@ def german_towns(k: int = 100) -> Problem:
     return Problem(Points(on_sphere(frame)), k, demand=demand, capacity=1.1 * demand.sum() / k)
 
 
+def german_shares(k: int = 200) -> Problem:
+    """The German places in three groups, drawn at random, of which every cluster has its share."""
+    points = on_sphere(places_in("DE"))
+    labels = np.random.default_rng(0).integers(3, size=len(points))
+    return Problem(Points(points), k, groups=_fair_groups(labels))
+
+
 def on_earth(frame: pd.DataFrame) -> Points:
     return Points(frame[["longitude", "latitude"]].to_numpy(), geographic=True)
 

@@ -26,6 +26,10 @@ def _germany(k: int, **rules: int) -> Problem:
     return Problem(Points(instances.on_sphere(instances.places_in("DE"))), k, **rules)
 
 
+def _world(**rules: int) -> Problem:
+    return Problem(instances.on_earth(instances.places()), 200, **rules)
+
+
 def _some_of_new_york(data: Path, **rules: int) -> Problem:
     return Problem(instances.new_york(data, sample=(50_000, 1_000)), 20, **rules)
 
@@ -38,13 +42,21 @@ ROADS = {
     "all nodes k=200": Row(lambda data: Problem(instances.new_york(data), 200), 0.15),
     "1,000 sites k=20": Row(_some_of_new_york, 0.03),
     "1,000 sites max_size=2750": Row(lambda data: _some_of_new_york(data, max_size=2_750), 0.1),
+    "all nodes k=200 max_size=1388": Row(
+        lambda data: Problem(instances.new_york(data), 200, max_size=1_388), math.inf
+    ),
 }
 MANY_SITES = {
     "Germany k=200": Row(lambda _: _germany(200), 0.15),
     "Germany k=1000": Row(lambda _: _germany(1_000), 0.15),
     "Germany max_size=66": Row(lambda _: _germany(200, max_size=66), 0.25),
     "Germany by population": Row(lambda _: instances.german_towns(), 0.3, first_plan=2),
-    "world k=200": Row(lambda _: Problem(instances.on_earth(instances.places()), 200), 0.3),
+    "Germany min_size=40": Row(lambda _: _germany(200, min_size=40), 0.25),
+    "Germany sizes 45 to 70": Row(lambda _: _germany(200, min_size=45, max_size=70), 0.25),
+    "Germany redundancy=2": Row(lambda _: _germany(200, redundancy=2), 0.25),
+    "Germany fair shares": Row(lambda _: instances.german_shares(), 0.25),
+    "world k=200": Row(lambda _: _world(), 0.3),
+    "world max_size=1234": Row(lambda _: _world(max_size=1_234), math.inf),
 }
 MILLION = {
     "uniform": Row(lambda _: instances.scattered(1_000_000, "uniform"), 0.1, first_plan=15),
