@@ -68,7 +68,12 @@ class Kernel(_Lazy):
 
 
 def kernel(function: Function) -> Function:
-    return cast(Function, Kernel(function, nogil=True))
+    return cast(Function, Kernel(function, nogil=True, no_cfunc_wrapper=True))
+
+
+def kernel_in_place(function: Function) -> Function:
+    """A kernel that allocates nothing. It counts no references, and compiles much sooner."""
+    return cast(Function, Kernel(function, nogil=True, no_cfunc_wrapper=True, _nrt=False))
 
 
 def subroutine(function: Function) -> Function:

@@ -92,6 +92,10 @@ class Arcs:
                 row[index] = members[lengths.argmin()]
         return column, row
 
+    def horizon_cost(self, per_length: Floats) -> Floats:
+        """The least that a pair which is left out costs each row."""
+        return times(per_length, self.horizon)
+
     def columns_of(self, instance: Instance, sites: Ints) -> Ints:
         """For each site its first column, or else the column that is nearest to it."""
         columns = np.minimum(np.searchsorted(self.sites, sites), len(self.sites) - 1)
@@ -99,6 +103,11 @@ class Arcs:
             rows = instance.distances.block(sites[absent], self.rows.example).argmin(axis=1)
             columns[absent] = np.maximum(self.nearest[0][rows], 0)
         return columns
+
+
+def times(weights: Floats, lengths: Floats) -> Floats:
+    """An infinite length stays so, even at no weight."""
+    return np.where(np.isinf(lengths), np.inf, weights * np.minimum(lengths, 1e200))
 
 
 def _ends(balls: Balls) -> tuple[list[int], list[int]]:

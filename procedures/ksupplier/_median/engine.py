@@ -105,7 +105,10 @@ class Engine:
     def _has_stalled(self) -> bool:
         if not self._steps:
             return False
-        is_small = self.instance.n_pairs <= tuning.small_pairs
+        # Two plans seldom have the same total, so its ties are not worth much of a search.
+        is_small = (
+            self.instance.n_pairs <= tuning.small_pairs and not self.incumbent.stage.goals[0].travel
+        )
         patience = tuning.small_patience if is_small else tuning.least_patience
         patience += self.incumbent.stage.arcs.size * tuning.patience_per_pair
         growing = patience + tuning.patience_growth * self.improved_at

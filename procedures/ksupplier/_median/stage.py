@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ksupplier._base.arrays import Floats, decimal_scale, ints
+from ksupplier._base.arrays import Floats, decimal_scale, ints, slices
 from ksupplier._median.arcs import Arcs
 from ksupplier._median.goal import OPENING, UNSERVED, Goal, Goals, is_better
 from ksupplier._median.rules import Rules
@@ -89,15 +89,22 @@ class Stage:
 
 def common_unit(*costs: Floats) -> float:
     """A number of which all these are whole multiples, or 0 if none is found."""
-    parts = [part[(part > 0) & np.isfinite(part)] for part in costs]
-    values = np.concatenate(parts)
-    if not len(values) or values.min() == values.max():
-        return float(values.max(initial=0))
-    for some in values[:: 1 + len(values) // 1000], values:  # A sample rules most costs out.
-        scaled = some * (scale := decimal_scale(some, values.max(), 1e12))
-        if not np.all(np.abs(scaled - np.rint(scaled)) <= 1e-15 * scaled):
-            return 0.0
-    return float(np.gcd.reduce(ints(np.rint(scaled)))) / scale
+    unit = 0.0
+    for part in costs:
+        for block in slices(len(part), 1):
+            values = np.append(part[block], unit)
+            values = values[(values > 0) & np.isfinite(values)]
+            if not len(values) or values.min() == values.max():
+                unit = float(values.max(initial=0))
+                continue
+            scaled = values * (
+                scale := decimal_scale(values[:: 1 + len(values) // 1000], values.max(), 1e12)
+            )
+            whole = np.rint(scaled)
+            if not np.all(np.abs(scaled - whole) <= 1e-15 * scaled):
+                return 0.0
+            unit = 1 / scale if np.any(whole == 1) else float(np.gcd.reduce(ints(whole))) / scale
+    return unit
 
 
 def rounded_up(bound: float, unit: float) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ksupplier._base.arrays import Floats, Ints, first_left_out, rank_within, sums
 from ksupplier._distances import Balls
+from ksupplier._median.arcs import times
 from ksupplier._median.goal import UNSERVED
 from ksupplier._median.interchange.moves import Costs
 from ksupplier._median.stage import Incumbent, Stage
@@ -32,8 +33,8 @@ def core_costs(
     balls = Balls(balls.starts, balls.members, balls.lengths * per_length[balls.members])
     balls = balls.where(balls.lengths < missing[balls.members])
     if stage.goal.travel:
-        reach = per_length * _nth_length(open_balls, rows.need + tuning.spares_in_reach)
-        balls = balls.where(~(balls.lengths > reach[balls.members]))
+        reach = times(per_length, _nth_length(open_balls, rows.need + tuning.spares_in_reach))
+        balls = balls.where(balls.lengths <= reach[balls.members])
     by_row = balls.transposed(len(rows))
     return Costs(
         (balls.starts, balls.members, balls.lengths),
@@ -95,22 +96,17 @@ def _missing_costs(
         np.minimum.at(cheapest, balls.members, entries)
         missing = np.where(rows.need == 1, np.minimum(missing, cheapest * 1.02 + 1e-12), missing)
     elif stage.goal.travel:
-        missing = np.minimum(missing, tuning.beyond_horizon * _product(per_length, arcs.horizon))
+        missing = np.minimum(missing, tuning.beyond_horizon * arcs.horizon_cost(per_length))
     outliers, allowed = stage.unserved_limits
     if not outliers or UNSERVED in dict(stage.held) or random.random() < tuning.share_unpriced:
         return missing
     if incumbent.guide is None or random.random() < 0.5 * stage.goal.travel:
-        own = np.minimum(_product(per_length, _nth_length(open_balls, rows.need)), missing)
+        own = np.minimum(times(per_length, _nth_length(open_balls, rows.need)), missing)
     else:
         own = np.maximum(incumbent.guide.multipliers, 0)
     amounts, limit = (rows.importance, allowed) if np.isfinite(allowed) else (rows.count, outliers)
     rate = first_left_out(own / np.maximum(amounts, 1e-300), amounts, limit)
     return np.minimum(missing, rate * amounts * random.uniform(*tuning.price_range))
-
-
-def _product(weights: Floats, lengths: Floats) -> Floats:
-    """An infinite length stays so, even at no weight."""
-    return np.where(np.isinf(lengths), np.inf, weights * np.minimum(lengths, 1e200))
 
 
 def _nth_length(balls: Balls, rank: Ints) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ksupplier._base.arrays import Flags, Floats, Ints
-from ksupplier._base.kernel import kernel, subroutine
+from ksupplier._base.kernel import kernel_in_place, subroutine
 from ksupplier._base.xorshift import advance, below, fraction
 
 Sparse = tuple[Ints, NDArray[np.uint32], Floats]
@@ -30,7 +30,9 @@ class Costs(NamedTuple):
     most_open: int
 
 
-class _Seats(NamedTuple):
+class Seats(NamedTuple):
+    """What the moves know of the open columns. It is filled in afresh by each run."""
+
     column: Ints
     """Rows by seats, nearest first, and then the spare. An unfilled seat has the last column."""
     cost: Floats
@@ -38,11 +40,25 @@ class _Seats(NamedTuple):
     spare: Floats
     loss: Floats
     """For each open column, what its closing would add."""
+    regained: Floats
+    """How much of that a column that is being tried would take back."""
+    touched: Ints
+    opened: Ints
+
+    @classmethod
+    def blank(cls, costs: Costs) -> "Seats":
+        shape, width = (len(costs.need), costs.need.max() + 1), len(costs.opening) + 1
+        last, spare = np.zeros((2, shape[0]))
+        loss, regained = np.zeros((2, width))
+        touched, opened = np.zeros((2, width), dtype=np.int64)
+        column = np.zeros(shape, dtype=np.int64)
+        return cls(column, np.zeros(shape), last, spare, loss, regained, touched, opened)
 
 
-@kernel
+@kernel_in_place
 def anneal(
     costs: Costs,
+    seats: Seats,
     is_open: Flags,
     best: Flags,
     deltas: Floats,
@@ -55,24 +71,14 @@ def anneal(
 
     `deltas` gets what the last move that was tried on each column would have added.
     """
-    n_rows, n_columns = len(costs.need), len(is_open)
-    shape = n_rows, costs.need.max() + 1
-    seats = _Seats(
-        np.full(shape, n_columns),
-        np.zeros(shape),
-        np.zeros(n_rows),
-        np.zeros(n_rows),
-        np.zeros(n_columns + 1),
-    )
-    regained, opened, n_open, total = np.zeros(n_columns + 1), np.empty(n_columns, np.int64), 0, 0.0
+    n_columns, n_open, total = len(is_open), np.int64(0), 0.0
     for column in range(n_columns):
         if is_open[column]:
-            opened[n_open], n_open, total = column, n_open + 1, total + costs.opening[column]
-    for row in range(n_rows):
+            seats.opened[n_open], n_open, total = column, n_open + 1, total + costs.opening[column]
+    for row in range(len(costs.need)):
         total += _reseat(costs, seats, is_open, row)
     least, work, bits = math.inf, len(costs.rows[1]), np.uint64(seed)
-    cheapest = _cheapest_to_close(costs, seats, opened, n_open)
-    touched = np.empty(n_columns + 1, np.int64)
+    cheapest = _cheapest_to_close(costs, seats, n_open)
 
     for move in range(n_moves + 1):
         if total < least and n_open <= costs.most_open:
@@ -84,7 +90,7 @@ def anneal(
         if n_open > costs.most_open and cheapest >= 0:
             entering, leaving, delta = -1, cheapest, -math.inf
         elif not is_open[entering]:
-            leaving, delta = _best_swap(costs, seats, entering, cheapest, n_open, regained, touched)
+            leaving, delta = _best_swap(costs, seats, entering, cheapest, n_open)
             deltas[entering] = delta
             work += 10 + costs.columns[0][entering + 1] - costs.columns[0][entering]
         elif n_open > costs.fewest_open and not costs.is_required[entering]:
@@ -99,23 +105,21 @@ def anneal(
                 change, effort = _toggle(costs, seats, is_open, column)
                 total, work = total + change, work + effort
         if leaving >= 0:
-            n_open = _without(opened, n_open, leaving)
+            n_open = _without(seats.opened, n_open, leaving)
         if entering >= 0:
-            opened[n_open], n_open = entering, n_open + 1
-        cheapest = _cheapest_to_close(costs, seats, opened, n_open)
-        work += 2 * n_open
+            seats.opened[n_open], n_open = entering, n_open + 1
+        cheapest = _cheapest_to_close(costs, seats, n_open)
+        work += 2 * int(n_open)
     return least, work
 
 
 @subroutine
 def _best_swap(
     costs: Costs,
-    seats: _Seats,
+    seats: Seats,
     entering: int,
     cheapest: int,
-    n_open: int,
-    regained: Floats,
-    touched: Ints,
+    n_open: np.int64,
 ) -> tuple[int, float]:
     """The column to close if this one opens, or -1 for none, and what the two changes add."""
     starts, rows, entries = costs.columns
@@ -128,23 +132,23 @@ def _best_swap(
             if saved > 0:
                 for seat in range(costs.need[row]):
                     column = seats.column[row, seat]
-                    if regained[column] == 0:
-                        touched[n_touched], n_touched = column, n_touched + 1
-                    regained[column] += saved
+                    if seats.regained[column] == 0:
+                        seats.touched[n_touched], n_touched = column, n_touched + 1
+                    seats.regained[column] += saved
     leaving, closing = -1, 0.0 if n_open < costs.most_open else math.inf
     if cheapest >= 0 and seats.loss[cheapest] - costs.opening[cheapest] < closing:
         leaving, closing = cheapest, seats.loss[cheapest] - costs.opening[cheapest]
     for index in range(n_touched):
-        column = touched[index]
-        own = seats.loss[column] - regained[column] - costs.opening[column]
-        regained[column] = 0.0
+        column = seats.touched[index]
+        own = seats.loss[column] - seats.regained[column] - costs.opening[column]
+        seats.regained[column] = 0.0
         if own < closing and not costs.is_required[column]:
             leaving, closing = column, own
     return leaving, delta + closing
 
 
 @subroutine
-def _toggle(costs: Costs, seats: _Seats, is_open: Flags, column: int) -> tuple[float, int]:
+def _toggle(costs: Costs, seats: Seats, is_open: Flags, column: int) -> tuple[float, int]:
     """Open or close a column. Returns what that adds, and the work."""
     starts, rows, entries = costs.columns
     is_open[column] = not is_open[column]
@@ -158,7 +162,7 @@ def _toggle(costs: Costs, seats: _Seats, is_open: Flags, column: int) -> tuple[f
 
 
 @subroutine
-def _reseat(costs: Costs, seats: _Seats, is_open: Flags, row: int | np.int64) -> float:
+def _reseat(costs: Costs, seats: Seats, is_open: Flags, row: int | np.int64) -> float:
     """Find a row's nearest open columns afresh. Returns what that adds to its cost."""
     starts, columns, entries = costs.rows
     need, change = costs.need[row], 0.0
@@ -183,17 +187,17 @@ def _reseat(costs: Costs, seats: _Seats, is_open: Flags, row: int | np.int64) ->
 
 
 @subroutine
-def _cheapest_to_close(costs: Costs, seats: _Seats, opened: Ints, n_open: int) -> int:
+def _cheapest_to_close(costs: Costs, seats: Seats, n_open: np.int64) -> int:
     cheapest, least = -1, math.inf
     for index in range(n_open):
-        column = opened[index]
+        column = seats.opened[index]
         if seats.loss[column] - costs.opening[column] < least and not costs.is_required[column]:
             cheapest, least = column, seats.loss[column] - costs.opening[column]
     return cheapest
 
 
 @subroutine
-def _without(items: Ints, count: int, item: int) -> int:
+def _without(items: Ints, count: np.int64, item: int) -> np.int64:
     for index in range(count):
         if items[index] == item:
             items[index] = items[count - 1]

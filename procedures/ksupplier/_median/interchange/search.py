@@ -7,7 +7,7 @@ import numpy as np
 
 from ksupplier._base.arrays import Ints, rank_within
 from ksupplier._median.interchange.core import core_costs
-from ksupplier._median.interchange.moves import anneal
+from ksupplier._median.interchange.moves import Seats, anneal
 from ksupplier._median.nearest import nearest_plan
 from ksupplier._median.recentring import recentre
 from ksupplier._median.search import Search
@@ -60,7 +60,7 @@ def annealed_columns(search: Search, sweeps: float) -> Generator[float, None, In
         for first in range(0, len(temperatures), per_piece):
             piece = temperatures[first : first + per_piece]
             moves = piece[0], piece[-1], len(piece) * len(columns), search.draw_seed()
-            cost, work = anneal(costs, is_open, found, deltas, *moves)
+            cost, work = anneal(costs, Seats.blank(costs), is_open, found, deltas, *moves)
             if cost < least:
                 best, least = found.copy(), cost
             yield 2e-5 + work * tuning.effort_per_entry

@@ -8,14 +8,14 @@ from ksupplier._base.kernel import subroutine
 
 @subroutine
 def marginal_rate(
-    rates: Floats, weights: Floats, count: int, least: float, most: float
+    rates: Floats, weights: Floats, count: np.int64, least: float, most: float
 ) -> tuple[float, float]:
     """Take items by falling rate while that pays, for a total weight from `least` to `most`.
 
     Returns the rate of the last, which is the dual price, and the part that is taken of the items
     at that rate. The part is above 1 if `least` cannot be reached. The items are reordered.
     """
-    paying, n_paying = 0.0, 0
+    paying, n_paying = 0.0, np.int64(0)
     for item in range(count):
         if rates[item] > 0:
             paying += weights[item]
@@ -23,11 +23,13 @@ def marginal_rate(
             n_paying += 1
     if least <= paying <= most:
         return 0.0, 0.0
-    low, high, room = (0, n_paying, most) if paying > most else (n_paying, count, least - paying)
+    low, high, room = n_paying, count, least - paying
+    if paying > most:
+        low, high, room = np.int64(0), n_paying, most
     rate, part = 0.0, np.inf
     while low < high:
         rate = rates[(low + high) // 2]
-        above, item, below, higher, equal = low, low, high, 0.0, 0.0
+        above, item, below, higher, equal = low, int(low), high, 0.0, 0.0
         while item < below:
             if rates[item] > rate:
                 higher += weights[item]
@@ -49,6 +51,6 @@ def marginal_rate(
 
 
 @subroutine
-def _exchange(rates: Floats, weights: Floats, one: int, other: int) -> None:
+def _exchange(rates: Floats, weights: Floats, one: int, other: np.int64) -> None:
     rates[one], rates[other] = rates[other], rates[one]
     weights[one], weights[other] = weights[other], weights[one]

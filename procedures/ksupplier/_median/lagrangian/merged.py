@@ -70,7 +70,9 @@ def _bound(search: Search, own: Floats, count: int) -> Generator[float, None, fl
     worth = _best_sites(
         stage, earnings, cells.oracle.n_sites == instance.n_sites and not cells.slack
     )
-    return float(paid.sum() * (1 - 1e-9) - _kept(stage, paid) - worth - hidden)
+    return float(
+        paid.sum() - (_kept(stage, paid) + worth + hidden) * (1 + 1e-9) - 1e-12 * paid.sum()
+    )
 
 
 def _tiles(search: Search, oracle: Oracle, reach: Floats) -> Iterator[tuple[Ints, Ints]]:

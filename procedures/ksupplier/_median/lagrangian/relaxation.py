@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ksupplier._base.arrays import Floats, ints, sums
+from ksupplier._base.arrays import Flags, Floats, ints, sums
 from ksupplier._distances import Balls
-from ksupplier._median.lagrangian.subproblem import CLOSED, Answer, Relaxation, Status
-from ksupplier._median.lagrangian.volume import Ascent
-from ksupplier._median.stage import Stage
+from ksupplier._median.lagrangian.subproblem import Answer, ClusterRules, Relaxation
+from ksupplier._median.stage import Stage, common_unit
 from ksupplier._tuning import LagrangianSum as tuning
 
 
@@ -15,31 +14,26 @@ def has_priced_floors(stage: Stage) -> bool:
     return stage.instance.has_floors and stage.arcs.is_complete
 
 
-def relaxation_of(stage: Stage, status: Status, highest: Floats) -> Relaxation:
-    """With the pairs that can earn anything while no multiplier is above `highest`."""
+def relaxation_of(stage: Stage, scales: Floats) -> Relaxation:
+    """`scales` are the usual sizes of the multipliers."""
     instance, arcs, rows = stage.instance, stage.arcs, stage.arcs.rows
-    per_length, has_floors = stage.cost_per_length, has_priced_floors(stage)
-    columns, is_cut = arcs.columns, np.zeros(len(rows), dtype=bool)
-    if np.any(status == CLOSED):
-        columns = columns.where(np.repeat(status != CLOSED, columns.sizes))
-    if stage.goal.travel and not has_floors:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            reach = np.where(per_length > 0, highest / per_length, np.inf)
-        before = np.bincount(columns.members, minlength=len(rows))
-        columns = columns.where(columns.lengths <= reach[columns.members])
-        is_cut = np.bincount(columns.members, minlength=len(rows)) < before
-    beyond = np.where(np.isinf(arcs.horizon), np.inf, per_length * np.minimum(arcs.horizon, 1e200))
-    highest = np.minimum(np.where(is_cut, highest, np.inf), beyond)
+    columns, per_length, has_floors = arcs.columns, stage.cost_per_length, has_priced_floors(stage)
+    # Where there is no plan they would grow until nothing is left of their digits.
+    largest = float(scales.sum()) * tuning.largest_multiplier
+    highest = np.minimum(arcs.horizon_cost(per_length), largest)
+    if arcs.is_merged:
+        highest = np.minimum(highest, scales * tuning.largest_merged_multiplier)
     amounts, limits = unserved_limits(stage)
     if limits.tolist() == [instance.n_clients] and not has_floors:
         highest = np.minimum(highest, stage.unserved_cost / rows.need)
         amounts, limits = amounts[:0], limits[:0]
+    is_unweighted = np.all(per_length == 1)
     return Relaxation(
         columns.starts,
         columns.members,
-        columns.lengths * per_length[columns.members],
+        columns.lengths if is_unweighted else columns.lengths * per_length[columns.members],
         rows.need.astype(float),
-        -np.inf if has_floors else 0.0,
+        -largest if has_floors else 0.0,
         highest,
         stage.opening_cost,
         float(instance.copies if instance.is_coupled else 1),
@@ -48,8 +42,36 @@ def relaxation_of(stage: Stage, status: Status, highest: Floats) -> Relaxation:
         stage.unserved_cost,
         amounts,
         limits,
-        *_rules(stage, has_floors),
     )
+
+
+def narrowed(whole: Relaxation, is_kept: Flags, highest: Floats) -> Relaxation:
+    """With only these columns' pairs, and only those that earn at multipliers up to `highest`."""
+    columns = Balls(whole.starts, whole.rows, whole.costs).take(np.flatnonzero(is_kept))
+    if whole.lowest == 0:
+        is_near = columns.lengths < highest[columns.members]
+        is_cut = np.bincount(columns.members[~is_near], minlength=len(highest)) > 0
+        columns = columns.where(is_near)
+        whole = whole._replace(highest=np.minimum(whole.highest, np.where(is_cut, highest, np.inf)))
+    sizes = np.zeros(len(is_kept), dtype=np.int64)
+    sizes[is_kept] = columns.sizes
+    return whole._replace(
+        starts=np.append(0, np.cumsum(sizes)), rows=columns.members, costs=columns.lengths
+    )
+
+
+def value_unit(stage: Stage) -> float:
+    """Every value of the relaxed problem is a multiple of it, unless it is 0."""
+    arcs, per_length, unit = stage.arcs, stage.cost_per_length, 0.0
+    others = stage.unserved_cost, stage.opening_cost, arcs.horizon_cost(per_length)
+    if not stage.goal.travel:
+        return common_unit(*others)
+    for step in 1 + arcs.size // 1000, 1:  # A sample rules most costs out.
+        trips = arcs.columns.lengths[::step] * per_length[arcs.columns.members[::step]]
+        unit = common_unit(trips, *others)
+        if not unit and trips.any():
+            break
+    return unit
 
 
 def unserved_limits(stage: Stage) -> tuple[Floats, Floats]:
@@ -61,17 +83,18 @@ def unserved_limits(stage: Stage) -> tuple[Floats, Floats]:
     return amounts[binds], limits[binds]
 
 
-def _rules(stage: Stage, has_floors: bool) -> tuple[np.ndarray, ...]:
+def cluster_rules(stage: Stage) -> ClusterRules | None:
     if not stage.instance.is_coupled:
-        none = np.zeros((len(stage.arcs.sites), 0))
-        return ints([]), ints([]), np.zeros(0), none, none
+        return None
     adds, (least, most) = stage.rules.adds, stage.rules.limits(stage.instance, stage.arcs.sites)
-    if not has_floors:
+    if not has_priced_floors(stage):
         least[:] = -np.inf
-    return ints(adds.indptr), ints(adds.indices), adds.data, least, most
+    prices, parts, totals = np.zeros(least.shape), np.zeros(len(least)), np.zeros(least.shape[1])
+    by_row = ints(adds.indptr), ints(adds.indices), adds.data
+    return ClusterRules(*by_row, least, most, prices, parts, parts > 0, totals)
 
 
-def first_ascent(stage: Stage) -> Ascent:
+def first_multipliers(stage: Stage) -> Floats:
     """Multipliers of about the right size: a usual trip, and a share of a site's cost."""
     arcs, rows, columns = stage.arcs, stage.arcs.rows, stage.arcs.columns
     some = columns.take(np.arange(0, len(columns), 1 + arcs.size // tuning.sampled_pairs))
@@ -81,8 +104,7 @@ def first_ascent(stage: Stage) -> Ascent:
     per_site = max(1.0, len(some.members) / max(1, len(some))) * rows.count.mean()
     scales = stage.cost_per_length * trips + stage.unserved_cost / 2
     scales += rows.count * stage.opening_cost.mean() / per_site
-    scales += tuning.least_scale * (scales.mean() or 1.0)
-    return Ascent.starting(scales, scales, len(columns), tuning.first_step)
+    return scales + tuning.least_scale * (scales.mean() or 1.0)
 
 
 def _mean_lengths(balls: Balls, counts: np.ndarray) -> Floats:
@@ -92,8 +114,6 @@ def _mean_lengths(balls: Balls, counts: np.ndarray) -> Floats:
 
 def blank_answer(stage: Stage) -> Answer:
     n_rows, n_columns = len(stage.arcs.rows), len(stage.arcs.sites)
-    n_amounts = len(stage.rules.least) if stage.instance.is_coupled else 0
-    worth, opened, parts = np.zeros((3, n_columns))
-    prices, is_priced = np.zeros((n_columns, n_amounts)), np.zeros(n_columns, dtype=bool)
-    scratch = np.zeros(n_amounts), *np.zeros((2, max(n_rows, n_columns)))
-    return Answer(worth, opened, np.zeros(n_rows), prices, parts, is_priced, *scratch)
+    worth, opened = np.zeros((2, n_columns))
+    rates, weights = np.zeros((2, max(n_rows, n_columns)))
+    return Answer(worth, opened, np.zeros(n_rows), rates, weights)

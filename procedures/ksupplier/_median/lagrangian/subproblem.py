@@ -39,13 +39,21 @@ class Relaxation(NamedTuple):
     unserved_amounts: Floats
     """Limits on the outliers by rows: what each row uses up."""
     unserved_limits: Floats
+
+
+class ClusterRules(NamedTuple):
     add_starts: Ints
     add_amounts: Ints
     adds: Floats
     """By row, what it adds to the amounts of a cluster."""
     least: Floats
     most: Floats
-    """Columns by amounts. There are no amounts if there are no rules."""
+    prices: Floats
+    """Columns by amounts. The prices are changed in place."""
+    parts: Floats
+    """For each column, how much it takes of the rows that it earns nothing from."""
+    is_priced: Flags
+    totals: Floats
 
 
 class Answer(NamedTuple):
@@ -54,44 +62,52 @@ class Answer(NamedTuple):
     opened: Floats
     shortfall: Floats
     """For each row, its seats that are neither filled nor given up: the subgradient."""
-    prices: Floats
-    """Columns by amounts."""
-    parts: Floats
-    """For each column, how much it takes of the rows that it earns nothing from."""
-    is_priced: Flags
-    totals: Floats
     rates: Floats
     weights: Floats
+    """Room for the items of a knapsack."""
 
 
 @subroutine
-def solve(problem: Relaxation, multipliers: Floats, status: Status, answer: Answer) -> float:
-    """Fill in the answer, and return the bound."""
-    has_rules = problem.least.shape[1] > 0
+def solve(
+    problem: Relaxation,
+    rules: ClusterRules | None,
+    multipliers: Floats,
+    status: Status,
+    answer: Answer,
+) -> float:
+    """Fill in the answer, and return the bound. Without rules, their code is not compiled."""
     for column in range(len(status)):
-        answer.is_priced[column] = not has_rules
         if status[column] == CLOSED:
             answer.worth[column] = -math.inf
-        elif has_rules:
-            answer.worth[column] = _priced_worth(problem, multipliers, answer, column)
-        else:
+        elif rules is None:
             answer.worth[column] = _worth(problem, multipliers, column)
+        else:
+            rules.is_priced[column] = False
+            answer.worth[column] = _priced_worth(problem, rules, multipliers, column)
     earned = 0.0
     for rounds_left in range(4, -1, -1):
         earned, is_stale = _choose(problem, status, answer), False
-        for column in range(len(status) if rounds_left else 0):
-            if answer.opened[column] > 0 and not answer.is_priced[column]:
-                _reprice(problem, multipliers, answer, column)
-                is_stale = True
+        if rules is not None:
+            for column in range(len(status) if rounds_left else 0):
+                if answer.opened[column] > 0 and not rules.is_priced[column]:
+                    _reprice(problem, rules, multipliers, answer, column)
+                    is_stale = True
         if not is_stale:
             break
     paid, size = _pay(problem, multipliers, answer)
     for column in range(len(status)):
-        if answer.opened[column] > 0:
-            size += answer.opened[column] * problem.opening[column]
-            for entry in range(problem.starts[column], problem.starts[column + 1]):
-                taken = _taken(problem, multipliers, answer, column, entry)
-                answer.shortfall[problem.rows[entry]] -= answer.opened[column] * taken
+        opened = answer.opened[column]
+        size += opened * problem.opening[column]
+        for entry in range(problem.starts[column], problem.starts[column + 1] if opened else 0):
+            row = problem.rows[entry]
+            if rules is None:
+                answer.shortfall[row] -= opened * (multipliers[row] > problem.costs[entry])
+            else:
+                earning = _earning(problem, rules, multipliers, column, entry)
+                is_marginal = abs(earning) <= 1e-11 * abs(multipliers[row])
+                answer.shortfall[row] -= opened * (
+                    rules.parts[column] if is_marginal else earning > 0
+                )
     return paid - earned - 1e-12 * size
 
 
@@ -111,81 +127,76 @@ def _worth(problem: Relaxation, multipliers: Floats, column: int) -> float:
 
 @subroutine
 def _earning(
-    problem: Relaxation, multipliers: Floats, answer: Answer, column: int, entry: int
+    problem: Relaxation, rules: ClusterRules, multipliers: Floats, column: int, entry: int
 ) -> float:
     """What a column earns from one entry, after the prices of its rules."""
     row = problem.rows[entry]
     earning = multipliers[row] - problem.costs[entry]
-    if problem.least.shape[1] and (earning > 0 or problem.lowest < 0):
-        for add in range(problem.add_starts[row], problem.add_starts[row + 1]):
-            earning -= answer.prices[column, problem.add_amounts[add]] * problem.adds[add]
+    if earning > 0 or problem.lowest < 0:
+        for add in range(rules.add_starts[row], rules.add_starts[row + 1]):
+            earning -= rules.prices[column, rules.add_amounts[add]] * rules.adds[add]
     return earning
 
 
 @subroutine
-def _taken(
-    problem: Relaxation, multipliers: Floats, answer: Answer, column: int, entry: int
+def _priced_worth(
+    problem: Relaxation, rules: ClusterRules, multipliers: Floats, column: int
 ) -> float:
-    earning = _earning(problem, multipliers, answer, column, entry)
-    if abs(earning) <= 1e-11 * abs(multipliers[problem.rows[entry]]):
-        return answer.parts[column]
-    return 1.0 if earning > 0 else 0.0
-
-
-@subroutine
-def _priced_worth(problem: Relaxation, multipliers: Floats, answer: Answer, column: int) -> float:
     worth = size = 0.0
     for entry in range(problem.starts[column], problem.starts[column + 1]):
-        worth += max(_earning(problem, multipliers, answer, column, entry), 0.0)
-    for amount in range(problem.least.shape[1]):
-        price = answer.prices[column, amount]
+        worth += max(_earning(problem, rules, multipliers, column, entry), 0.0)
+    for amount in range(rules.least.shape[1]):
+        price = rules.prices[column, amount]
         if price:
-            limit = problem.most[column, amount] if price > 0 else problem.least[column, amount]
+            limit = rules.most[column, amount] if price > 0 else rules.least[column, amount]
             worth, size = worth + price * limit, size + abs(price * limit)
     return worth + 1e-12 * size - problem.opening[column]
 
 
 @subroutine
-def _reprice(problem: Relaxation, multipliers: Floats, answer: Answer, column: int) -> None:
+def _reprice(
+    problem: Relaxation, rules: ClusterRules, multipliers: Floats, answer: Answer, column: int
+) -> None:
     """One round of coordinate descent: the best price for each rule that is broken or has one."""
     first, last = problem.starts[column], problem.starts[column + 1]
-    answer.is_priced[column], answer.parts[column] = True, 0.0
-    for amount in range(len(answer.totals)):
-        answer.totals[amount] = 0.0
+    rules.is_priced[column], rules.parts[column] = True, 0.0
+    for amount in range(len(rules.totals)):
+        rules.totals[amount] = 0.0
     for entry in range(first, last):
-        if _earning(problem, multipliers, answer, column, entry) > 0:
+        if _earning(problem, rules, multipliers, column, entry) > 0:
             row = problem.rows[entry]
-            for add in range(problem.add_starts[row], problem.add_starts[row + 1]):
-                answer.totals[problem.add_amounts[add]] += problem.adds[add]
-    for amount in range(len(answer.totals)):
-        least, most = problem.least[column, amount], problem.most[column, amount]
-        if not answer.prices[column, amount] and least <= answer.totals[amount] <= most:
+            for add in range(rules.add_starts[row], rules.add_starts[row + 1]):
+                rules.totals[rules.add_amounts[add]] += rules.adds[add]
+    for amount in range(len(rules.totals)):
+        least, most = rules.least[column, amount], rules.most[column, amount]
+        if not rules.prices[column, amount] and least <= rules.totals[amount] <= most:
             continue
-        answer.prices[column, amount], count, negative = 0.0, 0, 0.0
+        rules.prices[column, amount], count, negative, total = 0.0, np.int64(0), 0.0, 0.0
         for entry in range(first, last):
             row = problem.rows[entry]
-            for add in range(problem.add_starts[row], problem.add_starts[row + 1]):
-                if problem.add_amounts[add] == amount:
-                    earning = _earning(problem, multipliers, answer, column, entry)
-                    answer.rates[count] = earning / problem.adds[add]
-                    answer.weights[count] = abs(problem.adds[add])
-                    count, negative = count + 1, negative - min(problem.adds[add], 0.0)
+            for add in range(rules.add_starts[row], rules.add_starts[row + 1]):
+                if rules.add_amounts[add] == amount:
+                    earning = _earning(problem, rules, multipliers, column, entry)
+                    answer.rates[count] = earning / rules.adds[add]
+                    answer.weights[count] = abs(rules.adds[add])
+                    count, negative = count + 1, negative - min(rules.adds[add], 0.0)
+                    total += abs(rules.adds[add])
         # To take a row that lowers the amount is to leave out one that raises it.
         rate, part = marginal_rate(
             answer.rates, answer.weights, count, least + negative, most + negative
         )
-        if part > _SHORT and answer.weights[:count].sum() * _SHORT < least + negative:
+        if total * _SHORT < least + negative:
             answer.worth[column] = -math.inf
             return
-        answer.prices[column, amount] = rate
-        answer.parts[column] = min(part, 1.0) if rate else answer.parts[column]
-    answer.worth[column] = _priced_worth(problem, multipliers, answer, column)
+        rules.prices[column, amount] = rate
+        rules.parts[column] = min(part, 1.0) if rate else rules.parts[column]
+    answer.worth[column] = _priced_worth(problem, rules, multipliers, column)
 
 
 @subroutine
 def _choose(problem: Relaxation, status: Status, answer: Answer) -> float:
     """Open the columns of most worth. Returns their worth, which is -inf if none will do."""
-    count, forced, worth = 0, 0.0, 0.0
+    count, forced, worth = np.int64(0), 0.0, 0.0
     for column in range(len(status)):
         answer.opened[column] = is_forced = 1.0 if status[column] == OPEN else 0.0
         if is_forced:
@@ -215,7 +226,7 @@ def _pay(problem: Relaxation, multipliers: Floats, answer: Answer) -> tuple[floa
         size += problem.need[row] * abs(multipliers[row])
     least_kept, tightest, price, part = math.inf, -1, 0.0, 0.0
     for limit in range(len(problem.unserved_limits)):
-        amounts, count = problem.unserved_amounts[limit], 0
+        amounts, count = problem.unserved_amounts[limit], np.int64(0)
         for row in range(len(multipliers)):
             if amounts[row] > 0:
                 answer.rates[count] = _kept(problem, multipliers, row) / amounts[row]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ksupplier._base.arrays import Floats
-from ksupplier._base.kernel import kernel, subroutine
-from ksupplier._median.lagrangian.subproblem import Answer, Relaxation, Status, solve
+from ksupplier._base.kernel import kernel_in_place, subroutine
+from ksupplier._median.lagrangian.subproblem import Answer, ClusterRules, Relaxation, Status, solve
 from ksupplier._tuning import Volume
 
 
@@ -21,6 +21,7 @@ class Ascent(NamedTuple):
     scales: Floats
     """About how large each multiplier is."""
     direction: Floats
+    trial: Floats
     openness: Floats
     worth: Floats
     """Of each column, at `multipliers`."""
@@ -29,15 +30,15 @@ class Ascent(NamedTuple):
 
     @classmethod
     def starting(cls, multipliers: Floats, scales: Floats, n_columns: int, step: float) -> "Ascent":
+        direction, trial = np.zeros((2, len(scales)))
         openness, worth = np.zeros((2, n_columns))
-        return cls(
-            multipliers.copy(), scales, np.zeros(len(scales)), openness, worth, np.full(1, step)
-        )
+        return cls(multipliers.copy(), scales, direction, trial, openness, worth, np.full(1, step))
 
 
-@kernel
+@kernel_in_place
 def ascend(
     problem: Relaxation,
+    rules: ClusterRules | None,
     status: Status,
     ascent: Ascent,
     answer: Answer,
@@ -46,14 +47,14 @@ def ascend(
     tuning: Volume,
 ) -> tuple[float, int]:
     """Raise the bound until it reaches the target or stalls. Returns it, and the steps taken."""
-    centre, direction, trial = ascent.multipliers, ascent.direction, np.empty(len(problem.need))
+    centre, direction, trial = ascent.multipliers, ascent.direction, ascent.trial
     best, length, failures = -np.inf, 0.0, 0
     is_fresh = _norm(problem, ascent) == 0
     for iteration in range(iterations):
         for row in range(len(trial)):
             moved = centre[row] + length * ascent.scales[row] * direction[row]
             trial[row] = min(max(moved, problem.lowest), problem.highest[row])
-        bound = solve(problem, trial, status, answer)
+        bound = solve(problem, rules, trial, status, answer)
         agreement, weight = _weigh(ascent, answer.shortfall, tuning)
         weight = 1.0 if is_fresh and not iteration else weight
         _blend(direction, answer.shortfall, weight)
@@ -111,6 +112,6 @@ def _norm(problem: Relaxation, ascent: Ascent) -> float:
 @subroutine
 def _typical(ascent: Ascent) -> float:
     total = 0.0
-    for scale in ascent.scales:
-        total += scale
+    for row in range(len(ascent.scales)):
+        total += ascent.scales[row]
     return 0.1 * total

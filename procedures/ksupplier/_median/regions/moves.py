@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ksupplier._base.arrays import Flags, Floats, Ints
-from ksupplier._base.kernel import kernel, subroutine
+from ksupplier._base.kernel import kernel_in_place, subroutine
 from ksupplier._base.xorshift import advance, below, fraction
 from ksupplier._median.rules import LOAD
 from ksupplier._tuning import Penalties
@@ -36,41 +36,48 @@ class Region(NamedTuple):
     is_fixed: Flags
 
 
-class _State(NamedTuple):
+class State(NamedTuple):
     site: Ints
     home: Ints
+    """A seat whose home is -1 is placed first."""
+    rates: Floats
+    """Clusters by amounts: the penalty for each unit beyond a limit."""
+    amounts: Floats
+    penalty: Floats
     costs: Floats
     """Seats by clusters."""
-    amounts: Floats
-    rates: Floats
-    penalty: Floats
+    totals: Floats
+    """Clusters by sites."""
+    members: Ints
+    starts: Ints
+    """The seats of each cluster, as they were at the start of the sweep."""
+
+    @classmethod
+    def of(cls, region: Region, site: Ints, home: Ints, rates: Floats) -> "State":
+        costs, totals = np.empty((len(home), len(site))), np.empty((len(site), len(region.opening)))
+        sums = np.zeros(rates.shape), np.zeros(len(site))
+        lists = np.empty_like(home), np.empty(len(site) + 2, dtype=np.int64)
+        return cls(site.copy(), home.copy(), rates, *sums, costs, totals, *lists)
 
 
-@kernel
+@kernel_in_place
 def anneal(
     region: Region,
+    state: State,
     site: Ints,
     home: Ints,
-    rates: Floats,
     temperatures: Floats,
     seed: int,
     tuning: Penalties,
 ) -> int:
-    """Leave the best legal state in `site` and `home`, or else the last. Returns the work.
-
-    A seat whose home is -1 is placed first.
-    """
+    """Leave the best legal state in `site` and `home`, or else the last. Returns the work."""
     n_seats, n_clusters = len(home), len(site)
-    here, amounts = np.empty((n_seats, n_clusters)), np.zeros(region.least.shape)
-    state = _State(site.copy(), home.copy(), here, amounts, rates, np.zeros(n_clusters))
     for cluster in range(n_clusters):
         _move(region, state, cluster, site[cluster])
     for seat in range(n_seats):
         if home[seat] < 0:
             state.home[seat] = _cheapest(region, state, seat)
         _add(region, state, seat, state.home[seat], 1.0)
-    members, starts = np.empty(n_seats, np.int64), np.empty(n_clusters + 2, np.int64)
-    totals = np.empty((n_clusters, len(region.opening)))
     least, work, bits, n_sweeps = math.inf, 0, np.uint64(seed), len(temperatures)
 
     for sweep in range(n_sweeps + tuning.extra_sweeps):
@@ -84,12 +91,12 @@ def anneal(
             _copy(home, state.home)
         if is_legal and sweep >= n_sweeps:
             break
-        _list_members(state.home, members, starts)
+        _list_members(state.home, state.members, state.starts)
         for seat in range(n_seats):
             bits = advance(bits)
             allowance = -temperature * math.log(fraction(bits))
-            work += _try_seat(region, state, seat, allowance, members, starts, bits)
-        bits = _relocate(region, state, totals, temperature, bits)
+            work += _try_seat(region, state, seat, allowance, bits)
+        bits = _relocate(region, state, temperature, bits)
         work += n_seats * (8 + n_clusters + len(region.opening) // 4)
     return work
 
@@ -97,16 +104,14 @@ def anneal(
 @subroutine
 def _try_seat(
     region: Region,
-    state: _State,
+    state: State,
     seat: int,
     allowance: float,
-    members: Ints,
-    starts: Ints,
     bits: np.uint64,
 ) -> int:
     """Make the first shift or swap that adds less than the allowance. Returns the work."""
     source, n_clusters, work = state.home[seat], len(state.site), 0
-    target = below(bits, n_clusters)
+    members, starts, target = state.members, state.starts, below(bits, n_clusters)
     for _ in range(n_clusters):
         target = target + 1 if target + 1 < n_clusters else 0
         delta = state.costs[seat, target] - state.costs[seat, source]
@@ -134,11 +139,9 @@ def _try_seat(
 
 
 @subroutine
-def _relocate(
-    region: Region, state: _State, totals: Floats, temperature: float, bits: np.uint64
-) -> np.uint64:
+def _relocate(region: Region, state: State, temperature: float, bits: np.uint64) -> np.uint64:
     """Give each cluster a site, drawn from the Boltzmann distribution of its costs there."""
-    n_sites = len(region.opening) - 1
+    totals, n_sites = state.totals, len(region.opening) - 1
     for cluster in range(len(state.site)):
         _copy(totals[cluster], region.opening)
     for seat in range(len(state.home)):
@@ -168,7 +171,7 @@ def _relocate(
 
 
 @subroutine
-def _adapt(region: Region, state: _State, fall: float, rise: float) -> bool:
+def _adapt(region: Region, state: State, fall: float, rise: float) -> bool:
     """Change the rates, and add the penalties up afresh. True if no limit is broken."""
     is_legal = True
     for cluster in range(len(state.site)):
@@ -182,13 +185,13 @@ def _adapt(region: Region, state: _State, fall: float, rise: float) -> bool:
 
 
 @subroutine
-def _excess(region: Region, state: _State, cluster: int, amount: int) -> float:
+def _excess(region: Region, state: State, cluster: int, amount: int) -> float:
     found = state.amounts[cluster, amount]
     return max(found - region.most[cluster, amount], region.least[cluster, amount] - found, 0.0)
 
 
 @subroutine
-def _add(region: Region, state: _State, seat: int, cluster: int, sign: float) -> float:
+def _add(region: Region, state: State, seat: int, cluster: int, sign: float) -> float:
     """Returns what it adds to the penalty."""
     change = 0.0
     for entry in range(np.uint64(region.add_starts[seat]), np.uint64(region.add_starts[seat + 1])):
@@ -201,13 +204,13 @@ def _add(region: Region, state: _State, seat: int, cluster: int, sign: float) ->
 
 
 @subroutine
-def _shift(region: Region, state: _State, seat: int, source: int, target: int) -> float:
+def _shift(region: Region, state: State, seat: int, source: int, target: int) -> float:
     state.home[seat] = target
     return _add(region, state, seat, source, -1.0) + _add(region, state, seat, target, 1.0)
 
 
 @subroutine
-def _move(region: Region, state: _State, cluster: int, site: int) -> None:
+def _move(region: Region, state: State, cluster: int, site: int) -> None:
     state.site[cluster] = site
     region.least[cluster, LOAD] = region.min_load[site]
     region.most[cluster, LOAD] = region.capacity[site]
@@ -216,7 +219,7 @@ def _move(region: Region, state: _State, cluster: int, site: int) -> None:
 
 
 @subroutine
-def _is_in(region: Region, state: _State, seat: int, cluster: int) -> bool:
+def _is_in(region: Region, state: State, seat: int, cluster: int) -> bool:
     """Whether the seat's client has a seat in this cluster. The outliers may hold them all."""
     is_in = False
     for other in range(region.client_starts[seat], region.client_ends[seat]):
@@ -225,7 +228,7 @@ def _is_in(region: Region, state: _State, seat: int, cluster: int) -> bool:
 
 
 @subroutine
-def _cheapest(region: Region, state: _State, seat: int) -> int:
+def _cheapest(region: Region, state: State, seat: int) -> int:
     best, least = len(state.site) - 1, math.inf
     for cluster in range(len(state.site) - 1):
         if state.costs[seat, cluster] < least and not _is_in(region, state, seat, cluster):
@@ -234,7 +237,7 @@ def _cheapest(region: Region, state: _State, seat: int) -> int:
 
 
 @subroutine
-def _cost(region: Region, state: _State) -> float:
+def _cost(region: Region, state: State) -> float:
     cost = 0.0
     for site in state.site:
         cost += region.opening[site]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ksupplier._base.arrays import Floats, Ints, ints
-from ksupplier._median.regions.moves import Region, anneal
+from ksupplier._median.regions.moves import Region, State, anneal
 from ksupplier._median.regions.seating import UNSERVED, Seating
 from ksupplier._median.search import Search
 from ksupplier._tuning import Regions as tuning
@@ -50,7 +50,8 @@ def annealed(search: Search, seating: Seating, kick: Kick) -> tuple[Seating, flo
     )
     sweeps = int(search.draw_between(*tuning.sweeps_range))
     temperatures = np.append(np.geomspace(hottest, hottest * tuning.cooling, sweeps), np.zeros(4))
-    work = anneal(region, site, home, rates, temperatures, search.draw_seed(), tuning.penalties)
+    state = State.of(region, site, home, rates)
+    work = anneal(region, state, site, home, temperatures, search.draw_seed(), tuning.penalties)
 
     after.column[clusters] = columns[site[:-1]]
     after.home[inside] = np.append(clusters, UNSERVED)[home]

@@ -30,34 +30,55 @@ class RegionSearch(Search):
         for attempt in itertools.count():
             layout = self.incumbent.layout
             is_fresh = layout is None or (self.copy > 0 and attempt % 2 == 1)
-            if is_fresh:
-                columns = yield from annealed_columns(self, tuning.interchange_sweeps)
-                seating = Seating.nearest(self._seats, columns if len(columns) else ints([0]))
+            if layout is None or is_fresh:
+                seating = yield from self._fresh_seating()
             else:
-                assert layout is not None
                 seating = Seating.of(self._seats, layout)
             yield from self._descend(seating, is_fresh)
 
+    def _fresh_seating(self) -> Generator[float, None, Seating]:
+        """On sites that would be good without the rules."""
+        instance, n_columns = self.instance, len(self.stage.arcs.sites)
+        columns = yield from annealed_columns(self, tuning.interchange_sweeps)
+        others = self.random.permutation(np.setdiff1d(np.arange(n_columns), columns))
+        count = max(len(columns), int(instance.must_open.sum()), min(1, self.stage.most_open))
+        return Seating.nearest(self._seats, np.resize(np.append(columns, others), count))
+
     def _descend(self, seating: Seating, is_fresh: bool) -> Iterator[float]:
-        failures, goals = 0, self.stage.goals
+        failures, is_new = 0, True
         while failures < tuning.patience + np.count_nonzero(seating.column >= 0):
-            after, effort = annealed(self, seating, self._kick(seating))
-            before, now = seating.excess.sum(), after.excess.sum()
-            is_gain = now < before or (now == before and is_better(goals, after.sums, seating.sums))
-            failures = 0 if is_gain else failures + 1
-            if is_gain or (now == before and not is_better(goals, seating.sums, after.sums)):
-                seating = after
-            best = self.incumbent.sums
-            may_lead = (
-                best is None or is_better(goals, seating.sums, best) or self.stage.arcs.is_merged
-            )
-            if is_gain and not now and may_lead:
-                effort += len(seating.home) * tuning.effort_per_seat
+            if is_new and self._may_lead(seating):
+                yield len(seating.home) * tuning.effort_per_seat
                 if self.incumbent.offer(seating.layout()):
                     seating = yield from self._assigned_by_flow(seating)
-            elif best and not (is_fresh or may_lead) and is_better(goals, best, seating.sums):
-                return  # Another search has a better plan.
+            elif not is_fresh and self._is_overtaken(seating):
+                return
+            after, effort = annealed(self, seating, self._kick(seating))
+            is_new = self._is_better(after, seating)
+            failures = 0 if is_new else failures + 1
+            if not self._is_better(seating, after):
+                seating = after
             yield effort
+
+    def _is_better(self, seating: Seating, other: Seating) -> bool:
+        excess, others = seating.excess.sum(), other.excess.sum()
+        if excess != others:
+            return bool(excess < others)
+        return is_better(self.stage.goals, seating.sums, other.sums)
+
+    def _may_lead(self, seating: Seating) -> bool:
+        """The sums of merged rows are only estimates."""
+        best, goals = self.incumbent.sums, self.stage.goals
+        is_ahead = best is None or self.stage.arcs.is_merged or is_better(goals, seating.sums, best)
+        return is_ahead and not seating.excess.any()
+
+    def _is_overtaken(self, seating: Seating) -> bool:
+        best, goals = self.incumbent.sums, self.stage.goals
+        return (
+            best is not None
+            and not self.stage.arcs.is_merged
+            and is_better(goals, best, seating.sums)
+        )
 
     def _assigned_by_flow(self, seating: Seating) -> Generator[float, None, Seating]:
         """Large clusters gain from long chains of shifts, which a flow finds and annealing not."""

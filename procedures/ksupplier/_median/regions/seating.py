@@ -72,7 +72,6 @@ class Seating:
     def nearest(cls, seats: Seats, columns: Ints) -> "Seating":
         """Everyone at the nearest of these columns, whatever the rules say."""
         instance, arcs = seats.stage.instance, seats.stage.arcs
-        columns = np.resize(columns, max(len(columns), int(instance.must_open.sum())))
         clusters = np.lexsort((-instance.max_size, ~instance.must_open))[: len(columns)]
         column, balls = np.full(instance.k, -1), arcs.columns.take(columns)
         column[clusters] = columns
