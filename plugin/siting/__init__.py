@@ -15,7 +15,7 @@ from siting._model.errors import (
 from siting._model.plan import Plan
 
 if TYPE_CHECKING:
-    from siting._calls.frames import solve, sweep
+    from siting._calls.frames import score, solve, sweep
     from siting._calls.graph import Graph, connect
     from siting._calls.verify import Verification
     from siting._planning.sweep import Sweep
@@ -39,6 +39,7 @@ __all__ = [
     "connect",
     "export",
     "report",
+    "score",
     "solve",
     "sweep",
 ]
@@ -55,6 +56,7 @@ _LAZY = {
     "connect": ("_calls.graph", "connect"),
     "export": ("_views.export", "export"),
     "report": ("_views.report", "write_report"),
+    "score": ("_calls.frames", "score"),
     "solve": ("_calls.frames", "solve"),
     "sweep": ("_calls.frames", "sweep"),
 }

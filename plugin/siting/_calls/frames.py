@@ -5,8 +5,10 @@ from __future__ import annotations
 import threading
 from typing import TYPE_CHECKING, Any
 
-from siting._files import read_dataset
-from siting._model.config import split_sources
+from siting._files import read_assignments, read_dataset
+from siting._model.config import split_scoring, split_sources
+from siting._model.errors import InputError
+from siting._model.notes import collecting
 from siting._model.plan import Plan
 from siting._planning.solving import OnProgress, make_plan
 
@@ -46,6 +48,29 @@ def solve(
     sources, config = split_sources(tables | keys)
     config.require_question()
     return make_plan(read_dataset(sources, config), config, on_progress=on_progress, stop=stop)
+
+
+def score(clients: Any = None, facilities: Any = None, distances: Any = None, **keys: Any) -> Plan:
+    """Measure `assignments`, a table of client and facility, and change none of it.
+
+    The other arguments are those of `solve`, and none is needed for the search, not even `k`. The
+    plan has the status "given", and `broken` has a sentence for each rule that it breaks.
+
+    >>> import pandas as pd
+    >>> towns = pd.DataFrame({"id": list("abc"), "x": [0, 1, 9], "y": 0})
+    >>> score(towns, assignments=pd.DataFrame({"client": list("abc"), "site": "a"})).radius
+    9.0
+    """
+    from siting._planning import scoring
+
+    tables = {"clients": clients, "facilities": facilities, "distances": distances}
+    sources, config = split_scoring(tables | keys)
+    if sources.assignment_type:
+        raise InputError("assignment_type needs a database. Use graph.score, or give assignments.")
+    dataset = read_dataset(sources, config)
+    with collecting() as notes:
+        given = read_assignments(sources, config, dataset)
+    return scoring.score(dataset, config, given, notes)
 
 
 def sweep(

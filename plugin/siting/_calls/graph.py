@@ -13,7 +13,7 @@ import pandas as pd
 
 from siting._calls import modes
 from siting._calls.verify import Verification, verify_plan
-from siting._model.config import Config, snake_case, split_sources
+from siting._model.config import Config, snake_case, split_scoring, split_sources
 from siting._model.errors import InputError
 from siting._model.notes import announce, collecting
 from siting._model.plan import Plan
@@ -116,6 +116,13 @@ class Graph:
     def estimate(self, config: Keys = None, /, **keys: Any) -> dict[str, Any]:
         """Count the clients, sites and edges, and say how much memory a solve would take."""
         return modes.estimate(self._runner, Config.parse(_merged(config, keys)))
+
+    def score(self, config: Keys = None, /, **keys: Any) -> Plan:
+        """Measure who goes where today, and name the rules that it breaks. Nothing is changed.
+
+        `assignment_type` names the relationships that hold it, or `assignments` is a table.
+        """
+        return modes.score(self._runner, *split_scoring(_merged(config, keys)))
 
     def sweep(
         self,

@@ -4,12 +4,14 @@ import threading
 from dataclasses import replace
 from typing import Any
 
-from siting._model.config import Config
+from siting._model.config import Config, Scoring
 from siting._model.errors import InputError
+from siting._model.notes import collecting
 from siting._model.plan import Plan
 from siting._neo4j.plans.stored import find_plan
 from siting._neo4j.plans.writing import Fence, write_plan
 from siting._neo4j.queries import quote
+from siting._neo4j.reading.assignments import read_assignments
 from siting._neo4j.reading.kinds import alternatives
 from siting._neo4j.reading.snapshot import Snapshot, read_dataset
 from siting._neo4j.runner import Runner
@@ -53,6 +55,25 @@ def write(
 def estimate(runner: Runner, config: Config) -> dict[str, Any]:
     """Counts and memory, without solving."""
     return solving.estimate(read_dataset(runner, config).dataset, config)
+
+
+def score(runner: Runner, sources: Scoring, config: Config) -> Plan:
+    """Measure the assignment that relationships or a table hold, on the graph's distances."""
+    from siting import _files
+    from siting._planning import scoring
+
+    if sources.given:
+        raise InputError(
+            "On a graph, the only table that score takes is assignments. To score on files, use "
+            "siting.score."
+        )
+    snapshot = read_dataset(runner, config)
+    with collecting() as notes:
+        if sources.assignment_type:
+            given = read_assignments(runner, sources, snapshot)
+        else:
+            given = _files.read_assignments(sources, config, snapshot.dataset)
+    return scoring.score(snapshot.dataset, config, given, notes)
 
 
 def solve_on_snapshot(

@@ -33,7 +33,7 @@ class Context:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan:
-    """Open sites and assignments that keep every rule.
+    """Open sites and assignments that keep every rule, unless they were given and only scored.
 
     Attributes:
         status: "optimal" when no plan has a better value, by proof; otherwise "feasible".
@@ -144,6 +144,8 @@ class Plan:
             "read_millis": self.read_millis,
             "compute_millis": self.compute_millis,
         }
+        if self.status == "given":
+            result["broken"] = list(self.broken)
         if self.run_id is not None:
             result["relationships_written"] = self.relationships_written
             result["write_millis"] = self.write_millis
@@ -179,6 +181,8 @@ def summary_of(plan: Plan) -> list[str]:
         lines.append(_weighted_line(plan))
     if trip := plan.longest_trip:
         lines.append(f"Longest trip: client {trip['client']!r} to site {trip['facility']!r}")
+    if plan.status == "given":
+        lines += plan.broken or ["It breaks no rule."]
     if plan.run_id is not None:
         lines.append(f"Stored as {plan.name!r}, run {plan.run_id}")
     return lines

@@ -108,7 +108,7 @@ def make_plan(
 def estimate(dataset: Dataset, config: Config) -> dict[str, Any]:
     """The size of the job, and about how much memory it takes. The keys are checked too."""
     lacks_k = config.k is None and config.needs_k
-    problem = build_problem(dataset, config.replace(k=_any_k(config)) if lacks_k else config)
+    problem = build_problem(dataset, config.replace(k=config.listed_k or 1) if lacks_k else config)
     nodes = len(dataset.clients) + (0 if dataset.distances.same_nodes else len(dataset.facilities))
     memory = _BASE_BYTES + nodes * _NODE_BYTES + dataset.n_edges * _EDGE_BYTES
     notes = doubts.before_solving(dataset, config)
@@ -128,19 +128,15 @@ def _before_any_plan(config: Config) -> ksupplier.Progress:
     return ksupplier.Progress(0.0, math.inf, 0.0, value=value, bound=bound)
 
 
-def _any_k(config: Config) -> int:
-    lists = (config.min_size, config.max_size)
-    return next((len(sizes) for sizes in lists if isinstance(sizes, tuple)), 1)
-
-
 def plan_from(
     solution: ksupplier.Solution,
     problem: ksupplier.Problem,
     dataset: Dataset,
     config: Config,
     compute_millis: int = 0,
+    is_open: np.ndarray | None = None,
 ) -> Plan:
-    """A solution under the users' own ids."""
+    """A solution under the users' own ids. By default an empty cluster is open only if required."""
     assignment = solution.assignment
     order = np.lexsort((assignment.clusters, assignment.clients))
     clients, clusters = assignment.clients[order], assignment.clusters[order]
@@ -149,7 +145,9 @@ def plan_from(
     sizes = np.bincount(clusters, minlength=len(assignment.sites))
     radii = np.zeros(len(sizes))
     np.maximum.at(radii, clusters, trips)
-    opened = np.flatnonzero((sizes > 0) | np.isin(assignment.sites, problem.required))
+    if is_open is None:
+        is_open = (sizes > 0) | np.isin(assignment.sites, problem.required)
+    opened = np.flatnonzero(is_open)
     loads = sizes
     if config.demand_property:
         loads = _loads(clusters, np.asarray(problem.demand)[clients], len(sizes))

@@ -27,7 +27,7 @@ _FORMATS = (*_WITH_PARTS, parquet, graphs, foreign, documents, dimacs, delimited
 
 
 def open_table(sources: Sources, config: Config, role: str) -> Table | None:
-    """The clients, facilities, distances, network or junctions, if that one is given."""
+    """The table that a key such as `clients` names, if it is given."""
     source = getattr(sources, role)
     if source is None:
         return None

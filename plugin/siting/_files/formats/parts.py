@@ -13,6 +13,7 @@ _USUAL = {
     "network": frozenset({"roads", "edges", "links", "streets", "ways"}),
     "junctions": frozenset({"nodes", "vertices", "junction"}),
     "distances": frozenset({"matrix"}),
+    "assignments": frozenset({"assignment", "today", "plan"}),
 }
 
 

@@ -3,15 +3,17 @@
 from siting._model.config.file import read_config_file
 from siting._model.config.keys import Config
 from siting._model.config.settings import Key, Settings, snake_case
-from siting._model.config.sources import Sources, split_part, split_sources
+from siting._model.config.sources import Scoring, Sources, split_part, split_scoring, split_sources
 
 __all__ = [
     "Config",
     "Key",
+    "Scoring",
     "Settings",
     "Sources",
     "read_config_file",
     "snake_case",
     "split_part",
+    "split_scoring",
     "split_sources",
 ]

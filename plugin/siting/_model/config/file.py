@@ -7,7 +7,7 @@ from typing import Any
 
 from siting._model.config.keys import Config
 from siting._model.config.settings import canonical
-from siting._model.config.sources import TABLES, Sources, split_part
+from siting._model.config.sources import TABLES, Scoring, split_part
 from siting._model.errors import InputError
 
 
@@ -27,8 +27,8 @@ def read_config_file(path: str | Path) -> dict[str, Any]:
         raise InputError(f"The config file {path} is not valid TOML or JSON: {error}.") from None
     if not isinstance(mapping, dict):
         raise InputError(f'The config file {path} must hold a map of keys, such as {{"k": 5}}.')
-    values = canonical(mapping, Config.keys() | Sources.keys())
-    for name in TABLES:
+    values = canonical(mapping, Config.keys() | Scoring.keys())
+    for name in (*TABLES, "assignments"):
         if isinstance(values.get(name), str):
             beside = path.parent / values[name]
             if Path(split_part(str(beside))[0]).exists():

@@ -288,6 +288,12 @@ class Config(SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
         return self.objective != "sites" and self.opening_cost is None
 
     @property
+    def listed_k(self) -> int | None:
+        """The k that a list of sizes implies."""
+        lists = (self.min_size, self.max_size)
+        return next((len(sizes) for sizes in lists if isinstance(sizes, tuple)), None)
+
+    @property
     def most_outliers(self) -> int | None:
         """`outliers`, or None where their number is free."""
         is_free = self.objective == "coverage" or self.unserved_share is not None

@@ -75,7 +75,9 @@ class Settings:
     def gives(self, name: str) -> bool:
         """Whether the user chose this key's value, so that no guess may take its place."""
         value, default = getattr(self, name), getattr(type(self), name)
-        return name in self.spelled_out or (value is not default and value != default)
+        if default is None:  # A table cannot be compared with it.
+            return value is not None
+        return name in self.spelled_out or value != default
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some keys changed. None puts a key back to its default."""

@@ -4,7 +4,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from siting._model.config import values as v
 from siting._model.config.keys import Config
@@ -45,15 +45,51 @@ class Sources(Settings):
     encoding: str | None = key(v.text("NAME"), "The encoding of text files, if found wrongly.")
 
     def __post_init__(self) -> None:
-        if not self.given and (idle := list(self.to_dict())):
+        if not self.given and (idle := self._keys_for_tables()):
             raise InputError(f"{idle[0]} applies to files and frames, but none is given.")
         if self.junctions is not None and self.network is None:
             raise InputError("junctions are the nodes of a network. Give network too.")
+
+    def _keys_for_tables(self) -> list[str]:
+        return list(self.to_dict())
 
     @property
     def given(self) -> bool:
         """Whether any table is named, so that no database is needed."""
         return any(getattr(self, name) is not None for name in TABLES)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scoring(Sources):
+    """The assignment to score"""
+
+    assignments: Any = key(v.TABLE, "Who goes where: a client and its site a row.")
+    assignment_client_column: str | None = key(column, "The clients in that table.")
+    assignment_facility_column: str | None = key(column, "The sites in that table.")
+    assignment_type: tuple[str, ...] = key(
+        v.NAMES, "On a graph, the types of the relationships that hold it, in place of a table.", ()
+    )
+
+    def __post_init__(self) -> None:
+        if (self.assignments is None) != bool(self.assignment_type):
+            raise InputError(
+                "Say who goes where in one way: with assignments, a table of client and facility, "
+                "or on a graph with assignment_type, the type of the relationships between them."
+            )
+        if self.assignment_type and self.given:
+            raise InputError(
+                "assignment_type names relationships, which files do not have. Give assignments."
+            )
+        super().__post_init__()
+
+    def _keys_for_tables(self) -> list[str]:
+        used = ["assignment_type", "skip_unknown"]
+        if self.assignments is not None:
+            used += [*(Scoring.keys().keys() - Sources.keys().keys()), "sheet", "encoding"]
+        return [name for name in self.to_dict() if name not in used]
+
+
+S = TypeVar("S", bound=Sources)
 
 
 def split_part(name: str) -> tuple[str, str | None]:
@@ -67,7 +103,18 @@ def split_part(name: str) -> tuple[str, str | None]:
 
 def split_sources(mapping: Mapping[str, Any]) -> tuple[Sources, Config]:
     """Parse a mapping that holds keys of both kinds."""
-    source_keys = Sources.keys()
+    return _split(mapping, Sources)
+
+
+def split_scoring(mapping: Mapping[str, Any]) -> tuple[Scoring, Config]:
+    """Likewise, with the keys that say where the assignment is."""
+    scoring, config = _split(mapping, Scoring)
+    config.replace(k=config.k or config.listed_k or 1).require_question()
+    return scoring, config
+
+
+def _split(mapping: Mapping[str, Any], kind: type[S]) -> tuple[S, Config]:
+    source_keys = kind.keys()
     values = canonical(mapping, Config.keys() | source_keys)
     sources = {name: values.pop(name) for name in source_keys if name in values}
-    return Sources.parse(sources), Config.parse(values)
+    return kind.parse(sources), Config.parse(values)
