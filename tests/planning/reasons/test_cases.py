@@ -191,3 +191,48 @@ def test_a_change_is_not_called_smallest_past_an_undecided_trial(crowded, monkey
     lines = str(explain(*crowded, seconds=60)).splitlines()
     assert "  - max_size=4 (a smaller change may work too)" in lines
     assert "  - k=3: 1 more site (no smaller change to it works)" in lines
+
+
+def test_a_far_client_who_is_too_important_to_leave_out():
+    people = clients(0, 10, 20, people=[70, 25, 5])
+    keys = {"k": 1, "max_distance": 5, "importance": "people", "unserved_share": 0.1}
+    error = refusal(clients=people, facilities=sites(0), **keys)
+    assert "30% of the importance would go unserved, and unserved_share is 0.1" in str(error)
+    assert error.suggestions == [{"max_distance": 10}, {"unserved_share": 0.3}]
+
+
+def test_the_room_that_a_share_of_the_people_needs():
+    people = clients(0, 1, 2, 3, people=[40, 40, 10, 10])
+    keys = {"demand_property": "people", "capacity": 70, "unserved_share": 0.2}
+    error = refusal(clients=people, facilities=sites(0), objective="total", k=1, **keys)
+    assert gist(error) == ("capacity", 80, 70) and "even with unserved_share=0.2" in str(error)
+    assert error.suggestions == [{"capacity": 80}, {"unserved_share": 0.4}]
+
+
+def test_parts_are_weighed_by_their_importance():
+    people = pd.DataFrame({"id": list("abc"), "people": [1, 1, 8]})
+    keys = {"k": 1, "importance": "people", "unserved_share": 0.1}
+    error = refusal(clients=people, distances=edges(a="X", b="X", c="Y"), **keys)
+    assert error.reasons[0]["clients"] == ["a", "b"] and "20% of the importance" in str(error)
+
+
+@pytest.mark.parametrize("rules", [{}, {"min_size": 1}, {"colocate": True}])
+def test_without_k_no_reason_or_change_speaks_of_it(rules):
+    keys = {"objective": "sites", "max_distance": 2, **rules}
+    error = refusal(clients=clients(0, 7, 30), facilities=sites(0, 4, 20, 99), **keys)
+    assert error.suggestions == [{"max_distance": 10}, {"outliers": 2}]
+    assert "max_distance=10 (no smaller change" in str(error) and "k=" not in str(error)
+
+
+def test_without_k_a_least_size_binds_only_the_open_sites():
+    keys = {"objective": "sites", "min_size": 2, "max_size": 2}
+    error = refusal(clients=clients(0, 1, 2), facilities=sites(0, 1, 2), **keys)
+    assert "With any number of sites, no plan keeps max_size and min_size together" in str(error)
+    assert error.suggestions == [{"max_size": 3}, {"min_size": 1}, {"outliers": 1}]
+
+
+def test_coverage_fails_only_by_what_open_sites_must_have():
+    keys = {"objective": "coverage", "k": 1, "max_distance": 1, "min_size": 2}
+    error = refusal(clients=clients(0, 5), facilities=sites(0), **keys)
+    assert "no plan keeps max_distance and min_size together." in str(error)
+    assert error.suggestions == [{"max_distance": 5}, {"min_size": 1}]

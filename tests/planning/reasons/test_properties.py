@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import ksupplier
 from siting._files import read_dataset
@@ -18,7 +19,21 @@ from siting._planning.reasons.coverage import coverage
 N_PROBLEMS = 60
 
 
-def random_problem(seed):
+def random_question(rng, keys):
+    """Any objective, with or without k and a share that may go unserved."""
+    objective = str(rng.choice(["longest", "total", "coverage", "sites"]))
+    question = {"objective": objective, "importance": "people"}
+    if objective == "coverage":
+        question["max_distance"] = keys.get("max_distance", 5)
+    has_lists = any(isinstance(keys.get(name), list) for name in ("min_size", "max_size"))
+    if objective in ("total", "sites") and not has_lists and rng.random() < 0.7:
+        question |= {"k": None, "opening_cost": "least"}
+    if rng.random() < 0.6:
+        question["unserved_share"] = float(rng.choice([0, 0.1, 0.3, 0.5]))
+    return question
+
+
+def random_problem(seed, any_objective):
     rng = np.random.default_rng(seed)
     n, m, k = rng.integers(3, 8), rng.integers(2, 5), int(rng.integers(1, 4))
     clients = {
@@ -53,6 +68,9 @@ def random_problem(seed):
     keys = {"k": k, "group_property": "team", "demand_property": "need", "concurrency": 1}
     for name in map(str, rng.choice(list(choices), rng.integers(1, 5), replace=False)):
         keys[name] = choices[name][rng.integers(len(choices[name]))]
+    if any_objective:
+        clients["people"] = np.r_[1, rng.choice([0, 1, 2, 9], n - 1)]
+        keys |= random_question(rng, keys)
     tables = {"clients": pd.DataFrame(clients), "facilities": pd.DataFrame(sites)}
     sources, config = split_sources(keys | tables | {"distances": distances})
     return read_dataset(sources, config), config
@@ -78,10 +96,11 @@ def smaller_changes(config, key, value):
     return range(max(1, asked - step + 1), asked + step)
 
 
-def test_reasons_and_changes_hold():
+@pytest.mark.parametrize("any_objective", [False, True])
+def test_reasons_and_changes_hold(any_objective):
     seen = Counter()
     for seed in range(N_PROBLEMS):
-        dataset, config = random_problem(seed)
+        dataset, config = random_problem(seed, any_objective)
         if has_plan(dataset, config):
             case = Case(dataset, config, Geography(dataset, math.inf))
             assert [*counted_reasons(case), *coverage(case)] == [], seed
@@ -98,4 +117,6 @@ def test_reasons_and_changes_hold():
                     assert not has_plan(dataset, config.replace(**{key: nearer})), (seed, change)
                     seen["smallest"] += 1
     tried = {"k", "outliers", "max_distance", "max_size", "min_size", "capacity", "colocate"}
+    if any_objective:
+        tried = {"k", "max_distance", "unserved_share"}
     assert tried | {"feasible", "smallest"} <= set(seen)

@@ -81,6 +81,15 @@ def test_a_sweep_survives_a_worker_killed_in_mid_run(cluster, monkeypatch, tmp_p
     assert cluster.address not in result.plot(tmp_path / "sweep.html").read_text(encoding="utf-8")
 
 
+def test_a_sweep_over_distances_gives_on_a_cluster_what_it_does_alone(cluster, monkeypatch):
+    keys = {"objective": "coverage", "importance": "x", "k": 2, "max_distance": "20..40:10"}
+    expected = siting.sweep(points(20), **keys).table
+    monkeypatch.setattr(scenario, "make_plan", None)  # Only the workers can solve now.
+    found = siting.sweep(points(20), scheduler=cluster.address, **keys).table
+    assert found["value"].tolist() == pytest.approx(expected["value"].tolist())
+    assert (found["saved"][1:] > 0).all()
+
+
 def test_one_solve_uses_the_workers_and_survives_losing_one(cluster, monkeypatch):
     futures, submit = [], Workers._submit
 
