@@ -34,6 +34,12 @@ def table(name: str) -> pd.DataFrame:
     return pd.read_csv(io.StringIO(text), index_col="id")
 
 
+def label(axes: Axes, text: str, place: pd.Series, **style: str) -> None:
+    """To the right, except at the town's edges, where the room is on the left."""
+    side, shift = ("left", 0.4) if 3 < place.x < 14 else ("right", -0.3)
+    axes.annotate(text, (place.x + shift, place.y - 0.25), ha=side, va="center", **style)
+
+
 def draw(axes: Axes, plan: siting.Plan, districts: pd.DataFrame, sites: pd.DataFrame) -> None:
     for trip in plan.assignments.itertuples():
         start, end = districts.loc[trip.client], sites.loc[trip.facility]
@@ -45,16 +51,15 @@ def draw(axes: Axes, plan: siting.Plan, districts: pd.DataFrame, sites: pd.DataF
     served, unserved = districts.drop(plan.outliers), districts.loc[plan.outliers]
     axes.scatter(served.x, served.y, served.people / 6, SERVED, edgecolors="white")
     axes.scatter(unserved.x, unserved.y, unserved.people / 6, "white", edgecolors=SERVED)
-    for name, row in unserved.iterrows():
-        axes.annotate(f"{name}: not served", (row.x + 0.3, row.y), va="center", color=SERVED)
+    for _, row in unserved.iterrows():
+        label(axes, "unserved", row, color=SERVED)
 
     opened = sites.loc[plan.clusters["facility"]]
     closed = sites.drop(opened.index)
     axes.scatter(closed.x, closed.y, 30, "white", marker="s", edgecolors=FAINT)
     axes.scatter(opened.x, opened.y, 90, OPEN, marker="s", edgecolors="white", zorder=3)
     for name, row in opened.iterrows():
-        label = {"color": OPEN, "weight": "bold", "va": "center"}
-        axes.annotate(name, (row.x + 0.4, row.y - 0.2), **label)
+        label(axes, name, row, color=OPEN, weight="bold")
 
     axes.set(xlim=(0, 16), ylim=(0.7, 9.3), xticks=[], yticks=[], aspect="equal")
     axes.set_xlabel(

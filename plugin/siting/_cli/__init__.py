@@ -16,6 +16,7 @@ INTERRUPTED = 130  # what a shell reports for Ctrl-C
 
 _COMMANDS = {
     "solving": ("stats", "stream", "write", "estimate"),
+    "scoring": ("score",),
     "views": ("report", "sweep", "compare", "export"),
     "database": ("demo", "db", "load", "verify", "runs", "drop"),
     "scripting": ("run", "worker"),

@@ -15,7 +15,9 @@ from siting._model.plan import Plan, readable, shown_unit, summary_of
 if TYPE_CHECKING:
     import pandas as pd
 
-_CLUSTERS_SHOWN = 40
+    from siting._views.compare import Comparison
+
+_CLUSTERS_SHOWN, _CLIENTS_SHOWN = 40, 10
 _LENGTHS = {
     "radius",
     "lower_bound",
@@ -53,7 +55,8 @@ def print_plan(plan: Plan) -> None:
     print_lines(details)
     if plan.outliers:
         click.echo(f"Outliers: {a_few(plan.outliers, 8)}")
-    steps = {"read": plan.read_millis, "solve": plan.compute_millis, "write": plan.write_millis}
+    work = "score" if plan.status == "given" else "solve"
+    steps = {"read": plan.read_millis, work: plan.compute_millis, "write": plan.write_millis}
     times = (
         f"{step} {millis / 1000:.2f} s" for step, millis in steps.items() if millis is not None
     )
@@ -62,6 +65,23 @@ def print_plan(plan: Plan) -> None:
     if len(plan.clusters) > _CLUSTERS_SHOWN:
         click.echo(f"... and {len(plan.clusters) - _CLUSTERS_SHOWN:,} more; --json has them all")
     print_notes(plan.notes)
+
+
+def print_comparison(comparison: Comparison) -> None:
+    click.echo(comparison)
+    sections = {
+        "Gained": comparison.gained,
+        "Lost": comparison.lost,
+        "Moved, with as long a trip": comparison.moved.query("outcome == 'same'"),
+    }
+    for title, clients in sections.items():
+        if len(clients):
+            click.secho(f"\n{title}", bold=True)
+            print_table(
+                clients.drop(columns=["moved", "outcome"]).head(_CLIENTS_SHOWN), comparison.unit
+            )
+        if len(clients) > _CLIENTS_SHOWN:
+            click.echo(f"... and {len(clients) - _CLIENTS_SHOWN:,} more; --json has them all")
 
 
 def print_lines(lines: Sequence[str]) -> None:

@@ -14,14 +14,12 @@ from siting._cli.options import (
     key_options,
     tile_options,
 )
-from siting._cli.output import print_json, print_lines, print_notes, print_table
+from siting._cli.output import print_comparison, print_json, print_lines, print_notes, print_table
 from siting._cli.progress import progress_display
 from siting._model.config import Config, Sources, split_sources
 from siting._model.objectives import value_unit
 from siting._model.plan import readable
 from siting._views.saving import save
-
-_CLIENTS_SHOWN = 10
 
 _csv_option = click.option("--csv", type=OUTPUT_FILE, help="Also write the whole table as CSV.")
 
@@ -167,21 +165,8 @@ def compare(
         _write_csv(comparison.clients, csv)
     if as_json:
         print_json(comparison.to_dict())
-        return
-    click.echo(comparison)
-    sections = {
-        "Gained": comparison.gained,
-        "Lost": comparison.lost,
-        "Moved, with as long a trip": comparison.moved.query("outcome == 'same'"),
-    }
-    for title, clients in sections.items():
-        if len(clients):
-            click.secho(f"\n{title}", bold=True)
-            print_table(
-                clients.drop(columns=["moved", "outcome"]).head(_CLIENTS_SHOWN), comparison.unit
-            )
-        if len(clients) > _CLIENTS_SHOWN:
-            click.echo(f"... and {len(clients) - _CLIENTS_SHOWN:,} more; --csv has them all")
+    else:
+        print_comparison(comparison)
 
 
 def _name_and_file(

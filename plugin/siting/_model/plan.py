@@ -207,7 +207,7 @@ def _proof(plan: Plan) -> str:
     bound = readable(plan.bound, value_unit(context_of(plan).config))
     proof = f"feasible: no plan is {side} {bound}"
     if plan.gap is not None and math.isfinite(plan.gap):
-        proof += f" (gap {plan.gap:.2%})"
+        proof += " (gap under 0.01%)" if 0 < plan.gap < 1e-4 else f" (gap {plan.gap:.2%})"
     if plan.guarantee:
         proof += f", guaranteed within {plan.guarantee} times the best"
     return proof + (", search interrupted" if plan.interrupted else "")
