@@ -318,21 +318,24 @@ class AdaptiveCells:
 
 
 class Engine:
-    tiny_pairs = 2_000  # Up to this many client-site pairs, the integer program goes first,
-    tiny_effort = 0.5  # with this effort.
+    tiny_pairs = 1_500  # With up to this many legal pairs, the integer program goes first,
+    tiny_effort = 0.3  # with this effort.
+    most_pairs_to_count = 20_000  # A problem with more pairs in all is not tiny.
     shortest_step = 0.002  # The effort of the first steps.
     step_growth = 0.15  # Later ones take this part of all effort so far,
     longest_step = 0.25  # up to this.
     first_sites = 20  # Where sites have a cost, the first plan opens this many.
-    first_plan_effort = 0.3  # Then the searches for the longest trip are asked for a plan,
-    effort_before_counting = 5.0  # and by then at the latest for one with fewer sites.
+    first_plan_effort = 0.5  # Then the searches for the longest trip are asked for a plan.
+    relaxation_effort_per_line = 3e-5  # After this, for each client and site, they count sites,
+    most_relaxation_effort = 10.0  # or after this at the latest.
+    share_for_a_leap = 0.1  # Of the time that is left, to drop several sites at once.
     share_for_ties = 0.05  # Of the time limit, where the objective leaves the trips open.
-    least_patience = 0.03  # Ties are given up after this effort without a gain,
-    patience_per_pair = 1e-6  # and this much more for each pair,
-    patience_growth = 2.0  # plus this multiple of the effort until the last gain,
-    most_patience = 5.0  # and in any case after this multiple of the first two.
-    small_patience = 1.0  # The least patience where a proof is likely to come,
-    small_pairs = 30_000  # which is up to this many client-site pairs.
+    least_patience = 0.02  # Ties are given up after this effort without a gain,
+    patience_per_pair = 2e-7  # and this much more for each pair.
+    patience_with_rules = 5  # Rules make that this many times as long.
+    patience_for_a_proof = 1.0  # This is added where a proof is likely,
+    provable_sites = 100  # which is up to this many sites.
+    most_patience = 4.0  # However they gain, they end after this multiple of all that.
 
 
 class WeightedRadius:
@@ -378,9 +381,11 @@ class Interchange:
     unserved_clusters = 2.0  # An unserved client costs at least this many clusters.
     share_unpriced = 0.15  # Of the runs, which serve everyone that they can.
     price_range = (0.8, 1.4)  # The others vary the price of an outlier by such a factor.
-    entries_per_piece = 10_000_000  # The work between two looks at the clock.
-    effort_per_entry = 2e-9
-    effort_per_core_entry = 2.5e-8
+    work_per_piece = 10_000_000  # Between two looks at the clock.
+    effort_per_work = 3e-9
+    effort_per_piece = 1e-4
+    effort_per_core = 1.5e-3
+    effort_per_core_entry = 3e-8
 
 
 class Recentring:
@@ -428,8 +433,8 @@ class LagrangianSum:
     iterations_at_once = (10, 100)  # within this range of iterations.
     effort_per_entry = 8e-10
     with_rules = 5  # An entry takes this many times as long.
-    effort_per_line = 2e-8
-    effort_per_node = 1e-4
+    effort_per_line = 4e-8
+    effort_per_node = 2e-4
     effort_per_filtered = 1.2e-8
 
 

@@ -95,8 +95,7 @@ class Engine:
                 step.search.clock.halt()
             self.incumbent = Incumbent(replace(stage, index=index, reached=sums), layout, sums)
             self._begin_stage()
-            is_tiny = self.instance.n_pairs <= tuning.tiny_pairs
-            if is_tiny or self.incumbent.is_proved or not must_merge(self.instance):
+            if self.incumbent.is_proved or not must_merge(self.instance):
                 self.run(self._has_stalled)
             elif Recentring.shares(stage):  # Merged clients would blur what the ties must keep.
                 search = Recentring(self.incumbent.stage, self._draw_seed(), self._clock)
@@ -105,14 +104,12 @@ class Engine:
     def _has_stalled(self) -> bool:
         if not self._steps:
             return False
-        # Two plans seldom have the same total, so its ties are not worth much of a search.
-        is_small = (
-            self.instance.n_pairs <= tuning.small_pairs and not self.incumbent.stage.goals[0].travel
-        )
-        patience = tuning.small_patience if is_small else tuning.least_patience
-        patience += self.incumbent.stage.arcs.size * tuning.patience_per_pair
-        growing = patience + tuning.patience_growth * self.improved_at
-        return self.effort > min(growing, tuning.most_patience * patience)
+        instance, stage = self.instance, self.incumbent.stage
+        patience = tuning.least_patience + stage.arcs.size * tuning.patience_per_pair
+        if not stage.goals[0].travel:  # Two plans seldom have the same total.
+            patience *= tuning.patience_with_rules if instance.is_coupled else 1
+            patience += tuning.patience_for_a_proof * (instance.n_sites <= tuning.provable_sites)
+        return self.effort > min(patience + self.improved_at, tuning.most_patience * patience)
 
     def _settle_if_tiny(self) -> bool:
         """By the means that need no compiled loops."""
@@ -121,7 +118,7 @@ class Engine:
             incumbent.offer(best_by_enumeration(instance, stage.goals, self._clock))
             incumbent.prove(incumbent.value)
             self._is_enumerated = True
-        elif instance.n_pairs <= tuning.tiny_pairs:
+        elif _is_tiny(instance):
             program = IntegerProgram(stage, self._draw_seed(), self._clock)
             program.incumbent = incumbent
             return program.decide(tuning.tiny_effort)
@@ -160,3 +157,10 @@ class Engine:
 
     def _draw_seed(self) -> int:
         return int(self._seeds.integers(2**63))
+
+
+def _is_tiny(instance: Instance) -> bool:
+    if instance.n_pairs > tuning.most_pairs_to_count:
+        return False
+    legal = instance.distances.clients_within(np.arange(instance.n_sites), instance.ceiling)
+    return len(legal.members) <= tuning.tiny_pairs

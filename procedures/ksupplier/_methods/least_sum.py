@@ -76,9 +76,9 @@ class LeastSum:
         return is_close or self.clock.remaining < self._time_for_ties
 
     def _has_its_relaxation(self) -> bool:
-        engine = self._engine
-        is_due = not engine.is_bounding or engine.effort > tuning.effort_before_counting
-        return self.layout is not None and is_due
+        engine, lines = self._engine, self.instance.n_clients + self.instance.n_sites
+        effort = min(lines * tuning.relaxation_effort_per_line, tuning.most_relaxation_effort)
+        return self.layout is not None and (not engine.is_bounding or engine.effort > effort)
 
     def _find_a_plan(self) -> None:
         """A quick one if the rules allow it. Else the searches for the longest trip find one."""
@@ -126,23 +126,33 @@ class LeastSum:
             self._first.offer(nearest_plan(instance, self.goals[0], layout.sites))
 
     def _count_down(self) -> None:
-        """Ask for a plan with one site fewer, until it is proved that there is none."""
+        """Ask for plans with fewer sites, until it is proved that there is none.
+
+        Far above the bound, several sites go at once, as long as that is quickly decided.
+        """
         instance, cost = self.instance, float(self.instance.opening_cost[0])
-        clock, count = self.clock.child(self.clock.remaining - self._time_for_ties), instance.k
+        clock = self.clock.child(self.clock.remaining - self._time_for_ties)
+        may_leap, most = not _has_counted_floors(instance), instance.k
         while (layout := self.layout) is not None and not self._is_settled():
-            count = min(count, len(layout.sites) - 1)
-            is_open = count > 0 and count * cost >= self._first.bound * (1 - 1e-9)
-            fewer = (
-                self._any_plan(_with_k(instance, count), layout.sites, clock.child())
-                if is_open
-                else None
-            )
+            fewest = max(1, math.ceil(self._first.bound / cost - 1e-9))
+            most = min(most, len(layout.sites) - 1)
+            if most < fewest:
+                self._first.prove(self._first.value)
+                return
+            count = most - may_leap * ((most - fewest) // 3)
+            seconds = clock.remaining * (tuning.share_for_a_leap if count < most else 1)
+            try:
+                fewer = self._any_plan(_with_k(instance, count), layout.sites, clock.child(seconds))
+            except OutOfTime:
+                clock.check()
+                may_leap = False
+                continue
             if fewer is not None:
                 self._offer_if_legal(fewer)
-            elif is_open and _has_counted_floors(instance):
-                count -= 1  # Fewer clusters have fewer floors to meet.
+            elif _has_counted_floors(instance):
+                most -= 1  # Fewer clusters have fewer floors to meet.
             else:
-                self._first.prove(self._first.value)
+                self._first.prove((count + 1) * cost)
 
     def _any_plan(self, instance: Instance, sites: Ints | None, clock: Clock) -> Layout | None:
         """None is a proof that there is none."""
@@ -153,8 +163,7 @@ class LeastSum:
             search.run()
         finally:
             clock.halt()
-        if search.layout is None and search.bound <= instance.ceiling:
-            raise OutOfTime
+        assert search.layout is not None or search.bound > instance.ceiling
         return search.layout
 
 

@@ -96,9 +96,7 @@ def anneal(
         elif n_open > costs.fewest_open and not costs.is_required[entering]:
             entering, leaving, delta = -1, entering, seats.loss[entering] - costs.opening[entering]
         temperature = hottest + (coldest - hottest) * move / n_moves
-        if delta > 20 * temperature or delta > -temperature * math.log(fraction(bits)):
-            continue
-        if delta == 0 and entering < 0:  # It would soon be opened again, to no purpose.
+        if delta >= 20 * temperature or delta >= -temperature * math.log(fraction(bits)):
             continue
         for column in (entering, leaving):
             if column >= 0:

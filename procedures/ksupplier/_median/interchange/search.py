@@ -5,9 +5,9 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from ksupplier._base.arrays import Ints, rank_within
+from ksupplier._base.arrays import Flags, Ints, rank_within
 from ksupplier._median.interchange.core import core_costs
-from ksupplier._median.interchange.moves import Seats, anneal
+from ksupplier._median.interchange.moves import Costs, Seats, anneal
 from ksupplier._median.nearest import nearest_plan
 from ksupplier._median.recentring import recentre
 from ksupplier._median.search import Search
@@ -50,31 +50,49 @@ def annealed_columns(search: Search, sweeps: float) -> Generator[float, None, In
     start = _start(search)
     columns = np.union1d(start, _core(search, len(start)))
     costs = core_costs(search.incumbent, columns, start, search.random)
-    yield 5e-4 + search.stage.arcs.columns.sizes[columns].sum() * tuning.effort_per_core_entry
-    is_open, deltas = np.isin(columns, start), np.zeros(len(columns))
-    found, best, least = is_open.copy(), is_open.copy(), np.inf
-    per_piece = max(1, int(tuning.entries_per_piece / (len(costs.rows[1]) + 10 * len(columns))))
-
-    def cool(temperatures: np.ndarray) -> Iterator[float]:
-        nonlocal best, least
-        for first in range(0, len(temperatures), per_piece):
-            piece = temperatures[first : first + per_piece]
-            moves = piece[0], piece[-1], len(piece) * len(columns), search.draw_seed()
-            cost, work = anneal(costs, Seats.blank(costs), is_open, found, deltas, *moves)
-            if cost < least:
-                best, least = found.copy(), cost
-            yield 2e-5 + work * tuning.effort_per_entry
-
-    yield from cool(np.zeros(tuning.descent_sweeps))
-    uphill = np.sort(deltas[(deltas > 1e-9 * abs(least) / len(columns)) & np.isfinite(deltas)])
+    yield (
+        tuning.effort_per_core
+        + search.stage.arcs.columns.sizes[columns].sum() * tuning.effort_per_core_entry
+    )
+    run = _Run(costs, np.isin(columns, start), search)
+    yield from run.cool(0.0, 0.0, tuning.descent_sweeps)
+    deltas = run.deltas[np.isfinite(run.deltas)]
+    uphill = np.sort(deltas[deltas > 1e-9 * abs(run.least) / len(columns)])
     if len(uphill) and sweeps:
         # At first, a few moves for each open site are within the temperature.
-        rank = int(search.draw_between(*tuning.heat_range) * is_open.sum())
-        hottest = uphill[min(rank, len(uphill) // 2)]
-        yield from cool(np.geomspace(hottest, hottest * tuning.cooling, int(sweeps)))
-        is_open[:] = found
-        yield from cool(np.zeros(tuning.descent_sweeps))
-    return columns[best]
+        rank = int(search.draw_between(*tuning.heat_range) * run.is_open.sum())
+        hottest = float(uphill[min(rank, len(uphill) // 2)])
+        yield from run.cool(hottest, hottest * tuning.cooling, sweeps)
+        yield from run.cool(0.0, 0.0, tuning.descent_sweeps)
+    return columns[run.best]
+
+
+class _Run:
+    def __init__(self, costs: Costs, is_open: Flags, search: Search) -> None:
+        self._costs, self._search = costs, search
+        self.is_open, self.best, self.least = is_open, is_open.copy(), np.inf
+        self.deltas = np.zeros(len(is_open))
+
+    def cool(self, hottest: float, coldest: float, sweeps: float) -> Iterator[float]:
+        """Geometrically, in pieces that are short however many of the moves are made."""
+        costs, found = self._costs, self.is_open.copy()
+        done, n_moves = 0, int(sweeps * len(found)) + 1
+        per_move = 20 + 4 * len(costs.rows[1]) / max(1, len(found))
+        while done < n_moves:
+            work = max(min(tuning.work_per_piece, per_move * n_moves / 4), 4 * len(costs.rows[1]))
+            count = min(n_moves - done, int(work / per_move) + 1)
+            ratio = (coldest / hottest) ** (1 / n_moves) if hottest else 0.0
+            moves = (
+                hottest * ratio**done,
+                hottest * ratio ** (done + count),
+                count,
+                self._search.draw_seed(),
+            )
+            cost, work = anneal(costs, Seats.blank(costs), self.is_open, found, self.deltas, *moves)
+            if cost < self.least:
+                self.best, self.least = found.copy(), cost
+            done, per_move = done + count, 10 + (work - len(costs.rows[1])) / count
+            yield tuning.effort_per_piece + work * tuning.effort_per_work
 
 
 def _start(search: Search) -> Ints:
