@@ -28,6 +28,14 @@ SUITES = {
     "roads": "suites.reach:roads",
     "many-sites": "suites.reach:many_sites",
     "million": "suites.reach:million",
+    "total-pmed": "suites.sums:pmed",
+    "total-tsplib": "suites.sums:tsplib",
+    "total-capacities": "suites.sums:capacities",
+    "opening-costs": "suites.sums:opening_costs",
+    "coverage": "suites.sums:coverage",
+    "fewest-sites": "suites.sums:fewest_sites",
+    "large-sums": "suites.sums:large",
+    "ties": "suites.ties:ties",
     "growth": "suites.scale:growth",
     "time-limit": "suites.scale:time_limit",
     "cold-start": "suites.cold_start:cold_start",
@@ -72,7 +80,7 @@ SUITES = {
 def main(suites: tuple[str, ...], **options: Any) -> None:
     """Run the named suites, or all, and print Markdown. Exits with 1 if a target is missed.
 
-    DATA holds optima.csv and the folders pmed, tsplib, capacitated, fair and roads.
+    DATA is the folder that docs/benchmarks.md describes.
     """
     bench = Bench(**options)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")

@@ -45,6 +45,12 @@ class Run:
     def gap(self) -> float:
         return self.radius / self.lower_bound - 1 if self.lower_bound else math.inf
 
+    @property
+    def seconds_to_prove(self) -> float:
+        """Without the tie-break that follows the proof."""
+        proofs = (moment.seconds for moment in self.history if moment.radius <= moment.lower_bound)
+        return next(proofs, self.seconds)
+
     def seconds_until_below(self, radius: float = math.inf) -> float:
         """When the first plan below this radius was found; by default, the first plan."""
         return next((moment.seconds for moment in self.history if moment.radius < radius), math.inf)

@@ -330,12 +330,12 @@ class Engine:
     most_relaxation_effort = 10.0  # or after this at the latest.
     share_for_a_leap = 0.1  # Of the time that is left, to drop several sites at once.
     share_for_ties = 0.05  # Of the time limit, where the objective leaves the trips open.
-    least_patience = 0.02  # Ties are given up after this effort without a gain,
-    patience_per_pair = 2e-7  # and this much more for each pair.
+    least_patience = 0.08  # Ties are given up after this effort without a gain,
+    patience_per_pair = 4e-7  # and this much more for each pair.
     patience_with_rules = 5  # Rules make that this many times as long.
     patience_for_a_proof = 1.0  # This is added where a proof is likely,
     provable_sites = 100  # which is up to this many sites.
-    most_patience = 4.0  # However they gain, they end after this multiple of all that.
+    most_patience = 3.0  # However they gain, they end after this multiple of all that.
 
 
 class WeightedRadius:
@@ -409,16 +409,18 @@ class Volume(NamedTuple):
 
 class LagrangianSum:
     root = Volume()
+    small_root = Volume(patience=6, least_step=3e-3)  # The tree is sooner done than the last digits,
+    small_rows = 1_000  # with up to this many rows.
     node = Volume(patience=5, least_step=2e-2, least_weight=0.05, most_weight=0.3)
-    first_step = 0.1
+    first_step = 0.5
     node_step = 0.5
-    node_iterations = 100  # The most, at one node of the tree.
+    node_iterations = 60  # The most, at one node of the tree.
     whole_enough = 0.2  # A node whose sites are all this near to open or closed is tried as a plan.
     most_kept_multipliers = 20_000_000  # In all waiting nodes.
     least_scale = 0.02  # Of a multiplier, as a part of the mean.
     sampled_pairs = 1_000_000  # From which the first multipliers are estimated.
     root_headroom = 1.4  # Pairs are kept that earn at up to this multiple of the multipliers,
-    tree_headroom = 1.6  # and this in the tree.
+    tree_headroom = 1.45  # and this in the tree.
     share_capped = 0.002  # They are chosen afresh when this part of the rows has reached that.
     most_pairs_without_a_core = 1_000_000  # With more, the ascent is on a core of the columns:
     core_columns = 150  # this many,

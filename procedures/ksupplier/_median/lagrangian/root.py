@@ -22,6 +22,8 @@ def ascend_at_the_root(
 ) -> Generator[float, None, float]:
     """Until it converges. `status` and `ascent` are changed in place. Returns the best bound."""
     arcs, best = dual.stage.arcs, 0.0
+    is_small = len(arcs.rows) <= tuning.small_rows and not dual.stage.instance.is_coupled
+    volume = tuning.small_root if is_small else tuning.root
     in_core, core, is_stale = _first_core(dual, status), whole, True
     while True:
         core_status = np.where(in_core, status, CLOSED).astype(np.int8)
@@ -36,10 +38,10 @@ def ascend_at_the_root(
             np.clip(effort / dual.effort(core, core_status), *tuning.iterations_at_once)
         )
         yield iterations * dual.effort(core, core_status)
-        estimate, _ = dual.ascend(core, core_status, ascent, iterations, tuning.root)
+        estimate, _ = dual.ascend(core, core_status, ascent, iterations, volume)
 
         priced = Ascent.starting(ascent.multipliers, ascent.scales, len(status), 0.0)
-        bound, effort = dual.ascend(whole, status, priced, 1, tuning.root)
+        bound, effort = dual.ascend(whole, status, priced, 1, volume)
         dual.prove(best := max(best, bound))
         if bound >= dual.target:
             return best
@@ -54,11 +56,11 @@ def ascend_at_the_root(
         is_stale = is_short or is_capped.mean() > tuning.share_capped
         if is_short and estimate - bound > tuning.core_error * (dual.target - bound):
             ascent.step[0] = max(ascent.step[0], tuning.step_after_pricing)
-        elif ascent.step[0] < tuning.root.least_step and is_capped.mean() <= tuning.share_capped:
+        elif ascent.step[0] < volume.least_step and is_capped.mean() <= tuning.share_capped:
             return best
         if is_stale or np.sum(in_core & (status == CLOSED)) > in_core.sum() / 2:
             in_core, is_stale = _next_core(dual, in_core, status, reduced, ascent.openness), True
-            ascent.step[0] = max(ascent.step[0], tuning.root.least_step)
+            ascent.step[0] = max(ascent.step[0], volume.least_step)
 
 
 def headroom(ascent: Ascent, factor: float) -> Floats:
