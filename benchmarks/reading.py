@@ -113,7 +113,7 @@ def _recount(bench: Bench, city: _City) -> None:
         )
         table.row(name, len(plan.notes), plan.radius, recounted.max(), met=agrees)
 
-    for name, (tables, trips) in _published_tables(bench.data).items():
+    for name, (tables, trips) in published_tables(bench.data).items():
         plan = siting.solve(**tables, k=4)
         compare(name, plan, _direct_trips(trips))
     keys = {"k": 20} | bench.options(10)
@@ -125,7 +125,7 @@ def _recount(bench: Bench, city: _City) -> None:
     compare("New York, from Neo4j", plan, _routes(city, plan))
 
 
-def _published_tables(data: Path) -> dict[str, tuple[dict[str, Path], pd.Series]]:
+def published_tables(data: Path) -> dict[str, tuple[dict[str, Path], pd.Series]]:
     """The files as they are, and each one's trips by client and site."""
 
     def one(pattern: str) -> Path:

@@ -19,7 +19,9 @@ def p_median(matrix: np.ndarray, k: int, time_limit: float) -> Result:
     return _by_highs(PMedian, time_limit, matrix, np.ones(len(matrix)), k)
 
 
-def mclp(matrix: np.ndarray, people: np.ndarray, radius: float, k: int, time_limit: float) -> Result:
+def mclp(
+    matrix: np.ndarray, people: np.ndarray, radius: float, k: int, time_limit: float
+) -> Result:
     from spopt.locate import MCLP
 
     return _by_highs(MCLP, time_limit, matrix, people, radius, k)

@@ -76,7 +76,9 @@ def tsplib(bench: Bench) -> None:
             beside = _peer(sum_peers.faster_pam, _matrix(problem), row.k, bench.limit(20)).value
         is_close = _excess(row, run) <= 0.001 and run.gap < 0.005 and not beside < run.value
         met = _excess(row, run) <= 0.005 if is_large else is_close
-        table.row(*_cells(row, run), f"{beside / row.value - 1:.3%}" if beside > 0 else None, met=met)
+        table.row(
+            *_cells(row, run), f"{beside / row.value - 1:.3%}" if beside > 0 else None, met=met
+        )
 
 
 def capacities(bench: Bench) -> None:
@@ -102,7 +104,9 @@ def coverage(bench: Bench) -> None:
         run, beside = timed(problem, **bench.options(20)), [None] * 2
         if bench.peers and problem.distances.n_clients < 3_000:  # Its model has every pair.
             question = problem.importance, row.max_distance, row.k
-            beside = _peer_cells(_peer(sum_peers.mclp, _matrix(problem), *question, bench.limit(20)))
+            beside = _peer_cells(
+                _peer(sum_peers.mclp, _matrix(problem), *question, bench.limit(20))
+            )
         table.row(*_cells(row, run), *beside, met=_excess(row, run) <= 0.005)
 
 
@@ -157,7 +161,9 @@ def large(bench: Bench) -> None:
         else:
             met = run.value - run.bound <= 1 if name.endswith("sites") else run.gap < 0.05
         cells = run.first_plan, run.value, run.bound, percent(run.gap), run.seconds, peak
-        table.row(name, *cells, met=met and peak < 2048 and run.seconds <= 1.1 * bench.limit(60) + 1)
+        table.row(
+            name, *cells, met=met and peak < 2048 and run.seconds <= 1.1 * bench.limit(60) + 1
+        )
 
 
 def solve_large(name: str, data: Path, options: dict[str, Any]) -> Run:
@@ -176,7 +182,14 @@ def _excess(row: Published, run: Run) -> float:
 
 
 def _cells(row: Published, run: Run) -> tuple[object, ...]:
-    return row.name, row.value, run.value, f"{_excess(row, run):z.3%}", percent(run.gap), run.seconds
+    return (
+        row.name,
+        row.value,
+        run.value,
+        f"{_excess(row, run):z.3%}",
+        percent(run.gap),
+        run.seconds,
+    )
 
 
 def _peer(peer: Callable[..., sum_peers.Result], *arguments: Any) -> sum_peers.Result:
@@ -188,4 +201,6 @@ def _peer_cells(peer: sum_peers.Result) -> list[Any]:
 
 
 def _matrix(problem: Problem) -> np.ndarray:
-    return np.ascontiguousarray(problem.distances.from_clients(np.arange(problem.distances.n_clients)))
+    return np.ascontiguousarray(
+        problem.distances.from_clients(np.arange(problem.distances.n_clients))
+    )

@@ -7,6 +7,7 @@ import numpy as np
 
 from ksupplier._base.clock import Budget, Clock
 from ksupplier._distances import Paths, Points
+from ksupplier._median import warm_up_engine
 from ksupplier._model.instance import Instance
 from ksupplier._model.problem import Problem
 from ksupplier._partition import Layout
@@ -35,6 +36,7 @@ def precompile() -> None:
                 for radius in 0.5, 0.15:  # One that is easy to reach, and one that is out of reach.
                     incumbent = Incumbent(math.inf, radius=radius, sites=np.arange(instance.k))
                     run_step(instance, kind(instance, seed=0), incumbent, Budget(Clock(), 0.05))
+        warm_up_engine(matrix)
 
     nodes = np.arange(
         max(Network.fewest_nodes_to_compile, 4 * TieBreak.most_interpreted_shifts + 2)

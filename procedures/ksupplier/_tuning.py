@@ -324,6 +324,8 @@ class Engine:
     shortest_step = 0.002  # The effort of the first steps.
     step_growth = 0.15  # Later ones take this part of all effort so far,
     longest_step = 0.25  # up to this.
+    effort_before_remote = 0.5  # A shorter search is not worth the journey to other machines.
+    remote_step = 0.5
     first_sites = 20  # Where sites have a cost, the first plan opens this many.
     first_plan_effort = 0.5  # Then the searches for the longest trip are asked for a plan.
     relaxation_effort_per_line = 3e-5  # After this, for each client and site, they count sites,
@@ -354,6 +356,7 @@ class Arcs:
     probed_sites = 8  # Their balls show how many pairs are within `max_distance`.
     sampled_in_reach = 12  # A horizon is estimated from this many sites inside it.
     uneven_reach = 2  # The largest horizon holds about this many times the sites of a usual one.
+    slow_quantile = 0.7  # Where a search costs what it reaches, no horizon is above this quantile.
     cells = 4_000  # Merged clients make at least this many rows,
     cells_per_cluster = 10  # and this many for each cluster,
     fewest_cells = 500  # unless their distances take too long.
@@ -409,7 +412,9 @@ class Volume(NamedTuple):
 
 class LagrangianSum:
     root = Volume()
-    small_root = Volume(patience=6, least_step=3e-3)  # The tree is sooner done than the last digits,
+    small_root = Volume(
+        patience=6, least_step=3e-3
+    )  # The tree is sooner done than the last digits,
     small_rows = 1_000  # with up to this many rows.
     node = Volume(patience=5, least_step=2e-2, least_weight=0.05, most_weight=0.3)
     first_step = 0.5

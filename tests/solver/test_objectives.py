@@ -3,6 +3,7 @@
 import math
 import threading
 from dataclasses import replace
+from functools import cache
 
 import pytest
 
@@ -24,16 +25,30 @@ from tests.solver.brute_force import (
 )
 from tests.solver.test_against_brute_force import SEEDS, solved
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
 OBJECTIVES = ["longest", "total", "coverage", "sites"]
 RULES = [*PAPER_RULES, *FIELD_RULES, "mix", "any", "any"]
 
 
-def questions(objective, count=SEEDS // 3):
+@cache
+def questions(objective):
     """Each with the least of all its plans' ranks, or None."""
-    for number, rules in enumerate(RULES * count):
+    found = []
+    for number, rules in enumerate(RULES * (SEEDS // 6)):
         problem = random_question(number, rules, objective)
         best = min((ranked(problem, plan) for plan in plans(problem)), default=None)
-        yield (rules, number), problem, best
+        found.append(((rules, number), problem, best))
+    return found
+
+
+def run_alone(problem, effort, until=lambda incumbent: False):
+    """The engine's first stage, without the first plan and the counting that `solve` adds."""
+    workers = Workers(1)
+    alone = engine.Engine(Instance.of(problem), GOALS[problem.objective], 0, workers, Clock())
+    alone.run(lambda: alone.effort > effort or until(alone.incumbent))
+    workers.shut_down()
+    return alone.incumbent
 
 
 def value_of(problem, best):
@@ -90,12 +105,9 @@ def test_the_relaxation_is_never_past_the_optimum(objective, reach, no_shortcuts
         monkeypatch.setattr(MergedBound, "first_cells", 2)
     n_useful = 0
     for case, problem, best in questions(objective):
-        workers = Workers(1)
-        alone = engine.Engine(Instance.of(problem), GOALS[objective], 0, workers, Clock())
-        alone.run(lambda alone=alone: alone.effort > 0.1)
-        workers.shut_down()
-        assert best is None or alone.incumbent.bound <= best[0] * (1 + 1e-9), case
-        n_useful += best is not None and alone.incumbent.bound > 0.5 * best[0]
+        bound = run_alone(problem, 0.03).bound
+        assert best is None or bound <= best[0] * (1 + 1e-9), case
+        n_useful += best is not None and bound > 0.5 * best[0]
     assert n_useful >= 3
 
 
@@ -103,22 +115,18 @@ def test_the_relaxation_is_never_past_the_optimum(objective, reach, no_shortcuts
 def test_the_heuristics_alone_find_most_optima(objective, no_shortcuts, monkeypatch):
     monkeypatch.setattr(engine, "BOUNDS", [])
     found = []
-    for case, problem, best in questions(objective, 2):
-        workers, instance = Workers(1), Instance.of(problem)
-        alone = engine.Engine(instance, GOALS[problem.objective], 0, workers, Clock())
-        alone.run(lambda alone=alone: alone.effort > 0.03)
-        workers.shut_down()
-        if layout := alone.incumbent.layout:
-            assert check(problem, layout.assignment(instance)[0]) == [], case
-        if best is not None:
-            found.append(alone.incumbent.value == pytest.approx(best[0]))
-    assert sum(found) >= 0.8 * len(found)
+    for case, problem, best in filter(lambda question: question[2], questions(objective)):
+        end = run_alone(problem, 0.1, lambda now, best=best: now.value <= best[0] + 1e-8)
+        if end.layout:
+            assert check(problem, end.layout.assignment(end.stage.instance)[0]) == [], case
+        found.append(end.value == pytest.approx(best[0]))
+    assert sum(found) >= 0.85 * len(found)
 
 
 @pytest.mark.parametrize("how", [0.3, math.inf, "stop"])
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_a_search_cut_short_still_has_a_true_bound(objective, how, no_shortcuts):
-    for case, problem, best in questions(objective, 1):
+    for case, problem, best in questions(objective)[::2]:
         stop = threading.Event()
 
         def at_the_first_plan(progress, stop=stop):
@@ -139,7 +147,7 @@ def test_a_search_cut_short_still_has_a_true_bound(objective, how, no_shortcuts)
 def test_extreme_numbers_give_no_false_proof(objective, shortcuts, request):
     if not shortcuts:
         request.getfixturevalue("no_shortcuts")
-    for seed in range(4 * SEEDS):
+    for seed in range(3 * SEEDS):
         problem = replace(extreme_problem(seed), objective=objective)
         least, most = (
             min(

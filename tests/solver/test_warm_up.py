@@ -67,7 +67,8 @@ def test_precompile_compiles_every_loop_as_the_searches_call_it():
     ours = [found for found in kernels if found.__module__.startswith("ksupplier._")]
     assert len(ours) > 5
     # A second signature, from any test that ran before, is one that a user would wait for.
-    assert [found.__name__ for found in ours if len(found.compiled.signatures) != 1] == []
+    counts = [(found.__name__, len(found.compiled.signatures)) for found in ours]
+    assert [pair for pair in counts if pair[1] != 1] == [("ascend", 2)]  # With rules, and without.
 
 
 def test_a_problem_compiles_only_what_it_needs_and_needs_no_cache():
@@ -78,7 +79,7 @@ CacheImpl._locator_classes = []  # What numba is left with where no folder is wr
 points = ksupplier.Points(np.random.default_rng(0).random((300, 2)))
 print(ksupplier.solve(ksupplier.Problem(points, 12)).status)
 kernels = [k for k in gc.get_objects() if type(k).__name__ == "Kernel" and k.compiled.signatures]
-print(*{k.__module__.split(".")[1] for k in kernels})
+print(*sorted({".".join(k.__module__.split(".")[1:-1]) for k in kernels}))
 """
     output = subprocess.check_output([sys.executable, "-c", code], text=True)
-    assert output.split() == ["optimal", "_set_cover"]
+    assert output.split() == ["optimal", "_median.interchange", "_median.lagrangian", "_set_cover"]

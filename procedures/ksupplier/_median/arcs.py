@@ -148,6 +148,11 @@ def _horizon(
         for part in [slice(None)] if traits.has_slow_rows(instance) else slices(n_clients, count):
             lengths = distances.block(sites[:count], clients[part])
             horizon[part] = np.partition(lengths, rank, axis=0)[rank]
+        if traits.has_slow_rows(instance) and np.isfinite(horizon).all():
+            farthest = float(distances.nearest_sites()[1].max())
+            horizon = horizon.clip(
+                max=max(np.quantile(horizon, tuning.slow_quantile), 2 * farthest)
+            )
     return np.where(horizon > instance.ceiling, np.inf, horizon)
 
 

@@ -4,7 +4,6 @@ As in the portfolio for the longest trip, steps declare their effort and are mer
 a virtual clock, so a run that ends by proof repeats.
 """
 
-import functools
 import heapq
 from collections.abc import Callable
 from concurrent.futures import Future, wait
@@ -13,14 +12,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ksupplier._base.clock import Clock
-from ksupplier._median.arcs import Arcs, must_merge
+from ksupplier._median.arcs import must_merge
 from ksupplier._median.enumeration import best_by_enumeration, can_enumerate
-from ksupplier._median.goal import Goals
+from ksupplier._median.goal import GOALS, Goals
 from ksupplier._median.integer_program import IntegerProgram
 from ksupplier._median.interchange import Interchange
 from ksupplier._median.lagrangian import LagrangianBound
 from ksupplier._median.recentring import Recentring
 from ksupplier._median.regions import RegionSearch
+from ksupplier._median.remote import RemoteCopies
 from ksupplier._median.search import Search
 from ksupplier._median.stage import Incumbent, Stage
 from ksupplier._model.instance import Instance
@@ -50,14 +50,13 @@ class Engine:
     ) -> None:
         self.instance, self._workers, self._clock = instance, workers, clock
         self._seeds = np.random.default_rng(seed)
-        needs_all = instance.has_floors or not goals[0].travel
-        arcs = functools.cache(lambda: Arcs.of(instance, needs_all, clock, workers.n_threads))
-        self.incumbent = Incumbent(Stage(instance, goals, 0, arcs))
+        self.incumbent = Incumbent(Stage.first(instance, goals, clock, workers.n_threads))
         self._is_enumerated = False
         self._begin_stage()
 
     def _begin_stage(self) -> None:
         self._steps: list[_Step] | None = None
+        self._remote: RemoteCopies | None = None
         self.effort = self.improved_at = 0.0
         """The virtual time of the stage, and that of its last better plan."""
 
@@ -80,6 +79,8 @@ class Engine:
                 wait([self._steps[0].future], _POLL_SECONDS)
             step = heapq.heappop(self._steps)
             self._merge(step)
+            if self._remote and self.effort > tuning.effort_before_remote:
+                self._remote.exchange(self.incumbent)
             if not step.search.is_done and not self.incumbent.is_proved:
                 self._start(step.search, step.index, step.share)
 
@@ -135,6 +136,8 @@ class Engine:
         for index, (kind, share) in enumerate([*primal, *spare, *dual]):
             search = kind(stage, self._draw_seed(), self._clock.child(), index)
             self._start(search, index, share)
+        if primal and stage.reached is None and (remote := self._workers.remote):
+            self._remote = RemoteCopies(remote, primal[0][0], self._draw_seed())
 
     def _start(self, search: Search, index: int, share: float) -> None:
         assert self._steps is not None
@@ -157,6 +160,14 @@ class Engine:
 
     def _draw_seed(self) -> int:
         return int(self._seeds.integers(2**63))
+
+
+def warm_up_engine(instance: Instance) -> None:
+    """Run each search that has compiled loops for this instance."""
+    stage = Stage.first(instance, GOALS["total"], Clock())
+    for kind in HEURISTICS + BOUNDS:
+        if kind is not IntegerProgram and kind.shares(stage):
+            kind(stage, 0, Clock()).step(Incumbent(stage), 0.05)
 
 
 def _is_tiny(instance: Instance) -> bool:

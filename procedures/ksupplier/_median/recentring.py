@@ -43,7 +43,7 @@ def recentre(search: Search, layout: Layout) -> Iterator[float]:
         for slot, (members, trips) in enumerate(zip(*columns, strict=True)):
             if len(members) and sites[slot] not in instance.required:
                 count = distances.affordable(tuning.sites_tried, tuning.seconds, 4)
-                yield distances.seconds(count, len(members)) + distances.seconds(
+                yield 3 * distances.seconds(count, len(members)) + distances.seconds(
                     instance.n_sites, 1
                 )
                 sites[slot] = _best_site(search, sites, slot, members, trips, count)

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ksupplier._base.arrays import Floats, decimal_scale, ints, slices
+from ksupplier._base.clock import Clock
 from ksupplier._median.arcs import Arcs
 from ksupplier._median.goal import OPENING, UNSERVED, Goal, Goals, is_better
 from ksupplier._median.rules import Rules
@@ -28,6 +29,12 @@ class Stage:
     find_arcs: Callable[[], Arcs]
     """They are costly, shared by all stages, and not needed for a tiny problem."""
     reached: Sums | None = None
+
+    @classmethod
+    def first(cls, instance: Instance, goals: Goals, clock: Clock, threads: int = 1) -> "Stage":
+        # Far pairs cost nothing where trips do not count, and they may be needed to meet a floor.
+        needs_all = instance.has_floors or not goals[0].travel
+        return cls(instance, goals, 0, cache(lambda: Arcs.of(instance, needs_all, clock, threads)))
 
     @property
     def goal(self) -> Goal:

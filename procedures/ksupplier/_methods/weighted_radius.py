@@ -26,7 +26,13 @@ class WeightedRadius(Auto):
         take(_least_radius(instance, instance.distances.nearest_sites()[1]))
         if not incumbent.is_settled:
             first = LeastSum(
-                instance, (UNSERVED,), math.inf, self.seed, self.workers, self.clock, self.start
+                instance,
+                (UNSERVED,),
+                math.inf,
+                self.seed,
+                self.workers.local,
+                self.clock,
+                self.start,
             )
             first.run()
             take(math.inf if first.layout is None else self._narrowed(first.layout))
@@ -39,7 +45,7 @@ class WeightedRadius(Auto):
 
     def _decide(self, radius: float, effort: float) -> bool:
         within, clock = replace(self.instance, ceiling=radius), self.clock.child()
-        engine = Engine(within, (UNSERVED,), self.seed, self.workers, clock)
+        engine = Engine(within, (UNSERVED,), self.seed, self.workers.local, clock)
         found = engine.incumbent
         # More coverage than is needed leaves room for a smaller radius.
         engine.run(
