@@ -45,10 +45,9 @@ def _first_plan(
     is_large = not traits.is_small(instance)
     has_many_sites = is_large and instance.k >= tuning.many_sites
     has_long_flows = has_many_sites and instance.k * instance.n_clients > tuning.most_pairs_at_once
-    has_hard_groups = has_many_sites and len(instance.groups) > 0
     is_slow = (
         has_long_flows
-        or has_hard_groups
+        or (has_many_sites and len(instance.groups) > 0)
         or (is_large and (instance.has_demands or traits.has_slow_rows(instance)))
     )
     rough = bisection_plan(instance, clock) if is_slow or has_many_sites else None

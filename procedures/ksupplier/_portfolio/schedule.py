@@ -105,10 +105,8 @@ class Portfolio:
 
     def add_remote(self, search: Search, effort: float = 0) -> None:
         effort = max(effort, search.first_effort, search.shortest_remote_step)
-        part, work = (
-            self._lend(search),
-            (search, replace(self.incumbent), Budget(self.clock, effort)),
-        )
+        part = self._lend(search)
+        work = search, replace(self.incumbent), Budget(self.clock, effort)
         self._remote_steps[self.workers.run_there(self.pool, *work)] = part, effort
 
     def advance(self, until_finished: bool = True) -> bool:
@@ -148,10 +146,8 @@ class Portfolio:
         return not outcome.search.is_done and not self.incumbent.is_settled
 
     def _start(self, search: Search, index: int, now: float, effort: float) -> None:
-        part, work = (
-            self._lend(search),
-            (search, replace(self.incumbent), Budget(self.clock, effort)),
-        )
+        part = self._lend(search)
+        work = search, replace(self.incumbent), Budget(self.clock, effort)
         future = self.workers.run_here(self.instance, *work, self._latest.take)
         heapq.heappush(self._steps, _Step(now + effort / search.share, index, effort, part, future))
 
@@ -163,7 +159,7 @@ class Portfolio:
         if self._decomposition is None or best.radius < self._decomposition.radius:
             self._decomposition = Decomposition(self.instance, best)
         search.part = self._decomposition.lend(self.incumbent.bound, search.random)
-        search.better = None
+        search.better = None  # It has been merged, and need not travel again.
         return search.part
 
     def _merge(self, part: Neighbourhood, better: list[Cluster] | None) -> None:

@@ -24,6 +24,8 @@ from ksupplier._search.cache import once_per_instance
 from ksupplier._tuning import AdaptiveCells as tuning
 from ksupplier._tuning import Lagrangian
 
+_LONGEST_CHORD = 1e152  # No points are farther apart, and its square is still a float.
+
 
 class _Level:
     """What the ascent needs for one cut of the clients and one of the sites."""
@@ -45,7 +47,7 @@ class _Level:
 
     def reach(self, instance: Instance, radius: float, budget: Budget) -> PartialReach:
         if self._reach is None or self._reach.radius != radius:
-            chord = instance.distances.chord(radius)
+            chord = min(instance.distances.chord(radius), _LONGEST_CHORD)
             self._reach = PartialReach(*self._sites, self._grains, radius, chord, budget)
         return self._reach
 

@@ -46,9 +46,12 @@ class Subproblem:
     def of(
         cls, whole: Instance, part: Neighbourhood, random: np.random.Generator, budget: Budget
     ) -> "Subproblem":
-        # A client with seats outside the neighbourhood keeps them, and needs only the others here.
-        waiting = np.repeat(part.unserved, whole.need[part.unserved])
-        clients, need = np.unique(np.append(members_of(part.clusters), waiting), return_counts=True)
+        # A client keeps its seats outside the neighbourhood, so it cannot be dropped in here.
+        clients, need = np.unique(members_of(part.clusters), return_counts=True)
+        may_drop = np.array_equal(need, whole.need[clients])
+        if may_drop:
+            clients = np.union1d(clients, part.unserved)
+            need = whole.need[clients]
         sites = _candidates(whole, part, len(clients), random)
         lengths = whole.distances.block(sites, clients, radius_of(part.clusters))
         budget.spend(lengths.size * tuning.effort_per_pair)
@@ -59,7 +62,7 @@ class Subproblem:
             min_size=whole.min_size[part.positions],
             max_size=whole.max_size[part.positions],
             need=need,
-            outliers=part.outliers if np.array_equal(need, whole.need[clients]) else 0,
+            outliers=part.outliers if may_drop else 0,
         )
         return cls(instance, clients, sites)
 
