@@ -61,7 +61,9 @@ class AdaptiveLagrangianBound(LagrangianBound):
 
     @classmethod
     def dual_shares(cls, instance: Instance) -> Shares:
-        return (2,) if traits.suits_adaptive_cells(instance) else ()
+        if not traits.suits_adaptive_cells(instance):
+            return ()
+        return (4,) if traits.has_huge_balls(instance) else (2,)  # There it is the only bound.
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)
