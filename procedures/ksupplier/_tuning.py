@@ -163,6 +163,7 @@ class Annealing:
     quench = 0.1  # The part of that effort for a quick try after a success.
     longest_stride = 0.2  # The most by which such a try lowers the radius,
     shortest_stride = 2e-3  # and the least.
+    steps_to_wait = 2  # Where neighbourhoods improve the plan first.
     branching_clients = 5_000  # The hardest client is sought among this many.
     steps_per_effort = 4e8  # The speed of the moves.
     slice_effort = 0.1  # Between two looks at the clock.

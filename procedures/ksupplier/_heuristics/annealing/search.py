@@ -35,8 +35,13 @@ class Annealing(Search):
         super().__init__(instance, seed, share)
         self._margin = 0.0  # How much the aggregation has flattered the true radius.
         self._coarse_record = math.inf
+        # Setting it up takes seconds, in which neighbourhoods gain far more on a first plan.
+        self._waits = tuning.Annealing.steps_to_wait * traits.needs_neighbourhoods(instance)
 
     def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
+        if self._waits and incumbent.sites is not None:
+            self._waits -= 1
+            return
         aggregation, sites, effort = (
             coarse_aggregation(instance, budget.clock),
             incumbent.sites,
