@@ -76,10 +76,11 @@ def test_the_demo_uses_the_local_server_and_its_own_labels(
 
     output = cli("demo")
     assert "GeoNames" in output and example.QUERY in output
-    assert "Lausanne" in (tmp_path / "siting-demo.html").read_text(encoding="utf-8")
-    sizes = [row["places"] for row in cypher(example.QUERY)]
-    assert len(sizes) == 8 and min(sizes) >= 20 and max(sizes) <= 180
-    assert sum(sizes) >= 776 - 15
+    assert "max_distance is broken" in output and "Opened 1 site: 'Lugano'" in output
+    assert "Winterthur" in (tmp_path / "siting-demo.html").read_text(encoding="utf-8")
+    depots = cypher(example.QUERY)
+    assert len(depots) == 8 and sum(row["places"] for row in depots) == 776
+    assert max(row["longest_trip"] for row in depots) <= 100
     assert example.CALL in output and len(cypher(example.CALL)) == 5
 
     cypher("""MATCH (n) WHERE all(label IN labels(n) WHERE label STARTS WITH 'Siting')

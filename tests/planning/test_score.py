@@ -27,7 +27,7 @@ def test_nobody_is_moved_to_a_nearer_site():
     plan = score(importance="people")
     assert plan.assignments[["client", "facility"]].equals(pairs(TODAY))
     assert plan.assignments["distance"].tolist() == [0, 2, 10, 14]
-    assert (plan.status, plan.broken, plan.notes) == ("given", [], [])
+    assert (plan.name, plan.status, plan.broken, plan.notes) == ("today", "given", [], [])
     assert (plan.value, plan.total_distance, plan.mean_distance) == (14, 264, 2.64)
     assert (plan.bound, plan.lower_bound, plan.gap, plan.guarantee) == (None,) * 4
     assert "Radius 14, as given" in repr(plan) and "It breaks no rule." in repr(plan)

@@ -10,11 +10,12 @@ import click
 import siting
 from siting._cli.logs import notes_taken
 from siting._cli.options import OUTPUT_FILE, SectionedCommand, json_option, key_options
-from siting._cli.output import print_json, print_notes, print_plan, print_table
+from siting._cli.output import print_json, print_lines, print_notes, print_plan, print_table
 from siting._cli.progress import progress_display, steps
 from siting._model.config import Config, Sources
 from siting._model.config.keys import DataKeys
 from siting._model.errors import InputError, counted
+from siting._model.plan import summary_of
 
 if TYPE_CHECKING:
     from siting._neo4j.server import LocalServer
@@ -76,10 +77,10 @@ def status(show_password: bool, as_json: bool) -> None:
     type=OUTPUT_FILE,
     default="siting-demo.html",
     show_default=True,
-    help="Where to write the page with the map.",
+    help="Where to write the page with both networks' maps.",
 )
 def demo(report: Path) -> None:
-    """Place depots among real towns, from start to finish.
+    """Score a network of depots among real towns, and prove a better one.
 
     It uses the local server and labels of its own, whatever NEO4J_URI says.
     """
@@ -90,14 +91,19 @@ def demo(report: Path) -> None:
         with steps() as on_step:
             on_step("Loading the places")
             click.echo(example.load(graph) + "\n")
+        today = graph.score(example.TODAY)
+        click.secho("Today", bold=True)
+        print_lines([*summary_of(today), ""])
         with progress_display(Config.parse(example.KEYS)) as on_progress:
             plan = graph.write(example.KEYS, on_progress=on_progress)
     if plan.interrupted:
         print_plan(plan)
         raise KeyboardInterrupt("Nothing was written.")
-    page = siting.report(plan, report)
-    print_plan(plan)
-    click.echo(f"\nThe map is in {page}")
+    comparison = siting.compare(today, plan)
+    click.secho("The best plan", bold=True)
+    print_lines([*summary_of(plan), ""])
+    click.secho("The change", bold=True)
+    click.echo(f"{comparison}\n\nThe maps are in {comparison.report(report)}")
     click.echo(f"\nTo see the plan in Neo4j, give this to `siting run`:\n\n{example.QUERY}")
     click.echo("To solve inside the server, give this to `siting run --on-server` or any driver:")
     click.echo(f"\n{example.CALL}")

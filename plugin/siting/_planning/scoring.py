@@ -23,6 +23,7 @@ from siting._planning.solving import plan_from
 def score(dataset: Dataset, config: Config, given: Given, notes: Sequence[str] = ()) -> Plan:
     """The assignment as a plan. `notes` are those on the reading of it."""
     began = time.perf_counter()
+    config = config if config.gives("name") else config.replace(name="today")
     assignment = _clustered(given, config.shares_sites)
     n_open = len(assignment.sites)
     k = config.k or config.listed_k or n_open
