@@ -42,6 +42,7 @@ SUITES = {
     "first-run": "suites.cold_start:first_run",
     "workers": "suites.workers:workers",
     "convergence": "suites.convergence:convergence",
+    "page": "suites.page:page",
     "database": "database:run",
     "reading": "reading:run",
     "plugin": "plugin:run",

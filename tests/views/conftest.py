@@ -1,11 +1,11 @@
 import os
-import shutil
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 import siting
+from benchmarks.chromium import find_chromium
 
 
 @pytest.fixture
@@ -19,12 +19,6 @@ def two_towns(on_line):
     sites = on_line({"West": 1, "East": 20, "Moor": 50}, beds=[8, 12, 99])
     keys = {"demand_property": "need", "capacity": "beds", "group_property": "team"}
     return siting.solve(clients, sites, k=2, outliers=1, max_share=0.75, min_per_group=1, **keys)
-
-
-def find_chromium(playwright):
-    names = ("chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path)
-    chosen = os.environ.get("SITING_BROWSER")
-    return next(filter(None, map(shutil.which, [chosen] if chosen else names)), None)
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +44,7 @@ def visit(browser):
 
     def open_page(path: Path, tiles=None):
         page = context.new_page()
-        allowed = (path.as_uri(), *(tiles or ())[:1])
+        allowed = (path.as_uri(), "blob:", *(tiles or ())[:1])
         if tiles:
             page.route(f"{tiles[0]}**", tiles[1])
         page.on("pageerror", faults.append)
