@@ -36,7 +36,7 @@ def test_clients_have_their_sites_colour_their_trips_class_and_their_weight(draw
 
     assert by_site["ann"]["colour"] == markers["West"]["colour"] != by_site["dan"]["colour"]
     assert (by_site["hermit"]["shape"], markers["Moor"]["shape"]) == ("cross", "candidate")
-    assert [by_trip[name]["label"] for name in ("bob", "dan")] == ["0\u20131", "2\u20133"]
+    assert [by_trip[name]["label"] for name in ("bob", "dan")] == ["0\u20130.5", "2.5\u20133"]
     assert dict(zip(found["clients"]["names"], found["weights"], strict=True))["hermit"] == 6
     assert len(found["layers"]["site"]["districts"]["sizes"]) == 5
     assert route(found) == near([[17, 0], [20, 0]])

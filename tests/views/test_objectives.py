@@ -20,8 +20,8 @@ from tests.views.pages import figure, text_of
             ["With 1 site, the longest trip is 65 min", "9% of people are within 30 min"],
         ),
         (
-            {"objective": "total", "k": 2},
-            ["With 2 sites, the mean trip is 2.9 min", "has less travel in total", "2,900 min"],
+            {"objective": "total", "k": 2, "max_distance": 70},
+            ["With 2 sites, the mean trip is 2.9 min", "90% of people are within 2 min", "2,900 min"],
         ),
         (
             {"objective": "total", "opening_cost": "rent"},
@@ -90,6 +90,25 @@ def test_a_sweep_says_what_each_step_buys(valley, tmp_path, keys, sentences):
     page = text_of(sweep.plot(tmp_path / "sweep.html"))
     assert [one for one in sentences if one not in page] == []
     assert sentences[-1] in sweep._repr_html_()
+
+
+def test_a_given_plan_shows_what_it_breaks_wherever_it_goes(valley, tmp_path):
+    keys = valley | {"objective": "coverage", "max_distance": 30, "k": 2}
+    today = pd.DataFrame({"client": ["town", "village", "farm"], "facility": "T"})
+    given = siting.score(assignments=today, **keys)
+    (rule,) = given.broken
+
+    page = text_of(siting.report(given, tmp_path / "plan.html"))
+    assert "1 site serves 99% of people within 30 min" in page
+    assert (
+        "<b>990</b>" in page
+        and "It breaks 1 rule." in page
+        and "bound" not in page.split("<h2>Map")[0]
+    )
+    page = text_of(siting.compare(given, siting.solve(**keys)).report(tmp_path / "change.html"))
+    assert "rises from 99% to 100%" in page and "Before: 1 broken rule" in page
+    summary = openpyxl.load_workbook(siting.export(given, tmp_path / "plan.xlsx"))["summary"]
+    assert {("status", "given"), ("bound", None), ("broken", rule)} <= set(summary.values)
 
 
 def test_exports_carry_the_importance_and_the_value(valley, tmp_path):

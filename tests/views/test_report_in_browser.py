@@ -163,6 +163,8 @@ def test_50_000_clients_are_all_drawn_in_a_light_page(visit, tmp_path):
     assert page.evaluate("document.querySelectorAll('*').length") < 2_000
     assert path.stat().st_size < 7e6
     assert hover_over(page, -10, -10) == ["49999", "50 to A"]
+    assert sum(paint_at(page, x, 20)[3] > 0 for x in range(5, 25)) > 2
+    assert paint_at(page, -5, 20)[3] == 0
 
 
 @pytest.mark.parametrize(

@@ -186,7 +186,8 @@ def _with_junctions(roads: Roads, table: Table, config: Config) -> Roads:
     aligned = replace(roads.table, columns=[roads.ids, *columns])
     in_one_system = roads.position and roads.position.system == position.system
     courses = roads.courses if in_one_system else None
-    return replace(roads, table=aligned, position=replace(position, points=points), courses=courses)
+    position = replace(position, points=points, areas=None)
+    return replace(roads, table=aligned, position=position, courses=courses)
 
 
 def _lines(table: Table) -> Geometry | None:

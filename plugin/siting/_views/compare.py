@@ -43,8 +43,8 @@ class Comparison:
         clients: A row per client of either plan. `outcome` is "gained" (a shorter trip, or served
             and was not), "lost" (the reverse), "same", "added" or "removed" (it is in only one
             plan). `moved` says that both plans serve it, from different sites. A client with
-            several sites has a list of them, and its longest trip as its distance. Where a
-            property gives the `importance`, that is the last column.
+            several sites has a list of them, and its longest trip as its distance. Where
+            clients have an `importance`, that is the last column.
         unit: The unit of the distances, as the plans' key `unit` gave it.
     """
 
@@ -228,7 +228,7 @@ def compare(before: Plan, after: Plan) -> Comparison:
     types = {"moved": bool, "distance_before": float, "distance_after": float, "change": float}
     clients = pd.DataFrame(rows, columns=COLUMNS, dtype=object).astype(types)
     plans = _weighed_alike(before, after)
-    if isinstance(context_of(plans[1]).config.weighs_by, str):
+    if context_of(plans[1]).config.weighs_by != 1:
         then, now = (importance_of(plan, clients["client"]) for plan in plans)
         clients["importance"] = np.where(clients["outcome"] == "removed", then, now)
     opened, closed = _sites_only_in(after, before), _sites_only_in(before, after)

@@ -26,7 +26,7 @@ PALETTE = (
     "#3d4a9e",
 )
 # From light to dark, so that the order also shows in grey.
-RAMP = ("#f2cf5b", "#8fc66e", "#35a5a0", "#2f6bb0", "#38226e")
+RAMP = ("#f5d55f", "#b0d066", "#5dbb87", "#2a9aa6", "#2f6fb3", "#40429a", "#351a5c")
 GAIN, LOSS = "#2563c9", "#ee8a2b"
 MOST_ROWS = 30  # of a chart with a row per site or group
 

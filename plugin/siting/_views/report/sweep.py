@@ -70,11 +70,15 @@ class Scenarios:
         first, last = min(self.views), max(self.views)
         if first == last or self._others:
             return ""
-        start, end = (wording.value_text(self.sample, self.plans[at].value) for at in (first, last))
-        return (
-            f"{wording.value_label(self.sample)}: {start} with {self.title(first)}, and {end} with "
-            f"{self.title(last)}."
-        )
+        ends = self.plans[first], self.plans[last]
+        subject = wording.value_label(self.sample)
+        start, end = (wording.value_text(self.sample, plan.value, bare=True) for plan in ends)
+        if self.sample.plan.objective == "coverage":
+            start, end = (percent(plan.served_share) for plan in ends)
+        elif _mean_tells_the_total(self.sample, *ends):
+            subject = "Mean trip"
+            start, end = (self._unit.format(plan.mean_distance) for plan in ends)
+        return f"{subject}: {start} with {self.title(first)}, and {end} with {self.title(last)}."
 
     def title(self, row: int, keys: list[str] | None = None) -> str:
         """A scenario by the keys that vary, such as `3 sites, 2 outliers`."""
@@ -98,7 +102,7 @@ class Scenarios:
             Step(
                 self.title(row),
                 self._gain(before, row),
-                np.nan_to_num(max(self.table.at[row, "saved"], 0) / largest) if largest > 0 else 0,
+                saved / largest if (saved := self.table.at[row, "saved"]) > 0 else 0,
                 _sites_changed(self.table.at[before, "sites"], self.table.at[row, "sites"]),
             )
             for _, rows in self._lines()
@@ -194,9 +198,9 @@ class Scenarios:
         if old.objective == "coverage":
             shares = f"from {percent(old.served_share)} to {percent(view.plan.served_share)}"
             return f"{size} {'more' if saved > 0 else 'fewer'} {view.noun} served, {shares}{doubt}"
-        subject, serve_all = wording.value_label(view), not (old.outliers or view.plan.outliers)
-        if old.objective == "total" and wording.is_length(view) and serve_all:
-            subject = "Mean trip"  # It says the same as the total, and more plainly.
+        subject = wording.value_label(view)
+        if _mean_tells_the_total(view, old, view.plan):
+            subject = "Mean trip"
             size = view.unit.format(abs(old.mean_distance - view.plan.mean_distance))
         part = f" ({excess(abs(saved) / old.value)})" if old.value else ""
         return f"{subject} {'falls' if saved > 0 else 'rises'} by {size}{part}{doubt}"
@@ -231,6 +235,12 @@ def sweep_in_a_notebook(scenarios: Scenarios, notes: list[str]) -> str:
 
 def _named(scenarios: Scenarios) -> dict[str, PlanView]:
     return {scenarios.title(row): view for row, view in scenarios.views.items()}
+
+
+def _mean_tells_the_total(view: PlanView, *plans: Plan) -> bool:
+    """Where everyone travels, it says the same, and more plainly."""
+    is_travel = view.plan.objective == "total" and wording.is_length(view)
+    return is_travel and not any(plan.outliers for plan in plans)
 
 
 def _tie(old: Plan, view: PlanView) -> str:

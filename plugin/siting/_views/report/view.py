@@ -40,14 +40,14 @@ class PlanView:
 
     @property
     def is_weighted(self) -> bool:
-        return isinstance(self.config.weighs_by, str)
+        return self.config.weighs_by != 1
 
     @property
     def noun(self) -> str:
         """What the importance counts: people, clients, or whatever its property is called."""
         name = self.config.weighs_by
         if not isinstance(name, str):
-            return "clients"
+            return "clients" if name == 1 else "importance"
         return "people" if names.means(name, _PEOPLE) else name
 
     @property
@@ -72,8 +72,11 @@ class PlanView:
     @cached_property
     def yardstick(self) -> float:
         """The distance that shares are quoted within: the limit, or else one that holds most."""
-        if self.limit is not None and np.isfinite(self.limit):
-            return self.limit
+        plan, limit = self.plan, self.limit
+        if limit is not None and np.isfinite(limit):
+            is_the_question = plan.objective in ("coverage", "sites")
+            if is_the_question or plan.outliers or plan.radius > limit:
+                return limit
         return round_down(self.service.quantile(0.9) / self.unit.size) * self.unit.size
 
     @cached_property

@@ -121,8 +121,6 @@ def value_text(view: PlanView, value: float, *, bare: bool = False) -> str:
     if is_length(view):
         return view.unit.format(value)
     counts = {"coverage": view.noun, "number of sites": "site" if value == 1 else "sites"}
-    if not view.is_weighted and view.config.weighs_by != 1:
-        counts["coverage"] = "in importance"
     noun = "" if bare else counts.get(value_name(view.config), "")
     return f"{amount(value)} {noun}".rstrip()
 

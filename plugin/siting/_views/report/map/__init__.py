@@ -43,7 +43,7 @@ def plan_maps(view: PlanView, tiles: Tiles | None = None) -> Maps:
         return _NONE
     layers = PlanLayers(scene, view)
     scene.layers["site"] = layers.by_site()
-    if view.plan.radius:
+    if view.plan.radius and len(scene.ids):
         scene.layers["trip"] = layers.by_trip()
     return _maps(scene, _how_to_read(layers))
 
@@ -58,7 +58,7 @@ def change_maps(
     outcomes = clients["outcome"].to_numpy()[id_index(clients["client"]).get_indexer(scene.ids)]
     scene.layers["change"] = change_layer(old, new, outcomes)
     scene.layers |= {"before": old.by_site("Before"), "after": new.by_site("After")}
-    return _maps(scene, ["To gain is to have a shorter trip, or to be served at last."])
+    return _maps(scene, ["To gain is to have a shorter trip, or to be newly served."])
 
 
 def sweep_maps(views: Mapping[str, PlanView], tiles: Tiles | None = None) -> Maps:

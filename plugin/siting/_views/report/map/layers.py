@@ -18,7 +18,7 @@ from siting._views.route import route_of
 MOST_SPOKES = 4_000
 MOST_UNOPENED = 300
 
-_UNSERVED = {"colour": INK, "shape": "cross", "hatched": True, "label": "Not served"}
+_UNSERVED = {"colour": MUTED, "shape": "cross", "hatched": True, "label": "Not served"}
 _OPEN = {"colour": "white", "shape": "site", "label": "Open site"}
 _UNOPENED = {"colour": MUTED, "shape": "candidate", "label": "Site not opened"}
 

@@ -1,6 +1,6 @@
 // A map's controls. All maps of a page share one camera, so that they show the same ground.
 
-const MARGIN = 36; // pixels around the places
+const MARGIN = 0.055; // of the frame, on each side of the places
 const QUICK = 40; // milliseconds of painting, up to which a map is painted while it moves
 
 class SitingMap {
@@ -20,7 +20,7 @@ class SitingMap {
     const { clientWidth: width, clientHeight: height } = this.frame;
     const { x, y, zoom } = this.camera;
     const { bounds } = this.scene;
-    const room = (side) => Math.max(side - 2 * MARGIN, 1);
+    const room = (side) => Math.max(side * (1 - 2 * MARGIN), 1);
     const scale = zoom * Math.min(room(width) / bounds.width, room(height) / bounds.height);
     return {
       width,
@@ -164,7 +164,12 @@ class SitingMap {
 
   describe(pixel) {
     const marker = this.markerAt(pixel);
-    const lines = marker ? [marker.name, ...marker.about] : this.about(this.clientAt(pixel));
+    let lines = marker ? [marker.name, ...marker.about] : [];
+    // A town is often a candidate too, and its own figures matter more.
+    if (!marker || marker.shape === "candidate") {
+      const about = this.about(this.clientAt(pixel));
+      if (about.length) lines = marker ? [...about, `Site ${lines.join(": ")}`] : about;
+    }
     const { tip, frame } = this;
     tip.hidden = !lines.length;
     tip.replaceChildren(...lines.map((line) => block("div", line)));
@@ -200,9 +205,9 @@ async function openMaps() {
     reset: () => camera.move(whole),
   };
   const maps = [...document.querySelectorAll(".map")].map((one) => new SitingMap(one, scene, camera));
-  await Promise.all(maps.map((map) => map.draw()));
   // A frame changes with the window, and in a notebook when its cell is first shown.
   for (const map of maps) {
+    map.complete = map.draw();
     new ResizeObserver(() => {
       const [now, then] = [map.view, map.painted.view];
       if (now.width !== then.width || now.height !== then.height) setTimeout(() => map.draw());

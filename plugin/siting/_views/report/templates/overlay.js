@@ -24,7 +24,7 @@ function symbol({ shape: kind, colour }, radius) {
   if (kind === "dot") return shape("circle", { r: radius, fill: colour });
   if (CORNERS[kind]) return shape("path", { d: outline(CORNERS[kind]), fill: colour });
   const d = outline([[0, -1], [1, 0], [0, 1], [-1, 0]]);
-  if (kind === "candidate") return shape("path", { d, fill: "white", stroke: colour });
+  if (kind === "candidate") return shape("path", { d, fill: "#fff4", stroke: colour });
   const arm = 0.36 * radius;
   const signs = {
     opened: { d: `M${-arm} 0H${arm}M0 ${-arm}V${arm}`, stroke: "white" },

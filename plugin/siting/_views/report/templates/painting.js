@@ -2,7 +2,8 @@
 // A `view` turns cells into pixels with `x` and `y`, and knows its `width`, `height` and `scale`.
 
 const INK = "#1b2432";
-const DENSE = 20000; // clients, past which a dot is a plain square of a pixel or two
+const DENSE = 20000; // clients or roads, past which the smallest are specks
+const SPECK = 3; // pixels across, at most
 const LINES_PER_PATH = 500; // Browsers are slow to stroke one huge path.
 
 // The corners of each shape but the round "dot", for a radius of 1.
@@ -18,12 +19,7 @@ CORNERS.cross = [[1, 0], [0, -1], [-1, 0], [0, 1]].flatMap(([cos, sin]) =>
 function paint(context, scene, layer, view, isFaded) {
   context.lineJoin = "round";
   paintAreas(context, scene, layer, view, isFaded);
-  if (scene.roads) {
-    const isDense = scene.roads.sizes.length > DENSE;
-    Object.assign(context, { strokeStyle: isDense ? "#b4bdc9" : "#a3adbb", globalAlpha: 1 });
-    context.lineWidth = isDense ? Math.min(0.5 * view.growth, 1) : 1;
-    strokeLines(context, scene.roads, scene.roads.sizes.keys(), view);
-  }
+  if (scene.roads) paintRoads(context, scene.roads, view);
   const isAbove = layer.districtsAre === "outlines";
   if (!isAbove) paintDistricts(context, layer, view);
   paintDots(context, scene, layer, view, isFaded);
@@ -48,6 +44,32 @@ function strokeLines(context, lines, chosen, view) {
     context.beginPath();
   }
   context.stroke();
+}
+
+function paintRoads(context, roads, view) {
+  const isDense = roads.sizes.length > DENSE;
+  const colour = isDense ? "#b4bdc9" : "#a3adbb";
+  const width = isDense ? Math.min(0.5 * view.growth, 1) : 1;
+  const specks = isDense && new Specks(context, view);
+  const longer = [];
+  roads.starts.forEach((start, line) => {
+    if (!specks || roads.sizes[line] > 2) return longer.push(line);
+    const x = view.x(roads.x[start]);
+    const y = view.y(roads.y[start]);
+    const right = view.x(roads.x[start + 1]) - x;
+    const down = view.y(roads.y[start + 1]) - y;
+    const reach = Math.abs(right) + Math.abs(down);
+    if (!isNear(view, x, y, reach)) return;
+    if (reach > SPECK) longer.push(line);
+    else specks.line(x, y, right, down, width, colour);
+  });
+  Object.assign(context, { strokeStyle: colour, lineWidth: width, globalAlpha: 1 });
+  strokeLines(context, roads, longer, view);
+  if (specks) specks.paint();
+}
+
+function isNear(view, x, y, reach) {
+  return x > -reach && y > -reach && x < view.width + reach && y < view.height + reach;
 }
 
 function paintDistricts(context, { districts, districtsAre, styles }, view) {
@@ -100,7 +122,7 @@ function hatchingFor(context) {
 function paintDots(context, scene, layer, view, isFaded) {
   const { clients, weights, shapes } = scene;
   const isDense = clients.x.length > DENSE;
-  let colour, alpha; // Setting either is slow.
+  const specks = isDense && new Specks(context, view);
   Object.assign(context, { strokeStyle: "white", lineWidth: 0.6 });
   for (const client of scene.order) {
     const style = layer.styles[layer.classes[client]];
@@ -108,23 +130,22 @@ function paintDots(context, scene, layer, view, isFaded) {
     const x = view.x(clients.x[client]);
     const y = view.y(clients.y[client]);
     let radius = view.growth * scene.radiusOf(weights?.[client]);
-    if (style.shape === "cross" && !isDense) radius = Math.max(radius, 3);
-    if (x < -radius || y < -radius || x > view.width + radius || y > view.height + radius) continue;
+    if (style.shape === "cross" && !isDense) radius = Math.max(radius, 2.5);
+    if (!isNear(view, x, y, radius)) continue;
     const fill = shapes.has(client) ? INK : style.colour;
-    if (fill !== colour) context.fillStyle = colour = fill;
     const opacity = isFaded(client) ? 0.1 : shapes.has(client) ? 0.4 : 0.88;
-    if (opacity !== alpha) context.globalAlpha = alpha = opacity;
-    if (isDense && radius < 1.5) {
-      context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+    if (specks && 2 * radius < SPECK) {
+      specks.square(x, y, 2 * radius, fill, opacity);
       continue;
     }
-    context.beginPath();
+    Object.assign(context, { fillStyle: fill, globalAlpha: opacity }).beginPath();
     if (style.shape === "dot") context.arc(x, y, radius, 0, 2 * Math.PI);
     else for (const [dx, dy] of CORNERS[style.shape]) context.lineTo(x + dx * radius, y + dy * radius);
     context.closePath();
     context.fill();
     if (radius > 3 && style.shape !== "cross") context.stroke();
   }
+  if (specks) specks.paint();
 }
 
 const tileImages = new Map();

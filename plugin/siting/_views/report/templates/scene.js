@@ -10,7 +10,8 @@ async function readScene(element) {
   const layers = Object.values(scene.layers);
   const lines = layers.flatMap((layer) => [layer.districts, layer.longest]);
   [scene.clients, scene.roads, scene.areas, ...lines].filter(Boolean).forEach(addUpSteps);
-  const sites = layers.flatMap((layer) => layer.markers).filter((one) => one.shape !== "candidate");
+  const isInView = (marker) => marker.shape !== "candidate" || !scene.clients.x.length;
+  const sites = layers.flatMap((layer) => layer.markers).filter(isInView);
   const places = { x: sites.map((site) => site.at[0]), y: sites.map((site) => site.at[1]) };
   scene.bounds = boundsOf([scene.clients, scene.areas, places, ...lines].filter(Boolean));
   scene.shapes = shapesOfClients(scene);
