@@ -21,7 +21,11 @@ from tests.views.pages import figure, text_of
         ),
         (
             {"objective": "total", "k": 2, "max_distance": 70},
-            ["With 2 sites, the mean trip is 2.9 min", "90% of people are within 2 min", "2,900 min"],
+            [
+                "With 2 sites, the mean trip is 2.9 min",
+                "90% of people are within 2 min",
+                "2,900 min",
+            ],
         ),
         (
             {"objective": "total", "opening_cost": "rent"},

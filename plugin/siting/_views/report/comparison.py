@@ -90,8 +90,12 @@ class Change:
         statuses = self.sites["outcome"].value_counts()
         opened, closed, kept = (statuses.get(one, 0) for one in ("opened", "closed", "kept"))
         return [
-            self._outcome("Better off", (outcomes == "gained").to_numpy(), "shorter", "newly served"),
-            self._outcome("Worse off", (outcomes == "lost").to_numpy(), "longer", "no longer served"),
+            self._outcome(
+                "Better off", (outcomes == "gained").to_numpy(), "shorter", "newly served"
+            ),
+            self._outcome(
+                "Worse off", (outcomes == "lost").to_numpy(), "longer", "no longer served"
+            ),
             Figure("Go to another site", self._share(moved), f"{amount(moved)} {noun}"),
             Figure("Sites", f"{opened} opened, {closed} closed", f"{kept} in both plans"),
         ]
