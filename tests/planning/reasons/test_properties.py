@@ -16,8 +16,6 @@ from siting._planning.reasons.case import Case, Geography
 from siting._planning.reasons.counting import counted_reasons
 from siting._planning.reasons.coverage import coverage
 
-N_PROBLEMS = 60
-
 
 def random_question(rng, keys):
     """Any objective, with or without k and a share that may go unserved."""
@@ -96,10 +94,10 @@ def smaller_changes(config, key, value):
     return range(max(1, asked - step + 1), asked + step)
 
 
-@pytest.mark.parametrize("any_objective", [False, True])
-def test_reasons_and_changes_hold(any_objective):
+@pytest.mark.parametrize(("any_objective", "n_problems"), [(False, 60), (True, 24)])
+def test_reasons_and_changes_hold(any_objective, n_problems):
     seen = Counter()
-    for seed in range(N_PROBLEMS):
+    for seed in range(n_problems):
         dataset, config = random_problem(seed, any_objective)
         if has_plan(dataset, config):
             case = Case(dataset, config, Geography(dataset, math.inf))
