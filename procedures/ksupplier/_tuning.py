@@ -386,7 +386,7 @@ class Interchange:
     share_unpriced = 0.15  # Of the runs, which serve everyone that they can.
     price_range = (0.8, 1.4)  # The others vary the price of an outlier by such a factor.
     work_per_piece = 10_000_000  # Between two looks at the clock.
-    effort_per_work = 3e-9
+    effort_per_work = 4.5e-9
     effort_per_piece = 1e-4
     effort_per_core = 1.5e-3
     effort_per_core_entry = 3e-8
@@ -475,16 +475,17 @@ class Regions:
     heat_range = (0.05, 0.4)  # The first temperature, as a part of a usual trip's cost.
     small_cluster = 10  # It is lower for clusters with more seats than this.
     cooling = 0.15  # The last temperature, as a part of the first.
-    sweeps_range = (60, 400)
+    sweeps_range = (80, 500)
     first_rate = 0.5  # The first penalty for one seat too many, in usual trips.
     unserved_trips = 4  # An unserved seat costs this many longest trips.
     patience = 20  # A descent ends after this many regions without a gain, and one for each site.
     interchange_sweeps = 20  # For the sites of a fresh start.
     large_cluster = 50  # With more seats than this in the mean, a flow assigns them
     share_of_flows = 0.3  # for this part of the best plans.
-    effort_per_region = 1.5e-3
+    search_per_offer = 10  # The effort on regions, for each unit on making plans of them.
+    effort_per_region = 2e-3
     effort_per_entry = 8e-9
-    effort_per_work = 1e-9
+    effort_per_work = 3e-9
     effort_per_seat = 2e-7
     flow_effort_per_seat = 1e-5
 

@@ -243,6 +243,13 @@ def ranked(problem, outcome):
     return tuple(float(f"{one:.11g}") for one in (value, outcome.unserved, outcome.travel))
 
 
+def best_rank(problem, allowed=None, slack=1e-12):
+    """None if there is no plan."""
+    return min(
+        (ranked(problem, plan) for plan in set(plans(problem, allowed, slack))), default=None
+    )
+
+
 def outcome_of(problem, solution):
     importance, sites = np.array(importances(problem)), solution.assignment.sites
     cost = _each(problem.opening_cost, problem.distances.n_sites, int(problem.objective == "sites"))

@@ -12,10 +12,10 @@ from tests.solver.brute_force import (
     FIELD_RULES,
     METRICS,
     PAPER_RULES,
+    best_rank,
     extreme_problem,
     optimum,
     outcome_of,
-    plans,
     random_problem,
     ranked,
 )
@@ -42,14 +42,14 @@ def test_auto_proves_the_optimum(rules, shortcut, monkeypatch):
     if not shortcut:
         monkeypatch.setattr(traits, "is_tiny", lambda instance: False)
     for seed, problem in cases(rules):
-        best, solution = optimum(problem), solved(problem, seed=seed)
+        best, solution = best_rank(problem), solved(problem, seed=seed)
+        assert (solution is None) == (best is None), seed
         if solution is None:
-            assert best == math.inf, seed
             continue
-        assert (solution.radius, solution.lower_bound) == (best, best), seed
+        assert solution.radius == solution.lower_bound, seed
         assert check(problem, solution.assignment) == [], seed
         found = ranked(problem, outcome_of(problem, solution))
-        assert found == pytest.approx(min(ranked(problem, plan) for plan in plans(problem))), seed
+        assert found == pytest.approx(best, rel=1e-9), seed
 
 
 @pytest.mark.parametrize("rules", [*PAPER_RULES, "mix"])
@@ -82,7 +82,7 @@ def test_partition_is_the_best_for_given_sites(rules):
         others = set(range(problem.distances.n_sites)) - set(problem.required)
         others = sorted(others) * (problem.k if problem.colocate else 1)
         sites = [*problem.required, *random.Random(seed).sample(others, len(others))][: problem.k]
-        best = min((ranked(problem, plan) for plan in plans(problem, sites)), default=None)
+        best = best_rank(problem, sites)
         if best is None:
             with pytest.raises(Infeasible):
                 partition(problem, sites)

@@ -16,10 +16,10 @@ from ksupplier._tuning import Arcs, Engine, Enumeration, MergedBound, SumProgram
 from tests.solver.brute_force import (
     FIELD_RULES,
     PAPER_RULES,
+    best_rank,
     extreme_problem,
     importances,
     outcome_of,
-    plans,
     random_question,
     ranked,
 )
@@ -37,7 +37,7 @@ def questions(objective):
     found = []
     for number, rules in enumerate(RULES * (SEEDS // 6)):
         problem = random_question(number, rules, objective)
-        best = min((ranked(problem, plan) for plan in plans(problem)), default=None)
+        best = best_rank(problem)
         found.append(((rules, number), problem, best))
     return found
 
@@ -150,10 +150,7 @@ def test_extreme_numbers_give_no_false_proof(objective, shortcuts, request):
     for seed in range(3 * SEEDS):
         problem = replace(extreme_problem(seed), objective=objective)
         least, most = (
-            min(
-                (ranked(problem, plan)[0] for plan in plans(problem, slack=slack)), default=math.inf
-            )
-            for slack in (1e-9, 1e-15)
+            (best_rank(problem, slack=slack) or [math.inf])[0] for slack in (1e-9, 1e-15)
         )
         if (solution := solved(problem)) is None:
             assert most == math.inf, seed

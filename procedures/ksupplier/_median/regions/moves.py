@@ -69,8 +69,11 @@ def anneal(
     temperatures: Floats,
     seed: int,
     tuning: Penalties,
-) -> int:
-    """Leave the best legal state in `site` and `home`, or else the last. Returns the work."""
+) -> tuple[bool, int]:
+    """Leave the best legal state in `site` and `home`, or else the last.
+
+    Returns whether it is legal, and the work.
+    """
     n_seats, n_clusters = len(home), len(site)
     for cluster in range(n_clusters):
         _move(region, state, cluster, site[cluster])
@@ -98,7 +101,7 @@ def anneal(
             work += _try_seat(region, state, seat, allowance, bits)
         bits = _relocate(region, state, temperature, bits)
         work += n_seats * (8 + n_clusters + len(region.opening) // 4)
-    return work
+    return least < math.inf, work
 
 
 @subroutine

@@ -51,13 +51,19 @@ def annealed(search: Search, seating: Seating, kick: Kick) -> tuple[Seating, flo
     sweeps = int(search.draw_between(*tuning.sweeps_range))
     temperatures = np.append(np.geomspace(hottest, hottest * tuning.cooling, sweeps), np.zeros(4))
     state = State.of(region, site, home, rates)
-    work = anneal(region, state, site, home, temperatures, search.draw_seed(), tuning.penalties)
+    is_legal, work = anneal(
+        region, state, site, home, temperatures, search.draw_seed(), tuning.penalties
+    )
 
     after.column[clusters] = columns[site[:-1]]
     after.home[inside] = np.append(clusters, UNSERVED)[home]
     after.trip[inside] = lengths[np.arange(len(inside)), site[home]]
     is_idle = np.bincount(home, minlength=len(site))[:-1] == 0
     after.column[clusters[is_idle & ~region.is_fixed & ~instance.must_open[clusters]]] = -1
+    if not seating.excess.any():  # The rest is legal, so it need not be added up again.
+        after = after if is_legal else seating
+        if seats.has_one_for_each_row:
+            after.excess = seating.excess
     entries = arcs.columns.sizes[columns].sum() + lengths.size + 3 * len(seats.row)
     effort = tuning.effort_per_region + entries * tuning.effort_per_entry
     return after, effort + work * tuning.effort_per_work

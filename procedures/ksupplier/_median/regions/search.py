@@ -1,6 +1,6 @@
 """Choose region after region, and keep each result that is no worse."""
 
-import itertools
+import math
 from collections.abc import Generator, Iterator
 
 import numpy as np
@@ -27,9 +27,10 @@ class RegionSearch(Search):
 
     def work(self) -> Iterator[float]:
         self._seats = Seats(self.stage)
-        for attempt in itertools.count():
-            layout = self.incumbent.layout
-            is_fresh = layout is None or (self.copy > 0 and attempt % 2 == 1)
+        is_fresh = False
+        while True:
+            layout, has_guide = self.incumbent.layout, self.incumbent.guide is not None
+            is_fresh = layout is None or (self.copy > 0 and has_guide and not is_fresh)
             if layout is None or is_fresh:
                 seating = yield from self._fresh_seating()
             else:
@@ -45,19 +46,26 @@ class RegionSearch(Search):
         return Seating.nearest(self._seats, np.resize(np.append(columns, others), count))
 
     def _descend(self, seating: Seating, is_fresh: bool) -> Iterator[float]:
-        failures, is_new = 0, True
+        failures, is_new, since_offer = 0, True, math.inf
+        offer_effort = tuning.effort_per_region + len(seating.home) * tuning.effort_per_seat
         while failures < tuning.patience + np.count_nonzero(seating.column >= 0):
-            if is_new and self._may_lead(seating):
-                yield len(seating.home) * tuning.effort_per_seat
+            # While one gain follows the other, only some are made into plans.
+            is_due = is_new and (
+                failures > 2 or since_offer > tuning.search_per_offer * offer_effort
+            )
+            if is_due and self._may_lead(seating):
+                yield offer_effort
+                is_new, since_offer = False, 0.0
                 if self.incumbent.offer(seating.layout()):
                     seating = yield from self._assigned_by_flow(seating)
             elif not is_fresh and self._is_overtaken(seating):
                 return
             after, effort = annealed(self, seating, self._kick(seating))
-            is_new = self._is_better(after, seating)
-            failures = 0 if is_new else failures + 1
-            if not self._is_better(seating, after):
+            is_gain = self._is_better(after, seating)
+            failures, is_new = 0 if is_gain else failures + 1, is_new or is_gain
+            if is_gain or not self._is_better(seating, after):
                 seating = after
+            since_offer += effort
             yield effort
 
     def _is_better(self, seating: Seating, other: Seating) -> bool:

@@ -24,6 +24,7 @@ class Seats:
         self.stage, rows = stage, stage.arcs.rows
         self.row = np.repeat(np.arange(len(rows)), rows.need)
         self.first = np.cumsum(rows.need) - rows.need
+        self.has_one_for_each_row = len(self.row) == len(rows)
         self.importance = rows.importance[self.row]
         self.unserved_limits = np.array(stage.unserved_limits, dtype=float)
         uses = np.column_stack([rows.count, rows.importance]) / rows.need[:, None]
