@@ -44,7 +44,7 @@ def visit(browser):
 
     def open_page(path: Path, tiles=None):
         page = context.new_page()
-        allowed = (path.as_uri(), "blob:", *(tiles or ())[:1])
+        allowed = (path.as_uri(), *(tiles or ())[:1])
         if tiles:
             page.route(f"{tiles[0]}**", tiles[1])
         page.on("pageerror", faults.append)

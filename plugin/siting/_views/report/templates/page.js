@@ -1,13 +1,5 @@
 // Draws the charts and the maps, on the screen and again for paper.
 
-// A script with an address is compiled on another thread, while the map is painted.
-function loadPlotly() {
-  const source = new Blob([document.getElementById("plotly").textContent], { type: "text/javascript" });
-  const script = Object.assign(block("script"), { src: URL.createObjectURL(source) });
-  document.body.append(script);
-  return new Promise((loaded) => (script.onload = loaded));
-}
-
 function drawChart(chart) {
   const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
   const options = { responsive: true, displayModeBar: false, typesetMath: false };
@@ -16,10 +8,7 @@ function drawChart(chart) {
 
 async function drawPage() {
   const charts = [...document.querySelectorAll(".chart")];
-  const plotly = charts.length && loadPlotly();
-  const maps = await openMaps();
-  await plotly;
-  await Promise.all(charts.map(drawChart));
+  const [maps] = await Promise.all([openMaps(), ...charts.map(drawChart)]);
   // A browser lays the page out for paper only after this event, so the class does it first.
   const fit = (onPaper) => {
     document.body.classList.toggle("paper", onPaper);
