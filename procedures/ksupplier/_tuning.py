@@ -350,14 +350,14 @@ class WeightedRadius:
 class Arcs:
     most_pairs = 20_000_000  # That are kept.
     most_seconds = 20.0  # That finding them may take.
-    clusters_in_reach = 5  # A client keeps the sites of about this many clusters,
+    clusters_in_reach = 4  # A client keeps the sites of about this many clusters,
     fewest_sites = 60  # and this many more.
     fewest_clusters_in_reach = 2.5  # With room for fewer, the clients are merged.
     guessed_sites = 100  # Where sites have a cost, no more than this many are expected to open.
     probed_sites = 8  # Their balls show how many pairs are within `max_distance`.
     sampled_in_reach = 12  # A horizon is estimated from this many sites inside it.
     uneven_reach = 2  # The largest horizon holds about this many times the sites of a usual one.
-    slow_quantile = 0.7  # Where a search costs what it reaches, no horizon is above this quantile.
+    slow_quantile = 0.5  # Where a search costs what it reaches, no horizon is above this quantile.
     cells = 4_000  # Merged clients make at least this many rows,
     cells_per_cluster = 10  # and this many for each cluster,
     fewest_cells = 500  # unless their distances take too long.
@@ -401,6 +401,7 @@ class Recentring:
 
 
 class Volume(NamedTuple):
+    first_step: float = 0.5  # As a part of the way to the target.
     growth: float = 1.1  # Of the step, after a gain in the direction that was taken.
     shrinkage: float = 0.66  # Of the step,
     patience: int = 20  # after this many steps without a gain.
@@ -412,14 +413,12 @@ class Volume(NamedTuple):
 
 
 class LagrangianSum:
-    root = Volume()
+    root = Volume(first_step=0.1, patience=12)
     small_root = Volume(
         patience=6, least_step=3e-3
     )  # The tree is sooner done than the last digits,
     small_rows = 1_000  # with up to this many rows.
     node = Volume(patience=5, least_step=2e-2, least_weight=0.05, most_weight=0.3)
-    first_step = 0.5
-    node_step = 0.5
     node_iterations = 60  # The most, at one node of the tree.
     whole_enough = 0.2  # A node whose sites are all this near to open or closed is tried as a plan.
     most_kept_multipliers = 20_000_000  # In all waiting nodes.
@@ -438,7 +437,7 @@ class LagrangianSum:
     largest_multiplier = 1e9  # As a multiple of the sum of the usual ones,
     largest_merged_multiplier = 100  # and of its own usual size if the clients are merged.
     piece = 0.05  # The effort between two looks at the incumbent,
-    iterations_at_once = (10, 100)  # within this range of iterations.
+    iterations_at_once = (30, 100)  # within this range of iterations.
     effort_per_entry = 8e-10
     with_rules = 5  # An entry takes this many times as long.
     effort_per_line = 4e-8

@@ -43,28 +43,26 @@ def _bound(search: Search, own: Floats, count: int) -> Generator[float, None, fl
     if cells is None:
         return 0.0
     per_length = instance.importance * stage.goal.travel
-    multipliers, weights = sums(cells.of_client, own), sums(cells.of_client, per_length)
-    reach = min(instance.ceiling, 1e300) + maxima(cells.of_client, cells.offsets)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        reach = np.fmin(reach, np.where(multipliers > 0, multipliers / weights, 0)) + cells.slack
+    weights = sums(cells.of_client, per_length if stage.goal.travel else own)
+    reach = min(instance.ceiling, 1e300) + maxima(cells.of_client, cells.offsets) + cells.slack
     reach *= 1 + 1e-7  # For the rounding of the distances.
-    # Within a cell, all pay the same for each unit of importance, or else for each client.
-    shares = per_length if stage.goal.travel else own
-    own = (
-        shares * (multipliers / np.maximum(sums(cells.of_client, shares), 1e-300))[cells.of_client]
-    )
+    if stage.goal.travel:
+        # In a cell, all pay for the same length. Trips count as shorter by the slack, and so do
+        # the payments: else the site with the most clients near it would set the bound.
+        paid_length = np.maximum(sums(cells.of_client, own) / np.maximum(weights, 1e-300) - cells.slack, 0)
+        own, reach = per_length * paid_length[cells.of_client], np.minimum(reach, paid_length + cells.slack)
 
     earnings = np.zeros(cells.oracle.n_sites)
     for sites, clients in _tiles(search, cells.oracle, reach):
-        yield cells.oracle.seconds(len(sites), len(clients)) + len(sites) * len(clients) * 3e-9
+        yield cells.oracle.seconds(len(sites), len(clients)) + len(sites) * len(clients) * 2e-9
         lengths = cells.oracle.block(sites, clients, float(reach[clients].max()))
-        is_near = lengths <= reach[clients]
-        if stage.goal.travel:
-            left = np.minimum(multipliers[clients] / np.maximum(weights[clients], 1e-300), 1e300)
-            lengths = np.clip(left + cells.slack - lengths, 0, left) * is_near
-            earnings[sites] += lengths @ weights[clients]
-        else:
-            earnings[sites] += is_near @ multipliers[clients]
+        if not stage.goal.travel:
+            earnings[sites] += (lengths <= reach[clients]) @ weights[clients]
+            continue
+        gains = np.maximum(paid_length[clients] + cells.slack - lengths, 0)
+        if instance.has_max_distance:
+            gains *= lengths <= reach[clients]
+        earnings[sites] += gains @ weights[clients]
     paid = own * instance.need
     hidden = (per_length * instance.need) @ cells.offsets
     worth = _best_sites(

@@ -23,7 +23,8 @@ def ascend_at_the_root(
     """Until it converges. `status` and `ascent` are changed in place. Returns the best bound."""
     arcs, best = dual.stage.arcs, 0.0
     is_small = len(arcs.rows) <= tuning.small_rows and not dual.stage.instance.is_coupled
-    volume = tuning.small_root if is_small or arcs.is_merged else tuning.root
+    volume = tuning.small_root if is_small else tuning.root
+    ascent.step[0] = volume.first_step
     in_core, core, is_stale = _first_core(dual, status), whole, True
     while True:
         core_status = np.where(in_core, status, CLOSED).astype(np.int8)

@@ -29,7 +29,7 @@ class LagrangianBound(Search):
         dual, scales = Dual(self), first_multipliers(stage)
         whole = relaxation_of(stage, scales)
         status = np.where(arcs.is_required, OPEN, FREE).astype(np.int8)
-        ascent = Ascent.starting(scales, scales, len(status), tuning.first_step)
+        ascent = Ascent.starting(scales, scales, len(status), 0.0)
         bound = yield from ascend_at_the_root(dual, whole, status, ascent)
         if arcs.is_merged:
             yield from merged_bounds(self, ascent.multipliers)

@@ -52,7 +52,7 @@ def _expand(
     dual: Dual, problem: Relaxation, node: Node, scales: Floats
 ) -> tuple[list[Node], float]:
     status, stage = node.status, dual.stage
-    ascent = Ascent.starting(node.multipliers, scales, len(status), tuning.node_step)
+    ascent = Ascent.starting(node.multipliers, scales, len(status), tuning.node.first_step)
     bound, effort = dual.ascend(problem, status, ascent, tuning.node_iterations, tuning.node)
     effort += tuning.effort_per_node
     if bound >= dual.target:

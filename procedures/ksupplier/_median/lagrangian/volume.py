@@ -27,12 +27,14 @@ class Ascent(NamedTuple):
     """Of each column, at `multipliers`."""
     step: Floats
     """Its one number is the part of the way to the target that a step aims for."""
+    failures: Floats
+    """Its one number counts the steps since the last gain."""
 
     @classmethod
     def starting(cls, multipliers: Floats, scales: Floats, n_columns: int, step: float) -> "Ascent":
         direction, trial = np.zeros((2, len(scales)))
         openness, worth = np.zeros((2, n_columns))
-        return cls(multipliers.copy(), scales, direction, trial, openness, worth, np.full(1, step))
+        return cls(multipliers.copy(), scales, direction, trial, openness, worth, np.full(1, step), np.zeros(1))
 
 
 @kernel_in_place
@@ -48,7 +50,7 @@ def ascend(
 ) -> tuple[float, int]:
     """Raise the bound until it reaches the target or stalls. Returns it, and the steps taken."""
     centre, direction, trial = ascent.multipliers, ascent.direction, ascent.trial
-    best, length, failures = -np.inf, 0.0, 0
+    best, length, failures = -np.inf, 0.0, ascent.failures
     is_fresh = _norm(problem, ascent) == 0
     for iteration in range(iterations):
         for row in range(len(trial)):
@@ -60,16 +62,16 @@ def ascend(
         _blend(direction, answer.shortfall, weight)
         _blend(ascent.openness, answer.opened, weight)
         if bound > best:
-            best, failures = bound, 0
+            best, failures[0] = bound, 0 if iteration else failures[0]
             _blend(centre, trial, 1.0)
             for column in range(len(status)):
                 ascent.worth[column] = answer.worth[column]
             if agreement >= 0 and iteration:
                 ascent.step[0] = min(ascent.step[0] * tuning.growth, 2.0)
-        elif failures + 1 < tuning.patience:
-            failures += 1
+        elif failures[0] + 1 < tuning.patience:
+            failures[0] += 1
         else:
-            ascent.step[0], failures = ascent.step[0] * tuning.shrinkage, 0
+            ascent.step[0], failures[0] = ascent.step[0] * tuning.shrinkage, 0
         norm = _norm(problem, ascent)
         if not norm:
             ascent.step[0] = 0.0  # The multipliers are the best that there are.
