@@ -447,7 +447,7 @@ class LagrangianSum:
 
 class MergedBound:
     first_cells = 4_000
-    growth = 3  # Of the cells, from one bound to the next.
+    growth = 5  # Of the cells, from one bound to the next.
     sites_per_cell = 2.5  # Stand-ins for the sites.
     tiles = 1_000  # Of cells, each of which is measured against the sites near it.
     effort_per_client = 1e-6

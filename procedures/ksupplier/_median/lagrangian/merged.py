@@ -49,8 +49,13 @@ def _bound(search: Search, own: Floats, count: int) -> Generator[float, None, fl
     if stage.goal.travel:
         # In a cell, all pay for the same length. Trips count as shorter by the slack, and so do
         # the payments: else the site with the most clients near it would set the bound.
-        paid_length = np.maximum(sums(cells.of_client, own) / np.maximum(weights, 1e-300) - cells.slack, 0)
-        own, reach = per_length * paid_length[cells.of_client], np.minimum(reach, paid_length + cells.slack)
+        paid_length = np.maximum(
+            sums(cells.of_client, own) / np.maximum(weights, 1e-300) - cells.slack, 0
+        )
+        own, reach = (
+            per_length * paid_length[cells.of_client],
+            np.minimum(reach, paid_length + cells.slack),
+        )
 
     earnings = np.zeros(cells.oracle.n_sites)
     for sites, clients in _tiles(search, cells.oracle, reach):

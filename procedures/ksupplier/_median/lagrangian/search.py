@@ -21,7 +21,7 @@ from ksupplier._tuning import LagrangianSum as tuning
 class LagrangianBound(Search):
     @classmethod
     def shares(cls, stage: Stage) -> tuple[float, ...]:
-        return (1,)
+        return (1.5,) if stage.arcs.is_merged else (1,)
 
     def work(self) -> Iterator[float]:
         stage, arcs = self.stage, self.stage.arcs

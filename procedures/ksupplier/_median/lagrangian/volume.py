@@ -34,7 +34,16 @@ class Ascent(NamedTuple):
     def starting(cls, multipliers: Floats, scales: Floats, n_columns: int, step: float) -> "Ascent":
         direction, trial = np.zeros((2, len(scales)))
         openness, worth = np.zeros((2, n_columns))
-        return cls(multipliers.copy(), scales, direction, trial, openness, worth, np.full(1, step), np.zeros(1))
+        return cls(
+            multipliers.copy(),
+            scales,
+            direction,
+            trial,
+            openness,
+            worth,
+            np.full(1, step),
+            np.zeros(1),
+        )
 
 
 @kernel_in_place
