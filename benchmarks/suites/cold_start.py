@@ -46,8 +46,8 @@ def first_run(bench: Bench) -> None:
         for name, frame in tables.items():
             frame.to_csv(Path(folder, f"{name}.csv"), index_label="id")
         jobs = {
-            "Swiss places with rules": "--clients places.csv --facilities towns.csv -k 8 --min-size 20 "
-            "--max-size 180 --outliers 15 --time-limit 25",
+            "Swiss places with rules": "--clients places.csv --facilities towns.csv -k 8 "
+            "--min-size 20 --max-size 180 --outliers 15 --time-limit 25",
             "balanced, 8 s": "--clients points.csv -k 10 --min-size 270 --max-size 330 "
             "--time-limit 8",
         }

@@ -339,6 +339,7 @@ class Engine:
     patience_for_a_proof = 1.0  # This is added where a proof is likely,
     provable_sites = 100  # which is up to this many sites.
     most_patience = 3.0  # However they gain, they end after this multiple of all that.
+    recentring_effort = 2.0  # For the ties of a problem whose clients would be merged.
 
 
 class WeightedRadius:
@@ -380,6 +381,7 @@ class Interchange:
     columns_per_site = (2.0, 20.0)  # and this many for each open site,
     most_core_entries = 2_000_000  # within this many pairs.
     least_openness = 0.02  # A column that the relaxation opens this far is in every core.
+    near_the_bound = 1.2  # Within this factor, each run tries to do with one site fewer.
     spares_in_reach = 4  # A client keeps the sites nearer than this many spare open ones.
     beyond_horizon = 1.5  # A trip that is left out is guessed to be this multiple of the horizon.
     unserved_clusters = 2.0  # An unserved client costs at least this many clusters.

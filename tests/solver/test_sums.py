@@ -98,6 +98,19 @@ def test_region_search_and_the_relaxation_meet_under_rules(rules):
     assert solution.bound <= solution.value <= 1.05 * solution.bound
 
 
+def test_no_site_at_all_can_be_the_fewest(monkeypatch):
+    monkeypatch.setattr(Engine, "relaxation_effort_per_line", -1)
+    problem = replace(town(0, m=100), k=None, objective="sites", unserved_share=1)
+    solution = solve(problem)
+    assert (solution.value, solution.status, len(solution.outliers)) == (0, "optimal", 120)
+
+
+def test_a_required_site_keeps_its_floor_where_all_may_go_unserved():
+    rules = {"outliers": 3, "required": [0], "min_size": 2, "objective": "sites"}
+    solution = solve(Problem(Points([0, 1, 5]), None, **rules), gap=math.inf)
+    assert len(solution.outliers) <= 1
+
+
 def test_the_tie_break_chooses_the_sites():
     problem = Problem(Table.from_matrix([[9, 20, 20], [9, 1, 2], [8, 9, 3]]), 2)
     solution = solve(problem)

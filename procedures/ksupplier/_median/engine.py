@@ -12,7 +12,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ksupplier._base.clock import Clock
-from ksupplier._median.arcs import must_merge
 from ksupplier._median.enumeration import best_by_enumeration, can_enumerate
 from ksupplier._median.goal import GOALS, Goals
 from ksupplier._median.integer_program import IntegerProgram
@@ -96,11 +95,11 @@ class Engine:
                 step.search.clock.halt()
             self.incumbent = Incumbent(replace(stage, index=index, reached=sums), layout, sums)
             self._begin_stage()
-            if self.incumbent.is_proved or not must_merge(self.instance):
+            if self.incumbent.is_proved or not stage.finder.must_merge:
                 self.run(self._has_stalled)
             elif Recentring.shares(stage):  # Merged clients would blur what the ties must keep.
                 search = Recentring(self.incumbent.stage, self._draw_seed(), self._clock)
-                search.step(self.incumbent, tuning.most_patience)
+                search.step(self.incumbent, tuning.recentring_effort)
 
     def _has_stalled(self) -> bool:
         if not self._steps:

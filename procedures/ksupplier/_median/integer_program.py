@@ -12,7 +12,6 @@ import numpy as np
 
 from ksupplier._base.arrays import Floats, Ints, ints, number, slices
 from ksupplier._base.clock import Budget, OutOfEffort
-from ksupplier._distances import Balls
 from ksupplier._median.goal import Goal
 from ksupplier._median.nearest import is_best_on_its_sites
 from ksupplier._median.search import Search
@@ -55,19 +54,18 @@ class IntegerProgram(Search):
         return False
 
     def _types(self, most_arcs: float, effort: float) -> Types:
-        instance, stage = self.instance, self.stage
-        if instance.distances.seconds(instance.n_sites, instance.n_clients) > effort:
+        instance, stage, guide = self.instance, self.stage, self.incumbent.guide
+        sites = np.arange(instance.n_sites)
+        if guide is not None and guide.may_open.any():
+            sites = np.unique(stage.arcs.sites[guide.may_open])
+        if instance.distances.seconds(len(sites), instance.n_clients) > effort:
             raise OutOfEffort
-        sites = np.repeat(
-            np.arange(instance.n_sites), min(instance.copies, max(1, stage.most_open))
-        )
-        count = 0.0
-        for part in slices(instance.n_sites, instance.n_clients):
-            balls: Balls = instance.distances.clients_within(
-                np.arange(instance.n_sites)[part], instance.ceiling
-            )
-            if (count := count + len(balls.members) * len(sites) / instance.n_sites) > most_arcs:
+        copies, n_arcs = min(instance.copies, max(1, stage.most_open)), 0
+        for part in slices(len(sites), instance.n_clients):
+            n_arcs += len(instance.distances.clients_within(sites[part], instance.ceiling).members)
+            if n_arcs * copies > most_arcs:
                 raise OutOfEffort
+        sites = np.repeat(sites, copies)
         has_travel = any(goal.travel for goal in stage.goals[: stage.index + 1])
         alike = (
             np.arange(instance.n_clients)

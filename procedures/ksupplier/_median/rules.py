@@ -32,7 +32,7 @@ class Rules:
             sign * (bottom * counts[:, [group]].toarray()[:, 0] - top * rows.count)
             for sign, shares in ((1, groups.min_share), (-1, groups.max_share))
             for group, (top, bottom) in enumerate(shares.tolist())
-            if 0 < top < bottom or (top > 0) == (sign > 0)
+            if (top > 0 if sign > 0 else top < bottom)
         ]
         is_sized = instance.min_size.any() or instance.max_size.min() < instance.n_clients
         is_counted = (groups.min_count > 0) | (groups.max_count < instance.n_clients)

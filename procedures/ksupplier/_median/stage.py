@@ -1,17 +1,17 @@
 """One goal of an objective, with the earlier goals held at the values that a plan has reached."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ksupplier._base.arrays import Floats, decimal_scale, ints, slices
+from ksupplier._base.arrays import Flags, Floats, decimal_scale, ints, slices
 from ksupplier._base.clock import Clock
 from ksupplier._median.arcs import Arcs
 from ksupplier._median.goal import OPENING, UNSERVED, Goal, Goals, is_better
+from ksupplier._median.horizon import ArcFinder
 from ksupplier._median.rules import Rules
 from ksupplier._model.instance import Instance, unserved_limits
 from ksupplier._partition import Layout
@@ -26,15 +26,12 @@ class Stage:
     instance: Instance
     goals: Goals
     index: int
-    find_arcs: Callable[[], Arcs]
-    """They are costly, shared by all stages, and not needed for a tiny problem."""
+    finder: ArcFinder
     reached: Sums | None = None
 
     @classmethod
     def first(cls, instance: Instance, goals: Goals, clock: Clock, threads: int = 1) -> "Stage":
-        # Far pairs cost nothing where trips do not count, and they may be needed to meet a floor.
-        needs_all = instance.has_floors or not goals[0].travel
-        return cls(instance, goals, 0, cache(lambda: Arcs.of(instance, needs_all, clock, threads)))
+        return cls(instance, goals, 0, ArcFinder(instance, goals, clock, threads))
 
     @property
     def goal(self) -> Goal:
@@ -48,9 +45,9 @@ class Stage:
         margin = 1 + SUM_ROUNDING
         return [(goal, goal.value(self.reached) * margin) for goal in self.goals[: self.index]]
 
-    @cached_property
+    @property
     def arcs(self) -> Arcs:
-        return self.find_arcs()
+        return self.finder.arcs
 
     @cached_property
     def rules(self) -> Rules:
@@ -104,10 +101,8 @@ def common_unit(*costs: Floats) -> float:
             if not len(values) or values.min() == values.max():
                 unit = float(values.max(initial=0))
                 continue
-            scaled = values * (
-                scale := decimal_scale(values[:: 1 + len(values) // 1000], values.max(), 1e12)
-            )
-            whole = np.rint(scaled)
+            scale = decimal_scale(values[:: 1 + len(values) // 1000], values.max(), 1e12)
+            scaled, whole = values * scale, np.rint(values * scale)
             if not np.all(np.abs(scaled - whole) <= 1e-15 * scaled):
                 return 0.0
             unit = 1 / scale if np.any(whole == 1) else float(np.gcd.reduce(ints(whole))) / scale
@@ -128,6 +123,8 @@ class Guide(NamedTuple):
     openness: Floats
     """For each column, about how far it is open in the linear relaxation."""
     reduced_costs: Floats
+    may_open: Flags
+    """No plan that is better than the incumbent opens any other column."""
 
 
 @dataclass

@@ -87,13 +87,11 @@ class LeastSum:
             self._first.prove(math.inf)
             return
         hint = None if isinstance(self.start, Layout) else self.start
+        if _may_be_empty(instance):
+            nowhere = np.full(instance.n_clients, instance.k)
+            self._offer_if_legal(Layout.of_homes(instance, instance.required, nowhere))
         if not instance.is_coupled:
             self._offer_sites(ints([]) if hint is None else hint)
-        elif not (instance.must_open.any() or instance.min_load[instance.required].any()):
-            nobody = Layout.of_homes(
-                instance, instance.required, np.full(instance.n_clients, instance.k)
-            )
-            self._offer_if_legal(nobody)
         if self.layout is None and not (instance.is_coupled and instance.has_fixed_k):
             engine = self._engine
             engine.run(lambda: self.layout is not None or engine.effort > tuning.first_plan_effort)
@@ -144,7 +142,8 @@ class LeastSum:
             try:
                 fewer = self._any_plan(_with_k(instance, count), layout.sites, clock.child(seconds))
             except OutOfTime:
-                clock.check()
+                if count == most:
+                    raise
                 may_leap = False
                 continue
             if fewer is not None:
@@ -163,12 +162,20 @@ class LeastSum:
             search.run()
         finally:
             clock.halt()
-        assert search.layout is not None or search.bound > instance.ceiling
+        if search.layout is None and search.bound <= instance.ceiling:
+            raise OutOfTime
         return search.layout
 
 
 def _has_counted_floors(instance: Instance) -> bool:
     return bool(instance.min_size.any() or instance.groups.min_count.any())
+
+
+def _may_be_empty(instance: Instance) -> bool:
+    """Whether the clusters' rules allow a plan in which nobody is served."""
+    if instance.must_open.any() or instance.min_load[instance.required].any():
+        return False
+    return not (len(instance.required) and _has_counted_floors(instance))
 
 
 def _is_a_radius_problem(instance: Instance) -> bool:

@@ -35,7 +35,10 @@ class WeightedRadius(Auto):
                 self.start,
             )
             first.run()
-            take(math.inf if first.layout is None else self._narrowed(first.layout))
+            if first.layout is None:
+                take(math.inf if first.is_infeasible else 0.0)
+                return
+            take(self._narrowed(first.layout))
         effort = tuning.first_effort
         for fraction in itertools.cycle(tuning.probes):
             if incumbent.is_settled:

@@ -22,7 +22,7 @@ def core_costs(
     rows, most_open, opening = arcs.rows, stage.most_open, stage.opening_cost[columns]
     balls, open_balls = arcs.columns.take(columns), arcs.columns.take(start)
     per_length = stage.cost_per_length
-    is_close = incumbent.value < incumbent.bound * 1.2 or random.random() < 0.5
+    is_close = incumbent.value < incumbent.bound * tuning.near_the_bound or random.random() < 0.5
     if stage.counts_sites and incumbent.layout and is_close and not stage.instance.is_coupled:
         # One site fewer must do, so the search is for the most coverage with that many.
         most_open, opening = len(incumbent.layout.sites) - 1, np.zeros(len(columns))

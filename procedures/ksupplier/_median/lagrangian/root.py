@@ -47,9 +47,10 @@ def ascend_at_the_root(
         if bound >= dual.target:
             return best
         reduced, _ = dual.penalties(priced.worth, status)
-        dual.search.incumbent.guide = Guide(priced.multipliers, ascent.openness.copy(), reduced)
         if not arcs.is_merged and whole.copies == 1:
             dual.fix(status, priced.worth, bound)
+        guide = Guide(priced.multipliers, ascent.openness.copy(), reduced, status != CLOSED)
+        dual.search.incumbent.guide = guide
         yield effort + tuning.effort_per_node
 
         is_capped = (ascent.multipliers >= core.highest) & (core.highest < whole.highest)

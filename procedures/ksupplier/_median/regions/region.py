@@ -41,19 +41,7 @@ def annealed(search: Search, seating: Seating, kick: Kick) -> tuple[Seating, flo
     home[np.isinf(lengths[np.arange(len(inside)), site[home]])] = -1
     region = _region(search, after, clusters, inside, columns, lengths)
 
-    costs = region.costs[:, site[:-1]].min(axis=1, initial=np.inf)
-    usual = float(np.minimum(costs, region.costs[:, -1] + np.isfinite(costs) * 1e300).mean()) or 1.0
-    rates = np.tile(usual * tuning.first_rate / seats.usual_add, (len(site), 1))
-    size = len(inside) / max(1, len(clusters))
-    hottest = (
-        usual * search.draw_between(*tuning.heat_range) * min(1, tuning.small_cluster / size) ** 0.5
-    )
-    sweeps = int(search.draw_between(*tuning.sweeps_range))
-    temperatures = np.append(np.geomspace(hottest, hottest * tuning.cooling, sweeps), np.zeros(4))
-    state = State.of(region, site, home, rates)
-    is_legal, work = anneal(
-        region, state, site, home, temperatures, search.draw_seed(), tuning.penalties
-    )
+    is_legal, work = _anneal(search, seating, region, site, home)
 
     after.column[clusters] = columns[site[:-1]]
     after.home[inside] = np.append(clusters, UNSERVED)[home]
@@ -69,6 +57,21 @@ def annealed(search: Search, seating: Seating, kick: Kick) -> tuple[Seating, flo
     return after, effort + work * tuning.effort_per_work
 
 
+def _anneal(
+    search: Search, seating: Seating, region: Region, site: Ints, home: Ints
+) -> tuple[bool, int]:
+    """With temperatures and penalties in proportion to the cost of a usual seat."""
+    nearest = region.costs[:, site[:-1]].min(axis=1, initial=np.inf)
+    usual = float(np.where(np.isinf(nearest), region.costs[:, -1], nearest).mean()) or 1.0
+    rates = np.tile(usual * tuning.first_rate / seating.seats.usual_add, (len(site), 1))
+    smallness = min(1, tuning.small_cluster * max(1, len(site) - 1) / len(home))
+    hottest = usual * search.draw_between(*tuning.heat_range) * smallness**0.5
+    sweeps = int(search.draw_between(*tuning.sweeps_range))
+    temperatures = np.append(np.geomspace(hottest, hottest * tuning.cooling, sweeps), np.zeros(4))
+    state = State.of(region, site, home, rates)
+    return anneal(region, state, site, home, temperatures, search.draw_seed(), tuning.penalties)
+
+
 def _seats(search: Search, seating: Seating, clusters: Ints, columns: Ints) -> Ints:
     """Those in the clusters, and some of the unserved that the columns reach."""
     arcs, seats = search.stage.arcs, seating.seats
@@ -79,9 +82,8 @@ def _seats(search: Search, seating: Seating, clusters: Ints, columns: Ints) -> I
         balls, trips = arcs.columns.take(columns), np.full(len(arcs.rows), np.inf)
         np.minimum.at(trips, balls.members, balls.lengths)
         nearest = unserved[np.argsort(trips[seats.row[unserved]], kind="stable")]
-        count = min(
-            np.isfinite(trips[seats.row[unserved]]).sum(), len(inside) + tuning.fewest_seats
-        )
+        n_reached = np.isfinite(trips[seats.row[unserved]]).sum()
+        count = min(n_reached, len(inside) + tuning.fewest_seats)
         inside = np.union1d(inside, nearest[: count + tuning.unreached_seats])
     return inside
 
@@ -99,11 +101,9 @@ def _columns(search: Search, seating: Seating, clusters: Ints, inside: Ints) -> 
         keys = np.minimum(keys, seating.trip.max() + 1)
     if not search.instance.colocate:
         keys[seating.column[seating.column >= 0]] = np.inf
-    count = max(tuning.fewest_columns, tuning.most_costs // len(inside))
+    count = np.clip(tuning.most_costs // len(inside), tuning.fewest_columns, tuning.most_columns)
     # Sites near the present ones are the likeliest to be better.
-    order = np.argsort(keys * search.random.uniform(0.2, 1, len(keys)))[
-        : min(count, tuning.most_columns)
-    ]
+    order = np.argsort(keys * search.random.uniform(0.2, 1, len(keys)))[:count]
     return np.union1d(own, order[np.isfinite(keys[order])])
 
 

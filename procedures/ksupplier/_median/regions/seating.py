@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ksupplier._base.arrays import Floats, Ints, rank_within, stable_order, sums
+from ksupplier._base.arrays import Flags, Floats, Ints, rank_within, stable_order, sums
 from ksupplier._distances.balls import spans
 from ksupplier._median.nearest import may_go_unserved
 from ksupplier._median.rules import SIZE
@@ -89,15 +89,18 @@ class Seating:
 
     @cached_property
     def sums(self) -> Sums:
-        seats, stage = self.seats, self.seats.stage
-        is_short = sums(seats.row, self.home == UNSERVED) > 0
+        stage = self.seats.stage
+        sites = stage.arcs.sites[self.column[self.column >= 0]]
         return Sums(
-            float(seats.importance @ self.trip),
-            float(stage.arcs.rows.importance @ is_short),
-            float(
-                stage.instance.opening_cost[stage.arcs.sites[self.column[self.column >= 0]]].sum()
-            ),
+            float(self.seats.importance @ self.trip),
+            float(stage.arcs.rows.importance @ self._is_short),
+            float(stage.instance.opening_cost[sites].sum()),
         )
+
+    @property
+    def _is_short(self) -> Flags:
+        """The rows that lack a seat, and so are not served at all."""
+        return sums(self.seats.row, self.home == UNSERVED) > 0
 
     @cached_property
     def excess(self) -> Floats:
@@ -110,20 +113,18 @@ class Seating:
         amounts = amounts.reshape(-1, adds.shape[1])
         least, most = seats.limits(opened, self.column[opened])
         beyond = np.maximum(np.maximum(amounts[:-1] - most, least - amounts[:-1]), 0)
-        is_short = (sums(seats.row, self.home == UNSERVED) > 0)[seats.row]
-        lost = np.maximum(is_short @ seats.uses - seats.unserved_limits * (1 + 1e-13), 0)
+        used = self._is_short[seats.row] @ seats.uses
+        lost = np.maximum(used - seats.unserved_limits * (1 + 1e-13), 0)
         excess = np.zeros(len(self.column) + 1)
-        excess[opened], excess[-1] = (
-            beyond @ (1 / seats.usual_add),
-            lost @ (1 / seats.usual_add[-2:]),
-        )
+        excess[opened] = beyond @ (1 / seats.usual_add)
+        excess[-1] = lost @ (1 / seats.usual_add[-2:])
         return excess
 
     def layout(self) -> Layout | None:
         """The plan for the true clients, if it is legal."""
         seats, instance, arcs = self.seats, self.seats.stage.instance, self.seats.stage.arcs
         whole = self.copy()
-        whole.home[(sums(seats.row, self.home == UNSERVED) > 0)[seats.row]] = UNSERVED
+        whole.home[self._is_short[seats.row]] = UNSERVED
         opened = np.flatnonzero(self.column >= 0)
         sites = arcs.sites[self.column[opened]]
         is_doubled = not instance.colocate and len(np.unique(sites)) < len(sites)
@@ -135,12 +136,11 @@ class Seating:
         slots = np.searchsorted(opened, whole.home[seat[is_served]])
         order = stable_order(slots)
         clients, slots, seat = clients[is_served][order], slots[order], seat[is_served][order]
-        lengths = (
-            instance.distances.between(clients, sites[slots]) if arcs.is_merged else self.trip[seat]
-        )
+        lengths = self.trip[seat]
+        if arcs.is_merged:
+            lengths = instance.distances.between(clients, sites[slots])
         is_out = np.bincount(clients, minlength=instance.n_clients) == 0
         if lengths.max(initial=0) > instance.ceiling or not may_go_unserved(instance, is_out):
             return None
-        return Layout(Options(sites, clients, slots, lengths), instance.tier[opened]).trimmed(
-            instance
-        )
+        layout = Layout(Options(sites, clients, slots, lengths), instance.tier[opened])
+        return layout.trimmed(instance)
