@@ -444,6 +444,7 @@ class LagrangianSum:
     with_rules = 5  # An entry takes this many times as long.
     effort_per_line = 4e-8
     effort_per_node = 2e-4
+    idle_effort = 0.05  # Between two looks for a better plan, once the ascent has converged.
     effort_per_filtered = 1.2e-8
 
 
@@ -473,6 +474,7 @@ class Regions:
     most_costs = 400_000  # within this many pairs.
     share_any_column = 0.1  # How often those may lie anywhere.
     share_of_kicks = 0.5  # How often a cluster is first moved, opened or closed.
+    share_opened = 0.4  # Of those, which open one more where that has a cost.
     heat_range = (0.05, 0.4)  # The first temperature, as a part of a usual trip's cost.
     small_cluster = 10  # It is lower for clusters with more seats than this.
     cooling = 0.15  # The last temperature, as a part of the first.

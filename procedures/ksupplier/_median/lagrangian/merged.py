@@ -49,13 +49,10 @@ def _bound(search: Search, own: Floats, count: int) -> Generator[float, None, fl
     if stage.goal.travel:
         # In a cell, all pay for the same length. Trips count as shorter by the slack, and so do
         # the payments: else the site with the most clients near it would set the bound.
-        paid_length = np.maximum(
-            sums(cells.of_client, own) / np.maximum(weights, 1e-300) - cells.slack, 0
-        )
-        own, reach = (
-            per_length * paid_length[cells.of_client],
-            np.minimum(reach, paid_length + cells.slack),
-        )
+        mean_length = sums(cells.of_client, own) / np.maximum(weights, 1e-300)
+        paid_length = np.maximum(mean_length - cells.slack, 0)
+        own = per_length * paid_length[cells.of_client]
+        reach = np.minimum(reach, paid_length + cells.slack)
 
     earnings = np.zeros(cells.oracle.n_sites)
     for sites, clients in _tiles(search, cells.oracle, reach):
@@ -70,12 +67,9 @@ def _bound(search: Search, own: Floats, count: int) -> Generator[float, None, fl
         earnings[sites] += gains @ weights[clients]
     paid = own * instance.need
     hidden = (per_length * instance.need) @ cells.offsets
-    worth = _best_sites(
-        stage, earnings, cells.oracle.n_sites == instance.n_sites and not cells.slack
-    )
-    return float(
-        paid.sum() - (_kept(stage, paid) + worth + hidden) * (1 + 1e-9) - 1e-12 * paid.sum()
-    )
+    are_true_sites = cells.oracle.n_sites == instance.n_sites and not cells.slack
+    deducted = _kept(stage, paid) + _best_sites(stage, earnings, are_true_sites) + hidden
+    return float(paid.sum() * (1 - 1e-12) - deducted * (1 + 1e-9))
 
 
 def _tiles(search: Search, oracle: Oracle, reach: Floats) -> Iterator[tuple[Ints, Ints]]:

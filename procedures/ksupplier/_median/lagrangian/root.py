@@ -29,40 +29,43 @@ def ascend_at_the_root(
     while True:
         core_status = np.where(in_core, status, CLOSED).astype(np.int8)
         if is_stale:
-            yield (
-                tuning.effort_per_node
-                + arcs.columns.sizes[in_core].sum() * tuning.effort_per_filtered
-            )
+            yield arcs.columns.sizes[in_core].sum() * tuning.effort_per_filtered
             core = narrowed(whole, in_core, headroom(ascent, tuning.root_headroom))
-        effort = max(tuning.piece, tuning.core_per_pricing * dual.effort(whole, status))
-        iterations = int(
-            np.clip(effort / dual.effort(core, core_status), *tuning.iterations_at_once)
-        )
-        yield iterations * dual.effort(core, core_status)
+        pricing, iteration = dual.effort(whole, status), dual.effort(core, core_status)
+        effort = max(tuning.piece, tuning.core_per_pricing * pricing)
+        iterations = int(np.clip(effort / iteration, *tuning.iterations_at_once))
+        yield iterations * iteration + pricing + 2 * tuning.effort_per_node
         estimate, _ = dual.ascend(core, core_status, ascent, iterations, volume)
-
-        priced = Ascent.starting(ascent.multipliers, ascent.scales, len(status), 0.0)
-        bound, effort = dual.ascend(whole, status, priced, 1, volume)
-        dual.prove(best := max(best, bound))
-        if bound >= dual.target:
+        bound, reduced = price(dual, whole, status, ascent)
+        if (best := max(best, bound)) >= dual.target:
+            dual.prove(best)
             return best
-        reduced, _ = dual.penalties(priced.worth, status)
-        if not arcs.is_merged and whole.copies == 1:
+
+        is_capped = (ascent.multipliers >= core.highest) & (core.highest < whole.highest)
+        lacks_pairs = bool(is_capped.mean() > tuning.share_capped)
+        lacks_columns = bool(np.any(~in_core & (status == FREE) & (reduced == 0)))
+        if lacks_columns and estimate - bound > tuning.core_error * (dual.target - bound):
+            ascent.step[0] = max(ascent.step[0], tuning.step_after_pricing)
+        elif ascent.step[0] < volume.least_step and not lacks_pairs:
+            return best
+        is_half_closed = bool(np.mean(status[in_core] == CLOSED) > 0.5) if in_core.any() else False
+        if is_stale := lacks_pairs or lacks_columns or is_half_closed:
+            in_core = _next_core(dual, in_core, status, reduced, ascent.openness)
+            ascent.step[0] = max(ascent.step[0], volume.least_step)
+
+
+def price(dual: Dual, whole: Relaxation, status: Status, ascent: Ascent) -> tuple[float, Floats]:
+    """Prove the bound of the multipliers, and fix sites. Returns it, and the reduced costs."""
+    priced = Ascent.starting(ascent.multipliers, ascent.scales, len(status), 0.0)
+    bound, _ = dual.ascend(whole, status, priced, 1, tuning.root)
+    dual.prove(bound)
+    reduced, _ = dual.penalties(priced.worth, status)
+    if bound < dual.target:
+        if not dual.stage.arcs.is_merged and whole.copies == 1:
             dual.fix(status, priced.worth, bound)
         guide = Guide(priced.multipliers, ascent.openness.copy(), reduced, status != CLOSED)
         dual.search.incumbent.guide = guide
-        yield effort + tuning.effort_per_node
-
-        is_capped = (ascent.multipliers >= core.highest) & (core.highest < whole.highest)
-        is_short = bool(np.any(~in_core & (status == FREE) & (reduced == 0)))
-        is_stale = is_short or is_capped.mean() > tuning.share_capped
-        if is_short and estimate - bound > tuning.core_error * (dual.target - bound):
-            ascent.step[0] = max(ascent.step[0], tuning.step_after_pricing)
-        elif ascent.step[0] < volume.least_step and is_capped.mean() <= tuning.share_capped:
-            return best
-        if is_stale or np.sum(in_core & (status == CLOSED)) > in_core.sum() / 2:
-            in_core, is_stale = _next_core(dual, in_core, status, reduced, ascent.openness), True
-            ascent.step[0] = max(ascent.step[0], volume.least_step)
+    return bound, reduced
 
 
 def headroom(ascent: Ascent, factor: float) -> Floats:

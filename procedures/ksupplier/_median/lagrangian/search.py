@@ -8,7 +8,7 @@ import numpy as np
 from ksupplier._median.lagrangian.dual import Dual
 from ksupplier._median.lagrangian.merged import merged_bounds
 from ksupplier._median.lagrangian.relaxation import first_multipliers, narrowed, relaxation_of
-from ksupplier._median.lagrangian.root import ascend_at_the_root, headroom
+from ksupplier._median.lagrangian.root import ascend_at_the_root, headroom, price
 from ksupplier._median.lagrangian.subproblem import CLOSED, FREE, OPEN
 from ksupplier._median.lagrangian.tree import Node, branch_and_bound
 from ksupplier._median.lagrangian.volume import Ascent
@@ -39,6 +39,14 @@ class LagrangianBound(Search):
             yield from branch_and_bound(
                 dual, problem, Node(bound, status, ascent.multipliers), scales
             )
+        elif self.instance.is_coupled:
+            # Each better plan rules out more sites, and so shrinks the integer program.
+            priced_at = math.inf
+            while True:
+                yield tuning.idle_effort + dual.effort(whole, status)
+                if self.incumbent.value < priced_at:
+                    priced_at = self.incumbent.value
+                    price(dual, whole, status, ascent)
 
 
 def _is_a_set_cover(stage: Stage) -> bool:

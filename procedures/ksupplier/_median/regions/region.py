@@ -1,22 +1,13 @@
 """Cut a region out of a seating, anneal it, and put it back."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ksupplier._base.arrays import Floats, Ints, ints
+from ksupplier._median.regions.kicks import Kick
 from ksupplier._median.regions.moves import Region, State, anneal
 from ksupplier._median.regions.seating import UNSERVED, Seating
 from ksupplier._median.search import Search
 from ksupplier._tuning import Regions as tuning
-
-
-class Kick(NamedTuple):
-    """Some clusters, one of which may first be moved, opened or closed."""
-
-    clusters: Ints
-    moved: int = -1
-    to_column: int = -1
 
 
 def annealed(search: Search, seating: Seating, kick: Kick) -> tuple[Seating, float]:

@@ -1,16 +1,16 @@
-"""Choose region after region, and keep each result that is no worse."""
+"""Anneal region after region, and keep each result that is no worse."""
 
 import math
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from ksupplier._base.arrays import Ints, ints
 from ksupplier._base.clock import Budget
 from ksupplier._median.goal import is_better
 from ksupplier._median.interchange import annealed_columns
-from ksupplier._median.regions.region import Kick, annealed
-from ksupplier._median.regions.seating import UNSERVED, Seating, Seats
+from ksupplier._median.regions.kicks import next_kick
+from ksupplier._median.regions.region import annealed
+from ksupplier._median.regions.seating import Seating, Seats
 from ksupplier._median.search import Search
 from ksupplier._median.stage import Stage
 from ksupplier._partition.circulation import quotas_of
@@ -50,17 +50,15 @@ class RegionSearch(Search):
         offer_effort = tuning.effort_per_region + len(seating.home) * tuning.effort_per_seat
         while failures < tuning.patience + np.count_nonzero(seating.column >= 0):
             # While one gain follows the other, only some are made into plans.
-            is_due = is_new and (
-                failures > 2 or since_offer > tuning.search_per_offer * offer_effort
-            )
-            if is_due and self._may_lead(seating):
+            is_due = failures > 2 or since_offer > tuning.search_per_offer * offer_effort
+            if is_new and is_due and self._may_lead(seating):
                 yield offer_effort
                 is_new, since_offer = False, 0.0
                 if self.incumbent.offer(seating.layout()):
                     seating = yield from self._assigned_by_flow(seating)
             elif not is_fresh and self._is_overtaken(seating):
                 return
-            after, effort = annealed(self, seating, self._kick(seating))
+            after, effort = annealed(self, seating, next_kick(self, seating))
             is_gain = self._is_better(after, seating)
             failures, is_new = 0 if is_gain else failures + 1, is_new or is_gain
             if is_gain or not self._is_better(seating, after):
@@ -102,77 +100,3 @@ class RegionSearch(Search):
         layout = tie_break.layout.trimmed(instance)
         self.incumbent.offer(layout)
         return seating if self.stage.arcs.is_merged else Seating.of(self._seats, layout)
-
-    def _kick(self, seating: Seating) -> Kick:
-        instance, arcs, random = self.instance, self.stage.arcs, self.random
-        opened, closed = np.flatnonzero(seating.column >= 0), np.flatnonzero(seating.column < 0)
-        mean_size = np.count_nonzero(seating.home != UNSERVED) / max(1, len(opened))
-        most = np.clip(tuning.most_seats / max(1.0, mean_size), 3, tuning.most_clusters)
-        count = round(self.draw_between(max(2, most / 3), most))
-        broken = np.flatnonzero(seating.excess[:-1])
-        centre = int(random.choice(broken if len(broken) else opened)) if len(opened) else -1
-        is_stuck = seating.excess[-1] > 0 or centre < 0
-        if random.random() > tuning.share_of_kicks and not is_stuck:
-            return Kick(self._around(seating, seating.column[centre], count, centre))
-
-        column = self._wanted_column(seating, broken)
-        near = self._around(seating, column, count // 2 + 1)
-        is_taken = not instance.colocate and column in seating.column
-        may_open = len(opened) < self.stage.most_open and not is_taken
-        if may_open and (
-            centre < 0 or random.random() < (0.4 if instance.opening_cost.any() else 1)
-        ):
-            cluster = int(random.choice(closed))
-            return Kick(np.append(near, cluster), cluster, column)
-        if centre < 0:
-            return Kick(near)
-        if len(broken) or (len(near) and random.random() < 0.5):
-            centre = int(random.choice(near if len(near) and not len(broken) else opened))
-        own = np.union1d(
-            near, self._around(seating, seating.column[centre], count // 2 + 1, centre)
-        )
-        if arcs.sites[seating.column[centre]] in instance.required:
-            return Kick(own)
-        may_close = not instance.must_open[centre] and (
-            instance.opening_cost.any() or instance.has_floors
-        )
-        if may_close and random.random() < 0.5:
-            return Kick(self._around(seating, seating.column[centre], count, centre), centre)
-        return Kick(own) if is_taken else Kick(own, centre, column)
-
-    def _wanted_column(self, seating: Seating, broken: Ints) -> int:
-        """One near a seat that is served badly, or in a cluster that breaks a rule."""
-        seats, arcs = self._seats, self.stage.arcs
-        longest = seating.trip.max() or 1.0
-        costs = np.where(seating.home == UNSERVED, 2 * longest, seating.trip + 1e-3 * longest)
-        costs *= seats.importance + 1e-3 * seats.importance.mean()
-        if seating.excess.any():
-            is_broken = np.isin(
-                seating.home, np.append(broken, [UNSERVED][: int(seating.excess[-1] > 0)])
-            )
-            costs = costs * (is_broken + 1e-3)
-        seat = np.searchsorted(np.cumsum(costs), self.random.random() * costs.sum())
-        column = arcs.nearest[0][seats.row[min(seat, len(costs) - 1)]]
-        is_random = column < 0 or self.random.random() < tuning.share_any_column
-        return int(self.random.integers(len(arcs.sites)) if is_random else column)
-
-    def _around(self, seating: Seating, column: int, count: int, first: int = -1) -> Ints:
-        """The clusters that have the nearest seats to a column, and then their neighbours."""
-        arcs, found = self.stage.arcs, [first] if first >= 0 else []
-        if np.count_nonzero(seating.column >= 0) <= count:
-            return np.flatnonzero(seating.column >= 0)
-        for searched in range(count):
-            ball = arcs.columns.take(ints([column]))
-            nearest = np.full(len(seating.column) + 1, np.inf)
-            seat = (
-                self._seats.first[ball.members]
-                + self.random.integers(2**30) % arcs.rows.need[ball.members]
-            )
-            np.minimum.at(nearest, seating.home[seat], ball.lengths)
-            nearest[found] = nearest[UNSERVED] = np.inf
-            near = np.flatnonzero(np.isfinite(nearest))
-            found += near[np.argsort(nearest[near])][: count - len(found)].tolist()
-            if len(found) >= count or searched >= len(found):
-                break
-            column = seating.column[found[searched]]
-        return ints(found)
