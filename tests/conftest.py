@@ -47,7 +47,12 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "server" in getattr(item, "fixturenames", ()):
             item.add_marker("database")
-    items.sort(key=lambda item: item.get_closest_marker("last") is not None)
+    # One process starts on the database and the other on the rest, so little is set up twice.
+    items.sort(key=lambda item: (not _is_marked(item, "database"), _is_marked(item, "last")))
+
+
+def _is_marked(item, name):
+    return item.get_closest_marker(name) is not None
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -53,8 +53,9 @@ def solve(
     gives the same plan for the same seed and concurrency.
 
     Args:
-        method: "auto" is exact on any distances, given time. "fpt" is Goyal and Jaiswal's
-            algorithm, whose factor of 2 (k-center) or 3 needs a metric and `colocate`.
+        method: "auto" is exact on any distances, given time, but for a sum over more pairs than
+            it can keep. "fpt" is Goyal and Jaiswal's algorithm, whose factor of 2 (k-center) or 3
+            needs a metric and `colocate`.
         time_limit: Seconds, after which the best plan so far comes back. The time that a first
             run spends on compiling is not counted.
         gap: Stop once the value and the bound are within a factor of `1 + gap`. Infinity returns
@@ -69,6 +70,7 @@ def solve(
     Raises:
         Infeasible: It is proved that there is no plan.
         Undecided: The search ended with no plan and no proof.
+        OverflowError: The total of the best plan is too large for a float.
 
     >>> from ksupplier import Points
     >>> solve(Problem(Points([0, 1, 2], sites=[0, 10]), k=2, max_size=2))
@@ -139,6 +141,11 @@ def _least_sum(search: LeastSum, monitor: Monitor) -> _Found:
     (value, bound), layout = search.value_and_bound, search.layout
     if layout is None:
         raise Infeasible if search.is_infeasible else Undecided(monitor.interrupted)
+    if math.isinf(value):
+        raise OverflowError(
+            "the total is too large for a float. Leave out the distances that stand for "
+            "'no way', or set max_distance below them"
+        )
     layout = without_detours(instance, search.goals, layout)
     sums = Sums.of(instance, layout)
     if isinstance(earlier, Layout) and not is_better(

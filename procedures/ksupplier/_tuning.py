@@ -355,7 +355,7 @@ class Arcs:
     fewest_sites = 60  # and this many more.
     fewest_clusters_in_reach = 2.5  # With room for fewer, the clients are merged.
     guessed_sites = 100  # Where sites have a cost, no more than this many are expected to open.
-    probed_sites = 8  # Their balls show how many pairs are within `max_distance`.
+    probed_sites = (8, 400)  # Their balls show how many pairs are within `max_distance`.
     sampled_in_reach = 12  # A horizon is estimated from this many sites inside it.
     uneven_reach = 2  # The largest horizon holds about this many times the sites of a usual one.
     slow_quantile = 0.5  # Where a search costs what it reaches, no horizon is above this quantile.

@@ -7,7 +7,22 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ksupplier import Assignment, Group, Paths, Points, Problem, Table, check, partition, solve
+from ksupplier import (
+    Assignment,
+    Group,
+    Infeasible,
+    Paths,
+    Points,
+    Problem,
+    Table,
+    check,
+    partition,
+    solve,
+)
+from ksupplier._base.clock import Clock
+from ksupplier._median import GOALS
+from ksupplier._median.stage import Stage
+from ksupplier._model.instance import Instance
 from ksupplier._tuning import Arcs, Engine, Enumeration, LagrangianSum, MergedBound
 from tests.solver.test_sparse import Elsewhere
 
@@ -109,6 +124,53 @@ def test_a_required_site_keeps_its_floor_where_all_may_go_unserved():
     rules = {"outliers": 3, "required": [0], "min_size": 2, "objective": "sites"}
     solution = solve(Problem(Points([0, 1, 5]), None, **rules), gap=math.inf)
     assert len(solution.outliers) <= 1
+
+
+def test_a_trip_beyond_the_horizon_does_not_round_a_bound_into_a_proof():
+    matrix = np.full((21, 200), 10.0)
+    np.fill_diagonal(matrix, 0)
+    matrix[20, :20] = 19
+    start = Assignment(range(20), range(21), [*range(20), 0])
+    solution = solve(Problem(Table.from_matrix(matrix), 20, objective="total"), start=start)
+    assert (solution.value, solution.status) == (10, "optimal")
+
+
+@pytest.mark.filterwarnings("ignore:overflow")
+def test_a_total_that_overflows_is_worse_than_any_other():
+    matrix = np.column_stack([1e308 * (1 - np.eye(3)), np.ones(3)])
+    assert solve(Problem(Table.from_matrix(matrix), 1, objective="total")).value == 3
+    with pytest.raises(OverflowError, match="max_distance"):
+        solve(Problem(Table.from_matrix(matrix[:, :3]), 1, objective="total"))
+
+
+def test_a_client_that_is_lost_in_the_rounding_stays_in_the_bound():
+    question = {"objective": "coverage", "max_distance": 1, "importance": [1e13, 1, 1, 1]}
+    assert solve(Problem(Points([1000, 0, 10, 10.5], sites=[0, 10]), 1, **question)).bound >= 2
+
+
+@pytest.mark.parametrize("rules", [{}, {"max_size": 2}], ids=["free", "max_size"])
+def test_a_small_coverage_of_fractions_is_proved(rules):
+    random = np.random.default_rng(0)
+    question = {"objective": "coverage", "max_distance": 0.03, "importance": random.random(140)}
+    assert (
+        solve(Problem(Points(random.random((140, 2))), 1, **question | rules)).status == "optimal"
+    )
+
+
+def test_a_merged_bound_refutes_a_share_that_cannot_be_served(monkeypatch):
+    monkeypatch.setattr(Enumeration, "most_sites", 0)
+    monkeypatch.setattr(Arcs, "most_seconds", 0)
+    monkeypatch.setattr(Arcs, "cells", 150)
+    with pytest.raises(Infeasible):
+        solve(replace(town(0, n=600, m=100, k=2), **QUESTIONS["coverage"], unserved_share=0.1))
+
+
+def test_a_dense_town_among_scattered_places_counts_towards_the_pairs(monkeypatch):
+    monkeypatch.setattr(Arcs, "most_pairs", 30_000)
+    places = np.random.default_rng(0).random((10_000, 2))
+    places[:300] *= 1e-4
+    problem = Problem(Points(places), 5, objective="coverage", max_distance=1e-3)
+    assert Stage.first(Instance.of(problem), GOALS["coverage"], Clock()).finder.must_merge
 
 
 def test_the_tie_break_chooses_the_sites():

@@ -121,7 +121,7 @@ class Engine:
         elif _is_tiny(instance):
             program = IntegerProgram(stage, self._draw_seed(), self._clock)
             program.incumbent = incumbent
-            return program.decide(tuning.tiny_effort)
+            program.decide(tuning.tiny_effort)
         return incumbent.is_proved
 
     def _start_searches(self) -> None:

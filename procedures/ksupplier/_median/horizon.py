@@ -79,9 +79,16 @@ class ArcFinder:
 
     def _legal(self, distances: Oracle) -> float:
         """About the share of all pairs that a plan may use."""
-        sites = np.random.default_rng(0).permutation(distances.n_sites)[: tuning.probed_sites]
-        balls = distances.clients_within(sites, self.instance.ceiling)
-        return float(balls.sizes.mean()) / distances.n_clients
+        sites = np.random.default_rng(0).permutation(distances.n_sites)
+
+        def share(count: int) -> float:
+            balls = distances.clients_within(sites[:count], self.instance.ceiling)
+            return float(balls.sizes.mean()) / distances.n_clients
+
+        (few, many), n_pairs = tuning.probed_sites, distances.n_clients * distances.n_sites
+        rough = share(few)
+        # A few sites easily miss a dense town, which may hold nearly all the pairs.
+        return share(many) if rough * n_pairs <= tuning.most_pairs < n_pairs else rough
 
     def _horizon(self, distances: Oracle, kept: float, legal: float) -> Floats:
         """For each client, the distance to the site of the right rank in a sample."""

@@ -15,7 +15,7 @@ from ksupplier._base.clock import Budget, OutOfEffort
 from ksupplier._median.goal import Goal
 from ksupplier._median.nearest import is_best_on_its_sites
 from ksupplier._median.search import Search
-from ksupplier._median.stage import PROOF_ROUNDING, Stage, common_unit
+from ksupplier._median.stage import Stage, common_unit
 from ksupplier._model.instance import Instance
 from ksupplier._partition import Options
 from ksupplier._partition.integer import IntegerModel
@@ -76,7 +76,8 @@ class IntegerProgram(Search):
 
     def _solve(self, types: Types, budget: Budget) -> bool:
         """Look for a better plan. True if the best one was found, or none exists."""
-        incumbent, model = self.incumbent, _SumModel(self.instance, types)
+        incumbent = self.incumbent
+        model = _SumModel(self.instance, types, incumbent.precision)
         for goal, most in self.stage.held:
             model.limit(goal, most)
         model.minimise(self.stage.goal, incumbent.value)
@@ -93,8 +94,9 @@ class IntegerProgram(Search):
 
 
 class _SumModel(IntegerModel):
-    def __init__(self, instance: Instance, types: Types) -> None:
+    def __init__(self, instance: Instance, types: Types, precision: float) -> None:
         super().__init__(instance, types, chooses_sites=True)
+        self._precision = precision
         self._variables = np.concatenate([self._amount, self._dropped, self._is_open])
         self._most = np.concatenate(
             [types.units[types.arc_type], types.units, np.ones(len(self._sites))]
@@ -131,7 +133,7 @@ class _SumModel(IntegerModel):
         most = min(most, float(costs @ self._most))
         is_legal = costs <= most * (1 + 1e-12)
         seats = 1 + int(instance.need.sum()) + instance.most_open
-        finest = min(10 * seats / PROOF_ROUNDING, 2.0**59 / self._most.sum())
+        finest = min(10 * seats / self._precision, 2.0**59 / self._most.sum())
         unit = common_unit(costs[is_legal])
         is_exact = unit > 0 and most / unit <= finest
         scale = 1 / unit if is_exact else finest / most if most > 1e-290 else 1.0

@@ -34,9 +34,8 @@ class Rules:
             for group, (top, bottom) in enumerate(shares.tolist())
             if (top > 0 if sign > 0 else top < bottom)
         ]
-        is_sized = instance.min_size.any() or instance.max_size.min() < instance.n_clients
         is_counted = (groups.min_count > 0) | (groups.max_count < instance.n_clients)
-        basics = rows.count * is_sized, in_row @ instance.demand * instance.has_loads
+        basics = rows.count * instance.has_sizes, in_row @ instance.demand * instance.has_loads
         parts = (
             np.column_stack(basics),
             counts[:, is_counted],
@@ -53,6 +52,6 @@ class Rules:
         """Sites by amounts: the least and the most for an open cluster there."""
         least, most = np.tile(self.least, (len(sites), 1)), np.tile(self.most, (len(sites), 1))
         least[:, LOAD], most[:, LOAD] = instance.min_load[sites], instance.capacity[sites]
-        if not instance.min_size.any() and instance.max_size.min() >= instance.n_clients:
+        if not instance.has_sizes:
             most[:, SIZE] = np.inf
         return least, most

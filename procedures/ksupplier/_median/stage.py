@@ -18,7 +18,6 @@ from ksupplier._partition import Layout
 from ksupplier._partition.sums import SUM_ROUNDING, Sums
 
 PROOF_ROUNDING = 1e-9
-"""A bound that is within this part of a plan's value proves it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +65,7 @@ class Stage:
         most = min(instance.most_open, instance.n_sites * instance.copies)
         if OPENING not in (held := dict(self.held)):
             return most
-        cheapest = np.repeat(np.sort(instance.opening_cost)[:most], instance.copies)[:most]
+        cheapest = np.sort(instance.opening_cost)[np.arange(most) // instance.copies]
         return int(np.searchsorted(np.cumsum(cheapest), held[OPENING], side="right"))
 
     @cached_property
@@ -126,6 +125,11 @@ class Guide(NamedTuple):
     may_open: Flags
     """No plan that is better than the incumbent opens any other column."""
 
+    @property
+    def n_open(self) -> int:
+        """The columns that the relaxation opens, rounded up unless it opens barely more."""
+        return round(float(self.openness.sum()) + 0.4)
+
 
 @dataclass
 class Incumbent:
@@ -142,14 +146,18 @@ class Incumbent:
         return math.inf if self.sums is None else self.stage.goal.value(self.sums)
 
     @property
+    def precision(self) -> float:
+        """A bound that is within this part of the value proves it."""
+        if self.stage.goal != UNSERVED or not 0 < self.value < math.inf:
+            return PROOF_ROUNDING
+        # What is reported is the rest, which may be far smaller.
+        served = float(self.stage.instance.importance.sum()) - self.value
+        return max(PROOF_ROUNDING * min(1, served / self.value), SUM_ROUNDING)
+
+    @property
     def cutoff(self) -> float:
         """A bound that reaches this ends the stage."""
-        if self.sums is None:
-            return math.inf
-        size = self.value
-        if self.stage.goal == UNSERVED:  # The value that is reported is the rest.
-            size = min(size, float(self.stage.instance.importance.sum()) - size)
-        return self.value - max(PROOF_ROUNDING * size, SUM_ROUNDING * self.value)
+        return self.value * (1 - self.precision)
 
     @property
     def is_proved(self) -> bool:

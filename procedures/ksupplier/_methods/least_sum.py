@@ -13,6 +13,7 @@ from ksupplier._median import UNSERVED, Engine, Goals, may_go_unserved, nearest_
 from ksupplier._methods.auto import Auto
 from ksupplier._model.instance import Instance
 from ksupplier._partition import Layout
+from ksupplier._partition.sums import SUM_ROUNDING
 from ksupplier._portfolio.workers import Workers
 from ksupplier._tuning import Engine as tuning
 
@@ -54,7 +55,10 @@ class LeastSum:
         value, bound = best.value, best.value if is_close else best.bound
         if self.goals[0] != UNSERVED:
             return value, bound
-        total = float(self.instance.importance.sum())
+        importance = self.instance.importance
+        total, rounding = float(importance.sum()), SUM_ROUNDING * value
+        if best.precision == SUM_ROUNDING and importance[importance > 0].min() <= rounding:
+            bound -= rounding  # So little is covered that a client who could hide in it matters.
         return max(0.0, total - value), max(0.0, total - bound)
 
     def run(self) -> None:

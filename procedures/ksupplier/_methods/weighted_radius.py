@@ -8,8 +8,6 @@ import itertools
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from ksupplier._base.arrays import Floats, first_left_out, just_above
 from ksupplier._median import UNSERVED, Engine, nearest_plan
 from ksupplier._methods.auto import Auto
@@ -36,7 +34,8 @@ class WeightedRadius(Auto):
             )
             first.run()
             if first.layout is None:
-                take(math.inf if first.is_infeasible else 0.0)
+                if first.is_infeasible:
+                    take(math.inf)
                 return
             take(self._narrowed(first.layout))
         effort = tuning.first_effort
@@ -66,8 +65,7 @@ class WeightedRadius(Auto):
         instance = self.instance
         if instance.is_coupled:
             return layout
-        longest = np.where(layout.is_unserved(instance), np.inf, 0.0)
-        np.maximum.at(longest, layout.trips.client, layout.trips.distance)
+        longest = layout.trips.longest(instance.n_clients)
         within = replace(instance, ceiling=min(_least_radius(instance, longest), layout.radius))
         return nearest_plan(within, UNSERVED, layout.sites) or layout
 

@@ -110,6 +110,10 @@ class Instance:
         return ((self.min_size > 0) | self.groups.min_count.any()) & self.has_fixed_k
 
     @cached_property
+    def has_sizes(self) -> bool:
+        return bool(self.min_size.any() or self.max_size.min() < self.n_clients)
+
+    @cached_property
     def has_loads(self) -> bool:
         return bool(self.min_load.any() or self.capacity.min() < self.demand.sum())
 
@@ -127,8 +131,7 @@ class Instance:
     @cached_property
     def is_coupled(self) -> bool:
         """Whether one client's choice of cluster limits another's."""
-        sized = self.max_size.min() < self.n_clients
-        return bool(sized or self.has_floors or self.has_loads or len(self.groups))
+        return bool(self.has_sizes or self.has_floors or self.has_loads or len(self.groups))
 
     @cached_property
     def goes_to_nearest(self) -> bool:

@@ -34,8 +34,7 @@ def nearest_trips(instance: Instance, options: Options) -> Options:
 def nearest_seats(instance: Instance, options: Options, radius: float = 0) -> Layout | None:
     """The same with redundancy, within `radius` or else the least radius that the options allow."""
     trips = nearest_trips(instance, options)
-    longest = np.where(np.bincount(trips.client, minlength=instance.n_clients), 0, np.inf)
-    np.maximum.at(longest, trips.client, trips.distance)
+    longest = trips.longest(instance.n_clients)
     radius = max(radius, radius_without(longest, instance.outliers))
     if np.isinf(radius):
         return None

@@ -78,6 +78,12 @@ class Options:
             bits = (2.0 ** (np.arange(len(self.sites)) % _MASK_BITS))[self.slot[rows]]
             yield ints(np.bincount(self.client[rows], bits, n_clients))
 
+    def longest(self, n_clients: int) -> Floats:
+        """Of each client's pairs; infinite if it has none."""
+        longest = np.where(np.bincount(self.client, minlength=n_clients), 0, np.inf)
+        np.maximum.at(longest, self.client, self.distance)
+        return longest
+
     def per_slot(self, column: NDArray) -> list[NDArray]:
         return np.split(column, np.searchsorted(self.slot, np.arange(1, len(self.sites))))
 

@@ -1,7 +1,10 @@
 """The three sums by which plans are compared, apart from their radius."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
+
+import numpy as np
 
 from ksupplier._model.instance import Instance
 from ksupplier._partition.options import Layout
@@ -20,8 +23,10 @@ class Sums(NamedTuple):
     @classmethod
     def of(cls, instance: Instance, layout: Layout) -> "Sums":
         trips = layout.trips
+        with np.errstate(over="ignore"):  # Some tables mark "no way" by the largest float.
+            travel = float((instance.importance[trips.client] * trips.distance).sum())
         return cls(
-            float((instance.importance[trips.client] * trips.distance).sum()),
+            travel,
             float(instance.importance[layout.is_unserved(instance)].sum()),
             float(instance.opening_cost[layout.sites].sum()),
         )
@@ -30,6 +35,6 @@ class Sums(NamedTuple):
 def is_less(values: Iterable[float], others: Iterable[float]) -> bool:
     """At the first pair that differs by more than rounding."""
     for value, other in zip(values, others, strict=True):
-        if abs(value - other) > SUM_ROUNDING * max(value, other):
+        if not math.isclose(value, other, rel_tol=SUM_ROUNDING):
             return value < other
     return False

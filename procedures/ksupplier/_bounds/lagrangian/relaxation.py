@@ -127,8 +127,7 @@ class Relaxation:
 def relaxations(instance: Instance, cells: Cells) -> list[Relaxation]:
     """Each is a relaxation: one family of groups with the sizes, or the loads alone."""
     found = [Relaxation.of_loads(instance, cells)] if instance.has_demands else []
-    sized = instance.min_size.any() or instance.max_size.min() < instance.n_clients
-    if sized or len(instance.groups) or not found:
+    if instance.has_sizes or len(instance.groups) or not found:
         found += [Relaxation.of_sizes(instance, cells, layer) for layer in instance.groups.layers]
     return found
 

@@ -54,7 +54,7 @@ def _fewest_open(incumbent: Incumbent) -> int:
     instance, guide = incumbent.stage.instance, incumbent.guide
     if not instance.is_coupled:
         return 0
-    relaxed = 0 if guide is None else round(float(guide.openness.sum()) + 0.4)
+    relaxed = 0 if guide is None else guide.n_open
     return min(incumbent.stage.most_open, max(int(instance.must_open.sum()), relaxed))
 
 

@@ -103,7 +103,7 @@ def _start(search: Search) -> Ints:
         layout is None or search.instance.is_coupled or search.random.random() < tuning.share_fresh
     )
     if guide is not None and is_fresh:
-        count = min(search.stage.most_open, round(float(guide.openness.sum()) + 0.4))
+        count = min(search.stage.most_open, guide.n_open)
         noise = search.random.uniform(0.7, 1, len(arcs.sites))
         keys = np.where(arcs.is_required, np.inf, guide.openness * noise)
         return np.union1d(required, np.argsort(-keys, kind="stable")[:count])

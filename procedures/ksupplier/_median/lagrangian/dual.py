@@ -24,9 +24,11 @@ class Dual:
     def target(self) -> float:
         """A bound that reaches this leaves no room for a better plan."""
         incumbent = self.search.incumbent
-        if incumbent.sums is None:
+        if math.isinf(incumbent.value):
             return self._worst
-        return min(incumbent.cutoff, incumbent.value * (1 + 1e-12) - 0.999 * self._unit)
+        # A plan with a trip beyond the horizon can have a value that is no multiple of the unit.
+        multiple = rounded_up(incumbent.value * (1 - 1e-12), self._unit)
+        return min(incumbent.cutoff, multiple * (1 + 2e-12) - 0.999 * self._unit)
 
     def prove(self, bound: float) -> None:
         """A bound on the plans that are better than the incumbent."""

@@ -13,6 +13,7 @@ import numpy as np
 from ksupplier._base.arrays import Floats, Ints, first_left_out, maxima, slices, sums
 from ksupplier._distances import Oracle
 from ksupplier._distances.oracle import runs
+from ksupplier._median.goal import UNSERVED
 from ksupplier._median.search import Search
 from ksupplier._median.stage import Stage, common_unit, rounded_up
 from ksupplier._search import traits
@@ -31,7 +32,8 @@ def merged_bounds(search: Search, multipliers: Floats) -> Iterator[float]:
     while True:
         yield instance.n_clients * tuning.effort_per_client
         bound = yield from _bound(search, own, count)
-        search.incumbent.prove(rounded_up(bound, unit))
+        is_refuted = stage.goal == UNSERVED and bound > instance.most_unserved
+        search.incumbent.prove(math.inf if is_refuted else rounded_up(bound, unit))
         if count >= max(instance.n_clients, instance.n_sites):
             return
         count *= tuning.growth
