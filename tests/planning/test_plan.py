@@ -11,7 +11,8 @@ import ksupplier
 import siting
 from siting._files import read_dataset
 from siting._model.config import split_sources
-from siting._planning.solving import assignment_of, make_plan
+from siting._planning.solution import assignment_of
+from siting._planning.solving import make_plan
 from tests.planning.lines import on_line, open_sites, sites
 
 SCATTERED = pd.DataFrame(np.random.default_rng(1).random((3000, 2)), columns=["x", "y"])

@@ -15,7 +15,7 @@ from siting._neo4j.reading.assignments import read_assignments
 from siting._neo4j.reading.kinds import alternatives
 from siting._neo4j.reading.snapshot import Snapshot, read_dataset
 from siting._neo4j.runner import Runner
-from siting._planning import solving
+from siting._planning import estimating, solving
 from siting._planning.solving import OnProgress
 
 
@@ -54,7 +54,7 @@ def write(
 
 def estimate(runner: Runner, config: Config) -> dict[str, Any]:
     """Counts and memory, without solving."""
-    return solving.estimate(read_dataset(runner, config).dataset, config)
+    return estimating.estimate(read_dataset(runner, config).dataset, config)
 
 
 def score(runner: Runner, sources: Scoring, config: Config) -> Plan:

@@ -18,7 +18,7 @@ from siting._neo4j.reading.snapshot import read_dataset
 from siting._neo4j.runner import Runner
 from siting._planning.broken import broken_rules
 from siting._planning.problem import build_problem
-from siting._planning.solving import assignment_of
+from siting._planning.solution import assignment_of
 
 TOLERANCE = 1e-9  # Sums of the same lengths differ in their last digits with the order of adding.
 

@@ -129,9 +129,9 @@ def _estimate(keys: dict[str, Any]) -> dict[str, Any]:
     sources, config = split_sources(keys)
     if sources.given:
         from siting._files import read_dataset
-        from siting._planning import solving
+        from siting._planning import estimating
 
-        return solving.estimate(read_dataset(sources, config), config)
+        return estimating.estimate(read_dataset(sources, config), config)
     with siting.connect() as graph:
         return graph.estimate(**config.to_dict())
 

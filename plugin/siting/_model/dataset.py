@@ -116,6 +116,16 @@ class Dataset:
     notes: tuple[str, ...] = ()
     placeholder: float | None = None  # a length so large that it may stand for "no way"
 
+    @property
+    def counts(self) -> dict[str, Any]:
+        """Its size, under the names that logs and estimates use."""
+        return {
+            "clients": len(self.clients),
+            "facilities": len(self.facilities),
+            "edges": self.n_edges,
+            "distance": self.kind,
+        }
+
 
 def objects(values: Iterable[Any]) -> np.ndarray:
     """A flat array of Python objects, so that ids keep their type and lists stay whole."""

@@ -17,7 +17,7 @@ from siting._model.plan import Plan
 from siting._planning import doubts
 from siting._planning.broken import broken_rules
 from siting._planning.problem import build_problem
-from siting._planning.solving import plan_from
+from siting._planning.solution import plan_from
 
 
 def score(dataset: Dataset, config: Config, given: Given, notes: Sequence[str] = ()) -> Plan:
@@ -26,8 +26,8 @@ def score(dataset: Dataset, config: Config, given: Given, notes: Sequence[str] =
     config = config if config.gives("name") else config.replace(name="today")
     assignment = _clustered(given, config.shares_sites)
     n_open = len(assignment.sites)
-    k = config.k or config.listed_k or n_open
-    problem = build_problem(dataset, config.replace(k=k))
+    problem = build_problem(dataset, config.with_a_k(n_open))
+    k = problem.k or n_open
 
     trips = dataset.distances.between(assignment.clients, assignment.sites[assignment.clusters])
     is_possible = np.isfinite(trips)

@@ -4,7 +4,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, get_args
+from typing import Any, Literal, Self, get_args
 
 from siting._model.config import values as v
 from siting._model.config.settings import Settings, key
@@ -282,16 +282,15 @@ class Config(SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
                     f"{name} lists a size for each cluster, which needs k. Give k, or one number."
                 )
 
+    def with_a_k(self, otherwise: int = 1) -> Self:
+        """For a call that needs no k: the one given, the one that sizes imply, or `otherwise`."""
+        lists = (sizes for sizes in (self.min_size, self.max_size) if isinstance(sizes, tuple))
+        return self.replace(k=self.k or next(map(len, lists), otherwise))
+
     @property
     def needs_k(self) -> bool:
         """Whether nothing else in the objective keeps the number of sites down."""
         return self.objective != "sites" and self.opening_cost is None
-
-    @property
-    def listed_k(self) -> int | None:
-        """The k that a list of sizes implies."""
-        lists = (self.min_size, self.max_size)
-        return next((len(sizes) for sizes in lists if isinstance(sizes, tuple)), None)
 
     @property
     def most_outliers(self) -> int | None:

@@ -109,7 +109,7 @@ def split_sources(mapping: Mapping[str, Any]) -> tuple[Sources, Config]:
 def split_scoring(mapping: Mapping[str, Any]) -> tuple[Scoring, Config]:
     """Likewise, with the keys that say where the assignment is."""
     scoring, config = _split(mapping, Scoring)
-    config.replace(k=config.k or config.listed_k or 1).require_question()
+    config.with_a_k().require_question()
     return scoring, config
 
 

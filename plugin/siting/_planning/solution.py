@@ -1,0 +1,108 @@
+"""From the solver's arrays to a plan under the user's own ids, and from a plan back to arrays."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+import ksupplier
+from siting._model.config import Config
+from siting._model.dataset import Dataset, id_column
+from siting._model.plan import Context, Plan
+from siting._planning.problem import importance_by_id
+
+
+def plan_from(
+    solution: ksupplier.Solution,
+    problem: ksupplier.Problem,
+    dataset: Dataset,
+    config: Config,
+    compute_millis: int = 0,
+    is_open: np.ndarray | None = None,
+) -> Plan:
+    """A solution under the users' own ids. By default an empty cluster is open only if required."""
+    assignment = solution.assignment
+    order = np.lexsort((assignment.clusters, assignment.clients))
+    clients, clusters = assignment.clients[order], assignment.clusters[order]
+    trips = np.asarray(solution.distances, dtype=float)[order]
+
+    sizes = np.bincount(clusters, minlength=len(assignment.sites))
+    radii = np.zeros(len(sizes))
+    np.maximum.at(radii, clusters, trips)
+    if is_open is None:
+        is_open = (sizes > 0) | np.isin(assignment.sites, problem.required)
+    opened = np.flatnonzero(is_open)
+    loads = sizes
+    if config.demand_property:
+        loads = _loads(clusters, np.asarray(problem.demand)[clients], len(sizes))
+
+    return Plan(
+        status=solution.status,
+        radius=float(solution.radius),
+        cost=_power(float(solution.radius), config.power),
+        lower_bound=solution.lower_bound,
+        objective=config.objective,
+        value=float(solution.value),
+        bound=float(solution.bound),
+        total_distance=float(solution.total_distance),
+        mean_distance=float(solution.mean_distance),
+        served_share=float(solution.served_share),
+        guarantee=solution.guarantee,
+        clusters=pd.DataFrame(
+            {
+                "cluster": opened,
+                "facility": id_column(dataset.facilities.ids[assignment.sites[opened]]),
+                "size": sizes[opened],
+                "load": loads[opened],
+                "radius": radii[opened],
+            }
+        ),
+        assignments=pd.DataFrame(
+            {
+                "client": id_column(dataset.clients.ids[clients]),
+                "facility": id_column(dataset.facilities.ids[assignment.sites[clusters]]),
+                "cluster": clusters,
+                "distance": trips,
+            }
+        ),
+        outliers=dataset.clients.ids[solution.outliers].tolist(),
+        distance=dataset.kind,
+        unit=dataset.unit,
+        read=list(dataset.read),
+        read_millis=dataset.read_millis,
+        compute_millis=compute_millis,
+        interrupted=solution.interrupted,
+        _context=Context(
+            config, dataset.clients, dataset.facilities, importance_by_id(dataset.clients, config)
+        ),
+    )
+
+
+def assignment_of(plan: Plan, dataset: Dataset, k: int | None) -> ksupplier.Assignment:
+    """An earlier plan on today's data, without the nodes and clusters that are gone."""
+    numbers = plan.clusters["cluster"].to_numpy(dtype=np.int64)
+    highest = int(numbers.max(initial=0))
+    k = k or highest + 1
+    sites = np.full(max(k, highest + 1), -1)
+    sites[numbers] = dataset.facilities.positions(plan.clusters["facility"])
+    clients = dataset.clients.positions(plan.assignments["client"])
+    clusters = plan.assignments["cluster"].to_numpy(dtype=np.int64)
+    if len(sites) > k:  # k has shrunk, so the open clusters take the first numbers
+        order = np.argsort(sites < 0, kind="stable")
+        sites, clusters = sites[order], np.argsort(order)[clusters]
+    kept = (clients >= 0) & (clusters < k) & (sites[clusters] >= 0)
+    return ksupplier.Assignment(sites[:k], clients[kept], clusters[kept])
+
+
+def _loads(clusters: np.ndarray, demands: np.ndarray, k: int) -> np.ndarray:
+    loads = np.bincount(clusters, weights=demands, minlength=k)
+    if (demands % 1 == 0).all() and loads.max(initial=0) < 2**53:
+        return loads.astype(np.int64)
+    return np.array([float(f"{load:.12g}") for load in loads])  # 0.1 + 0.2 shows as 0.3
+
+
+def _power(radius: float, power: float) -> float:
+    try:
+        return radius**power
+    except OverflowError:
+        return math.inf
