@@ -18,7 +18,9 @@ _COMMANDS = {
     "solving": ("stats", "stream", "write", "estimate"),
     "scoring": ("score",),
     "views": ("report", "sweep", "compare", "export"),
-    "database": ("demo", "db", "load", "verify", "runs", "drop"),
+    "server": ("demo", "db"),
+    "loading": ("load",),
+    "plans": ("verify", "runs", "drop"),
     "scripting": ("run", "worker"),
     "setup": ("compile",),
     "plugin": ("plugin",),
@@ -40,9 +42,8 @@ class _Siting(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with warnings.catch_warnings(
-                action="ignore", category=SitingWarning
-            ):  # The log has them.
+            # The notes are in the log, so their warnings would say them twice.
+            with warnings.catch_warnings(action="ignore", category=SitingWarning):
                 return super().invoke(ctx)
         except SitingError as error:
             _fail(error)
