@@ -19,12 +19,8 @@ from siting._model.notes import announce, collecting
 from siting._model.plan import Plan
 from siting._neo4j.connection import open_driver
 from siting._neo4j.plans.clearing import drop_plan
-from siting._neo4j.plans.stored import (
-    list_runs,
-    require_plan,
-    with_current_nodes,
-    with_current_roads,
-)
+from siting._neo4j.plans.current_data import with_current_nodes, with_current_roads
+from siting._neo4j.plans.stored import list_runs, require_plan
 from siting._neo4j.reading.snapshot import read_dataset
 from siting._neo4j.runner import Runner
 from siting._planning.solving import OnProgress

@@ -175,11 +175,11 @@ def _importance(plan: Plan, dataset: Dataset) -> Iterator[Drift]:
 
 
 def _figures(stored: Stored, today: ksupplier.Measures, *, is_explained: bool) -> Iterator[Drift]:
-    """The value, and the other figures if no drift that was found accounts for them."""
+    """A changed value. Other changed figures only if no other drift explains them."""
     plan = stored.plan
     config = context_of(plan).config
     figures: list[tuple[str, str, Callable[[float], str]]] = []
-    if plan.objective != "longest":  # whose value is the radius
+    if plan.objective != "longest":  # The radius is checked with the trips.
         figures.append(("value", value_name(config), partial(readable, unit=value_unit(config))))
     if not is_explained and "totalDistance" in stored.run:
         length = partial(readable, unit=config.unit)

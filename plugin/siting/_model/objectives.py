@@ -1,4 +1,6 @@
-"""What each objective's value is called, and which way is better."""
+"""What each objective's value is called, which way is better, and how far it is from a bound."""
+
+import math
 
 from siting._model.config import Config
 
@@ -22,3 +24,11 @@ def value_unit(config: Config) -> str | None:
 def sense(objective: str) -> int:
     """1 where a smaller value is better, and -1 where a larger one is."""
     return -1 if objective == "coverage" else 1
+
+
+def gap_of(objective: str, value: float, bound: float) -> float:
+    """By what fraction the larger of a value and its bound exceeds the smaller."""
+    low, high = (bound, value) if sense(objective) > 0 else (value, bound)
+    if high <= low:
+        return 0.0
+    return high / low - 1 if low > 0 else math.inf

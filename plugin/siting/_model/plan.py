@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from siting._model.config import Config
 from siting._model.errors import counted
-from siting._model.objectives import value_name, value_unit
+from siting._model.objectives import gap_of, sense, value_name, value_unit
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -203,7 +203,7 @@ def _proof(plan: Plan) -> str:
         return "as given"
     if plan.status == "optimal":
         return "optimal (proved)"
-    side = "above" if plan.objective == "coverage" else "below"
+    side = "below" if sense(plan.objective) > 0 else "above"
     bound = readable(plan.bound, value_unit(context_of(plan).config))
     proof = f"feasible: no plan is {side} {bound}"
     if plan.gap is not None and math.isfinite(plan.gap):
@@ -211,14 +211,6 @@ def _proof(plan: Plan) -> str:
     if plan.guarantee:
         proof += f", guaranteed within {plan.guarantee} times the best"
     return proof + (", search interrupted" if plan.interrupted else "")
-
-
-def gap_of(objective: str, value: float, bound: float) -> float:
-    """By what fraction the larger of a value and its bound exceeds the smaller."""
-    low, high = (value, bound) if objective == "coverage" else (bound, value)
-    if high <= low:
-        return 0.0
-    return high / low - 1 if low > 0 else math.inf
 
 
 def importance_of(plan: Plan, clients: Iterable[Any]) -> np.ndarray:

@@ -84,7 +84,7 @@ def _per_node(nodes: Nodes, value: float | str | None, *, infinite: bool = False
 
 
 def _importance(clients: Nodes, config: Config) -> float | np.ndarray | None:
-    """None leaves it to the demand, which may be all 0 as long as the question ignores it."""
+    """None stands for the demand, which may be all 0 if the question ignores importance."""
     name = config.weighs_by
     if isinstance(name, str) and config.speaks_of_importance:
         amounts = clients.amounts(name)

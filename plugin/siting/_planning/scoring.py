@@ -33,7 +33,7 @@ def score(dataset: Dataset, config: Config, given: Given, notes: Sequence[str] =
     is_possible = np.isfinite(trips)
     broken = [] if is_possible.all() else [_no_way(dataset, assignment, ~is_possible)]
     clients, clusters = assignment.clients[is_possible], assignment.clusters[is_possible]
-    problem, assignment = _in_k_places(
+    problem, assignment = _padded_to_k(
         problem, ksupplier.Assignment(assignment.sites, clients, clusters)
     )
     trips = trips[is_possible]
@@ -73,10 +73,13 @@ def _no_way(dataset: Dataset, assignment: ksupplier.Assignment, cut_off: np.ndar
     )
 
 
-def _in_k_places(
+def _padded_to_k(
     problem: ksupplier.Problem, assignment: ksupplier.Assignment
 ) -> tuple[ksupplier.Problem, ksupplier.Assignment]:
-    """Give both as many clusters, and give each cluster the entry of the lists of sizes it fits."""
+    """Make the two agree on the number of clusters, as `ksupplier.check` needs.
+
+    Where the sizes are lists, the clusters are numbered so that as many as possible fit theirs.
+    """
     assert problem.k
     count = max(problem.k, len(assignment.sites))
 

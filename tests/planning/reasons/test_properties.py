@@ -14,7 +14,7 @@ from siting._planning.problem import build_problem
 from siting._planning.reasons import explain
 from siting._planning.reasons.case import Case, Geography
 from siting._planning.reasons.counting import counted_reasons
-from siting._planning.reasons.coverage import coverage
+from siting._planning.reasons.pairs import reasons_from_pairs
 
 
 def random_question(rng, keys):
@@ -101,7 +101,7 @@ def test_reasons_and_changes_hold(any_objective, n_problems):
         dataset, config = random_problem(seed, any_objective)
         if has_plan(dataset, config):
             case = Case(dataset, config, Geography(dataset, math.inf))
-            assert [*counted_reasons(case), *coverage(case)] == [], seed
+            assert [*counted_reasons(case), *reasons_from_pairs(case)] == [], seed
             seen["feasible"] += 1
             continue
         error = explain(dataset, config, seconds=60)

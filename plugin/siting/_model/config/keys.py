@@ -289,7 +289,7 @@ class Config(SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
 
     @property
     def needs_k(self) -> bool:
-        """Whether nothing else in the objective keeps the number of sites down."""
+        """Only a cost on each open site can keep their number down in place of k."""
         return self.objective != "sites" and self.opening_cost is None
 
     @property
@@ -305,7 +305,7 @@ class Config(SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
 
     @property
     def speaks_of_importance(self) -> bool:
-        """Whether the question turns on it, so that a summary should give the weighted figures."""
+        """Whether the question depends on importance, so that summaries give weighted figures."""
         return self.objective != "longest" or (self.importance, self.unserved_share) != (None, None)
 
     @property

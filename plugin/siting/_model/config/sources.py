@@ -45,12 +45,13 @@ class Sources(Settings):
     encoding: str | None = key(v.text("NAME"), "The encoding of text files, if found wrongly.")
 
     def __post_init__(self) -> None:
-        if not self.given and (idle := self._keys_for_tables()):
+        if not self.given and (idle := self._keys_that_need_data_tables()):
             raise InputError(f"{idle[0]} applies to files and frames, but none is given.")
         if self.junctions is not None and self.network is None:
             raise InputError("junctions are the nodes of a network. Give network too.")
 
-    def _keys_for_tables(self) -> list[str]:
+    def _keys_that_need_data_tables(self) -> list[str]:
+        """Those that are given, and mean nothing when the data comes from a graph."""
         return list(self.to_dict())
 
     @property
@@ -82,11 +83,11 @@ class Scoring(Sources):
             )
         super().__post_init__()
 
-    def _keys_for_tables(self) -> list[str]:
-        used = ["assignment_type", "skip_unknown"]
+    def _keys_that_need_data_tables(self) -> list[str]:
+        allowed = ["assignment_type", "skip_unknown"]
         if self.assignments is not None:
-            used += [*(Scoring.keys().keys() - Sources.keys().keys()), "sheet", "encoding"]
-        return [name for name in self.to_dict() if name not in used]
+            allowed += [*(Scoring.keys().keys() - Sources.keys().keys()), "sheet", "encoding"]
+        return [name for name in self.to_dict() if name not in allowed]
 
 
 S = TypeVar("S", bound=Sources)
@@ -107,7 +108,7 @@ def split_sources(mapping: Mapping[str, Any]) -> tuple[Sources, Config]:
 
 
 def split_scoring(mapping: Mapping[str, Any]) -> tuple[Scoring, Config]:
-    """Likewise, with the keys that say where the assignment is."""
+    """Like `split_sources`, with the keys that say where the assignment to score is."""
     scoring, config = _split(mapping, Scoring)
     config.with_a_k().require_question()
     return scoring, config

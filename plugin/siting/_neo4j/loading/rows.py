@@ -78,7 +78,7 @@ def prepare_load(runner: Runner, tables: Tables, config: Config, replacing: bool
         role: Rows(
             _ends(role, config).with_ids(one.nodes.ids),
             _columns(one, positions.get(one.whose), config.id_of(role), config)
-            | _junction_of(one, tables, config),
+            | _junction_of(one, config),
         )
         for role, one in given.items()
     }
@@ -212,7 +212,7 @@ def _columns(
     return columns
 
 
-def _junction_of(places: Places, tables: Tables, config: Config) -> dict[str, Any]:
+def _junction_of(places: Places, config: Config) -> dict[str, Any]:
     """A column of junctions that a read would not find by its name is also stored as `junction`."""
     column = places.junction or places.table.named(config.junction_property or "")
     if column is None or column is places.ids or names.means(column.name, names.JUNCTION):

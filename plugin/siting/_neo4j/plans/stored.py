@@ -1,10 +1,8 @@
 """Read a stored plan, whole, and the history of runs."""
 
-import math
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -14,15 +12,12 @@ import pandas as pd
 
 from siting._model.dataset import as_floats, id_column, objects
 from siting._model.errors import DatabaseError, InputError, a_few, did_you_mean
-from siting._model.plan import Plan, context_of, with_nodes
+from siting._model.plan import Plan
 from siting._neo4j.batches import by_keys, find_keys, shrinking
 from siting._neo4j.plans.locks import locked
 from siting._neo4j.plans.run_node import config_of, plan_of, require_known_format
 from siting._neo4j.queries import query, quote
-from siting._neo4j.reading.sides import as_sides, read_sides
-from siting._neo4j.reading.snapshot import read_dataset
 from siting._neo4j.runner import Runner, is_forbidden
-from siting._reading.dataset import nodes_of
 
 STEADY_READS = 3
 
@@ -59,7 +54,9 @@ def find_plan(runner: Runner, name: str) -> Stored | None:
 
     def read(size: int) -> Stored | None:
         stored = unlocked(size)
-        if stored is None or stored.is_whole or runner.is_callers:  # A call only starts from it.
+        if (
+            stored is None or stored.is_whole or runner.is_callers
+        ):  # A call needs it only as a start.
             return stored
         # Either a writer is at work or the graph has lost part of the plan: the lock tells which.
         try:
@@ -78,52 +75,6 @@ def require_plan(runner: Runner, name: str) -> Stored:
     if stored is None:
         raise InputError(no_such_plan(runner, name))
     return stored
-
-
-def with_current_nodes(runner: Runner, plan: Plan) -> Plan:
-    """Add today's clients and sites, for a map. A plan stays readable when they are not."""
-
-    def read(size: int) -> Plan:
-        work = partial(read_sides, config=context_of(plan).config, size=size)
-        clients, facilities = runner.transact(work, write=False)
-        sides = as_sides(clients, facilities)
-        return with_nodes(
-            plan, *nodes_of(sides, sides.positions_for_a_map(context_of(plan).config))
-        )
-
-    with suppress(InputError):
-        plan = shrinking(read)
-    return _with_importance(plan)
-
-
-def _with_importance(plan: Plan) -> Plan:
-    """Weigh an early run, which did not store its clients' demands, by those of today."""
-    context = context_of(plan)
-    name, clients = context.config.weighs_by, context.clients
-    if context.importance is not None or not isinstance(name, str):
-        return plan
-    planned = [*plan.assignments["client"], *plan.outliers]
-    if clients is not None and (clients.positions(planned) >= 0).all():
-        with suppress(InputError):
-            weighed = replace(context, importance=clients.importance_by_id(name))
-            return replace(plan, total_distance=math.nan, _context=weighed)
-    note = (
-        f"This run did not store each client's {name!r}, and the graph no longer has them all, so "
-        "every client counts as 1 in its means and shares. Write the plan again to weigh them."
-    )
-    return replace(plan, notes=[*plan.notes, note])
-
-
-def with_current_roads(runner: Runner, plan: Plan) -> Plan:
-    """Add today's network too, if the plan's trips follow one."""
-    clients = context_of(plan).clients
-    if plan.distance != "paths" or (clients and clients.roads):
-        return plan
-    try:
-        dataset = read_dataset(runner, context_of(plan).config, for_a_map=True).dataset
-    except InputError:
-        return plan
-    return with_nodes(plan, dataset.clients, dataset.facilities)
 
 
 def list_runs(runner: Runner, name: str | None) -> pd.DataFrame:

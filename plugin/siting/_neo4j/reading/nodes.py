@@ -54,12 +54,8 @@ class NodeReader:
         named = [
             getattr(self.config, key) for key in (*ON_THE_GLOBE, *ON_A_PLANE, "junction_property")
         ]
-        vector = self.config.point_property
-        optional = [
-            _as_spelled(one, types)
-            for one in (*named, *vector[: len(vector) * bool(vector[1:])])
-            if one
-        ]
+        vector = self.config.point_property if len(self.config.point_property) > 1 else ()
+        optional = [_as_spelled(one, types) for one in (*named, *vector) if one]
         has_points = bool(types.get(point, set()) - {"STRING"})
         optional += [
             one
@@ -97,9 +93,8 @@ class NodeReader:
         points = [name for name, kinds in types.items() if "POINT" in kinds]
         if self.config.point_property[1:]:
             return ""
-        is_free = not self.config.gives("point_property") and types.get(named, {"STRING"}) == {
-            "STRING"
-        }
+        holds_no_points = types.get(named, {"STRING"}) == {"STRING"}
+        is_free = holds_no_points and not self.config.gives("point_property")
         return points[0] if is_free and len(points) == 1 else named
 
 

@@ -12,7 +12,7 @@ from siting._planning.reasons.case import Case, Geography, Reason, Reasons
 from siting._planning.reasons.changes import Change, smallest_change
 from siting._planning.reasons.conflict import conflict, joint_change, rules_in_use
 from siting._planning.reasons.counting import counted_reasons
-from siting._planning.reasons.coverage import coverage
+from siting._planning.reasons.pairs import reasons_from_pairs
 from siting._planning.reasons.trials import Trials
 from siting._planning.reasons.wording import what_would_work, why
 
@@ -36,7 +36,9 @@ def explain(
     case = Case(dataset, config, Geography(dataset, deadline))
     trials = Trials(case, deadline, stop)
     trials.allow(_first_turn(case))
-    reasons = _first(counted_reasons(case)) or _first(coverage(case)) or [conflict(trials)]
+    reasons = (
+        _first(counted_reasons(case)) or _first(reasons_from_pairs(case)) or [conflict(trials)]
+    )
     message, changes = why(reasons), list[Change]()
     if suggest:
         changes, complete = _changes(trials, _keys_to_try(config, reasons))

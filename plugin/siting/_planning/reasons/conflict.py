@@ -62,5 +62,5 @@ def joint_change(trials: Trials) -> Change | None:
         if fewer and not isinstance(verdict := trials.solve(fewer), NoPlan):
             dropped, witness = fewer, verdict
     if "max_distance" in dropped and trials.case.config.objective == "coverage":
-        dropped["max_distance"] = witness.radius  # which cannot do without one
+        dropped["max_distance"] = witness.radius  # Coverage cannot do without a limit.
     return Change(dropped, witness)

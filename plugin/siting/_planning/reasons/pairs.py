@@ -10,7 +10,7 @@ from siting._planning.reasons.case import Case, Reason, Reasons, exceeds, figure
 _FLOW_UNITS = 2**30  # the flow is counted in 32 bits
 
 
-def coverage(case: Case) -> Reasons:
+def reasons_from_pairs(case: Case) -> Reasons:
     table = case.geography.table
     if table is None:
         return
