@@ -219,3 +219,18 @@ def test_the_command(cli, tmp_path, monkeypatch):
     assert "max_size is broken" in cli(*command, "--report", "a.html", "--export", "a.xlsx")
     assert (tmp_path / "a.html").exists() and len(pd.read_excel(tmp_path / "a.xlsx")) == 4
     assert "cannot be exported" in cli(*command, "--export", "a.doc", code=2)
+
+
+def test_any_name_that_is_given_is_kept():
+    assert score(name="default").name == "default"
+
+
+def test_a_limit_with_a_unit_is_reported_in_the_datas_unit():
+    places = pd.DataFrame({"id": ["a", "b"], "latitude": [47, 48], "longitude": 8})
+    plan = siting.score(places, assignments=pairs("a:a b:a"), max_distance="100km")
+    assert plan.broken[0].endswith(" m against 100000 m).")
+
+
+def test_a_solve_says_whose_key_assignments_is():
+    with pytest.raises(siting.InputError, match="assignments is a key of score alone"):
+        siting.solve(CLIENTS, SITES, k=1, assignments=pairs(TODAY))

@@ -161,6 +161,7 @@ def test_ways_to_write_a_range_of_distances(given, values):
         ({"k": "1..40", "max_distance": "1..40"}, "at most 1,000 scenarios"),
         ({"k": "1..2", "objective": "coverage"}, "needs max_distance"),
         ({"max_distance": "1..2", "objective": "coverage"}, "k is missing"),
+        ({"outliers": "1..2", "objective": "total"}, "k is missing.*or give opening_cost"),
     ],
 )
 def test_ranges_that_ask_no_question_are_refused(keys, words):

@@ -10,6 +10,7 @@ from siting._model.dataset import Dataset
 from siting._model.errors import a_few
 from siting._model.groups import KEYS_OF_BOUND, key_behind, named_groups
 from siting._model.plan import percent, readable
+from siting._planning.problem import unit_of_the_limit
 
 _PLACES_SHOWN = 5
 
@@ -42,6 +43,7 @@ def broken_rules(
 ) -> list[str]:
     """A sentence for each key that is broken, with its worst places first."""
     groups = named_groups(dataset.clients, config) if config.group_rules else []
+    unit = unit_of_the_limit(dataset, config)
     by_rule: dict[str, list[ksupplier.Violation]] = {}
     for violation in violations:
         by_rule.setdefault(violation.rule, []).append(violation)
@@ -59,7 +61,7 @@ def broken_rules(
                 f"site {a_few([dataset.facilities.ids[site]])}" if is_open else "a closed cluster"
             )
             names.append(name)
-        return " ".join(filter(None, [" at ".join(names), _numbers(one, config.unit)]))
+        return " ".join(filter(None, [" at ".join(names), _numbers(one, unit)]))
 
     sentences = []
     for rule, found in by_rule.items():

@@ -53,6 +53,11 @@ def importance_by_id(clients: Nodes, config: Config) -> pd.Series | None:
     return clients.importance_by_id(name) if isinstance(name, str) else None
 
 
+def unit_of_the_limit(dataset: Dataset, config: Config) -> str | None:
+    """The unit to put after `max_distance` in a message, if the user has named any unit."""
+    return config.unit or (dataset.unit if isinstance(config.max_distance, str) else None)
+
+
 def required_sites(facilities: Nodes, required: str | tuple[Any, ...]) -> list[int]:
     """The positions of the sites that must open. Lone text is a property, or else an id."""
     if not isinstance(required, str):

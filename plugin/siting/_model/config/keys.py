@@ -215,7 +215,10 @@ class SearchKeys(Settings):
     )
     strict: bool = key(v.FLAG, "Treat every note on the input as an error.", False)
     name: str = key(
-        type_name, "The plan's name. A write replaces the stored plan of that name.", "default"
+        type_name,
+        "The plan's name. A write replaces the stored plan of that name.",
+        "default",
+        tentative=True,
     )
     write_relationship_type: str = key(
         type_name, "The type of the relationships that a write creates.", "ASSIGNED_TO"

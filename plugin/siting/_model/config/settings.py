@@ -19,7 +19,7 @@ class Key:
     default: Any
     help: str
     section: str  # the docstring of the class that declares it
-    tentative: bool = False  # the data may overrule the default, so giving it says something
+    tentative: bool = False  # the default may be overruled, so giving it says something
 
     @property
     def default_text(self) -> str:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from siting._model.config import values as v
 from siting._model.config.keys import Config
-from siting._model.config.settings import Settings, canonical, key
+from siting._model.config.settings import Settings, canonical, key, snake_case
 from siting._model.errors import InputError
 
 column = v.text("COLUMN")
@@ -37,7 +37,9 @@ class Sources(Settings):
     source_column: str | None = key(column, "Where each link of the network starts.")
     target_column: str | None = key(column, "Where each link of the network ends.")
     skip_unknown: bool = key(
-        v.FLAG, "Leave out distances whose client or site is not in its table.", False
+        v.FLAG,
+        "Leave out distances, or assignments to score, that name an unknown client or site.",
+        False,
     )
     sheet: str | None = key(
         v.text("NAME"), "The sheet of every workbook. For one table, write book.xlsx#Sheet."
@@ -86,11 +88,15 @@ class Scoring(Sources):
     def _keys_that_need_data_tables(self) -> list[str]:
         allowed = ["assignment_type", "skip_unknown"]
         if self.assignments is not None:
-            allowed += [*(Scoring.keys().keys() - Sources.keys().keys()), "sheet", "encoding"]
+            allowed += [*_scoring_keys(), "sheet", "encoding"]
         return [name for name in self.to_dict() if name not in allowed]
 
 
 S = TypeVar("S", bound=Sources)
+
+
+def _scoring_keys() -> set[str]:
+    return Scoring.keys().keys() - Sources.keys().keys()
 
 
 def split_part(name: str) -> tuple[str, str | None]:
@@ -104,6 +110,9 @@ def split_part(name: str) -> tuple[str, str | None]:
 
 def split_sources(mapping: Mapping[str, Any]) -> tuple[Sources, Config]:
     """Parse a mapping that holds keys of both kinds."""
+    for name in mapping:
+        if snake_case(name) in _scoring_keys():
+            raise InputError(f"{name} is a key of score alone. Leave it out, or use score.")
     return _split(mapping, Sources)
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from siting._model.errors import a_few, counted
+from siting._planning.problem import unit_of_the_limit
 from siting._planning.reasons.case import Case, Reason, Reasons, figure, percent
 
 
@@ -28,11 +29,8 @@ def far_clients(case: Case) -> Reasons:
     if len(far):
         far = far[np.argsort(-distance[far], kind="stable")]
         ids, nearest, longest = case.clients(far), case.sites(site[far[:1]]), distance[far[0]]
-        unit = (
-            f" {case.dataset.unit}"
-            if case.config.unit or isinstance(case.config.max_distance, str)
-            else ""
-        )
+        symbol = unit_of_the_limit(case.dataset, case.config)
+        unit = f" {symbol}" if symbol else ""
         message = (
             f"No site is within max_distance {figure(case.max_distance)}{unit} of "
             f"{counted(len(ids), 'client')}: {a_few(ids)}. From {a_few(ids[:1])} it is "

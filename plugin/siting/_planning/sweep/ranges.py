@@ -35,8 +35,9 @@ def split_ranges(keys: Mapping[str, Any]) -> tuple[dict[str, Any], Ranges]:
     }
     config = split_sources(fixed)[1]
     if "k" not in ranges and config.needs_k:
+        other = ", or give opening_cost" if config.objective == "total" else ""
         raise InputError(
-            "k is missing. Give a number or a range, such as -k 2..8 or k=range(2, 9)."
+            f"k is missing. Give a number or a range, such as -k 2..8 or k=range(2, 9){other}."
         )
     config.replace(**{name: values[0] for name, values in ranges.items()}).require_question()
     if prod(map(len, ranges.values())) > MOST_SCENARIOS:
