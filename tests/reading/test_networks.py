@@ -107,6 +107,12 @@ def test_an_unclear_one_way_mark_is_refused(csv, cell):
         solved(network=csv(f"u,v,length,oneway / 2,3,1,{cell}"))
 
 
+def test_a_mark_that_closes_a_road_in_arcgis_is_noted(csv):
+    roads = "u,v,length,oneway / 1,2,1,N / 2,3,1,N / 1,3,1,{}"
+    assert noted("ArcGIS", None, network=csv(roads.format("FT"))).radius == 1
+    assert clean(network=csv(roads.format("Y"))) == 1
+
+
 def test_links_that_mostly_have_twins_are_noted(csv):
     roads = csv("u,v,length / 1,2,1 / 2,1,1 / 2,3,1 / 3,2,1 / 1,3,1")
     keys = {"network": roads, "clients": at(3), "facilities": at(1)}
@@ -271,6 +277,24 @@ def test_lines_meet_at_shared_vertices_and_not_at_bridges():
     sides = {"clients": on_a_grid("POINT (0 1)"), "facilities": on_a_grid("POINT (50 -11)")}
     assert clean(network=on_a_grid(*shapes), **sides) == 360
     assert clean(network=on_a_grid(*shapes, minutes=[8, 3, 2]), **sides) == 4 + 3 + 2
+
+
+def test_a_one_way_line_stays_so_where_another_cuts_it():
+    shapes = ("LINESTRING (0 0, 30 0, 60 0)", "LINESTRING (0 0, 30 40, 30 0, 30 -40, 60 0)")
+    keys = {
+        "network": on_a_grid(*shapes, oneway=["yes", "no"]),
+        "clients": on_a_grid("POINT (0 0)"),
+        "facilities": on_a_grid("POINT (60 0)"),
+    }
+    assert (clean(**keys), clean(**keys, direction="from_facility")) == (60, 180)
+
+
+@pytest.mark.parametrize("ends", [{}, {"u": ["a", "b"], "v": ["b", "a"]}])
+def test_a_crescent_is_not_the_way_back_of_its_street(ends):
+    shapes = ("LINESTRING (0 0, 60 0)", "LINESTRING (60 0, 30 40, 0 0)")
+    roads = on_a_grid(*shapes, oneway=["no", "no"], **ends)
+    sides = {"clients": on_a_grid("POINT (60 0)"), "facilities": on_a_grid("POINT (0 0)")}
+    assert clean(network=roads, **sides) == 60
 
 
 def test_a_line_may_be_drawn_against_its_link():

@@ -76,6 +76,11 @@ def drawn_lengths(
     return totals.reindex(range(len(geometry.points))).to_numpy(), stretches.unit
 
 
+def flat_lengths(geometry: Geometry, source: str) -> np.ndarray:
+    """The length of each line in its own coordinates, or 0: enough to tell two lines apart."""
+    return np.nan_to_num(gis("shapely", f"Reading the lines in {source}").length(geometry.lines))
+
+
 def ends_of_lines(
     geometry: Geometry, tails: np.ndarray, heads: np.ndarray, n_nodes: int, source: str
 ) -> tuple[Geometry, bool]:

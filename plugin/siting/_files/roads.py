@@ -9,7 +9,7 @@ import pandas as pd
 
 from siting._files.formats.graphs import ENDS, Edges
 from siting._files.ids import ids_in_use
-from siting._files.lines import courses_of, drawn_lengths, ends_of_lines, stretches_of
+from siting._files.lines import courses_of, drawn_lengths, ends_of_lines, flat_lengths, stretches_of
 from siting._files.long import LINK_KEYS, Asked, end_columns, length_column, read_end
 from siting._files.matrix import read_matrix
 from siting._files.pairs import ends_of, united
@@ -96,7 +96,8 @@ def _from_links(
     first, second = map(read_end, end_columns(table, start, end, length, LINK_KEYS)[:2])
     ids = replace(united(first.ids, second.ids), label="")
     tails, heads = (positions_in(ids, side.ids)[side.codes] for side in (first, second))
-    links = read_links(table, length, tails, heads, ends_of(first, second), config)
+    drawn = flat_lengths(lines, table.name) if lines else None
+    links = read_links(table, length, tails, heads, ends_of(first, second), config, drawn=drawn)
     if isinstance(table, Edges):
         links = replace(links, directed=table.directed, two_way=not table.directed)
     if not lines:
@@ -134,7 +135,8 @@ def _from_lines(table: Table, lines: Geometry, asked: Asked) -> Roads:
             f"The roads of {table.title} are measured along their lines, since 'weight' may be a "
             "limit for vehicles. To go by it, give distance_column; if not, remove it."
         )
-    rows = replace(table, columns=[one.take(pieces.rows) for one in table.columns])
+    columns = [one.take(pieces.rows) for one in table.columns]
+    rows = replace(table, columns=columns, index=table.index.take(pieces.rows), geometry=None)
     length = Column("lines", pd.Series(pieces.lengths), table.index.notation, unit=pieces.unit)
     if stated:
         length = rows.columns[table.columns.index(stated)]
@@ -143,7 +145,9 @@ def _from_lines(table: Table, lines: Geometry, asked: Asked) -> Roads:
         return f"the start of line {pieces.rows[piece] + 1}", "its end"
 
     shares = pieces.shares if stated else 1.0
-    links = read_links(rows, length, pieces.tails, pieces.heads, ends, config, shares)
+    links = read_links(
+        rows, length, pieces.tails, pieces.heads, ends, config, shares=shares, drawn=pieces.lengths
+    )
     if not stated:
         links = replace(links, source=f"the lines in {table.title}")
     # Which way a line was drawn means nothing by itself, unless direction says that it does.

@@ -117,11 +117,14 @@ def read_links(
     heads: np.ndarray,
     ends: Ends,
     config: Config,
+    *,
     shares: np.ndarray | float = 1.0,
+    drawn: np.ndarray | None = None,
 ) -> Links:
     """A link for each row, and one back where a column says that the road runs both ways.
 
-    `shares` is the part of its row's length that each link has, where a line was cut up.
+    `shares` is the part of its row's length that each link has, where a line was cut up. `drawn`
+    is the length of each link's line, where the roads have lines.
     """
     has_costs = bool(table.named("cost") and table.named("reverse_cost"))
     back = table.named(f"reverse_{length.name}")
@@ -139,8 +142,7 @@ def read_links(
         links = replace(
             links, tails=np.where(against, heads, tails), heads=np.where(against, tails, heads)
         )
-        # A road may be listed once for each way, with a length of its own.
-        unlisted = (ways == _BOTH) & ~_has_twin_among(links, ways == _BOTH)
+        unlisted = (ways == _BOTH) & ~_is_listed_both_ways(links, ways == _BOTH, drawn)
         return _directed(links.plus(links.take(unlisted).turned()))
     return links.usable()
 
@@ -177,9 +179,14 @@ def _directed(links: Links) -> Links:
     return replace(links.take(links.lengths < np.inf), directed=True)
 
 
-def _has_twin_among(links: Links, chosen: np.ndarray) -> np.ndarray:
+def _is_listed_both_ways(links: Links, chosen: np.ndarray, drawn: np.ndarray | None) -> np.ndarray:
+    """A road may have a row for each way, each with a length of its own.
+
+    A twin along another line, as a crescent is to its street, is another road.
+    """
+    lines = replace(links, lengths=np.zeros(len(links)) if drawn is None else drawn)
     found = np.zeros(len(links), dtype=bool)
-    found[chosen] = ~np.isnan(links.take(chosen).both_ways[1])
+    found[chosen] = np.isclose(*lines.take(chosen).both_ways)
     return found
 
 
@@ -197,4 +204,10 @@ def _ways(column: Column, ends: Ends) -> np.ndarray:
                 f"{column.name!r} is {a_few([cells[code]])} from {a_few([start])} to "
                 f"{a_few([end])}. Write yes, no, or -1 for a street that runs against its link."
             )
+    if "n" in spelled and not {"ft", "tf"}.isdisjoint(spelled):
+        note(
+            f"'N' in {column.name!r} of {column.notation.title} is read as a two-way street, "
+            "although beside FT and TF it may mean a closed one, as in ArcGIS. Remove the roads "
+            "that are closed, and write no for the others."
+        )
     return np.array([known[cell] for cell in spelled] + [_BOTH])[codes]
