@@ -88,6 +88,38 @@ def test_margins_that_probably_hold_none(csv, text, key):
     assert (plan.radius, len(plan.assignments)) == (35, 2)
 
 
+@pytest.mark.parametrize("name", ["All", "Grand Total"])
+def test_the_margins_of_a_pivot_table_are_no_places(name):
+    trips = pd.DataFrame({"area": list("aabb"), "hall": list("PQPQ"), "km": [10, 40, 35, 12]})
+    plan = solved(
+        distances=trips.pivot_table("km", "area", "hall", margins=True, margins_name=name)
+    )
+    assert (plan.radius, len(plan.assignments), len(plan.notes)) == (35, 2, 2)
+
+
+@pytest.mark.parametrize("top", ["", "North,South / ", "# area,North,South / "])
+def test_trips_that_are_taken_for_the_header_are_noted(csv, top):
+    noted("client_column", "a", distances=csv(f"{top}a,40,10 / b,35,12 / c,20,30"))
+
+
+@pytest.mark.parametrize("header", ["area,7,3", "from/to,7,3", "Ort,3,7", ",7,3"])
+def test_sites_may_be_named_by_numbers(csv, header):
+    assert clean(distances=csv(f"{header} / b,35,12 / c,20,30")) == 30
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",1,2 / a,1,2 / b,3,4 / c,5,6",
+        ",1,2 / a,7,8 / ,1,2 / b,3,4 / c,5,6",
+        "0,0,5 / 0,0,5 / 5,5,0",
+        "id,P,Q / #1,1,2 / #2,3 / #3,5,6",
+    ],
+)
+def test_trips_are_not_passed_over_as_a_repeated_header_or_a_comment(csv, text):
+    assert len(solved(distances=csv(text)).assignments) == 3
+
+
 def test_a_client_may_be_called_max(csv):
     assert clean(distances=csv("who,North,South / a,10,40 / b,35,12 / Max,36,1")) == 36
 

@@ -22,6 +22,7 @@ _MAYBE_AMOUNTS = (_AMOUNTS - {"pop"}) | frozenset(
     {"cost", "costs", "supply", "beds", "pupils", "students", "children", "orders", "count", "size"}
 )
 _STATISTICS = frozenset({"average", "avg", "mean", "median", "sum", "minimum", "maximum"})
+_PIVOT_MARGINS = ("all", "total", "totals", "grandtotal")  # as pandas and spreadsheets name them
 _EXTREMES = {"min": np.fmin, "max": np.fmax}  # Max may be a client too, so the numbers decide.
 
 
@@ -126,6 +127,8 @@ def _both(columns: Sequence[Column], first: frozenset[str], second: frozenset[st
 
 
 def _names_a_statistic(name: str) -> bool:
+    if names.squeezed(name) in _PIVOT_MARGINS:
+        return True
     words = names.words(name)
     return bool(words & _STATISTICS) and words <= _STATISTICS | names.LENGTH | {"travel", "trip"}
 

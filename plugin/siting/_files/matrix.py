@@ -17,7 +17,7 @@ from siting._reading.column import Column, joined
 from siting._reading.lengths import holds_lengths, read_lengths
 from siting._reading.table import Table
 
-_ROW_NAMES = names.CLIENT | names.START | names.FACILITY | names.IDENTIFIER
+_ROW_NAMES = names.LABEL | names.START
 
 
 def read_matrix(
@@ -50,7 +50,7 @@ def read_matrix(
     if not listed:
         note_odd_lines(table, rows, heads, lengths.reshape(len(heads), len(rows)))
         if not start and not end:
-            note_other_layouts(table, rows, columns)
+            note_other_layouts(table, rows, heads, columns)
 
     by_site = not start and (bool(end) or names.means(rows.name, names.FACILITY))
     said = start or by_site or names.means(rows.name, names.CLIENT)
@@ -137,7 +137,7 @@ def _names_elsewhere(table: Table) -> Column | None:
     words = [one for one in table.columns if not holds_lengths(one) and one.is_unique()]
     if len(words) != 1:
         return None
-    may_be_ids = first.is_unique() and not (first.numbers(small=True) % 1).any()
+    may_be_ids = first.is_unique() and first.is_whole()
     if names.means(words[0].name, names.PLACE) or not may_be_ids:
         return words[0]
     chosen = first if first.counts_rows() or names.is_key(first.name) else words[0]

@@ -37,23 +37,31 @@ def note_odd_lines(table: Table, rows: Column, heads: Column, by_site: np.ndarra
             )
 
 
-def note_other_layouts(table: Table, rows: Column, columns: Sequence[Column]) -> None:
+def note_other_layouts(
+    table: Table, rows: Column, heads: Column, columns: Sequence[Column]
+) -> None:
+    """The table may have its sites down the side, a pair a row, or no header."""
     if names.means(rows.name, _MAYBE_SITES):
         note(
             f"The rows of {table.title} are taken for the clients, although they are headed "
             f"{rows.name!r}. Say which they are: name that column with client_column or with "
             "facility_column."
         )
-    is_label = names.means(
-        rows.name, names.IDENTIFIER | names.CLIENT | names.FACILITY | names.PLACE
-    )
+    if not rows.name or names.means(rows.name, names.LABEL | names.PLACE):
+        return
     has_two_ends = len(table.columns) == 3 and len(columns) == 2 and rows in table.columns
-    if has_two_ends and rows.name and not is_label and all(map(_may_be_ids, (rows, columns[0]))):
+    if has_two_ends and all(one.is_numeric() and one.is_whole() for one in (rows, columns[0])):
         sites = a_few([one.name for one in columns])
         note(
             f"{table.title} is read as a matrix with the sites {sites}. Confirm this by naming "
             f"{rows.name!r} with client_column. If it has a pair a row, give facility_column and "
             "distance_column too."
+        )
+    elif not names.means(rows.name, names.START | names.END) and _may_be_trips(heads, rows):
+        note(
+            f"The row {rows.name!r} of {table.title} is taken for the header, although "
+            f"{a_few(heads.ids()[:3])} may be trips. Start the table with a row that names every "
+            f"column, the first too, or confirm this by naming {rows.name!r} with client_column."
         )
 
 
@@ -90,5 +98,9 @@ def _far_below(lines: np.ndarray) -> _Finding:
     return (lowest, "its numbers are far below all the others") if is_odd else None
 
 
-def _may_be_ids(column: Column) -> bool:
-    return column.is_numeric() and not (column.numbers(small=True) % 1).any()
+def _may_be_trips(heads: Column, rows: Column) -> bool:
+    """Numbers that name sites are mostly whole and in order, or name the rows too."""
+    if not heads.is_numeric():
+        return False
+    is_in_order = heads.is_whole() and (np.diff(heads.numbers(small=True)) > 0).all()
+    return not is_in_order and bool((positions_in(rows, heads) < 0).any())

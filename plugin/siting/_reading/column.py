@@ -79,6 +79,10 @@ class Column:
         filled = ~top.empty()
         return 2 * np.isnan(top.numbers(small=True)[filled]).sum() <= filled.sum()
 
+    def is_whole(self) -> bool:
+        """Whether every cell holds a whole number, as ids may."""
+        return bool((self.numbers(small=True) % 1 == 0).all())
+
     def is_remark(self) -> bool:
         """Whether the first cells hold words only, and none that stands in for a number."""
         top = self.take(slice(200))

@@ -14,6 +14,7 @@ def _vocabulary(text: str) -> frozenset[str]:
 IDENTIFIER = _vocabulary("id ids name code key no nr number label node index fid oid vid objectid")
 CLIENT = _vocabulary("client clients customer customers patient tract lsoa")
 FACILITY = _vocabulary("facility facilities site sites store depot warehouse hospital candidate")
+LABEL = IDENTIFIER | CLIENT | FACILITY
 PLACE = _vocabulary("area zone town village city district region postcode zip geoid place")
 # GIS tools number the rows of these two ends apart, each from 1.
 ORIGIN = _vocabulary("origin orig input in")

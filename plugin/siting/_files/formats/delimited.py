@@ -22,6 +22,7 @@ from siting._reading.table import Table
 _DELIMITERS = "\t;|,"  # the comma is last, since it also turns up inside numbers and names
 _TOP_CHARACTERS = 2**21
 _PADDING = " \t\n\u202f\u3000"
+_COMMENT = re.compile(r"#(?!\d)")  # #12 is an id
 
 
 def recognises(file: File) -> bool:
@@ -105,7 +106,7 @@ def _parse_ragged(body: str, delimiter: str, width: int, name: str, skipped: int
                     return
                 if row and row[-1].endswith("\0"):
                     raise csv.Error
-                if row and row[0].startswith("#") and len(row) != width:
+                if row and len(row) != width and _COMMENT.match(row[0]):
                     continue
                 if any(map(str.strip, row[width:])):
                     raise InputError(

@@ -30,8 +30,8 @@ def header_row(rows: Sequence[Sequence[str]], name: str) -> int:
     def is_header(number: int) -> bool:
         return is_usual(number) and not any(map(_NUMBER.fullmatch, filled[number]))
 
-    width = sorted(used_width(rows[number]) for number in numbers)[3 * len(numbers) // 4]
-    first, *later = [number for number in numbers if used_width(rows[number]) >= width]
+    width = sorted(_used_width(rows[number]) for number in numbers)[3 * len(numbers) // 4]
+    first, *later = [number for number in numbers if _used_width(rows[number]) >= width]
     if is_usual(first):
         return first
     if later and is_header(later[0]):
@@ -40,7 +40,7 @@ def header_row(rows: Sequence[Sequence[str]], name: str) -> int:
     return above[-1] if above and rows[first][0] else first
 
 
-def used_width(row: Sequence[str]) -> int:
+def _used_width(row: Sequence[str]) -> int:
     return max((number + 1 for number, cell in enumerate(row) if cell), default=0)
 
 
@@ -54,13 +54,20 @@ def data_rows(header: Sequence[object], cells: list[pd.Series], name: str) -> li
         end = len(counts) - int((counts > 1)[::-1].argmax())
         if not keep[end:].all():  # a note is a lone cell, set off by a blank row
             keep[end + int(keep[end:].argmin()) :] = False
-    repeats = np.flatnonzero(keep)
-    for label, column in zip(header, cells, strict=False):
-        if label != "" and len(repeats):
-            repeats = repeats[(column.iloc[repeats] == label).fillna(False).to_numpy(dtype=bool)]
-    keep[repeats] = not any(header)
+    keep[_repeats_of(header, cells, np.flatnonzero(keep))] = False
     if keep.any():
         last = cells[0].iloc[np.flatnonzero(keep)[-1]]
         if isinstance(last, str) and _TOTAL.fullmatch(last):
             raise InputError(f"{name} ends with a row named {last!r}. Remove the totals.")
     return cells if keep.all() else [column[keep] for column in cells]
+
+
+def _repeats_of(header: Sequence[object], cells: list[pd.Series], rows: np.ndarray) -> np.ndarray:
+    """Those of the rows that are the header again, as in files that were joined end to end."""
+    if all(_NUMBER.fullmatch(str(label)) for label in header if label != ""):
+        # Trips may equal the numbers of their sites, so only an empty corner shows a header.
+        rows = rows[cells[0].iloc[rows].isna().to_numpy()]
+    for label, column in zip(header, cells, strict=False):
+        if label != "" and len(rows):
+            rows = rows[(column.iloc[rows] == label).fillna(False).to_numpy(dtype=bool)]
+    return rows
