@@ -68,6 +68,7 @@ def test_an_area_stands_at_a_point_inside_it(tmp_path, kind):
     assert AREAS.contains(
         geopandas.GeoSeries(shapely.points(found.clients.coordinates[order]), crs=27700)
     ).all()
+    assert found.clients.areas is not None
     assert found.clients.properties["people"][order].tolist() == [3, None]
     assert (found.clients.crs, found.unit, found.notes) == ("EPSG:27700", "m", ())
 

@@ -55,8 +55,13 @@ def test_a_near_table_is_numbered_apart_whatever_its_shape(csv, rows):
     assert noted("client_column", "IN_FID", distances=trips, k=rows.count("/") + 1).radius == 9
 
 
-def test_minutes_that_are_written_as_m(csv):
-    assert clean(distances=csv("client,site,time / a,S,40m / b,S,20m")) == 2400
+@pytest.mark.parametrize("name", ["time", "minutes"])
+def test_minutes_that_are_written_as_m(csv, name):
+    assert clean(distances=csv(f"client,site,{name} / a,S,40m / b,S,20m")) == 2400
+
+
+def test_a_time_whose_name_ends_in_m_is_in_minutes(csv):
+    assert solved(distances=csv("client,site,travel_time_m / a,S,40")).unit == "min"
 
 
 @pytest.mark.parametrize("name", ["daily_demand", "demand_kg"])

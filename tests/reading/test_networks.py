@@ -309,6 +309,11 @@ def test_lines_that_do_not_meet_are_noted():
     noted("max_snap", 50, network=roads, clients=on_a_grid("POINT (0 0)"))
 
 
+@pytest.mark.parametrize("top", ["\n" * 9, "c Łódź, Łęczyca, Żółkiewka\n", "c\n" + "\n" * 99])
+def test_what_stands_above_a_dimacs_network_is_passed_over(saved, top):
+    assert clean(network=saved(f"{top}p sp 2 1\na 1 2 7\n")) == 7
+
+
 def test_the_dimacs_format(saved):
     arcs = saved("c roads\np sp 3 4\nc arcs\na 1 2 7\na 2 1 7\na 2 3 4\na 3 2 4\n")
     nodes = saved(

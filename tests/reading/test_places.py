@@ -34,6 +34,7 @@ def as_x_and_y(crs):
         {"lat": "N 39.5", "lon": "w76,8°"},
         {"lat": "39°30\u2032N", "lon": "76°48\u2032W"},
         {"lat": "39°30'00\"N", "lon": "76 48 0 W"},
+        {"lat": "39d30m0s", "lon": "76d48m0sW"},
         {"INTPTLAT": "+39.5000000", "INTPTLON": "-076.8000000"},
         {"INTPTLAT20": "+39.5", "INTPTLONG": "-76.8"},
         {"location": "39.5, -76.8"},
@@ -96,6 +97,11 @@ def test_any_declared_system_gives_metres_on_the_ground(crs):
     assert clean(clients=as_x_and_y(crs), crs=crs) == expected
     assert clean(clients=on_map(crs), facilities=on_map(2056)) == expected
     assert clean(clients=TOWNS, facilities=as_x_and_y(crs), crs=pyproj.CRS(crs)) == expected
+
+
+def test_a_projection_whose_datum_is_wgs84_is_not_in_degrees():
+    crs = "+proj=aeqd +lat_0=52.5 +lon_0=-1.5 +units=km +datum=WGS84"
+    assert clean(clients=as_x_and_y(crs), crs=crs) == pytest.approx(LONGEST, rel=0.005)
 
 
 def test_a_projection_that_is_true_to_scale_is_measured_as_it_is():

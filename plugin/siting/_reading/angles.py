@@ -12,9 +12,10 @@ _ANGLE = re.compile(
     rf"([NSEW+\-\u2212]?) ?{_PART} ?[{_DEGREE}]?"
     rf"(?:(?<!\d) ?{_PART} ?[{_MINUTE}]?(?:(?<!\d) ?{_PART} ?(?:[{_SECOND}]|'')?)?)? ?([NSEW]?)"
 )
+_LETTERED_SECONDS = re.compile(rf"(m ?{_PART})s")  # The s in 39d30m15s is not the south.
 # Between two angles: a semicolon, a comma that is no decimal mark, or a space.
 _BREAKS = (r"\s*;\s*", r",\s+", r"(?<=[NSEW])\s*,?\s*(?=\d)", r"\s+(?=[NSEW]\s*\d)", ",", r"\s+")
-_SETTLED = (-60, 82)  # the latitudes between which people live
+_INHABITED = (-60, 82)  # latitudes
 
 
 def degrees(column: Column, hemispheres: str) -> np.ndarray:
@@ -36,7 +37,7 @@ def pairs_of_degrees(column: Column) -> np.ndarray:
     angles = np.array([[first, second] for (first, _), (second, _) in cells])
     name = column.name.lower()
     firsts = angles[~np.isnan(angles[:, 0]), 0]
-    is_polar = ((firsts < _SETTLED[0]) | (firsts > _SETTLED[1])).all()
+    is_polar = ((firsts < _INHABITED[0]) | (firsts > _INHABITED[1])).all()
     is_turned = bool(re.search("(lon|lng).*lat", name)) or (np.abs(firsts) > 90).any()
     is_turned |= is_polar and not re.search("lat.*(lon|lng)", name)
     turned = [first in "EW" if first else is_turned for (_, first), _ in cells]
@@ -45,6 +46,7 @@ def pairs_of_degrees(column: Column) -> np.ndarray:
 
 def _angle(text: str) -> tuple[float, str]:
     """The angle, and the letter of its hemisphere if it has one."""
+    text = _LETTERED_SECONDS.sub(r'\1"', text) if "m" in text else text
     found = _ANGLE.fullmatch(re.sub("[nsew]", lambda one: one[0].upper(), text.strip()))
     if not found or (found[1] and found[5]):
         return np.nan, ""

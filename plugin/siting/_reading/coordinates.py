@@ -206,5 +206,5 @@ def with_recorded_system(found: Geometry, table: Table) -> Geometry:
     codes = {int(one) if one.isdecimal() else one for one in spelled}
     if found.geographic:  # Only an export needs it.
         return replace(found, system=_one_system(column, codes)) if len(codes) == 1 else found
-    system = _one_system(column, codes)
-    return replace(Geometry.declared(found.points, system), lines=found.lines)
+    declared = Geometry.declared(found.points, _one_system(column, codes))
+    return replace(found, system=declared.system, geographic=declared.geographic)

@@ -10,6 +10,8 @@ from siting._model.extras import gis
 
 WGS84 = "EPSG:4326"
 _WGS84_NAMES = re.compile(r"CRS:?84|WGS ?84$|EPSG:+(4326|4979)$", re.IGNORECASE)
+# A projection's definition may name WGS84 too, as its datum.
+_PROJECTION = re.compile(r"\+proj=(?!lon|lat)|PROJC|ProjectedCRS", re.IGNORECASE)
 _LINES = (1, 2, 5)  # Shapely's numbers for a line, a ring and a set of lines.
 _AREAS = (3, 6)  # And for a polygon and a set of polygons.
 
@@ -26,7 +28,7 @@ class Geometry:
     @classmethod
     def declared(cls, points: np.ndarray, system: str | None) -> Self:
         """Points in a system as a file names it, be that a code, a URN or its whole definition."""
-        if system and _WGS84_NAMES.search(system):
+        if system and _WGS84_NAMES.search(system) and not _PROJECTION.search(system):
             return cls(points, WGS84, geographic=True)
         code = re.fullmatch(
             r"(?:urn:ogc:def:crs:|\+init=)?EPSG:(?:[\d.]*:)?(\d+)", system or "", re.I

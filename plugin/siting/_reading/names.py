@@ -23,9 +23,11 @@ START = ORIGIN | _vocabulary("from source src start u")
 END = DESTINATION | _vocabulary("to dst target end v")
 JUNCTION = _vocabulary("junction node vertex intersection osmid")
 PLAIN_LENGTH = _vocabulary("distance distances dist length")
-LENGTH = PLAIN_LENGTH | _vocabulary(
-    "cost time traveltime duration durations weight minutes mins min seconds secs hours km "
-    "kilometres kilometers metres meters miles"
+TIME = _vocabulary("time traveltime duration durations minutes mins")
+LENGTH = (
+    PLAIN_LENGTH
+    | TIME
+    | _vocabulary("cost weight min seconds secs hours km kilometres kilometers metres meters miles")
 )
 DEMAND = _vocabulary("demand population pop people households residents inhabitants patients")
 CAPACITY = _vocabulary("capacity")
@@ -99,6 +101,8 @@ def is_key(name: str) -> bool:
 def unit_in(name: str) -> units.Unit | None:
     """The unit that a name ends with: `distance_km`, `Travel time (min)`."""
     *before, last = _in_order(name) or [""]
+    if last == "m" and not TIME.isdisjoint(before) and PLAIN_LENGTH.isdisjoint(before):
+        return units.MINUTES
     unit = units.known(last) if before or len(last) > 1 else None
     is_minimum = unit is units.MINUTES and not PLAIN_LENGTH.isdisjoint(before)
     return None if is_minimum or last in ("d", "day") else unit

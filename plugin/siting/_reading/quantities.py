@@ -25,7 +25,7 @@ def read_quantities(column: Column) -> tuple[np.ndarray, Unit]:
     texts = [" ".join(text.lower().split()) for text in distinct.text.to_pylist()]
     terms = [_terms(text) for text in texts]
     timed = [any(unit.measures == "time" for _, unit in cell) for cell in terms]
-    is_named_so = not names.words(column.name).isdisjoint({"time", "traveltime", "duration"})
+    is_named_so = not names.words(column.name).isdisjoint(names.TIME)
     if any(timed) or is_named_so:  # Beside 1h 5m, the m in 40m is no metre.
         terms = [_with_minutes(text, cell) for text, cell in zip(texts, terms, strict=True)]
     kinds = [unit.measures for cell in terms for _, unit in cell[:1]]
@@ -46,7 +46,7 @@ def has_two_part_clock(column: Column) -> bool:
 
 
 def _terms(text: str) -> Terms:
-    """The numbers in a cell, each with its unit. None if it is no quantity."""
+    """The numbers in a cell, each with its unit. There are none if it is no quantity."""
     if (fixed := _CLOCK.fullmatch(text) or _ISO.fullmatch(text)) and any(fixed.groups()):
         parts = zip(fixed.groups(), _DAY_TO_SECOND, strict=True)
         seconds = sum(float(part.replace(",", ".")) * size for part, size in parts if part)

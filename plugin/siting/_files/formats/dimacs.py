@@ -9,7 +9,7 @@ from siting._files.formats.file import File
 from siting._reading import limits
 from siting._reading.table import Table
 
-_PROBLEM_LINE = re.compile(r"(?:c\b.*\n|\s*\n)*p (?:sp \d+|(aux sp co)) (\d+)\s")
+_PROBLEM_LINE = re.compile(r"(?:c\b.*\n|[ \t\r]*\n)*p (?:sp \d+|(aux sp co)) (\d+)\s")
 _MILLIONTHS = 1e6  # of a degree
 
 
@@ -21,7 +21,10 @@ def read(file: File) -> Table:
     problem = _PROBLEM_LINE.match(file.opening)
     assert problem
     limits.check_shape(file.name, int(problem[2]), 3)
-    content = io.BytesIO(file.content(limits.FILE_BYTES)[problem.end() :])
+    content = io.BytesIO(file.content(limits.FILE_BYTES))
+    for line in content:  # The rows start after the problem line.
+        if re.match(rb"\W*p ", line):
+            break
     labels = ["id", "longitude", "latitude"] if problem[1] else ["source", "target", "length"]
     with file.parsing("in the DIMACS format"):
         rows = pd.read_csv(
