@@ -2,11 +2,11 @@
 
 import datetime
 
-import openpyxl
 import pandas as pd
 import pytest
 
 from siting import InputError
+from tests.files.workbooks import workbook
 from tests.reading.cases import clean, noted, opened, solved
 
 
@@ -44,11 +44,8 @@ def test_times_are_read_as_seconds(lengths, form, saved):
 
 
 def test_time_cells_in_a_workbook(tmp_path):
-    book = openpyxl.Workbook()
-    for row in (["area", "S"], ["a", datetime.time(0, 40)], ["b", datetime.timedelta(hours=25)]):
-        book.active.append(row)
-    book.save(tmp_path / "times.xlsx")
-    assert clean(distances=tmp_path / "times.xlsx") == 25 * 3600
+    rows = [["area", "S"], ["a", datetime.time(0, 40)], ["b", datetime.timedelta(hours=25)]]
+    assert clean(distances=workbook(tmp_path / "times.xlsx", times=rows)) == 25 * 3600
 
 
 def test_hours_and_minutes_alone_are_noted():

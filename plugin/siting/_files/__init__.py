@@ -2,7 +2,6 @@
 
 from siting._files.assignments import read_assignments
 from siting._files.dataset import on_roads, read_dataset
-from siting._files.roads import Roads
 from siting._files.tables import Tables, read_tables
 
-__all__ = ["Roads", "Tables", "on_roads", "read_assignments", "read_dataset", "read_tables"]
+__all__ = ["Tables", "on_roads", "read_assignments", "read_dataset", "read_tables"]

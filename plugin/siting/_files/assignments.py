@@ -15,7 +15,7 @@ from siting._reading.column import Column, positions_in
 from siting._reading.table import Table, flag
 
 _NAMES = {"client": names.CLIENT, "facility": names.FACILITY | {"assigned", "current", "to"}}
-_NO_IDS = names.LENGTH | names.DEMAND | names.CAPACITY | names.X | names.Y | {"cluster"}
+_NO_IDS = names.LENGTH | names.NUMERIC | {"cluster"}
 
 
 def read_assignments(sources: Scoring, config: Config, dataset: Dataset) -> Given:
@@ -35,7 +35,7 @@ def read_assignments(sources: Scoring, config: Config, dataset: Dataset) -> Give
 
 def _ends(table: Table, sources: Scoring, dataset: Dataset) -> tuple[Column, Column]:
     """The columns of the clients and of the sites: by the keys, by their names, or by their ids."""
-    unlikely = table.meaning(_NO_IDS | names.LATITUDE | names.LONGITUDE)
+    unlikely = table.meaning(_NO_IDS)
     spare = [one for one in table.columns if one not in unlikely]
     spare += [] if table.index_is_made_up else [table.index]
     named = {}
@@ -68,9 +68,9 @@ def _best(table: Table, role: str, columns: list[Column], fit: Callable[[Column]
             f"No column of {table.name} holds {what}. {table.listing} Spell the ids as the data "
             f"does, or name the column with {flag(key)}."
         )
-    first, *rivals = (column for column in columns if fits[column] == most)
-    table.only([first, *(one for one in rivals if one.text != first.text)], what, key)
-    return first
+    best = [column for column in columns if fits[column] == most]
+    table.only_distinct(best, what, key)
+    return best[0]
 
 
 def _positions(nodes: Nodes, column: Column) -> np.ndarray:

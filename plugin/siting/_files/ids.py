@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from siting._model.config import Config, Sources
+from siting._model.config import Config
 from siting._model.errors import InputError, a_few
 from siting._reading import names
 from siting._reading.column import Column, positions_in
@@ -11,28 +11,16 @@ from siting._reading.network import Junctions
 from siting._reading.table import Table, flag
 
 
-def named_ids(
-    table: Table, role: str, sources: Sources, config: Config, loading: bool
-) -> Column | None:
-    """The column that a key names. In a load an id property says where ids go, so it may not."""
-    if name := getattr(sources, f"{role}_id_column"):
-        return table.require(name, f"{role}_id_column")
-    key, name = config.id_key(role), config.id_of(role)
-    if not config.gives(key):
-        return None
-    return table.named(name) if loading or name == Config.id_property else table.require(name, key)
-
-
 def ids_in_use(table: Table, role: str, usual: Column, mentioned: Sequence[Column]) -> Column:
     """The column with the ids that the distances mention, even over one called `id`."""
     if any(overlap(usual, ids) >= 0.5 for ids in mentioned):
         return usual
     first, *more = mentioned
-    if not more and (mostly_among(usual, first) or mostly_among(first, usual)):
+    if not more and _mostly_shared(usual, first):
         return usual
 
     # Row numbers, positions and amounts would match by chance only.
-    measures = table.meaning(names.X | names.Y | names.DEMAND | names.CAPACITY)
+    measures = table.meaning(names.X | names.Y | names.AMOUNT)
     others = [
         column
         for column in (*table.columns, *_labelled_index(table))
@@ -50,13 +38,9 @@ def ids_in_use(table: Table, role: str, usual: Column, mentioned: Sequence[Colum
             f"its own are such as {a_few(usual.ids()[:3])}. Spell them alike, with any leading "
             f"zeros, or name the column with {flag(key)}."
         )
-    rivals = [
-        one
-        for one in others
-        if scores[one] == scores[best] and one is not table.index and one.text != best.text
-    ]
     if best is not usual:
-        table.only([best, *rivals], "the ids", key)
+        rivals = [one for one in others if scores[one] == scores[best] and one is not table.index]
+        table.only_distinct([best, *rivals], "the ids", key)
     return best
 
 
@@ -67,23 +51,26 @@ def junctions_in(
     assert junctions.ids
     if column := junction_column(table, junctions, config):
         return column
-    is_made_up = own is table.index and table.index_is_made_up
-    if can_snap or (not is_made_up and is_among(own, junctions.ids)):
+    if can_snap or are_junction_ids(table, own, junctions.ids):
         return None
     spare = [*spare_columns(table, config), *_labelled_index(table)]
     found = [one for one in spare if one is not own and mostly_among(one, junctions.ids)]
-    distinct = [one for one in found if one is found[0] or one.text != found[0].text]
-    return table.only(distinct, "the junction", "junction_property")
+    return table.only_distinct(found, "the junction", "junction_property")
 
 
-def is_among(ids: Column, others: Column) -> bool:
-    return mostly_among(ids, others) or mostly_among(others, ids)
+def are_junction_ids(table: Table, own: Column, junctions: Column) -> bool:
+    """Whether a table's own ids are those of junctions. Row numbers would be so by chance only."""
+    return not table.is_row_numbers(own) and _mostly_shared(own, junctions)
 
 
 def overlap(ids: Column, others: Column) -> float:
     """The ids that both have, as a share of those that either has."""
     shared = int((positions_in(ids, others) >= 0).sum())
     return shared / (len(ids) + len(others) - shared)
+
+
+def _mostly_shared(ids: Column, others: Column) -> bool:
+    return mostly_among(ids, others) or mostly_among(others, ids)
 
 
 def _labelled_index(table: Table) -> list[Column]:

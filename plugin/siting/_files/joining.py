@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from siting._files.asked import TRIP_KEYS
 from siting._files.ids import overlap
 from siting._files.pairs import End, Pairs, unclear_columns
 from siting._model.config import Config, Sources
@@ -43,7 +44,7 @@ def clients_first(
         if straight != turned:
             return pairs if straight > turned else pairs.swapped()
     if pairs.basis is None:
-        raise unclear_columns(pairs.table, ("client_column", "facility_column"))
+        raise unclear_columns(pairs.table, TRIP_KEYS)
     return pairs
 
 
@@ -134,7 +135,7 @@ def _is_one_set(pairs: Pairs, clients: Column, sites: Column) -> bool:
         return True
     is_square = overlap(starts, ends) == 1
     n_shared = int((positions_in(starts, ends) >= 0).sum())
-    are_namesakes = not _are_whole_numbers(pairs) or 0 < n_shared <= len(pairs.self_lengths)
+    are_namesakes = not pairs.ids.is_whole() or 0 < n_shared <= len(pairs.self_lengths)
     if min(positions_in(clients, starts).min(), positions_in(sites, ends).min()) < 0:
         return are_namesakes or is_square or n_shared == len(starts) - 1 == len(ends) - 1
     is_full = len(pairs.lengths) >= len(starts) * (len(starts) - 1)
@@ -143,7 +144,7 @@ def _is_one_set(pairs: Pairs, clients: Column, sites: Column) -> bool:
 
 def _are_numbered_apart(pairs: Pairs, clients: Column | None, sources: Sources) -> bool:
     """With no trip from an id to itself to go by: whether origin 1 is not destination 1."""
-    if not _are_whole_numbers(pairs):
+    if not pairs.ids.is_whole():
         return False
     links, count = pairs.among_one_set(), len(pairs.ids)
     links = links.take(~np.isnan(links.lengths) & (links.tails != links.heads))
@@ -170,10 +171,6 @@ def _are_numbered_apart(pairs: Pairs, clients: Column | None, sources: Sources) 
             f"{otherwise}."
         )
     return are_apart
-
-
-def _are_whole_numbers(pairs: Pairs) -> bool:
-    return bool((pairs.ids.numbers(small=True) % 1 == 0).all())
 
 
 def _refuse_unknown(

@@ -1,14 +1,13 @@
 """Distances or links with a pair a row, and how to tell such a table from a matrix."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from siting._files.asked import TRIP_KEYS, Asked
 from siting._files.formats.routing import Routed
 from siting._files.matrix import has_listed_sites, read_matrix
-from siting._files.pairs import ATTRIBUTES, End, Pairs, ends_of, unclear_columns
-from siting._model.config import Config, Sources
+from siting._files.pairs import End, Pairs, ends_of, unclear_columns
 from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import note
 from siting._reading import names
@@ -16,40 +15,7 @@ from siting._reading.column import Column
 from siting._reading.lengths import holds_lengths, no_lengths, read_lengths, usual_length
 from siting._reading.table import Table, flag
 
-TRIP_KEYS = ("client_column", "facility_column")
-LINK_KEYS = ("source_column", "target_column")
-
-
-@dataclass(frozen=True)
-class Asked:
-    """What the user has said of a table of distances or links."""
-
-    sources: Sources
-    config: Config
-    loading: bool  # `weight_property` then says where the lengths go, and may name no column
-    listed: Sequence[Table] = ()  # the tables of clients and of sites
-
-    def ends(self, table: Table, keys: tuple[str, str]) -> tuple[Column | None, Column | None]:
-        start, end = (
-            table.require(name, key) if (name := getattr(self.sources, key)) else None
-            for key in keys
-        )
-        return start, end
-
-    def length(self, table: Table) -> Column | None:
-        if self.sources.distance_column:
-            return table.require(self.sources.distance_column, "distance_column")
-        name = self.config.weight_property
-        if not self.config.gives("weight_property"):
-            return None
-        if column := table.named(name):
-            return column
-        fuller = [
-            one for one in table.meaning(names.LENGTH) if name.lower() in names.words(one.name)
-        ]
-        if fuller or self.loading or name == Config.weight_property:
-            return table.only(fuller, "the distances", "distance_column")
-        return table.require(name, "weight_property")
+_ATTRIBUTES = names.AMOUNT | names.LATITUDE | names.LONGITUDE
 
 
 def read_pairs(table: Table, asked: Asked) -> Pairs:
@@ -93,7 +59,7 @@ def end_columns(
         return start, end, True
     missing = (start, end).count(None)
     others = [one for one in table.columns if one not in (start, end, length) and one.name]
-    spare = [one for one in others if not names.means(one.name, ATTRIBUTES)]
+    spare = [one for one in others if not names.means(one.name, _ATTRIBUTES)]
     if len(spare) != missing:
         spare = [one for one in spare if not one.is_numeric()]
     if len(spare) != missing:

@@ -16,9 +16,8 @@ from siting._reading.column import Column, loosely
 from siting._reading.lengths import holds_lengths
 from siting._reading.table import Table
 
-_AMOUNTS = names.DEMAND | names.CAPACITY
 # These may name a place too, as in People's Hall, so only a note can be given.
-_MAYBE_AMOUNTS = (_AMOUNTS - {"pop"}) | frozenset(
+_MAYBE_AMOUNTS = (names.AMOUNT - {"pop"}) | frozenset(
     {"cost", "costs", "supply", "beds", "pupils", "students", "children", "orders", "count", "size"}
 )
 _STATISTICS = frozenset({"average", "avg", "mean", "median", "sum", "minimum", "maximum"})
@@ -108,7 +107,7 @@ def _is_plainly_no_site(column: Column, config: Config) -> bool:
 
 def _names_an_amount(name: str) -> bool:
     """Such as `Demand (t)`, `Max capacity` and `Number of households`."""
-    return names.means(re.sub(r"(?i)\(.*\)|\b(of|max|maximum)\b", " ", name), _AMOUNTS)
+    return names.means(re.sub(r"(?i)\(.*\)|\b(of|max|maximum)\b", " ", name), names.AMOUNT)
 
 
 def _note_amounts(table: Table, kept: Sequence[str], taken_for: str, key: str) -> None:
@@ -121,7 +120,7 @@ def _note_amounts(table: Table, kept: Sequence[str], taken_for: str, key: str) -
 
 
 def _both(columns: Sequence[Column], first: frozenset[str], second: frozenset[str]) -> list[Column]:
-    """A coordinate counts as one only beside its fellow."""
+    """The columns of both axes, or none: one axis alone may be the name of a site."""
     found = [[one for one in columns if names.means(one.name, axis)] for axis in (first, second)]
     return found[0] + found[1] if all(found) else []
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from siting._files.asked import TRIP_KEYS
 from siting._files.margins import are_listed, side_columns, summary_rows
-from siting._files.matrix_doubts import note_odd_lines, note_other_layouts
+from siting._files.matrix_doubts import note_odd_margins, note_other_layouts
 from siting._files.pairs import End, Pairs, ends_of, unclear_columns
 from siting._model.config import Config
 from siting._model.errors import InputError, a_few
@@ -28,7 +29,7 @@ def read_matrix(
     table = bare or table
     rest = [column for column in table.columns if column is not rows]
     if sum(names.is_key(column.name) for column in rest) > 1:
-        raise unclear_columns(table, ("client_column", "facility_column"))
+        raise unclear_columns(table, TRIP_KEYS)
     attributes = side_columns(table, rest, config, listed)
     columns = [column for column in rest if column not in attributes]
     if not columns or any(column.name == "" for column in columns):
@@ -48,7 +49,7 @@ def read_matrix(
     cells = replace(joined(columns), label="")
     lengths, unit = read_lengths(cells, ends_of(first, second), config, gaps=True)
     if not listed:
-        note_odd_lines(table, rows, heads, lengths.reshape(len(heads), len(rows)))
+        note_odd_margins(table, rows, heads, lengths.reshape(len(heads), len(rows)))
         if not start and not end:
             note_other_layouts(table, rows, heads, columns)
 

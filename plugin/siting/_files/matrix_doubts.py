@@ -12,23 +12,23 @@ from siting._reading.table import Table
 
 _ROWS_TRIED = 1000
 _FEWEST_CELLS = 8  # Fewer could be whole, or all low, by chance.
-_MOST_MARGINS = 2  # More lines beside a square are taken for sites or clients of their own.
+_MOST_MARGINS = 2  # More names beside a square are taken for sites or clients of their own.
 # These are served in some plans and serve in others, so only a note can be given.
 _MAYBE_SITES = frozenset(
     {"clinic", "school", "station", "centre", "center", "shelter", "pharmacy", "plant", "branch"}
 )
 
 
-def note_odd_lines(table: Table, rows: Column, heads: Column, by_site: np.ndarray) -> None:
+def note_odd_margins(table: Table, rows: Column, heads: Column, by_site: np.ndarray) -> None:
     """A row or a column of amounts may have any name, but its numbers are unlike trips."""
     sides = (
         (heads, rows, by_site, "site", "facilities"),
         (rows, heads, by_site.T, "client", "clients"),
     )
-    for own, across, lines, role, key in sides:
-        odd = _beside_a_square(own, across) or _alone_whole(lines[:, :_ROWS_TRIED])
+    for own, across, lengths, role, key in sides:
+        odd = _beside_a_square(own, across) or _alone_whole(lengths[:, :_ROWS_TRIED])
         if own is heads:
-            odd = odd or _far_below(lines[:, :_ROWS_TRIED])
+            odd = odd or _far_below(lengths[:, :_ROWS_TRIED])
         if odd:
             at, why = odd
             note(
@@ -76,25 +76,25 @@ def _beside_a_square(own: Column, across: Column) -> _Finding:
     return (extra, "the other places are named on both sides") if is_square else None
 
 
-def _alone_whole(lines: np.ndarray) -> _Finding:
-    if len(lines) < 3 or lines.shape[1] < _FEWEST_CELLS:
+def _alone_whole(lengths: np.ndarray) -> _Finding:
+    if len(lengths) < 3 or lengths.shape[1] < _FEWEST_CELLS:
         return None
-    ends = np.unique(np.r_[:_MOST_MARGINS, len(lines) - _MOST_MARGINS : len(lines)])
-    tried = np.union1d(ends, np.arange(min(len(lines), _ROWS_TRIED)))
+    ends = np.unique(np.r_[:_MOST_MARGINS, len(lengths) - _MOST_MARGINS : len(lengths)])
+    tried = np.union1d(ends, np.arange(min(len(lengths), _ROWS_TRIED)))
     with np.errstate(invalid="ignore"):
-        whole = (lines[tried] % 1 == 0).mean(axis=1)
+        whole = (lengths[tried] % 1 == 0).mean(axis=1)
     odd = tried[whole == 1]
     is_odd = len(odd) == 1 and odd[0] in ends and whole[whole < 1].mean() < 0.3
     return (odd, "it alone has only whole numbers") if is_odd else None
 
 
-def _far_below(lines: np.ndarray) -> _Finding:
+def _far_below(lengths: np.ndarray) -> _Finding:
     """No site is far nearer than every other to every client, but a column of scores may be."""
-    if len(lines) < 3 or lines.shape[1] < _FEWEST_CELLS:
+    if len(lengths) < 3 or lengths.shape[1] < _FEWEST_CELLS:
         return None
-    lowest = np.nan_to_num(lines[:, :1], nan=np.inf).argmin(axis=0)
-    others = np.fmin.reduce(np.delete(lines, lowest, axis=0))
-    is_odd = (3 * lines[lowest] < others).all()
+    lowest = np.nan_to_num(lengths[:, :1], nan=np.inf).argmin(axis=0)
+    others = np.fmin.reduce(np.delete(lengths, lowest, axis=0))
+    is_odd = (3 * lengths[lowest] < others).all()
     return (lowest, "its numbers are far below all the others") if is_odd else None
 
 

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from siting._model.errors import InputError
 from siting._model.units import Unit
-from siting._reading import names
 from siting._reading.column import Column, joined, positions_in
 from siting._reading.lengths import Ends
 from siting._reading.links import Links
 from siting._reading.table import Table
-
-ATTRIBUTES = names.DEMAND | names.CAPACITY | names.LATITUDE | names.LONGITUDE
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +34,9 @@ class Pairs:
     start: End
     end: End
     lengths: np.ndarray  # infinite where there is no way, and NaN where a matrix is blank
-    # Why the start is taken for the clients: "roles" is said outright, "hints" is likely.
-    basis: str | None
+    # Why the start is taken for the clients: a key or a name such as `client` says so ("roles"),
+    # or only a name such as `origin` or a matrix's layout suggests it ("hints").
+    basis: Literal["roles", "hints"] | None
     source: str  # for the summary
     unit: Unit | None = None
     by_position: bool = False  # the ids are only places in the order of other tables

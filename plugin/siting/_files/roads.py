@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from siting._files.asked import LINK_KEYS, Asked
 from siting._files.formats.graphs import ENDS, Edges
 from siting._files.ids import ids_in_use
 from siting._files.lines import courses_of, drawn_lengths, ends_of_lines, flat_lengths, stretches_of
-from siting._files.long import LINK_KEYS, Asked, end_columns, length_column, read_end
+from siting._files.long import end_columns, length_column, read_end
 from siting._files.matrix import read_matrix
 from siting._files.pairs import ends_of, united
 from siting._model.config import Config
@@ -20,12 +21,13 @@ from siting._model.notes import note
 from siting._model.roads import Courses
 from siting._reading import names
 from siting._reading.column import Column, positions_in
-from siting._reading.coordinates import find_coordinates, shapes_in, with_recorded_system
+from siting._reading.coordinates import find_coordinates, with_recorded_system
 from siting._reading.geometry import Geometry
 from siting._reading.ids import usual_ids
 from siting._reading.lengths import no_lengths, usual_length
 from siting._reading.links import Links, note_unread_direction, read_links
 from siting._reading.network import Junctions, Parts
+from siting._reading.shapes import shapes_in
 from siting._reading.table import Table
 
 
@@ -170,7 +172,7 @@ def _with_nodes(roads: Roads, nodes: Table, config: Config) -> Roads:
 
 def _with_junctions(roads: Roads, table: Table, config: Config) -> Roads:
     ids = ids_in_use(table, "junction", usual_ids(table, "junction"), [roads.ids])
-    if ids is table.index and table.index_is_made_up:
+    if table.is_row_numbers(ids):
         note(
             f"The rows of {table.title} have no ids, and are taken as the junctions 0, 1, 2 and so "
             "on. Give junctions a column 'id'."
@@ -231,6 +233,7 @@ def _at_both_ends(
 
 
 def _bare(network: Table, ids: Column) -> Table:
+    """A table of junctions that has only their ids."""
     return Table(network.name, [ids], replace(ids, label=""))
 
 

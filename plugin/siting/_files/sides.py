@@ -23,7 +23,7 @@ class Side:
     def places(self, needed: dict[str, str], config: Config, whole: bool) -> Places:
         if self.table is None:
             note_lookalikes(self.ids, "distances")
-        elif self.ids is self.table.index and self.table.index_is_made_up:
+        elif self.table.is_row_numbers(self.ids):
             note_row_numbers(self.table, self.role, config)
         self.ids.refuse_gaps(f"Every {self.role} needs an id.")
         own = self.table or Table(self.ids.notation.source, [self.ids], replace(self.ids))

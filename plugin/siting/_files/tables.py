@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, replace
 
+from siting._files.asked import Asked
 from siting._files.formats import open_table
 from siting._files.formats.graphs import Edges
-from siting._files.ids import ids_in_use, is_among, junctions_in, named_ids, overlap
+from siting._files.ids import are_junction_ids, ids_in_use, junctions_in, overlap
 from siting._files.joining import clients_first, in_order_of, is_k_center, join
-from siting._files.long import Asked, read_pairs
+from siting._files.long import read_pairs
 from siting._files.pairs import Pairs
 from siting._files.roads import Roads, read_roads
 from siting._files.sides import Side
@@ -68,7 +69,7 @@ def _read(asked: Asked) -> Tables:
     if pairs:
         pairs, sides = _named_by(pairs, sides, asked)
     elif roads:
-        sides = _on_roads(sides, roads, isinstance(network, Edges), asked)
+        sides = _with_junction_columns(sides, roads, isinstance(network, Edges), asked)
 
     roles = {
         "client": ["client"] if "facility" in sides else list(_ROLES),
@@ -88,7 +89,7 @@ def _read(asked: Asked) -> Tables:
 
 
 def _listed(role: str, table: Table, pairs: Pairs | None, asked: Asked) -> Side:
-    if ids := named_ids(table, role, asked.sources, asked.config, asked.loading):
+    if ids := asked.ids(table, role):
         return Side(role, ids, table)
     ids = usual_ids(table, role)
     if pairs and not pairs.by_position:
@@ -123,7 +124,7 @@ def _are_namesakes(clients: Side, pairs: Pairs) -> bool:
     return not clients.ids.is_numeric() and overlap(clients.ids, pairs.end.ids) == 1
 
 
-def _on_roads(
+def _with_junction_columns(
     sides: dict[str, Side], roads: Roads, is_graph: bool, asked: Asked
 ) -> dict[str, Side]:
     """Find the column of junctions in each table. Without a table, every junction is a client."""
@@ -149,8 +150,7 @@ def _on_roads(
 
 def _by_junction(side: Side, roads: Roads, asked: Asked) -> Side:
     assert side.table
-    is_named = named_ids(side.table, side.role, asked.sources, asked.config, asked.loading)
-    is_made_up = side.ids is side.table.index and side.table.index_is_made_up
-    if not side.junction or is_named or (not is_made_up and is_among(side.ids, roads.ids)):
+    is_named = asked.ids(side.table, side.role)
+    if not side.junction or is_named or are_junction_ids(side.table, side.ids, roads.ids):
         return side
     return replace(side, ids=side.junction)

@@ -31,7 +31,10 @@ def chains(network: Network) -> bool:
 
 
 def is_complete(network: Network, beyond_roads: bool = False) -> bool:
-    """Whether every client is linked to every site, and with `beyond_roads` not just a few."""
+    """Whether every client is linked to every site.
+
+    With `beyond_roads`, there must also be more pairs than roads could plausibly join directly.
+    """
     links = network.kinds[0].plus(*network.kinds[1:])
     as_client, as_site = network.roles()
     n_both = int(((as_client >= 0) & (as_site >= 0)).sum())

@@ -9,25 +9,20 @@ import numpy as np
 
 from siting._model.config import Config
 from siting._model.dataset import as_floats
-from siting._model.errors import InputError, a_few
-from siting._model.extras import gis
+from siting._model.errors import InputError
 from siting._reading import names
 from siting._reading.angles import degrees, pairs_of_degrees
 from siting._reading.column import Column
 from siting._reading.geometry import WGS84, Geometry
+from siting._reading.shapes import only_system, shapes_in
 from siting._reading.table import Table, flag
 
 ON_THE_GLOBE = {"longitude_column": names.LONGITUDE, "latitude_column": names.LATITUDE}
 ON_A_PLANE = {"x_column": names.X, "y_column": names.Y}
 PLANE = ("plane", "flat", "cartesian", "none", "epsg:7203")  # values of `crs`
 
-_WELL_KNOWN_TEXT = re.compile(
-    r"(?:SRID=(\d+);)?\s*((?:multi)?(?:point|linestring|polygon)\s*z?m?\s*\(.*)", re.I | re.S
-)
-_WELL_KNOWN_BINARY = re.compile(r"(?:\\x)?(0[01][0-9a-f]{40,})", re.I)  # as PostGIS prints it
 # Railway stations have a CRS too, which is three letters.
 _SYSTEM = re.compile(rf"\d{{4,6}}$|\w+[:\[]|[+{{]|({'|'.join(PLANE)})$")
-_PLAIN_POINT = re.compile(r"point\s*\(\s*([-+.\de]+)\s+([-+.\de]+)\s*\)", re.I)
 
 
 def find_coordinates(table: Table, config: Config) -> Geometry | None:
@@ -57,25 +52,6 @@ def require_named_columns(tables: Sequence[Table], config: Config, loading: bool
 def may_hold_coordinates(name: str) -> bool:
     on_the_globe = names.words(name) & (names.LATITUDE | names.LONGITUDE)
     return bool(on_the_globe) or names.means(name, names.X | names.Y | names.POSITION)
-
-
-def shapes_in(column: Column) -> Geometry | None:
-    """The column as well-known text or binary, if its first cell is that."""
-    top = column.take(slice(200))
-    first = next(iter(top.filled()[~top.empty()]), None)
-    if hasattr(first, "geom_type"):
-        return Geometry.of_shapes(column.filled(), None, column.notation.source)
-    if not isinstance(first, str):
-        return None
-    if _WELL_KNOWN_TEXT.fullmatch(first.strip()):
-        return _from_well_known_text(column)
-    if not _WELL_KNOWN_BINARY.fullmatch(first):
-        return None
-    shapely = gis("shapely", f"Reading the shapes in {column.notation.source}")
-    cells = [text and text.removeprefix("\\x") for text in column.text.to_pylist()]
-    shapes = shapely.from_wkb(np.array(cells, dtype=object), on_invalid="ignore")
-    system = _one_system(column, set(shapely.get_srid(shapes).tolist()) - {0, -1})
-    return Geometry.of_shapes(shapes, system, column.notation.source)
 
 
 def _named_by_keys(table: Table, config: Config) -> Geometry | None:
@@ -172,31 +148,6 @@ def _is_list(cell: Any) -> bool:
     return isinstance(cell, list | tuple | np.ndarray) and len(cell) > 0
 
 
-def _from_well_known_text(column: Column) -> Geometry:
-    found = [_WELL_KNOWN_TEXT.fullmatch((text or "").strip()) for text in column.text.to_pylist()]
-    system = _one_system(column, {int(one[1]) for one in found if one and one[1]})
-    texts = [one[2] if one else None for one in found]
-    plain = [_PLAIN_POINT.fullmatch(text) if text else None for text in texts]
-    if sum(map(bool, plain)) == sum(map(bool, texts)):  # Plain points need no extra.
-        try:
-            pairs = [one.groups() if one else (np.nan, np.nan) for one in plain]
-            return Geometry.declared(np.array(pairs, dtype=float), system)
-        except ValueError:
-            pass
-    shapely = gis("shapely", f"Reading the shapes in {column.notation.source}")
-    shapes = shapely.from_wkt(np.array(texts, dtype=object), on_invalid="ignore")
-    return Geometry.of_shapes(shapes, system, column.notation.source)
-
-
-def _one_system(column: Column, codes: set[Any]) -> str | None:
-    if len(codes) > 1:
-        raise InputError(
-            f"The points of {column.notation.source} are of mixed systems: "
-            f"{a_few(sorted(codes))}. Convert them to one."
-        )
-    return next((f"EPSG:{code}" if isinstance(code, int) else code for code in codes), None)
-
-
 def with_recorded_system(found: Geometry, table: Table) -> Geometry:
     """A column `crs` names the data's own system, as on the nodes that `siting load` makes."""
     column = table.named("crs")
@@ -205,6 +156,6 @@ def with_recorded_system(found: Geometry, table: Table) -> Geometry:
     spelled = filter(_SYSTEM.match, column.text.drop_null().unique().to_pylist())
     codes = {int(one) if one.isdecimal() else one for one in spelled}
     if found.geographic:  # Only an export needs it.
-        return replace(found, system=_one_system(column, codes)) if len(codes) == 1 else found
-    declared = Geometry.declared(found.points, _one_system(column, codes))
+        return replace(found, system=only_system(column, codes)) if len(codes) == 1 else found
+    declared = Geometry.declared(found.points, only_system(column, codes))
     return replace(found, system=declared.system, geographic=declared.geographic)

@@ -33,7 +33,7 @@ def dataset_of(
     in_unit = f"in {stated.name if stated else unit}" if unit else "in the data's own unit"
     sites = f" and {sides.sites.words}" if sides.sites else ", each a possible site"
     return Dataset(
-        *_on_roads(*nodes_of(sides, positions), measure),
+        *_with_roads(*nodes_of(sides, positions), measure),
         measure.distances,
         measure.kind,
         read_millis=round(1000 * (time.perf_counter() - began)),
@@ -54,7 +54,7 @@ def nodes_of(sides: Sides, positions: Positions) -> tuple[Nodes, Nodes]:
     return clients, sites[0] if sites else replace(clients, role="facility")
 
 
-def _on_roads(clients: Nodes, facilities: Nodes, measure: Measure) -> tuple[Nodes, Nodes]:
+def _with_roads(clients: Nodes, facilities: Nodes, measure: Measure) -> tuple[Nodes, Nodes]:
     """Places without coordinates of their own are drawn at their junctions."""
     roads = measure.roads
     if roads is None:

@@ -29,7 +29,7 @@ class Travel:
 
 
 def travel_over(kinds: Sequence[Links], config: Config) -> Travel:
-    """Join the kinds of link, such as roads and ferries, each of which has its own habits."""
+    """Join the kinds of link, such as roads and ferries. Each is found one-way or not by itself."""
     kinds, unit = in_one_unit(kinds, config)
     if config.direction is None:
         one_way = [_shown_one_way(links) for links in kinds]

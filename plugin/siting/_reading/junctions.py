@@ -70,8 +70,7 @@ def junction_column(table: Table, junctions: Junctions, config: Config) -> Colum
         return table.named(config.junction_property)
     ids = junctions.ids
     usual = [one for one in table.meaning(names.JUNCTION) if ids and mostly_among(one, ids)]
-    distinct = [one for one in usual if one is usual[0] or one.text != usual[0].text]
-    return table.only(distinct, "the junction", "junction_property")
+    return table.only_distinct(usual, "the junction", "junction_property")
 
 
 def are_junctions(places: Places, junctions: Junctions, config: Config, by_id_alone: bool) -> bool:
@@ -103,6 +102,7 @@ def are_junctions(places: Places, junctions: Junctions, config: Config, by_id_al
 
 
 def mostly_among(column: Column, ids: Column) -> bool:
+    """Whether at least half of the first cells that are filled are among the ids."""
     top = column.take(slice(500))
     top = top.take(np.flatnonzero(~top.empty()))
     return len(top) > 0 and bool((positions_in(ids, top) >= 0).mean() >= 0.5)
@@ -110,8 +110,7 @@ def mostly_among(column: Column, ids: Column) -> bool:
 
 def spare_columns(table: Table, config: Config) -> list[Column]:
     """Whatever could hold ids: positions and amounts would match by chance only."""
-    measures = names.X | names.Y | names.LATITUDE | names.LONGITUDE | names.DEMAND | names.CAPACITY
-    taken = [*table.meaning(measures), *map(table.named, config.client_properties)]
+    taken = [*table.meaning(names.NUMERIC), *map(table.named, config.client_properties)]
     taken += map(table.named, config.facility_properties)
     return [column for column in table.columns if column not in taken]
 

@@ -81,7 +81,7 @@ def read_lengths(
     odd = np.flatnonzero(np.isnan(lengths))
     cells = column.take(odd)
     empty = cells.empty() | np.array(pc.is_in(cells.text, _NOTHING))
-    marked = empty & names_gaps(config)
+    marked = empty & _are_gaps_unreachable(config)
     if markers:
         marked |= np.array(pc.is_in(pc.utf8_lower(cells.text), pa.array(markers)))
     lengths[odd[marked]] = np.inf
@@ -95,7 +95,7 @@ def read_lengths(
     return lengths, unit
 
 
-def names_gaps(config: Config) -> bool:
+def _are_gaps_unreachable(config: Config) -> bool:
     """Whether `unreachable` says that an empty cell is a trip that cannot be made."""
     return any(as_text(one).strip().lower() in ("", "nan", "null") for one in config.unreachable)
 
@@ -119,7 +119,7 @@ def in_asked_unit(own: Unit | None, source: str, config: Config) -> Unit | None:
 def placeholder_among(lengths: Sequence[np.ndarray]) -> float | None:
     """The greatest length, if it stands so far above the others that it may mean "no way".
 
-    A row of nines needs the least lead, and a power of ten less than any other number.
+    How far depends on how it looks: 9999 is suspect soonest, then 1e9, then any other number.
     """
     top = max((part.max(initial=0) for part in lengths), default=0)
     next_below = max((part.max(initial=0, where=part < top) for part in lengths), default=0)

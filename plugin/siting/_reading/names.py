@@ -16,11 +16,10 @@ CLIENT = _vocabulary("client clients customer customers patient tract lsoa")
 FACILITY = _vocabulary("facility facilities site sites store depot warehouse hospital candidate")
 LABEL = IDENTIFIER | CLIENT | FACILITY
 PLACE = _vocabulary("area zone town village city district region postcode zip geoid place")
-# GIS tools number the rows of these two ends apart, each from 1.
+# GIS tools number the rows of such an end from 1, apart from those of the other end.
 ORIGIN = _vocabulary("origin orig input in")
-DESTINATION = _vocabulary("destination dest near hub")
 START = ORIGIN | _vocabulary("from source src start u")
-END = DESTINATION | _vocabulary("to dst target end v")
+END = _vocabulary("destination dest near hub to dst target end v")
 JUNCTION = _vocabulary("junction node vertex intersection osmid")
 PLAIN_LENGTH = _vocabulary("distance distances dist length")
 TIME = _vocabulary("time traveltime duration durations minutes mins")
@@ -31,6 +30,7 @@ LENGTH = (
 )
 DEMAND = _vocabulary("demand population pop people households residents inhabitants patients")
 CAPACITY = _vocabulary("capacity")
+AMOUNT = DEMAND | CAPACITY
 LATITUDE = _vocabulary("latitude lat")
 LONGITUDE = _vocabulary("longitude lon lng long")
 X = _vocabulary("x easting")
@@ -39,9 +39,9 @@ POSITION = _vocabulary(
     "location position coordinates coords geometry geom wkt shape gps geo point latlon latlng "
     "latlong lonlat"
 )
+NUMERIC = AMOUNT | LATITUDE | LONGITUDE | X | Y  # a place's numbers that are not its id
 
-_MEASURES = DEMAND | CAPACITY | LATITUDE | LONGITUDE | X | Y
-_ALL = CLIENT | FACILITY | START | END | LENGTH | _MEASURES
+_ALL = CLIENT | FACILITY | START | END | LENGTH | NUMERIC
 # Words that add nothing to the meaning: origin_id, Latitude (deg), nearest_node.
 _FILLERS = IDENTIFIER | _vocabulary(
     "total in m s mi deg degrees dd coord coordinate point centroid wgs84 the near nearest closest "
@@ -74,7 +74,7 @@ def squeezed(name: str) -> str:
 def means(name: str, vocabulary: frozenset[str]) -> bool:
     """Whether the name has a word of this vocabulary, and otherwise only fillers."""
     telling = words(name) & vocabulary
-    fillers = _FILLERS if telling <= _MEASURES else _FILLERS | _TRAVEL
+    fillers = _FILLERS if telling <= NUMERIC else _FILLERS | _TRAVEL
     return bool(telling) and words(name) <= vocabulary | fillers
 
 

@@ -32,7 +32,7 @@ class Network:
     clients: np.ndarray  # the node of each, or -1 if it has yet to be put on one
     sites: np.ndarray | None  # None where every client is a possible site
     junctions: Callable[[], Junctions] | None = None  # called only if a place needs one
-    for_a_map: bool = False  # then it is called in any case
+    for_a_map: bool = False  # call `junctions` in any case, so that the roads can be drawn
 
     @property
     def site_nodes(self) -> np.ndarray:

@@ -41,8 +41,7 @@ class Places:
 
     @property
     def is_numbered(self) -> bool:
-        """Whether the ids are row numbers, made up for want of any others."""
-        return self.ids is self.table.index and self.table.index_is_made_up
+        return self.table.is_row_numbers(self.ids)
 
     @property
     def words(self) -> str:
@@ -90,7 +89,7 @@ class Sides:
         return {whose: geometry for whose, geometry in found.items() if geometry}
 
     def positions_for_a_map(self, config: Config) -> Positions:
-        """Where no trip depends on the coordinates, no doubt about them is worth a word."""
+        """No trip depends on these, so they get no notes, and only a wrong `crs` is an error."""
         if config.crs:
             as_declared(self.positions(), config)
         with collecting():
@@ -147,17 +146,13 @@ def needed_properties(config: Config, *roles: str) -> dict[str, str]:
 
 def _note_unused_demand(table: Table, needed: dict[str, str], config: Config) -> None:
     bounds = [key for key in ("capacity", "min_load") if config.gives(key)]
-    demands = [
+    unused = [
         name
         for name in table.names
         if names.words(name) & names.DEMAND or names.means(name, frozenset({"weight", "need"}))
-        if not names.is_key(name)
+        if not names.is_key(name) and name not in needed
     ]
-    if (
-        bounds
-        and not config.demand_property
-        and (unused := [n for n in demands if n not in needed])
-    ):
+    if bounds and unused and not config.demand_property:
         note(
             f"{bounds[0]} counts every client as 1, despite {a_few(unused)} in {table.title}. To "
             "count that, give demand_property; to count clients, use max_size or min_size."

@@ -1,4 +1,4 @@
-"""Keeping a network's shape for the map. No trip depends on it, so no doubt is worth a word."""
+"""Keeping a network's shape for the map. No trip depends on it, so it gets no notes or errors."""
 
 from dataclasses import replace
 

@@ -85,6 +85,10 @@ class Table:
         is_plain = cells.name is None and cells.dtype.kind in "iu"
         return not self.is_frame or (is_plain and self.index.counts_rows() and cells.iloc[0] == 0)
 
+    def is_row_numbers(self, ids: Column) -> bool:
+        """Whether these ids are the numbers of the rows, made up for want of any others."""
+        return ids is self.index and self.index_is_made_up
+
     def has(self, name: str) -> bool:
         return self.named(name) is not None or name in self.unread
 
@@ -121,6 +125,11 @@ class Table:
                 f"Say which with {flag(key)}."
             )
         return candidates[0] if candidates else None
+
+    def only_distinct(self, candidates: list[Column], what: str, key: str) -> Column | None:
+        """The same, where a copy of the first candidate is no rival to it."""
+        rivals = [one for one in candidates[1:] if one.text != candidates[0].text]
+        return self.only(candidates[:1] + rivals, what, key)
 
     @property
     def listing(self) -> str:

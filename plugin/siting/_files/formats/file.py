@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from siting._files.formats.encoding import decode
 from siting._model.config import Sources, split_part
@@ -73,11 +73,7 @@ class File:
 
     def content(self, limit: int) -> bytes:
         with self._opened(limit) as stream:
-            chunks: list[bytes] = []
-            while chunk := stream.read(_CHUNK_BYTES):  # An archive may misstate its size.
-                chunks.append(chunk)
-                limits.check_bytes(self.name, sum(map(len, chunks)), limit)
-            return b"".join(chunks)
+            return self._read_up_to(limit, stream)
 
     def text(self, limit: int) -> str:
         return decode(self.content(limit), self.name, self.sources.encoding)
@@ -98,10 +94,14 @@ class File:
         if self.path.is_file():
             return None
         with self.path.open("rb") as pipe:
-            chunks: list[bytes] = []
-            while chunk := pipe.read(_CHUNK_BYTES):
-                chunks.append(chunk)
-                limits.check_bytes(self.name, sum(map(len, chunks)), limits.FILE_BYTES)
+            return self._read_up_to(limits.FILE_BYTES, pipe)
+
+    def _read_up_to(self, limit: int, stream: BinaryIO) -> bytes:
+        """Counted as it comes, since a pipe has no size and an archive may misstate its own."""
+        chunks: list[bytes] = []
+        while chunk := stream.read(_CHUNK_BYTES):
+            chunks.append(chunk)
+            limits.check_bytes(self.name, sum(map(len, chunks)), limit)
         return b"".join(chunks)
 
     @contextlib.contextmanager

@@ -9,6 +9,7 @@ from siting._model.errors import InputError, a_few
 _UNPACK = "Unpack it, and give the table that is in it"
 _AS_LAYER = "Save its layer as GeoPackage or GeoJSON, as QGIS and ogr2ogr can"
 _AS_TABLE = "Save the table as CSV, xlsx or Parquet"
+_AS_XLSX = "Save it as plain xlsx or CSV"
 _AS_GRAPH = "Make a graph of its roads, as OSMnx can, and give that or its GraphML as the network"
 _FROM_GTFS = (
     "Give its stops.txt as clients or facilities, and as distances the travel times from a "
@@ -19,11 +20,11 @@ _BY_MEMBER = (
     (r"(^|/)(stop_times|stops)\.txt$", "a GTFS timetable", _FROM_GTFS),
     (r"\.kml$", "a KMZ file", _AS_LAYER),
     (r"^content\.xml$", "an OpenDocument file", _AS_TABLE),
-    (r"^xl/workbook\.bin$", "a binary Excel workbook", "Save it as plain xlsx or CSV"),
+    (r"^xl/workbook\.bin$", "a binary Excel workbook", _AS_XLSX),
     (r"^(word|ppt)/", "a Word or PowerPoint document", _AS_TABLE),
 )
 _BY_START = (
-    (rb"\xd0\xcf\x11\xe0", "an old or locked Excel file", "Save it as plain xlsx or CSV"),
+    (rb"\xd0\xcf\x11\xe0", "an old or locked Excel file", _AS_XLSX),
     (rb"%PDF", "a PDF document", _AS_TABLE),
     (rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]", "an image or a raster", "Give points or areas"),
     (rb"7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar", "an archive", _UNPACK),

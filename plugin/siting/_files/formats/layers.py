@@ -3,6 +3,7 @@
 import re
 import warnings
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -77,19 +78,21 @@ def _size(file: File) -> int:
         return sum(one.stat().st_size for one in file.path.iterdir())
     paths = {file.path}
     if file.head.startswith(_SHAPEFILE):
-        beside = {
-            one.suffix.lower(): one
-            for one in file.path.parent.iterdir()
-            if one.stem == file.path.stem
-        }
-        limits.check_bytes(file.name, file.path.stat().st_size, limits.FILE_BYTES)
-        if lacking := [ending for ending in (".shx", ".dbf") if ending not in beside]:
-            raise InputError(
-                f"{file.name} is one part of a shapefile, and {a_few(lacking)} must lie beside it. "
-                "Copy all its files, or give the zip that holds them."
-            )
-        paths.add(beside[".dbf"])
+        paths.add(_require_shapefile_parts(file)[".dbf"])
     return sum(file.members.values()) or sum(one.stat().st_size for one in paths)
+
+
+def _require_shapefile_parts(file: File) -> dict[str, Path]:
+    """The files beside a .shp that share its name, by their endings."""
+    beside = {
+        one.suffix.lower(): one for one in file.path.parent.iterdir() if one.stem == file.path.stem
+    }
+    if lacking := [ending for ending in (".shx", ".dbf") if ending not in beside]:
+        raise InputError(
+            f"{file.name} is one part of a shapefile, and {a_few(lacking)} must lie beside it. "
+            "Copy all its files, or give the zip that holds them."
+        )
+    return beside
 
 
 def _layers(pyogrio: Any, file: File) -> dict[str, tuple[str, str, bool]]:
