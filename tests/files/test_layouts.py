@@ -102,7 +102,7 @@ def test_trips_that_are_taken_for_the_header_are_noted(csv, top):
     noted("client_column", "a", distances=csv(f"{top}a,40,10 / b,35,12 / c,20,30"))
 
 
-@pytest.mark.parametrize("header", ["area,7,3", "from/to,7,3", "Ort,3,7", ",7,3"])
+@pytest.mark.parametrize("header", ["area,7,3", "from/to,7,3", "Ort,3,7", ",7,3", "Unnamed: 0,7,3"])
 def test_sites_may_be_named_by_numbers(csv, header):
     assert clean(distances=csv(f"{header} / b,35,12 / c,20,30")) == 30
 

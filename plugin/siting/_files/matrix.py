@@ -111,7 +111,7 @@ def _without_names(table: Table) -> Table | None:
 def _row_names(table: Table) -> Column:
     """The column named as ids are, or the first; or a frame's index, if all are distances."""
     first = table.columns[0]
-    is_label = first.name in ("", "Unnamed: 0") or names.means(first.name, _ROW_NAMES | names.PLACE)
+    is_label = first.name in names.UNNAMED or names.means(first.name, _ROW_NAMES | names.PLACE)
     if table.is_frame and table.index.cells.dtype.kind in "OU" and holds_lengths(first):
         return table.index
     if first.name and holds_lengths(first):

@@ -47,7 +47,7 @@ def note_other_layouts(
             f"{rows.name!r}. Say which they are: name that column with client_column or with "
             "facility_column."
         )
-    if not rows.name or names.means(rows.name, names.LABEL | names.PLACE):
+    if rows.name in names.UNNAMED or names.means(rows.name, names.LABEL | names.PLACE):
         return
     has_two_ends = len(table.columns) == 3 and len(columns) == 2 and rows in table.columns
     if has_two_ends and all(one.is_numeric() and one.is_whole() for one in (rows, columns[0])):

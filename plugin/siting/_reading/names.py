@@ -15,6 +15,7 @@ IDENTIFIER = _vocabulary("id ids name code key no nr number label node index fid
 CLIENT = _vocabulary("client clients customer customers patient tract lsoa")
 FACILITY = _vocabulary("facility facilities site sites store depot warehouse hospital candidate")
 LABEL = IDENTIFIER | CLIENT | FACILITY
+UNNAMED = ("", "Unnamed: 0")  # a matrix's empty corner, and what pandas reads it as
 PLACE = _vocabulary("area zone town village city district region postcode zip geoid place")
 # GIS tools number the rows of such an end from 1, apart from those of the other end.
 ORIGIN = _vocabulary("origin orig input in")
