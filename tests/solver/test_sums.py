@@ -135,7 +135,6 @@ def test_a_trip_beyond_the_horizon_does_not_round_a_bound_into_a_proof():
     assert (solution.value, solution.status) == (10, "optimal")
 
 
-@pytest.mark.filterwarnings("ignore:overflow")
 def test_a_total_that_overflows_is_worse_than_any_other():
     matrix = np.column_stack([1e308 * (1 - np.eye(3)), np.ones(3)])
     assert solve(Problem(Table.from_matrix(matrix), 1, objective="total")).value == 3
@@ -148,13 +147,17 @@ def test_a_client_that_is_lost_in_the_rounding_stays_in_the_bound():
     assert solve(Problem(Points([1000, 0, 10, 10.5], sites=[0, 10]), 1, **question)).bound >= 2
 
 
-@pytest.mark.parametrize("rules", [{}, {"max_size": 2}], ids=["free", "max_size"])
-def test_a_small_coverage_of_fractions_is_proved(rules):
-    random = np.random.default_rng(0)
-    question = {"objective": "coverage", "max_distance": 0.03, "importance": random.random(140)}
-    assert (
-        solve(Problem(Points(random.random((140, 2))), 1, **question | rules)).status == "optimal"
-    )
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("max_size", [140, 2])
+def test_a_small_coverage_of_fractions_is_proved(seed, max_size):
+    """Its integer program has large coefficients, on which CP-SAT's presolve goes wrong."""
+    random = np.random.default_rng(seed)
+    people, places = random.random(140), random.random((140, 2))
+    question = {"objective": "coverage", "max_distance": 0.03, "importance": people}
+    solution = solve(Problem(Points(places), 1, max_size=max_size, **question))
+    in_reach = people * (np.linalg.norm(places[:, None] - places, axis=2) <= 0.03)
+    most = np.sort(in_reach)[:, -max_size:].sum(axis=1).max()
+    assert (solution.status, solution.value) == ("optimal", pytest.approx(most))
 
 
 def test_a_merged_bound_refutes_a_share_that_cannot_be_served(monkeypatch):

@@ -20,6 +20,7 @@ Term = tuple[ArrayLike, ArrayLike, ArrayLike]
 
 _UNBOUNDED = 1 << 60
 _SET_UP_EFFORT = 0.002
+_MOST_FOR_PRESOLVE = 2.0**30
 
 
 class Program:
@@ -73,7 +74,7 @@ class Program:
             "max_deterministic_time": max(budget.effort, _SET_UP_EFFORT),
             "max_time_in_seconds": budget.clock.remaining,
         }
-        for name, value in (defaults | parameters).items():
+        for name, value in (defaults | self._safeguards() | parameters).items():
             setattr(settings, name, value)
         solver.set_parameters(settings)
         with budget.clock.interrupting(solver.stop_search):
@@ -91,6 +92,19 @@ class Program:
             raise RuntimeError(f"the integer program is invalid: {response.solution_info}")
         budget.clock.check()
         raise OutOfEffort
+
+    def _safeguards(self) -> dict[str, Any]:
+        """The presolve of OR-Tools 9.15 can cut off the optimum, and so prove what is false.
+
+        Its search for rows that include others is reported to do so. With sums beyond 32 bits it
+        happens often, and goes away without symmetries too, so those get no presolve at all.
+        """
+        rows, variables, coefficients = np.hstack(self._terms)
+        reach = np.abs(coefficients) * np.concatenate(self._upper, dtype=float)[variables]
+        costs = 0 if self._objective is None else np.abs(self._objective[1]).sum(dtype=float)
+        if max(np.bincount(rows, reach).max(initial=0), costs) > _MOST_FOR_PRESOLVE:
+            return {"cp_model_presolve": False, "symmetry_level": 0}
+        return {"presolve_inclusion_work_limit": 0}
 
     def _write(self, proto: Any, clock: Clock) -> bool:
         """Fill the model. False if some row's own limits cross."""
