@@ -4,6 +4,7 @@ import json
 import math
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 import siting
@@ -138,6 +139,12 @@ def test_keys_that_ask_no_question_are_refused(keys, words):
 def test_a_bad_importance_is_named(people, words):
     with pytest.raises(siting.InputError, match=words):
         siting.solve(on_line([0, 1], people=people), objective="total", k=1, importance="people")
+
+
+def test_a_total_beyond_the_floats_is_refused():
+    trips = pd.DataFrame({"client": ["a", "b"], "facility": "x", "distance": 1e308})
+    with pytest.raises(siting.InputError, match="too large to add up"):
+        siting.solve(distances=trips, k=1, objective="total")
 
 
 def test_power_does_not_pass_for_an_objective():

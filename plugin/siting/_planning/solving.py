@@ -14,7 +14,7 @@ from typing import Any
 import ksupplier
 from siting._model.config import Config
 from siting._model.dataset import Dataset
-from siting._model.errors import TimeLimitError
+from siting._model.errors import InputError, TimeLimitError
 from siting._model.notes import announce, with_notes
 from siting._model.plan import Plan, readable
 from siting._planning import doubts
@@ -86,6 +86,11 @@ def make_plan(
             "impossible. Raise time_limit, or loosen a rule."
         )
         raise with_notes(TimeLimitError(message), [] if in_a_sweep else notes) from None
+    except OverflowError:
+        raise InputError(
+            "The total travel is too large to add up. Leave out the distances that stand for "
+            "'no way', or set max_distance below them."
+        ) from None
 
     millis = round(1000 * (time.perf_counter() - began))
     plan = plan_from(solution, problem, dataset, config, compute_millis=millis)

@@ -41,7 +41,8 @@ def best_by_enumeration(instance: Instance, goals: Goals, clock: Clock) -> Layou
             is_out = np.isinf(trips)
             travel, unserved = np.where(is_out, 0, trips), is_out.astype(float)
             opening = instance.opening_cost[chosen[part]].sum(axis=1)
-            weighted = travel @ instance.importance, unserved @ instance.importance
+            with np.errstate(over="ignore"):  # An infinite sum loses to any other, as it should.
+                weighted = travel @ instance.importance, unserved @ instance.importance
             tallies.append(np.column_stack([*weighted, opening, is_out.sum(axis=1)]))
     if not tallies:
         return None
@@ -52,7 +53,7 @@ def best_by_enumeration(instance: Instance, goals: Goals, clock: Clock) -> Layou
     if not len(best):
         return None
     for goal in goals:
-        values = sums[best] @ np.array(goal, dtype=float)
+        values = sums[best].sum(axis=1, where=np.array(goal))
         best = best[values <= values.min() * (1 + SUM_ROUNDING)]
     return nearest_plan(instance, goals[0], choices[best[outliers[best, 0].argmin()]])
 
