@@ -327,11 +327,14 @@ class Engine:
     longest_step = 0.25  # up to this.
     effort_before_remote = 0.5  # A shorter search is not worth the journey to other machines.
     remote_step = 0.5
-    first_sites = 20  # Where sites have a cost, the first plan opens this many.
+    first_sites = 20  # Where sites have a cost, the first plan opens this many,
+    growth_of_first_sites = 1.25  # and this many times as many until enough clients are in reach.
     first_plan_effort = 0.5  # Then the searches for the longest trip are asked for a plan.
     relaxation_effort_per_line = 3e-5  # After this, for each client and site, they count sites,
-    most_relaxation_effort = 10.0  # or after this at the latest.
-    share_for_a_leap = 0.1  # Of the time that is left, to drop several sites at once.
+    most_relaxation_effort = 10.0  # or after this at the latest,
+    most_relaxation_seconds = 3.0  # or at once if its pairs take longer than this to find,
+    quickly_counted_pairs = 1_000_000  # or there are no more than this in all.
+    share_for_a_leap = 0.2  # Of the time that is left, to drop several sites at once.
     share_for_ties = 0.05  # Of the time limit, where the objective leaves the trips open.
     least_patience = 0.08  # Ties are given up after this effort without a gain,
     patience_per_pair = 4e-7  # and this much more for each pair.
@@ -416,10 +419,9 @@ class Volume(NamedTuple):
 
 class LagrangianSum:
     root = Volume(first_step=0.1, patience=12)
-    small_root = Volume(
-        patience=6, least_step=3e-3
-    )  # The tree is sooner done than the last digits,
-    small_rows = 1_000  # with up to this many rows.
+    small_root = Volume(patience=6, least_step=3e-3)  # A tree is sooner done than the last digits
+    small_rows = 1_000  # with up to this many rows,
+    small_choice = 25  # and this many sites to choose.
     node = Volume(patience=5, least_step=2e-2, least_weight=0.05, most_weight=0.3)
     node_iterations = 60  # The most, at one node of the tree.
     whole_enough = 0.2  # A node whose sites are all this near to open or closed is tried as a plan.

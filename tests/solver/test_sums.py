@@ -19,6 +19,7 @@ from ksupplier import (
     partition,
     solve,
 )
+from ksupplier import _median as median
 from ksupplier._base.clock import Clock
 from ksupplier._median import GOALS
 from ksupplier._median.stage import Stage
@@ -113,8 +114,24 @@ def test_region_search_and_the_relaxation_meet_under_rules(rules):
     assert solution.bound <= solution.value <= 1.05 * solution.bound
 
 
-def test_no_site_at_all_can_be_the_fewest(monkeypatch):
-    monkeypatch.setattr(Engine, "relaxation_effort_per_line", -1)
+@pytest.mark.parametrize("setting", ["share_for_a_leap", "quickly_counted_pairs"])
+def test_sites_are_counted_down_past_undecided_counts_or_after_a_relaxation(setting, monkeypatch):
+    monkeypatch.setattr(Enumeration, "most_sites", 0)
+    monkeypatch.setattr(Engine, setting, 0)
+    problem = town(0, m=14)
+    least_radius = solve(problem).radius
+    assert solve(replace(problem, k=3)).radius > least_radius
+    solution = solve(replace(problem, k=None, objective="sites", max_distance=least_radius))
+    assert (solution.value, solution.status) == (4, "optimal")
+
+
+def test_the_first_plan_of_the_fewest_sites_needs_no_search(monkeypatch):
+    monkeypatch.setattr(median.Engine, "_start_searches", lambda _: pytest.fail("it searched"))
+    problem = Problem(Points(np.arange(2000)), None, objective="sites", max_distance=10)
+    assert 2000 / 21 < solve(problem, gap=math.inf).value < 400
+
+
+def test_no_site_at_all_can_be_the_fewest():
     problem = replace(town(0, m=100), k=None, objective="sites", unserved_share=1)
     solution = solve(problem)
     assert (solution.value, solution.status, len(solution.outliers)) == (0, "optimal", 120)

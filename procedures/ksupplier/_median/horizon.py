@@ -47,16 +47,25 @@ class ArcFinder:
         is_required = np.isin(np.arange(len(sites)), np.searchsorted(sites, instance.required))
         return Arcs(rows, sites, columns, horizon, is_required, self.must_merge)
 
-    @cached_property
-    def _true_horizon(self) -> Floats | None:
-        """None if the pairs that matter are too many to keep, or to find."""
-        distances = self.instance.distances
-        kept, legal = self._kept(distances), self._legal(distances)
+    @property
+    def seconds(self) -> float:
+        """About how long it takes to find the pairs of all clients."""
+        distances, (kept, legal) = self.instance.distances, self._kept_and_legal
         seconds = distances.ball_seconds(distances.n_sites, min(legal, tuning.uneven_reach * kept))
         if legal > kept:
             seconds += distances.seconds(len(_sample(distances, kept)), distances.n_clients)
+        return seconds
+
+    @cached_property
+    def _kept_and_legal(self) -> tuple[float, float]:
+        return self._kept(self.instance.distances), self._legal(self.instance.distances)
+
+    @cached_property
+    def _true_horizon(self) -> Floats | None:
+        """None if the pairs that matter are too many to keep, or to find."""
+        distances, (kept, legal) = self.instance.distances, self._kept_and_legal
         is_cramped = legal > kept and kept < tuning.fewest_clusters_in_reach * self._per_cluster
-        if not distances.is_stored and (is_cramped or seconds > tuning.most_seconds):
+        if not distances.is_stored and (is_cramped or self.seconds > tuning.most_seconds):
             return None
         return self._horizon(distances, kept, legal)
 

@@ -65,7 +65,8 @@ class LeastSum:
         engine, stage = self._engine, self._first.stage
         self._find_a_plan()
         if stage.counts_sites and _is_a_radius_problem(self.instance):
-            engine.run(lambda: self._is_settled() or self._has_its_relaxation())
+            if self._is_worth_a_relaxation():
+                engine.run(lambda: self._is_settled() or self._has_its_relaxation())
             with contextlib.suppress(OutOfTime):
                 self._count_down()
         engine.run(self._is_settled)
@@ -78,6 +79,13 @@ class LeastSum:
         smaller, larger = sorted(self.value_and_bound)
         is_close = math.isinf(self.gap) or larger <= (1 + self.gap) * smaller
         return is_close or self.clock.remaining < self._time_for_ties
+
+    def _is_worth_a_relaxation(self) -> bool:
+        """Before the sites are counted down, which it spares some questions."""
+        if self.layout is None:
+            return True
+        is_small = self.instance.n_pairs <= tuning.quickly_counted_pairs
+        return not is_small and self._first.stage.finder.seconds <= tuning.most_relaxation_seconds
 
     def _has_its_relaxation(self) -> bool:
         engine, lines = self._engine, self.instance.n_clients + self.instance.n_sites
@@ -106,19 +114,27 @@ class LeastSum:
                 self._offer_if_legal(layout)
 
     def _offer_sites(self, sites: Ints) -> None:
-        """These, filled up with the nearest sites of clients that are drawn by their importance."""
+        """These, and the nearest sites of clients that are drawn by their importance.
+
+        While too many clients are out of reach, more are drawn among those.
+        """
         instance, random = self.instance, np.random.default_rng(self.seed)
-        count = min(instance.most_open, instance.n_sites)
+        nearest = instance.distances.nearest_sites()[0]
+        count = most = min(instance.most_open, instance.n_sites)
         if instance.opening_cost.any():
-            count = min(count, len(instance.required) + max(len(sites), tuning.first_sites))
-        drawn = random.choice(
-            instance.n_clients, 2 * count, p=instance.importance / instance.importance.sum()
-        )
-        wished = np.concatenate(
-            [instance.required, sites, instance.distances.nearest_sites()[0][drawn]]
-        )
-        chosen = wished[np.sort(np.unique(wished, return_index=True)[1])][:count]
-        self._first.offer(nearest_plan(instance, self.goals[0], chosen))
+            count = min(most, len(instance.required) + max(len(sites), tuning.first_sites))
+        shares = instance.importance / instance.importance.sum()
+        drawn = random.choice(instance.n_clients, 2 * count, p=shares)
+        chosen = _distinct(instance.required, sites, nearest[drawn])[:count]
+        while (layout := nearest_plan(instance, self.goals[0], chosen)) is None:
+            self.clock.check()
+            beyond = np.flatnonzero(instance.distances.nearest(chosen)[1] > instance.ceiling)
+            count = min(most, math.ceil(len(chosen) * tuning.growth_of_first_sites))
+            more = _distinct(chosen, nearest[random.permutation(beyond)])[:count]
+            if len(more) == len(chosen):
+                return
+            chosen = more
+        self._first.offer(layout)
 
     def _offer_if_legal(self, layout: Layout) -> None:
         instance = self.instance
@@ -130,25 +146,28 @@ class LeastSum:
     def _count_down(self) -> None:
         """Ask for plans with fewer sites, until it is proved that there is none.
 
-        Far above the bound, several sites go at once, as long as that is quickly decided.
+        The count is bisected, each time with a part of the time. Counts that stay undecided are
+        passed over, until only one site fewer than the plan's is left to try.
         """
         instance, cost = self.instance, float(self.instance.opening_cost[0])
         clock = self.clock.child(self.clock.remaining - self._time_for_ties)
-        may_leap, most = not _has_counted_floors(instance), instance.k
+        most, undecided = instance.k, list[int]()
         while (layout := self.layout) is not None and not self._is_settled():
             fewest = max(1, math.ceil(self._first.bound / cost - 1e-9))
             most = min(most, len(layout.sites) - 1)
             if most < fewest:
                 self._first.prove(self._first.value)
                 return
-            count = most - may_leap * ((most - fewest) // 3)
-            seconds = clock.remaining * (tuning.share_for_a_leap if count < most else 1)
+            leap = None if _has_counted_floors(instance) else _leap(fewest, most, undecided)
+            count, share = (leap, tuning.share_for_a_leap) if leap else (most, 1.0)
             try:
-                fewer = self._any_plan(_with_k(instance, count), layout.sites, clock.child(seconds))
+                fewer = self._any_plan(
+                    _with_k(instance, count), layout.sites, clock.child(clock.remaining * share)
+                )
             except OutOfTime:
-                if count == most:
+                if not leap:
                     raise
-                may_leap = False
+                undecided.append(count)
                 continue
             if fewer is not None:
                 self._offer_if_legal(fewer)
@@ -169,6 +188,23 @@ class LeastSum:
         if search.layout is None and search.bound <= instance.ceiling:
             raise OutOfTime
         return search.layout
+
+
+def _leap(fewest: int, most: int, undecided: list[int]) -> int | None:
+    """A count in the wider of the untried ranges, which lie above and below the undecided."""
+    hard = [count for count in undecided if fewest <= count <= most]
+    if not hard:
+        return (fewest + most) // 2 if fewest < most else None
+    above, below = most - max(hard), min(hard) - fewest
+    if above > max(1, below):
+        return most - above // 2
+    return fewest + below // 2 if below else None
+
+
+def _distinct(*parts: Ints) -> Ints:
+    """In the order in which they first come."""
+    joined = np.concatenate(parts)
+    return joined[np.sort(np.unique(joined, return_index=True)[1])]
 
 
 def _has_counted_floors(instance: Instance) -> bool:

@@ -13,7 +13,7 @@ from ksupplier._median.lagrangian.dual import Dual
 from ksupplier._median.lagrangian.relaxation import narrowed
 from ksupplier._median.lagrangian.subproblem import CLOSED, FREE, OPEN, Relaxation, Status
 from ksupplier._median.lagrangian.volume import Ascent
-from ksupplier._median.stage import Guide
+from ksupplier._median.stage import Guide, Stage
 from ksupplier._tuning import LagrangianSum as tuning
 
 
@@ -22,8 +22,7 @@ def ascend_at_the_root(
 ) -> Generator[float, None, float]:
     """Until it converges. `status` and `ascent` are changed in place. Returns the best bound."""
     arcs, best = dual.stage.arcs, 0.0
-    is_small = len(arcs.rows) <= tuning.small_rows and not dual.stage.instance.is_coupled
-    volume = tuning.small_root if is_small else tuning.root
+    volume = tuning.small_root if _has_a_small_tree(dual.stage) else tuning.root
     ascent.step[0] = volume.first_step
     in_core, core, is_stale = _first_core(dual, status), whole, True
     while True:
@@ -71,6 +70,12 @@ def price(dual: Dual, whole: Relaxation, status: Status, ascent: Ascent) -> tupl
 def headroom(ascent: Ascent, factor: float) -> Floats:
     """How high the multipliers may rise before more pairs are needed."""
     return factor * np.maximum(ascent.multipliers, ascent.scales / 2)
+
+
+def _has_a_small_tree(stage: Stage) -> bool:
+    is_choice_small = stage.most_open <= tuning.small_choice or stage.opening_cost.any()
+    is_small = len(stage.arcs.rows) <= tuning.small_rows and bool(is_choice_small)
+    return is_small and not stage.instance.is_coupled
 
 
 def _core_size(dual: Dual) -> int:
