@@ -116,13 +116,11 @@ def test_region_search_and_the_relaxation_meet_under_rules(rules):
 
 @pytest.mark.parametrize("setting", ["share_for_a_leap", "quickly_counted_pairs"])
 def test_sites_are_counted_down_past_undecided_counts_or_after_a_relaxation(setting, monkeypatch):
-    monkeypatch.setattr(Enumeration, "most_sites", 0)
+    monkeypatch.setattr(Engine, "tiny_pairs", 0)
     monkeypatch.setattr(Engine, setting, 0)
-    problem = town(0, m=14)
-    least_radius = solve(problem).radius
-    assert solve(replace(problem, k=3)).radius > least_radius
-    solution = solve(replace(problem, k=None, objective="sites", max_distance=least_radius))
-    assert (solution.value, solution.status) == (4, "optimal")
+    problem = Problem(Points(np.arange(100)), None, objective="sites", max_distance=5)
+    solution = solve(problem)
+    assert (solution.value, solution.status) == (math.ceil(100 / 11), "optimal")
 
 
 def test_the_first_plan_of_the_fewest_sites_needs_no_search(monkeypatch):
