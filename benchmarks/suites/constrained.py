@@ -40,10 +40,10 @@ def places(bench: Bench) -> None:
 def fair(bench: Bench) -> None:
     # `solve` recounts every plan, so a broken share would raise.
     target = "k=10, `share_tolerance` 0.2. No share broken; within 10% of the bound in 60 s."
-    table = bench.table("Fair shares", target, COLUMNS)
+    table = bench.table("Fair shares", target, [*COLUMNS, "Without the ties"])
     for name in filter(bench.wants, instances.FAIR):
         run = timed(instances.fair(bench.data, name), **bench.options(60))
-        table.row(*cells(name, run), met=run.gap <= 0.1)
+        table.row(*cells(name, run), run.seconds_to_prove, met=run.gap <= 0.1)
 
 
 def constraints(bench: Bench) -> None:

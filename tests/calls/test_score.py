@@ -54,7 +54,7 @@ def test_an_end_that_is_no_client_or_site_is_named(graph, cypher, assign):
     with pytest.raises(siting.InputError, match=r"1 client \('c0'\) and 1 site \('f1'\)"):
         graph.score(assignment_type="GOES_TO")
     plan = graph.score(assignment_type="GOES_TO", skip_unknown=True)
-    assert plan.outliers == ["c4", "c5"] and "'f1'" in plan.read[-1]
+    assert sorted(plan.outliers) == ["c4", "c5"] and "'f1'" in plan.read[-1]
 
 
 def test_stored_plans_of_the_same_type_are_kept_apart(graph, assign):

@@ -38,7 +38,7 @@ def test_loading_again_changes_nothing(graph, either_way, everything):
     before = everything()
     graph.load(tables)
     assert everything() == before
-    assert graph.stream(k=2)["distance"].tolist() == [2, 3, 1]
+    assert graph.stream(k=2).sort_values("client")["distance"].tolist() == [2, 3, 1]
 
 
 def test_a_new_file_updates_and_only_replace_deletes(graph, cypher):

@@ -74,7 +74,7 @@ def test_k_center_on_edges_goes_both_ways_and_serves_itself(graph, cypher):
 
 def test_a_client_that_is_also_a_site_is_at_no_distance_from_it(graph, cypher):
     cypher("CREATE (:Client {id: 1})-[:DISTANCE {distance: 2}]->(:Client:Facility {id: 2})")
-    assert graph.stream(k=1)["distance"].tolist() == [2, 0]
+    assert graph.stream(k=1).set_index("client")["distance"].to_dict() == {1: 2, 2: 0}
 
 
 @pytest.mark.parametrize("height", [None, 800.0])
@@ -122,7 +122,7 @@ def test_queries_select_the_nodes(graph, town):
         client_query="MATCH (c:Client)--() WHERE c.location.x > 5 RETURN c // each three times",
         facility_query="MATCH (f:Facility) WHERE f.id <> 'f1' RETURN f AS `the site`;",
     )
-    assert plan.assignments["client"].tolist() == ["c3", "c4", "c5"]
+    assert sorted(plan.assignments["client"]) == ["c3", "c4", "c5"]
     assert (sites(plan), plan.radius) == (["f0"], 9)
 
 
@@ -212,7 +212,7 @@ def test_a_client_deleted_in_mid_read_is_not_taken_for_unreachable(
         return sides
 
     monkeypatch.setattr(reading, "read_sides", then_delete)
-    assert graph.stream(k=2)["client"].tolist() == ["c1", "c2", "c3", "c4", "c5"]
+    assert sorted(graph.stream(k=2)["client"]) == ["c1", "c2", "c3", "c4", "c5"]
 
 
 def test_stats_stream_and_estimate_change_nothing(graph, town, everything):

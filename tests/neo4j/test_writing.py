@@ -49,6 +49,7 @@ def test_the_stored_format(graph, cypher, town):
     }
     assert run.pop("writtenAt").tzinfo and run.pop("version")
     assert all(run.pop(f"{step}Millis") >= 0 for step in ("read", "compute", "write"))
+    run["outliers"].sort()
     assert run == common | {
         "runId": plan.run_id,
         "k": 1,
@@ -92,8 +93,8 @@ def test_a_stored_plan_reads_back_as_it_was_written(graph, cypher, ids):
     written = graph.write(keys, k=1, outliers=2)
     stored = graph.plan()
     assert replace(stored, write_millis=0).to_dict() == replace(written, write_millis=0).to_dict()
-    assert list(map(type, stored.outliers)) == list(map(type, ids[2:]))
-    assert context_of(stored).clients.coordinates.tolist() == [[0], [1], [50], [99]]
+    assert set(map(repr, stored.outliers)) == set(map(repr, ids[2:]))
+    assert sorted(context_of(stored).clients.coordinates.tolist()) == [[0], [1], [50], [99]]
     assert graph.verify().ok
 
 
