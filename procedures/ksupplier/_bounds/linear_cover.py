@@ -158,7 +158,7 @@ class SnappedLinearCoverBound(LinearCoverBound):
 
     @classmethod
     def dual_shares(cls, instance: Instance) -> Shares:
-        return (2,) if traits.is_dense_cloud(instance) and not traits.is_crowded(instance) else ()
+        return (2,) if traits.is_even_cloud(instance) else ()
 
     def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
         snapped, slack = _snapped(instance)

@@ -157,6 +157,10 @@ def is_crowded(instance: Instance, clusters: float = tuning.crowded) -> bool:
     return bool(loads.max() > clusters * room)
 
 
+def is_even_cloud(instance: Instance) -> bool:
+    return is_dense_cloud(instance) and not is_crowded(instance)
+
+
 def has_huge_balls(instance: Instance) -> bool:
     """Points so crowded that any ball holds many clusters, and not even a sample of balls pays."""
     is_cloud = suits_adaptive_cells(instance) and has_neighbourhoods(instance)

@@ -63,6 +63,8 @@ class AdaptiveLagrangianBound(LagrangianBound):
     def dual_shares(cls, instance: Instance) -> Shares:
         if not traits.suits_adaptive_cells(instance):
             return ()
+        if traits.is_even_cloud(instance):
+            return (0.5,)  # Reach sets the radius, so the linear cover proves more.
         return (4,) if traits.has_huge_balls(instance) else (2,)  # There it is the only bound.
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
