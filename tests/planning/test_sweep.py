@@ -24,6 +24,11 @@ def test_each_row_says_what_one_more_site_saves(clients):
     assert not result.interrupted
 
 
+def test_a_sweep_takes_the_keys_of_files_and_frames(clients):
+    result = siting.sweep(clients.rename(columns={"id": "ref"}), k=[1, 2], client_id_column="ref")
+    assert result.table["radius"].tolist() == [19, 9]
+
+
 def test_a_sweep_over_outliers(clients):
     table = siting.sweep(clients=clients, k=1, outliers="0..1").table
     assert table[["radius", "served"]].to_numpy().tolist() == [[19, 5], [9, 4]]

@@ -88,8 +88,8 @@ def sweep(
     """
     from siting._planning.sweep import split_ranges, sweep
 
-    fixed, ranges = split_ranges(keys)
     tables = {"clients": clients, "facilities": facilities, "distances": distances}
-    sources, config = split_sources(tables | fixed)
+    fixed, ranges = split_ranges(tables | keys)
+    sources, config = split_sources(fixed)
     dataset = read_dataset(sources, config)
     return sweep(dataset, config, ranges, on_progress=on_progress, stop=stop)
