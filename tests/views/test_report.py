@@ -52,6 +52,12 @@ def test_clusters_that_share_a_site_have_their_own_bounds(page_of, on_line):
     assert trace(page, "size", "most allowed")["x"] == trace(page, "size", "size")["x"] == [1, 2]
 
 
+def test_a_scored_plan_may_have_more_clusters_than_sizes(page_of, on_line):
+    today = pd.DataFrame({"client": ["a", "b"], "facility": ["a", "b"]})
+    page = page_of(siting.score(on_line({"a": 0, "b": 9}), assignments=today, max_size=[3]))
+    assert trace(page, "size", "most allowed")["x"] == [3, None]
+
+
 def test_a_required_site_without_clients_is_shown_empty(page_of, on_line):
     clients, sites = on_line({"a": 0}, team="red"), on_line({"Near": 1, "Idle": 9})
     page = page_of(siting.solve(clients, sites, k=2, required=["Idle"], group_property="team"))

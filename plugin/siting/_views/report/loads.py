@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from siting._model.dataset import as_floats, objects
 from siting._model.plan import context_of
@@ -28,8 +29,9 @@ def load_charts(view: PlanView) -> Iterator[Chart]:
 
 
 def _per_cluster(view: PlanView, bound: int | tuple[int, ...] | None) -> np.ndarray:
+    """NaN where there is no bound, also for a scored plan's clusters beyond the end of a list."""
     if isinstance(bound, tuple):
-        return np.array(bound, dtype=float)[view.sites["cluster"]]
+        return pd.Series(bound, dtype=float).reindex(view.sites["cluster"]).to_numpy()
     return np.full(len(view.sites), bound, dtype=float)
 
 
