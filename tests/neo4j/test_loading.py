@@ -98,6 +98,17 @@ def test_a_network_gives_paths_in_whatever_order_it_is_loaded(graph, everything,
     assert everything() == before
 
 
+@pytest.mark.filterwarnings("ignore::siting.SitingWarning")
+@pytest.mark.parametrize("kind", ["DISTANCE", "TRIP"])
+def test_links_are_read_as_what_they_were_last_loaded_as(graph, kind):
+    keys = {"facility_label": "Client", "relationship_type": kind}
+    places = pd.DataFrame({"id": [1, 2, 3]})
+    links = long((1, 2, 1), (2, 3, 1), (1, 3, 9), columns=("from", "to", "distance"))
+    for table, radius in ("distances", 9), ("network", 2), ("distances", 9):
+        graph.load(keys | {table: links}, clients=places)
+        assert graph.stats(keys, k=1, required=[1]).radius == radius
+
+
 def test_values_that_a_property_cannot_hold_become_text(graph, cypher):
     day = datetime.date(2020, 2, 29)
     row = {"id": 1, "tags": ["a", "b"], "mix": [1, "a"], "map": {"a": 1}, "big": 10**20, "day": day}

@@ -316,7 +316,8 @@ def test_an_id_alone_changes_no_relationship(cypher, everything, path, wrong):
     (ids,) = cypher(
         "CREATE (a)-[r:MINE]->(b) RETURN [id(r)] AS keys, [id(a)] AS tails, [id(b)] AS heads"
     )
-    right = ids | {"type": "MINE", "lengths": [1], "oneways": [None], "unit": None}
+    right = ids | {"type": "MINE", "lengths": [1], "oneways": [None]}
+    right |= {"unit": None, "network": None}
     before = everything()
     cypher(queries.query(path, weight="distance"), **right | wrong)
     assert everything() == before

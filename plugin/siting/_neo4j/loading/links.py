@@ -106,7 +106,7 @@ class LinkLoader:
         keys = {name: np.array(found[f"{name}s"], np.int64) for name in ("key", *_PAIR)}
         marks = {
             f"old_{name}": pd.Series(objects(found[f"{name}s"]), dtype=object)
-            for name in ("oneway", "unit")
+            for name in ("oneway", "unit", "network")
         }
         return pd.DataFrame({**keys, **marks, "old_length": as_floats(found["lengths"])})
 
@@ -127,6 +127,7 @@ class LinkLoader:
             (kept["length"] != kept["old_length"])
             | (kept["oneway"].where(kept["oneway"].notna(), "") != kept["old_oneway"])
             | (kept["old_unit"] != (marks["unit"] or ""))
+            | (kept["old_network"] != ("" if marks["network"] is None else marks["network"]))
         ]
         self._send(tx, "create_links", new, marks)
         self._send(tx, "update_links", changed, marks)
