@@ -16,13 +16,17 @@ def query(path: str, /, **fragments: str) -> str:
 
 def quote(name: str) -> str:
     """Spell a label, type or property name so that Cypher can only take it as that name."""
-    # Cypher decodes \uXXXX before it looks for the closing backtick, so doubling is not enough.
-    if not name or "\0" in name or re.search(r"\\u", name, re.IGNORECASE):
+    if not can_be_quoted(name):
         raise InputError(
             f"{name!r} cannot be used as a label, relationship type or property name. "
             "Choose one that is not empty and has no \\u or null character."
         )
     return "`" + name.replace("`", "``") + "`"
+
+
+def can_be_quoted(name: str) -> bool:
+    # Cypher decodes \uXXXX before it looks for the closing backtick, so doubling is not enough.
+    return bool(name) and "\0" not in name and "\\u" not in name.lower()
 
 
 @cache

@@ -14,7 +14,7 @@ from siting._model.config import Config
 from siting._model.dataset import objects
 from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import collecting, note
-from siting._neo4j.batches import SIZES, find_keys, shrinking
+from siting._neo4j.batches import find_keys, shrinking
 from siting._neo4j.loading.matching import JUNCTION, Ends, Matcher
 from siting._neo4j.loading.values import point_of
 from siting._neo4j.queries import quote
@@ -92,7 +92,7 @@ def prepare_load(runner: Runner, tables: Tables, config: Config, replacing: bool
         columns = _columns(whole, positions.get(NETWORK), config.id_property, config)
         junctions = Rows(Ends(JUNCTION, config.id_property, ids), columns)
     for role, rows_of in places.items() if replacing else ():
-        _note_those_that_stay(Matcher(runner, config, SIZES[2]), role, rows_of.ends)
+        _note_those_that_stay(runner, config, role, rows_of.ends)
     return Load(tables, places, junctions, on_own_ids)
 
 
@@ -220,8 +220,9 @@ def _junction_of(places: Places, config: Config) -> dict[str, Any]:
     return {} if places.table.named("junction") else {"junction": column.ids()}
 
 
-def _note_those_that_stay(matcher: Matcher, role: str, ends: Ends) -> None:
-    if not (others := matcher.others_than(ends)):
+def _note_those_that_stay(runner: Runner, config: Config, role: str, ends: Ends) -> None:
+    others = shrinking(lambda size: Matcher(runner, config, size).others_than(ends))
+    if not others:
         return
     listed = json.dumps(others[:_IDS_IN_A_REMEDY], ensure_ascii=False)
     which = f"n.{quote(ends.id_property)} IN {listed}"

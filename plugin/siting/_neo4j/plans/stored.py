@@ -54,9 +54,9 @@ def find_plan(runner: Runner, name: str) -> Stored | None:
 
     def read(size: int) -> Stored | None:
         stored = unlocked(size)
-        if (
-            stored is None or stored.is_whole or runner.is_callers
-        ):  # A call needs it only as a start.
+        if stored is None or stored.is_whole:
+            return stored
+        if runner.is_callers:  # A call in the server needs the plan only as a start.
             return stored
         # Either a writer is at work or the graph has lost part of the plan: the lock tells which.
         try:

@@ -10,7 +10,7 @@ import pandas as pd
 from siting._model.config import Config
 from siting._model.errors import a_few
 from siting._neo4j.batches import one
-from siting._neo4j.queries import query, quote
+from siting._neo4j.queries import can_be_quoted, query, quote
 from siting._reading.column import Column
 from siting._reading.numerals import Notation
 from siting._reading.table import Table, with_decimal_mark
@@ -65,7 +65,7 @@ def sample_of(tx: neo4j.Transaction, name: str, config: Config) -> TypeSample | 
 
 def every_type(tx: neo4j.Transaction, config: Config) -> list[TypeSample]:
     """A sample of each type that is the user's own, and so no plan."""
-    names = [name for name in tx.run(query("read/types")).value() if _can_be_named(name)]
+    names = [name for name in tx.run(query("read/types")).value() if can_be_quoted(name)]
     samples = (sample_of(tx, name, config) for name in names[:50] if name != "PRODUCED")
     return [one for one in samples if one and "runId" not in one.table.names]
 
@@ -76,7 +76,7 @@ def contents(tx: neo4j.Transaction, config: Config) -> str:
     if not labels:
         return "\nThe database is empty."
     lines = []
-    for label in filter(_can_be_named, labels[:_MOST_LISTED]):
+    for label in filter(can_be_quoted, labels[:_MOST_LISTED]):
         keys = one(tx, query("read/some_nodes", label=quote(label)), limit=100)["keys"]
         found = property_types(tx, np.array(keys, dtype=np.int64))
         lines.append(f"nodes labelled {label!r}, with {_listed(found)}")
@@ -94,7 +94,3 @@ def contents(tx: neo4j.Transaction, config: Config) -> str:
 
 def _listed(properties: Collection[str]) -> str:
     return a_few(properties, 15) or "no properties"
-
-
-def _can_be_named(name: str) -> bool:
-    return "\\u" not in name.lower()
