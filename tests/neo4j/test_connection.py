@@ -35,6 +35,7 @@ def test_an_unknown_database_is_named(cypher, monkeypatch):
         siting.connect()
 
 
+@pytest.mark.usefixtures("driver")  # It starts a server that an earlier test has stopped.
 def test_a_wrong_password_is_not_repeated(server, caplog):
     caplog.set_level(logging.DEBUG)
     auth = ("nobody", "hunter2")

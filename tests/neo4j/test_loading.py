@@ -21,7 +21,9 @@ def roads(*rows):
 
 def test_nodes_come_with_their_properties_and_constraints(graph, cypher, either_way):
     graph.load(clients=CLIENTS, facilities=SITES)
-    rows = cypher("MATCH (c:Client) RETURN c.id AS id, c.need AS need, c.location.x AS x")
+    rows = cypher(
+        "MATCH (c:Client) RETURN c.id AS id, c.need AS need, c.location.x AS x ORDER BY x"
+    )
     assert [tuple(row.values()) for row in rows] == [("007", 1, 0), ("a", None, 4), ("b", 3, 9)]
     unique = cypher(
         "SHOW CONSTRAINTS YIELD labelsOrTypes AS on, properties WHERE properties=['id']"

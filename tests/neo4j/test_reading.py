@@ -68,7 +68,8 @@ def test_k_center_on_edges_goes_both_ways_and_serves_itself(graph, cypher):
     cypher("""CREATE (:Place {id: 'a'})-[:DISTANCE {distance: 2}]->(:Place {id: 'b'})
         -[:DISTANCE {distance: 3}]->(:Place {id: 'c'})""")
     plan = graph.stats(CENTER, k=1)
-    assert (sites(plan), plan.assignments["distance"].tolist()) == (["b"], [2, 0, 3])
+    trips = plan.assignments.set_index("client")["distance"].to_dict()
+    assert (sites(plan), trips) == (["b"], {"a": 2, "b": 0, "c": 3})
     assert graph.stats(CENTER, k=1, distance="paths", direction="to_facility").radius == 5
 
 

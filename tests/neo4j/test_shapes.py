@@ -110,7 +110,10 @@ def test_other_ways_to_keep_a_position(graph, cypher):
 
 def test_a_weight_property_finds_its_type(graph, cypher, joined):
     joined("ROAD", *CHAIN, weight="time")
-    cypher("MATCH (n:Town) SET n.location = point({x: id(n) % 7, y: 0})")
+    cypher(
+        "MATCH (n:Town) SET n.location = point({x: $x[n.id], y: 0})",
+        x={"a": 0, "b": 1, "c": 2, "d": 3},
+    )
     assert clean(graph.stats, **TOWNS, weight_property="time") == 2
     assert "'ROAD'" in noted("distance", "points", graph.stats, **TOWNS).notes[0]
     with pytest.raises(InputError, match=r"(?s)'tme', which no type has.*'ROAD', with 'time'"):
@@ -345,6 +348,7 @@ def test_a_load_keeps_the_datas_own_system(graph, cli, tmp_path, crs):
     assert clean(graph.write, facility_label="Client") == siting.solve(towns, k=1).radius
     cli("export", tmp_path / "plan.gpkg")
     layer = geopandas.read_file(tmp_path / "plan.gpkg", layer="clients")
+    layer = layer.sort_values("client", ignore_index=True)
     assert layer.crs == towns.crs and layer.geometry.geom_equals_exact(towns.geometry, 1e-3).all()
 
 

@@ -25,6 +25,7 @@ def test_both_plan_queries_find_the_named_plan_under_any_type(graph, town, shipp
     graph.write(k=1)
     plan = graph.write(k=2, name="other", write_relationship_type="GOES TO")
     expected = [row | {"runId": plan.run_id} for row in plan.to_dict()["assignments"]]
+    expected.sort(key=lambda row: row["client"])
     before = everything()
     for script in ("read_plan", "read_plan_without_lock"):
         assert sorted(shipped(script, name="other"), key=lambda row: row["client"]) == expected
