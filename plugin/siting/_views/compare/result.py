@@ -1,18 +1,17 @@
-"""Who moved, who gained and who lost between two plans."""
+"""What a comparison found."""
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from siting._model.errors import InputError, a_few, counted
+from siting._model.errors import a_few, counted
 from siting._model.objectives import value_name, value_unit
-from siting._model.plan import Plan, context_of, importance_of, percent, readable, shown_unit
-from siting._model.units import known
+from siting._model.plan import Plan, context_of, importance_of, percent, readable
 from siting._views.layers import Layer, as_geodataframe, own_system, require_layer, shapes_of
 from siting._views.positions import points_to_export
 from siting._views.saving import PathLike
@@ -21,16 +20,6 @@ from siting._views.tiles import chosen_tiles
 if TYPE_CHECKING:
     from siting._views.report.comparison import Change
 
-COLUMNS = (
-    "client",
-    "moved",
-    "outcome",
-    "facility_before",
-    "facility_after",
-    "distance_before",
-    "distance_after",
-    "change",
-)
 _FIGURES = ("radius", "value", "total_distance", "mean_distance", "served_share")
 
 
@@ -202,66 +191,6 @@ class Comparison:
         return self.clients[self.clients["outcome"] == outcome]
 
 
-class _Service(NamedTuple):
-    """What a plan gives one client. An outlier has no sites and no distance."""
-
-    sites: tuple[Any, ...] = ()
-    distance: float = math.nan
-
-    @property
-    def facility(self) -> Any:
-        return list(self.sites) if len(self.sites) > 1 else next(iter(self.sites), None)
-
-
-def compare(before: Plan, after: Plan) -> Comparison:
-    """Say what changes for each client and site from one plan to another, matching them by id."""
-    if not (isinstance(before, Plan) and isinstance(after, Plan)):
-        raise InputError("compare takes two plans. For stored ones, use graph.compare(a, b).")
-    units = [known(plan.unit) for plan in (before, after)]
-    if all(units) and units[0] != units[1]:
-        raise InputError(
-            f"One plan is in {before.unit} and the other in {after.unit}, so their trips cannot be "
-            "compared. Make both with the same distances and the same unit."
-        )
-    old, new = _services(before), _services(after)
-    rows = [_row(client, old.get(client), new.get(client)) for client in old | new]
-    types = {"moved": bool, "distance_before": float, "distance_after": float, "change": float}
-    clients = pd.DataFrame(rows, columns=COLUMNS, dtype=object).astype(types)
-    plans = _weighed_alike(before, after)
-    if context_of(plans[1]).config.weighs_by != 1:
-        then, now = (importance_of(plan, clients["client"]) for plan in plans)
-        clients["importance"] = np.where(clients["outcome"] == "removed", then, now)
-    opened, closed = _sites_only_in(after, before), _sites_only_in(before, after)
-    return Comparison(
-        before.radius,
-        after.radius,
-        opened,
-        closed,
-        clients,
-        shown_unit(after) or shown_unit(before),
-        _plans=plans,
-    )
-
-
-def _weighed_alike(before: Plan, after: Plan) -> tuple[Plan, Plan]:
-    """Means and shares differ by their weights too. So the later plan's hold, if it has any."""
-    old, new = (context_of(plan).config.weighs_by for plan in (before, after))
-    if old == new:
-        return before, after
-    if isinstance(old, str) and not isinstance(new, str):
-        return before, _weighed_like(after, before)
-    return _weighed_like(before, after), after
-
-
-def _weighed_like(plan: Plan, other: Plan) -> Plan:
-    ours, theirs = context_of(plan), context_of(other)
-    config = ours.config.replace(importance=theirs.config.weighs_by)
-    context = replace(ours, config=config, importance=theirs.importance)
-    is_weighted = plan.objective in ("total", "coverage")
-    value = math.nan if is_weighted else plan.value
-    return replace(plan, value=value, total_distance=math.nan, _context=context)
-
-
 def _measure_of_value(plan: Plan) -> tuple[Any, ...]:
     config = context_of(plan).config
     reach = config.max_distance if plan.objective == "coverage" else None
@@ -274,30 +203,3 @@ def _served_by_site(plan: Plan) -> dict[Any, float]:
     for site, weight in zip(plan.assignments["facility"].tolist(), weights, strict=True):
         served[site] = served.get(site, 0) + weight
     return served
-
-
-def _services(plan: Plan) -> dict[Any, _Service]:
-    services = dict.fromkeys(plan.outliers, _Service())
-    trips = plan.assignments.sort_values("distance", kind="stable")
-    for client, site, distance in trips[["client", "facility", "distance"]].to_numpy(object):
-        nearer = services[client].sites if client in services else ()
-        services[client] = _Service((*nearer, site), distance)
-    return services
-
-
-def _row(client: Any, old: _Service | None, new: _Service | None) -> tuple[Any, ...]:
-    outcome = "added" if old is None else "removed" if new is None else _outcome(old, new)
-    old, new = old or _Service(), new or _Service()
-    moved = bool(old.sites and new.sites) and set(old.sites) != set(new.sites)
-    distances = old.distance, new.distance, new.distance - old.distance
-    return client, moved, outcome, old.facility, new.facility, *distances
-
-
-def _outcome(old: _Service, new: _Service) -> str:
-    before, after = (service.distance if service.sites else math.inf for service in (old, new))
-    return "same" if math.isclose(before, after) else "gained" if after < before else "lost"
-
-
-def _sites_only_in(plan: Plan, other: Plan) -> list[Any]:
-    theirs = set(other.clusters["facility"])
-    return [site for site in dict.fromkeys(plan.clusters["facility"]) if site not in theirs]

@@ -1,0 +1,66 @@
+"""Who moved, who gained and who lost between two plans."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from siting._model.errors import InputError
+from siting._model.plan import Plan, context_of, importance_of, shown_unit
+from siting._model.units import known
+from siting._views.compare.clients import client_changes
+from siting._views.compare.result import Comparison
+
+__all__ = ["Comparison", "compare"]
+
+
+def compare(before: Plan, after: Plan) -> Comparison:
+    """Say what changes for each client and site from one plan to another, matching them by id."""
+    if not (isinstance(before, Plan) and isinstance(after, Plan)):
+        raise InputError("compare takes two plans. For stored ones, use graph.compare(a, b).")
+    units = [known(plan.unit) for plan in (before, after)]
+    if all(units) and units[0] != units[1]:
+        raise InputError(
+            f"One plan is in {before.unit} and the other in {after.unit}, so their trips cannot be "
+            "compared. Make both with the same distances and the same unit."
+        )
+    clients = client_changes(before, after)
+    plans = _weighed_alike(before, after)
+    if context_of(plans[1]).config.weighs_by != 1:
+        then, now = (importance_of(plan, clients["client"]) for plan in plans)
+        clients["importance"] = np.where(clients["outcome"] == "removed", then, now)
+    opened, closed = _sites_only_in(after, before), _sites_only_in(before, after)
+    return Comparison(
+        before.radius,
+        after.radius,
+        opened,
+        closed,
+        clients,
+        shown_unit(after) or shown_unit(before),
+        _plans=plans,
+    )
+
+
+def _weighed_alike(before: Plan, after: Plan) -> tuple[Plan, Plan]:
+    """Means and shares differ by their weights too. So the later plan's hold, if it has any."""
+    old, new = (context_of(plan).config.weighs_by for plan in (before, after))
+    if old == new:
+        return before, after
+    if isinstance(old, str) and not isinstance(new, str):
+        return before, _weighed_like(after, before)
+    return _weighed_like(before, after), after
+
+
+def _weighed_like(plan: Plan, other: Plan) -> Plan:
+    ours, theirs = context_of(plan), context_of(other)
+    config = ours.config.replace(importance=theirs.config.weighs_by)
+    context = replace(ours, config=config, importance=theirs.importance)
+    is_weighted = plan.objective in ("total", "coverage")
+    value = math.nan if is_weighted else plan.value
+    return replace(plan, value=value, total_distance=math.nan, _context=context)
+
+
+def _sites_only_in(plan: Plan, other: Plan) -> list[Any]:
+    theirs = set(other.clusters["facility"])
+    return [site for site in dict.fromkeys(plan.clusters["facility"]) if site not in theirs]
