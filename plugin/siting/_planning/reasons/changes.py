@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import ksupplier
-from siting._planning.reasons.ladders import Ladder, Scan, way_to_loosen
+from siting._planning.reasons.loosening import Levels, Scan, way_to_loosen
 from siting._planning.reasons.trials import NoPlan, Settings, Trials
 
 
@@ -19,7 +19,7 @@ def smallest_change(trials: Trials, key: str) -> Change | None:
     if key == "max_distance":
         return _shortest_radius(trials)
     way = way_to_loosen(trials.case, key)
-    return _climb(trials, key, way) if isinstance(way, Ladder) else _scan(trials, key, way)
+    return _lowest_level(trials, key, way) if isinstance(way, Levels) else _scan(trials, key, way)
 
 
 def _shortest_radius(trials: Trials) -> Change | None:
@@ -65,33 +65,33 @@ def _scan(trials: Trials, key: str, scan: Scan) -> Change | None:
     return None
 
 
-def _climb(trials: Trials, key: str, ladder: Ladder) -> Change | None:
-    # Every rung up to `failed` gave no plan, and every one up to `proved` has none.
-    failed = proved = _last_refuted(trials, key, ladder)
-    works, witness = ladder.top + 1, None
+def _lowest_level(trials: Trials, key: str, levels: Levels) -> Change | None:
+    # Every level up to `failed` gave no plan, and every one up to `proved` has none.
+    failed = proved = _last_refuted(trials, key, levels)
+    works, witness = levels.top + 1, None
     stride = 1  # the answer is mostly just above what counting refutes, so start with short steps
     while works - failed > 1 and trials.may_go_on():
-        rung = min(failed + stride, ladder.top if witness is None else (failed + works) // 2)
-        verdict = trials.solve({key: ladder.value(rung)})
+        level = min(failed + stride, levels.top if witness is None else (failed + works) // 2)
+        verdict = trials.solve({key: levels.value(level)})
         if isinstance(verdict, NoPlan):
-            failed, stride = rung, 4 * stride
-            proved = rung if verdict is NoPlan.IMPOSSIBLE else proved
+            failed, stride = level, 4 * stride
+            proved = level if verdict is NoPlan.IMPOSSIBLE else proved
         else:
-            works, witness = rung, verdict
+            works, witness = level, verdict
     if witness is None:
         return None
-    smallest = ladder.exact and proved == works - 1
-    return Change({key: ladder.value(works)}, witness, smallest)
+    smallest = levels.exact and proved == works - 1
+    return Change({key: levels.value(works)}, witness, smallest)
 
 
-def _last_refuted(trials: Trials, key: str, ladder: Ladder) -> int:
-    """How far up the ladder counting shows that there is no plan. That costs no search."""
-    low, high = 0, ladder.top + 1
-    guesses = [ladder.top, 1]  # most keys are no help at all, or help at once
+def _last_refuted(trials: Trials, key: str, levels: Levels) -> int:
+    """Up to which level counting shows that there is no plan. That costs no search."""
+    low, high = 0, levels.top + 1
+    guesses = [levels.top, 1]  # most keys are no help at all, or help at once
     while high - low > 1 and trials.may_go_on():
-        rung = guesses.pop(0) if guesses else (low + high) // 2
-        if trials.is_refuted({key: ladder.value(rung)}):
-            low = rung
+        level = guesses.pop(0) if guesses else (low + high) // 2
+        if trials.is_refuted({key: levels.value(level)}):
+            low = level
         else:
-            high = rung
+            high = level
     return low

@@ -14,12 +14,12 @@ _FARTHEST_SCAN = 64
 
 
 @dataclass(frozen=True)
-class Ladder:
-    """Values for rungs 1 to `top`. Whatever plan one rung allows, every higher one allows."""
+class Levels:
+    """Values for levels 1 to `top`. Whatever plan one level allows, every higher one allows."""
 
     top: int
     value: Callable[[int], Any]
-    exact: bool = True  # no value between two rungs could work where the lower one does not
+    exact: bool = True  # no value between two levels could work where the lower one does not
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Scan:
     exact: bool = False  # no nearer value is left out
 
 
-def way_to_loosen(case: Case, key: str) -> Ladder | Scan:
+def way_to_loosen(case: Case, key: str) -> Levels | Scan:
     given = getattr(case.config, key)
     match key:
         case "outliers":  # serving nobody is no plan to suggest
@@ -51,7 +51,7 @@ def way_to_loosen(case: Case, key: str) -> Ladder | Scan:
             return _falling(given, 0, per_unit=100, exact=False)
         case "diversity":
             return _falling(given, 1, per_unit=100, exact=False)
-        case "redundancy":  # fewer copies can break a lower bound, so this is no ladder
+        case "redundancy":  # fewer copies can break a lower bound, so the values are no levels
             most = int(min(case.copies.max() - 1, case.usable))
             return Scan(range(most, 0, -1), exact=not isinstance(given, str))
         case "required":
@@ -64,7 +64,7 @@ def way_to_loosen(case: Case, key: str) -> Ladder | Scan:
             return Scan([None])
 
 
-def _other_k(case: Case) -> Ladder | Scan:
+def _other_k(case: Case) -> Levels | Scan:
     if isinstance(case.config.min_size, tuple) or isinstance(case.config.max_size, tuple):
         return Scan([])  # another k needs other lists: that is no single change
     most = min(case.most_clusters, 1_000_000)
@@ -77,7 +77,7 @@ def _other_k(case: Case) -> Ladder | Scan:
     return Scan(sorted([*above, *below], key=lambda k: abs(k - case.k)), exact=is_complete)
 
 
-def _other_load(case: Case, key: str) -> Ladder:
+def _other_load(case: Case, key: str) -> Levels:
     """A bound on loads matters only at the multiples of the demands' last decimal."""
     for per_unit in (10**decimals for decimals in range(7)):
         scaled = case.demand * per_unit
@@ -90,24 +90,24 @@ def _other_load(case: Case, key: str) -> Ladder:
     return _falling(total + 1 if isinstance(given, str) else given, 0, per_unit, exact)
 
 
-def _rising(given: Any, highest: float, per_unit: int = 1, exact: bool = True) -> Ladder:
+def _rising(given: Any, highest: float, per_unit: int = 1, exact: bool = True) -> Levels:
     """Lift the lowest of the given bounds, and then with it those that it reaches."""
     first = math.floor(round(min([highest, *_bounds(given)]) * per_unit, 6))
     top = math.ceil(round(highest * per_unit, 6)) - first
 
-    def value(rung: int) -> Any:
-        return _changed(given, lambda bound: max(bound, _plain(first + rung, per_unit)))
+    def value(level: int) -> Any:
+        return _changed(given, lambda bound: max(bound, _plain(first + level, per_unit)))
 
-    return Ladder(top, value, exact)
+    return Levels(top, value, exact)
 
 
-def _falling(given: Any, lowest: int, per_unit: int = 1, exact: bool = True) -> Ladder:
+def _falling(given: Any, lowest: int, per_unit: int = 1, exact: bool = True) -> Levels:
     first = math.ceil(round(max([lowest, *_bounds(given)]) * per_unit, 6))
 
-    def value(rung: int) -> Any:
-        return _changed(given, lambda bound: min(bound, _plain(first - rung, per_unit)))
+    def value(level: int) -> Any:
+        return _changed(given, lambda bound: min(bound, _plain(first - level, per_unit)))
 
-    return Ladder(first - lowest * per_unit, value, exact)
+    return Levels(first - lowest * per_unit, value, exact)
 
 
 def _plain(count: int, per_unit: int) -> float:
