@@ -136,6 +136,12 @@ def test_a_sweep_over_max_distance_rises_in_the_datas_unit(clients):
     assert repr(result).split()[:4] == ["k", "outliers", "max_distance", "status"]
 
 
+def test_plain_values_have_no_infinity(clients):
+    plain = siting.sweep(clients=clients, k=2, max_distance="5,inf").to_dict()
+    rows = json.loads(json.dumps(plain, allow_nan=False))["scenarios"]
+    assert [(row["max_distance"], row["radius"]) for row in rows] == [(5, None), (None, 9)]
+
+
 def test_one_max_distance_is_no_range(clients):
     result = siting.sweep(clients=clients, k="2..3", max_distance="9m", unit="m")
     assert list(result.plans) == [(2, 0), (3, 0)]

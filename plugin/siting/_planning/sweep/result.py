@@ -10,7 +10,7 @@ import pandas as pd
 from siting._model.config import Config
 from siting._model.errors import InputError
 from siting._model.objectives import sense
-from siting._model.plan import Plan
+from siting._model.plan import Plan, finite
 from siting._planning.sweep.ranges import SWEPT
 from siting._planning.sweep.scenario import Outcome, Scenario
 from siting._views.saving import PathLike
@@ -122,7 +122,10 @@ class Sweep:
 
     def to_dict(self) -> dict[str, Any]:
         """The table as plain values, ready for JSON."""
-        rows = self.table.astype(object).where(self.table.notna(), None).to_dict("records")
+        rows = [
+            {name: finite(cell) if isinstance(cell, float) else cell for name, cell in row.items()}
+            for row in self.table.to_dict("records")
+        ]
         return {
             "scenarios": rows,
             "interrupted": self.interrupted,
