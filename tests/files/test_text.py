@@ -78,6 +78,16 @@ def test_a_guessed_encoding_is_reported_and_can_be_overruled(saved):
     assert (named.clients.ids.tolist(), named.notes) == (["Plzeň"], ())
 
 
+@pytest.mark.parametrize("names", [["Zürich", "Bülach"], ["Москва"], ["北京"]])
+def test_one_stray_byte_does_not_spoil_the_rest_of_utf_8(tmp_path, names):
+    rows = "".join(f"{name},1,2\n" for name in names)
+    path = tmp_path / "towns.csv"
+    path.write_bytes(f"id,x,y\n{rows}".encode() + "Genève,1,2\n".encode("cp1252"))
+    dataset = read(clients=path)
+    assert dataset.clients.ids.tolist() == [*names, "Genève"]
+    assert re.search(f"first on line {len(names) + 2}.*with encoding", *dataset.notes)
+
+
 @pytest.mark.parametrize("text", ['client,site,km\na,b,"1,250"\n', "client;site;km\na;b;1.250\n"])
 def test_a_mark_that_reads_both_ways_is_the_users_to_settle(saved, text):
     with pytest.raises(InputError, match="--decimal"):

@@ -34,18 +34,14 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     except LookupError:
         raise InputError(f"{encoding!r} is not an encoding. Try utf-8 or cp1252.") from None
     except UnicodeError as error:
-        guess = None if encoding or marked != "utf-8" else _legacy_encoding(data)
-        if guess is None:
-            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        may_guess = not encoding and marked == "utf-8" and b"\0" not in data
+        if (guessed := _guessed_text(data, name, line) if may_guess else None) is None:
             raise InputError(
                 f"{name}, line {line}: not text in {encoding or 'any one usual encoding'}. Save "
                 "the table as UTF-8, or name its encoding with --encoding."
             ) from None
-        note(
-            f"{Notation(name).title} is not UTF-8, so it is read as {guess}. Check its names, and "
-            "confirm or correct that with encoding."
-        )
-        return decode(data, name, guess)
+        text = guessed
     if re.search(r"[\x01-\x08]", text[:1000]) or 4 * text.count("\0") > len(text):
         raise InputError(f"{name} is not a table. Give CSV, xlsx, Parquet or a GIS layer.")
     return tidy(text.rstrip("\x1a"))
@@ -58,9 +54,37 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _legacy_encoding(data: bytes) -> str | None:
-    if b"\0" in data:
+def _guessed_text(data: bytes, name: str, line: int) -> str | None:
+    """For data that is not UTF-8, which first shows on this line."""
+    title = Notation(name).title
+    if _is_mostly_utf_8(data):
+        note(
+            f"{title} is UTF-8 but for a few characters, the first on line {line}. Those are read "
+            "as cp1252. Correct them, or name another encoding with encoding."
+        )
+        text = data.decode("utf-8", "surrogateescape")
+        return re.sub(r"[\udc80-\udcff]+", _as_cp1252, text)
+    if (guess := _legacy_encoding(data)) is None:
         return None
+    note(
+        f"{title} is not UTF-8, so it is read as {guess}. Check its names, and confirm or correct "
+        "that with encoding."
+    )
+    return decode(data, name, guess)
+
+
+def _is_mostly_utf_8(data: bytes) -> bool:
+    """Text in a code page is valid UTF-8 only here and there, by chance."""
+    valid = data.decode("utf-8", "ignore")
+    n_characters = len(valid) - len(data.decode("ascii", "ignore"))
+    return n_characters >= 2 * (len(data) - len(valid.encode()))
+
+
+def _as_cp1252(strays: re.Match[str]) -> str:
+    return strays[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+
+
+def _legacy_encoding(data: bytes) -> str | None:
     start = re.search(rb"[\x80-\xff]", data)
     window = data[max(0, start.start() - 100) if start else 0 :][:1_000_000].split(b"\n")
     sample = b"\n".join([line for line in window[:-1] or window if not line.isascii()][:500])
