@@ -18,6 +18,7 @@ from ksupplier._closing import best_on_its_sites, best_within_its_radius, reserv
 from ksupplier._distances import checked_indices
 from ksupplier._median import GOALS, is_better
 from ksupplier._methods.auto import Auto
+from ksupplier._methods.fewest_sites import FewestSites
 from ksupplier._methods.fpt import Fpt
 from ksupplier._methods.least_sum import LeastSum
 from ksupplier._methods.weighted_radius import WeightedRadius
@@ -93,9 +94,8 @@ def solve(
             found = _least_radius(search, monitor)
         else:
             goals = GOALS[problem.objective]
-            found = _least_sum(
-                LeastSum(instance, goals, gap, seed, workers, clock, earlier), monitor
-            )
+            way = FewestSites if problem.objective == "sites" else LeastSum
+            found = _least_sum(way(instance, goals, gap, seed, workers, clock, earlier), monitor)
     finally:
         workers.shut_down()
     if found.layout is earlier and start is not None:
@@ -143,8 +143,8 @@ def _least_sum(search: LeastSum, monitor: Monitor) -> _Found:
         raise Infeasible if search.is_infeasible else Undecided(monitor.interrupted)
     if math.isinf(value):
         raise OverflowError(
-            "the total is too large for a float. Leave out the distances that stand for "
-            "'no way', or set max_distance below them"
+            "The total travel is too large to add up. Leave out the distances that stand for "
+            "'no way', or set max_distance below them."
         )
     layout = without_detours(instance, search.goals, layout)
     sums = Sums.of(instance, layout)

@@ -234,9 +234,7 @@ class ClientMoves(NamedTuple):
 class AllBalls:
     most_entries = 25_000_000  # The balls of all sites are not found if they would hold more,
     sites_to_estimate = 24  # by an estimate from this many.
-    horizon = (
-        1.05  # They reach this multiple of the radius asked for, so that it can rise a little.
-    )
+    horizon = 1.05  # They reach this multiple of the radius, so that it can rise a little.
 
 
 class AugmentedLagrangian:

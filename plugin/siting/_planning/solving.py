@@ -86,11 +86,8 @@ def make_plan(
             "impossible. Raise time_limit, or loosen a rule."
         )
         raise with_notes(TimeLimitError(message), [] if in_a_sweep else notes) from None
-    except OverflowError:
-        raise InputError(
-            "The total travel is too large to add up. Leave out the distances that stand for "
-            "'no way', or set max_distance below them."
-        ) from None
+    except OverflowError as error:
+        raise InputError(str(error)) from None
 
     millis = round(1000 * (time.perf_counter() - began))
     plan = plan_from(solution, problem, dataset, config, compute_millis=millis)

@@ -64,7 +64,8 @@ class Program:
         """
         budget.spend(_SET_UP_EFFORT + self._n_variables * 1e-5)
         model, settings, solver = sat.CpModelProto(), sat.SatParameters(), sat.SolveWrapper()
-        if not self._write(model, budget.clock):
+        terms = np.hstack(self._terms)
+        if not self._write(model, terms, budget.clock):
             return None
         defaults = {
             "num_workers": 1,
@@ -74,7 +75,7 @@ class Program:
             "max_deterministic_time": max(budget.effort, _SET_UP_EFFORT),
             "max_time_in_seconds": budget.clock.remaining,
         }
-        for name, value in (defaults | self._safeguards() | parameters).items():
+        for name, value in (defaults | self._safeguards(terms) | parameters).items():
             setattr(settings, name, value)
         solver.set_parameters(settings)
         with budget.clock.interrupting(solver.stop_search):
@@ -93,27 +94,27 @@ class Program:
         budget.clock.check()
         raise OutOfEffort
 
-    def _safeguards(self) -> dict[str, Any]:
+    def _safeguards(self, terms: Ints) -> dict[str, Any]:
         """The presolve of OR-Tools 9.15 can cut off the optimum, and so prove what is false.
 
         Its search for rows that include others is reported to do so. With sums beyond 32 bits it
         happens often, and goes away without symmetries too, so those get no presolve at all.
         """
-        rows, variables, coefficients = np.hstack(self._terms)
+        rows, variables, coefficients = terms
         reach = np.abs(coefficients) * np.concatenate(self._upper, dtype=float)[variables]
         costs = 0 if self._objective is None else np.abs(self._objective[1]).sum(dtype=float)
         if max(np.bincount(rows, reach).max(initial=0), costs) > _MOST_FOR_PRESOLVE:
             return {"cp_model_presolve": False, "symmetry_level": 0}
         return {"presolve_inclusion_work_limit": 0}
 
-    def _write(self, proto: Any, clock: Clock) -> bool:
+    def _write(self, proto: Any, terms: Ints, clock: Clock) -> bool:
         """Fill the model. False if some row's own limits cross."""
         least, most = np.hstack(self._limits)
         if np.any(least > most):
             return False
         for upper in np.concatenate(self._upper).tolist():
             proto.variables.add().domain.extend((0, upper))
-        rows, variables, coefficients = np.hstack(self._terms)
+        rows, variables, coefficients = terms
         shape = self._n_rows, self._n_variables
         matrix = sparse.csr_array((coefficients, (rows, variables)), shape)
         matrix.eliminate_zeros()

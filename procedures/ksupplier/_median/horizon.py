@@ -88,7 +88,7 @@ class ArcFinder:
 
     def _legal(self, distances: Oracle) -> float:
         """About the share of all pairs that a plan may use."""
-        sites = np.random.default_rng(0).permutation(distances.n_sites)
+        sites = _shuffled_sites(distances)
 
         def share(count: int) -> float:
             balls = distances.clients_within(sites[:count], self.instance.ceiling)
@@ -117,9 +117,12 @@ class ArcFinder:
         return np.where(horizon > self.instance.ceiling, np.inf, horizon)
 
 
+def _shuffled_sites(distances: Oracle) -> Ints:
+    return np.random.default_rng(0).permutation(distances.n_sites)
+
+
 def _sample(distances: Oracle, kept: float) -> Ints:
-    sites = np.random.default_rng(0).permutation(distances.n_sites)
-    return sites[: math.ceil(tuning.sampled_in_reach / kept)]
+    return _shuffled_sites(distances)[: math.ceil(tuning.sampled_in_reach / kept)]
 
 
 def _within(

@@ -1,6 +1,5 @@
 """The method for the objectives that are sums: the least total, coverage and the fewest sites."""
 
-import contextlib
 import math
 from dataclasses import dataclass, replace
 
@@ -62,16 +61,13 @@ class LeastSum:
         return max(0.0, total - value), max(0.0, total - bound)
 
     def run(self) -> None:
-        engine, stage = self._engine, self._first.stage
         self._find_a_plan()
-        if stage.counts_sites and _is_a_radius_problem(self.instance):
-            if self._is_worth_a_relaxation():
-                engine.run(lambda: self._is_settled() or self._has_its_relaxation())
-            with contextlib.suppress(OutOfTime):
-                self._count_down()
-        engine.run(self._is_settled)
+        self._improve()
         if math.isfinite(self.gap):
-            engine.break_ties(first_stage=1)
+            self._engine.break_ties(first_stage=1)
+
+    def _improve(self) -> None:
+        self._engine.run(self._is_settled)
 
     def _is_settled(self) -> bool:
         if self.layout is None:
@@ -79,18 +75,6 @@ class LeastSum:
         smaller, larger = sorted(self.value_and_bound)
         is_close = math.isinf(self.gap) or larger <= (1 + self.gap) * smaller
         return is_close or self.clock.remaining < self._time_for_ties
-
-    def _is_worth_a_relaxation(self) -> bool:
-        """Before the sites are counted down, which it spares some questions."""
-        if self.layout is None:
-            return True
-        is_small = self.instance.n_pairs <= tuning.quickly_counted_pairs
-        return not is_small and self._first.stage.finder.seconds <= tuning.most_relaxation_seconds
-
-    def _has_its_relaxation(self) -> bool:
-        engine, lines = self._engine, self.instance.n_clients + self.instance.n_sites
-        effort = min(lines * tuning.relaxation_effort_per_line, tuning.most_relaxation_effort)
-        return self.layout is not None and (not engine.is_bounding or engine.effort > effort)
 
     def _find_a_plan(self) -> None:
         """A quick one if the rules allow it. Else the searches for the longest trip find one."""
@@ -110,7 +94,7 @@ class LeastSum:
         if self.layout is None and not self.is_infeasible:
             if (layout := self._any_plan(relaxed, hint, self.clock.child())) is None:
                 self._first.prove(math.inf)
-            elif instance.has_fixed_k or not _has_counted_floors(instance):
+            elif instance.has_fixed_k or not instance.has_counted_floors:
                 self._offer_if_legal(layout)
 
     def _offer_sites(self, sites: Ints) -> None:
@@ -143,39 +127,6 @@ class LeastSum:
         if not instance.is_coupled:
             self._first.offer(nearest_plan(instance, self.goals[0], layout.sites))
 
-    def _count_down(self) -> None:
-        """Ask for plans with fewer sites, until it is proved that there is none.
-
-        The count is bisected, each time with a part of the time. Counts that stay undecided are
-        passed over, until only one site fewer than the plan's is left to try.
-        """
-        instance, cost = self.instance, float(self.instance.opening_cost[0])
-        clock = self.clock.child(self.clock.remaining - self._time_for_ties)
-        most, undecided = instance.k, list[int]()
-        while (layout := self.layout) is not None and not self._is_settled():
-            fewest = max(1, math.ceil(self._first.bound / cost - 1e-9))
-            most = min(most, len(layout.sites) - 1)
-            if most < fewest:
-                self._first.prove(self._first.value)
-                return
-            leap = None if _has_counted_floors(instance) else _leap(fewest, most, undecided)
-            count, share = (leap, tuning.share_for_a_leap) if leap else (most, 1.0)
-            try:
-                fewer = self._any_plan(
-                    _with_k(instance, count), layout.sites, clock.child(clock.remaining * share)
-                )
-            except OutOfTime:
-                if not leap:
-                    raise
-                undecided.append(count)
-                continue
-            if fewer is not None:
-                self._offer_if_legal(fewer)
-            elif _has_counted_floors(instance):
-                most -= 1  # Fewer clusters have fewer floors to meet.
-            else:
-                self._first.prove((count + 1) * cost)
-
     def _any_plan(self, instance: Instance, sites: Ints | None, clock: Clock) -> Layout | None:
         """None is a proof that there is none."""
         search = Auto(
@@ -190,38 +141,17 @@ class LeastSum:
         return search.layout
 
 
-def _leap(fewest: int, most: int, undecided: list[int]) -> int | None:
-    """A count in the wider of the untried ranges, which lie above and below the undecided."""
-    hard = [count for count in undecided if fewest <= count <= most]
-    if not hard:
-        return (fewest + most) // 2 if fewest < most else None
-    above, below = most - max(hard), min(hard) - fewest
-    if above > max(1, below):
-        return most - above // 2
-    return fewest + below // 2 if below else None
-
-
 def _distinct(*parts: Ints) -> Ints:
     """In the order in which they first come."""
     joined = np.concatenate(parts)
     return joined[np.sort(np.unique(joined, return_index=True)[1])]
 
 
-def _has_counted_floors(instance: Instance) -> bool:
-    return bool(instance.min_size.any() or instance.groups.min_count.any())
-
-
 def _may_be_empty(instance: Instance) -> bool:
     """Whether the clusters' rules allow a plan in which nobody is served."""
     if instance.must_open.any() or instance.min_load[instance.required].any():
         return False
-    return not (len(instance.required) and _has_counted_floors(instance))
-
-
-def _is_a_radius_problem(instance: Instance) -> bool:
-    """Whether, for a given number of sites, the searches for the longest trip know every rule."""
-    is_free = not instance.tier.any() and not instance.must_open.any()
-    return is_free and math.isinf(instance.most_unserved)
+    return not (len(instance.required) and instance.has_counted_floors)
 
 
 def _as_a_radius_problem(instance: Instance) -> Instance:
@@ -231,8 +161,3 @@ def _as_a_radius_problem(instance: Instance) -> Instance:
         return relaxed
     groups = replace(instance.groups, min_count=np.zeros_like(instance.groups.min_count))
     return replace(relaxed, min_size=np.zeros_like(instance.min_size), groups=groups)
-
-
-def _with_k(instance: Instance, k: int) -> Instance:
-    least, most = instance.min_size[:k], instance.max_size[:k]
-    return replace(instance, k=k, has_fixed_k=True, min_size=least, max_size=most)

@@ -129,6 +129,11 @@ class Instance:
         return any(floor.any() for floor in floors)
 
     @cached_property
+    def has_counted_floors(self) -> bool:
+        """Whether it has the floors that bind all k clusters, and not only the open ones."""
+        return bool(self.min_size.any() or self.groups.min_count.any())
+
+    @cached_property
     def is_coupled(self) -> bool:
         """Whether one client's choice of cluster limits another's."""
         return bool(self.has_sizes or self.has_floors or self.has_loads or len(self.groups))
