@@ -161,6 +161,23 @@ def test_racing_writers_never_mix(graph, driver, cypher, town, schema, monkeypat
     assert graph.verify().ok and len(graph.runs()) == 6
 
 
+def test_calls_under_way_share_no_query_that_writes(driver, cypher, town, schema):
+    """One would wait for the other to plan it, and so could hang on a new constraint."""
+    blocked = "SHOW TRANSACTIONS YIELD status, currentQuery WHERE status STARTS WITH 'Blocked'"
+    with (
+        ThreadPoolExecutor(2) as pool,
+        driver.session() as session,
+        session.begin_transaction() as tx,
+    ):
+        tx.run("CALL siting.write({k: 1, writeRelationshipType: 'COSTS $name'})").consume()
+        assert tx.run("MATCH ()-[r:`COSTS $name`]->() RETURN count(r)").value() == [6]
+        for _ in range(2):
+            pool.submit(driver.execute_query, "CALL siting.write({k: 2})")
+        eventually(lambda: len(cypher(blocked)) == 2)
+        queries = {row["currentQuery"] for row in cypher(blocked)}
+    assert len(queries) == 2
+
+
 def test_calls_that_wait_for_a_lock_do_not_keep_its_holder_waiting(
     driver, cypher, town, schema, pythons
 ):

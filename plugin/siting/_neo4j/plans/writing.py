@@ -36,10 +36,10 @@ Fence = Callable[[neo4j.Transaction, str], None]
 
 def write_plan(runner: Runner, plan: Plan, snapshot: Snapshot, fence: Fence | None = None) -> Plan:
     """Store a plan that was made from `snapshot`, and return it with its run id."""
-    writer = _Writer(runner, plan, snapshot, fence)
     if isinstance(runner, CallersRunner):
+        writer = _Writer(runner.planned_apart(), plan, snapshot, fence)
         return writer.write_for_the_caller(runner.constraint_names())
-    return writer.write()
+    return _Writer(runner, plan, snapshot, fence).write()
 
 
 class _Writer:
