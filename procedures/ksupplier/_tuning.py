@@ -144,10 +144,16 @@ class LinearCover:
     most_idle_rounds = 12  # A row without a multiplier leaves the sample after this many rounds.
     radius_exponent = 0.5  # The radius grows with the sites needed to this power,
     margin = 2e-3  # less this part. A round that gains less is a failure.
-    snapped_sites = 120_000  # Of very many points, this many stand in for the sites,
-    snapped_clients = 120_000  # and this many for the clients.
     most_failures = 4  # After this many in a row, branch and bound takes over,
     first_proof_effort = 0.3  # with this effort at first.
+
+
+class SnappedCover:
+    clients = 120_000  # Of very many points, this many stand in for the clients,
+    sites = (8_000, 240_000)  # and this many for the sites, on one grid after the other.
+    least_gain = 0.06  # A grid is left once a proof gains less than this part of its slack.
+    lost_by_refining = 0.2  # The next starts this part of that slack lower,
+    most_idle_rounds = 3  # without the rows that have had no multiplier for this many rounds.
 
 
 class Subgradient(NamedTuple):

@@ -14,7 +14,8 @@ from ksupplier import _tuning as tuning
 from ksupplier._base.clock import Budget, Clock, OutOfTime
 from ksupplier._bounds.dispersion import dispersion_bound
 from ksupplier._bounds.lagrangian import SparseLagrangianBound
-from ksupplier._bounds.linear_cover import LinearCoverBound, SnappedLinearCoverBound
+from ksupplier._bounds.linear_cover import LinearCoverBound
+from ksupplier._bounds.snapped_cover import SnappedLinearCoverBound
 from ksupplier._heuristics.augmented_lagrangian import (
     AggregatedSearch,
     AugmentedLagrangianSearch,
@@ -108,8 +109,8 @@ def test_the_dispersion_bound_is_true_and_not_zero(seconds, monkeypatch):
 @pytest.mark.parametrize("geographic", [False, True])
 @pytest.mark.parametrize("count", [3, 40, 400])
 def test_sites_on_a_grid_give_a_true_bound(count, geographic, monkeypatch):
-    monkeypatch.setattr(tuning.LinearCover, "snapped_sites", count)
-    monkeypatch.setattr(tuning.LinearCover, "snapped_clients", 300)
+    monkeypatch.setattr(tuning.SnappedCover, "sites", (count // 4, count))
+    monkeypatch.setattr(tuning.SnappedCover, "clients", 300)
     points = np.random.default_rng(count).uniform(-50, 50, (600, 2))
     problem = Problem(Points(points, geographic=geographic), 4, outliers=count % 3)
     best = solve(problem).radius

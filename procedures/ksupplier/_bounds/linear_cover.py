@@ -8,15 +8,12 @@ given time the bound is exact where clients go to their nearest site.
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from ksupplier._base.arrays import Floats, Ints, first_of, ints, rank_within, slices, sums
+from ksupplier._base.arrays import Floats, Ints, ints, rank_within, slices, sums
 from ksupplier._base.clock import Budget, OutOfEffort
-from ksupplier._distances.boxes import grid_cells
 from ksupplier._model.instance import Instance
-from ksupplier._partition import Layout
 from ksupplier._search import traits
 from ksupplier._search.base import Finding, Incumbent, Shares
 from ksupplier._search.cache import once_per_instance
@@ -24,8 +21,6 @@ from ksupplier._set_cover.linear_program import FractionalCover
 from ksupplier._set_cover.sparse_reduction import sparse_cover
 from ksupplier._set_cover.sparse_rows import SparseRowGeneration
 from ksupplier._tuning import LinearCover as tuning
-
-_ROUNDING = 1e-7
 
 
 class LinearCoverBound(SparseRowGeneration):
@@ -141,53 +136,6 @@ class LinearCoverBound(SparseRowGeneration):
                 return
             self._sites = sites
         yield from self._test(instance, radius, incumbent, budget)
-
-
-class SnappedLinearCoverBound(LinearCoverBound):
-    """The same for very many points with few sites, whose balls would be too large.
-
-    It takes some of the clients, and snaps the sites to a fine grid. The bound is then lowered by
-    the farthest that a site has moved, which is true by the triangle inequality.
-    """
-
-    _may_branch = False
-
-    @classmethod
-    def can_run(cls, instance: Instance) -> bool:
-        return instance.distances.can_snap
-
-    @classmethod
-    def dual_shares(cls, instance: Instance) -> Shares:
-        return (2,) if traits.is_even_cloud(instance) else ()
-
-    def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
-        snapped, slack = _snapped(instance)
-        own = replace(
-            incumbent,
-            ceiling=snapped.ceiling,
-            bound=incumbent.bound + slack,
-            radius=incumbent.radius + slack,
-        )
-        for bound in super().step(snapped, own, budget):
-            assert not isinstance(bound, Layout)
-            own.take(bound)
-            yield bound * (1 - _ROUNDING) - slack
-
-
-@once_per_instance
-def _snapped(instance: Instance) -> tuple[Instance, float]:
-    points = instance.distances.coordinates()
-    cells = grid_cells(points, tuning.snapped_clients)
-    outward = np.argsort(-np.linalg.norm(points - points.mean(axis=0), axis=1))
-    clients = outward[first_of(cells[outward])]  # The outermost of each cell.
-    distances, slack = instance.distances.snapped(clients, tuning.snapped_sites)
-    snapped = replace(
-        instance.restricted(clients),
-        distances=distances,
-        required=ints([]),
-        ceiling=instance.ceiling + slack,
-    )
-    return snapped, slack
 
 
 @once_per_instance

@@ -13,8 +13,9 @@ from ksupplier._bounds.lagrangian import (
     SampledLagrangianBound,
     SparseLagrangianBound,
 )
-from ksupplier._bounds.linear_cover import LinearCoverBound, SnappedLinearCoverBound
+from ksupplier._bounds.linear_cover import LinearCoverBound
 from ksupplier._bounds.set_cover import SetCoverBound
+from ksupplier._bounds.snapped_cover import SnappedLinearCoverBound
 from ksupplier._heuristics.annealing import Annealing
 from ksupplier._heuristics.augmented_lagrangian import (
     AggregatedSearch,

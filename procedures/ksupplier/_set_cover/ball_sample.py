@@ -1,7 +1,7 @@
 """A sample of clients, each with the sites within a horizon of it. It holds no dense rows."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ksupplier._base.arrays import Flags, Floats, Ints, ints, just_above
 from ksupplier._base.clock import Budget
@@ -16,14 +16,14 @@ class BallSample:
     _members: NDArray[np.uint32]
     _lengths: Floats
 
-    def __init__(self) -> None:
-        self.clients = ints([])
+    def __init__(self, clients: ArrayLike = ()) -> None:
+        self.clients = ints(clients)
         self._horizon = -1.0
         self._release()
 
     def __getstate__(self) -> dict:
         """The balls are too large to send, and the receiver can find them again."""
-        return vars(BallSample()) | {"clients": self.clients}
+        return vars(BallSample(self.clients))
 
     @property
     def balls(self) -> Balls:
