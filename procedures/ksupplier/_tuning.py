@@ -374,6 +374,7 @@ class Arcs:
 class Enumeration:
     most_sites = 60
     most_reads = 60_000_000  # Of distances, over all choices.
+    reads_to_sort = 4  # With redundancy, each counts this many times.
 
 
 class Interchange:

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ksupplier._base.arrays import ints, slices
+from ksupplier._base.arrays import Floats, Ints, ints, slices
 from ksupplier._base.clock import Clock
 from ksupplier._median.goal import Goals
 from ksupplier._median.nearest import nearest_plan
@@ -16,13 +16,14 @@ from ksupplier._tuning import Enumeration as tuning
 
 
 def can_enumerate(instance: Instance, goals: Goals) -> bool:
-    """Whether each choice is judged by everyone's nearest site, and there are few of them."""
-    if not instance.goes_to_nearest or (goals[0].travel and instance.outliers):
+    """Whether each choice is judged by everyone's nearest sites, and there are few of them."""
+    if instance.is_coupled or instance.copies > 1 or (goals[0].travel and instance.outliers):
         return False
     if instance.n_sites > tuning.most_sites:
         return False
     n_free = instance.n_sites - len(instance.required)
     reads = sum(math.comb(n_free, count) * (count + 4) for count in _counts(instance))
+    reads *= 1 if instance.goes_to_nearest else tuning.reads_to_sort
     return reads * (instance.n_clients + 20) <= tuning.most_reads
 
 
@@ -37,7 +38,7 @@ def best_by_enumeration(instance: Instance, goals: Goals, clock: Clock) -> Layou
         choices += list(chosen)
         for part in slices(len(chosen), instance.n_clients * (chosen.shape[1] + 1)):
             clock.check()
-            trips = lengths[chosen[part]].min(axis=1, initial=np.inf)
+            trips = _travel(lengths[chosen[part]], instance.need)
             is_out = np.isinf(trips)
             travel, unserved = np.where(is_out, 0, trips), is_out.astype(float)
             opening = instance.opening_cost[chosen[part]].sum(axis=1)
@@ -56,6 +57,18 @@ def best_by_enumeration(instance: Instance, goals: Goals, clock: Clock) -> Layou
         values = sums[best].sum(axis=1, where=np.array(goal))
         best = best[values <= values.min() * (1 + SUM_ROUNDING)]
     return nearest_plan(instance, goals[0], choices[best[outliers[best, 0].argmin()]])
+
+
+def _travel(lengths: Floats, need: Ints) -> Floats:
+    """From choices by sites by clients: each client's sum over as many sites as it needs."""
+    if need.max() == 1:
+        return lengths.min(axis=1, initial=np.inf)
+    is_taken = np.arange(lengths.shape[1])[:, None] < need
+    shortest = np.sort(lengths, axis=1)
+    is_out = (need > lengths.shape[1]) | np.isinf(shortest).any(axis=1, where=is_taken)
+    with np.errstate(over="ignore"):  # A sum too large for a float must not pass for "no way".
+        sums = np.minimum(shortest.sum(axis=1, where=is_taken), np.finfo(float).max)
+    return np.where(is_out, np.inf, sums)
 
 
 def _counts(instance: Instance) -> range:
