@@ -157,6 +157,12 @@ def test_a_total_that_overflows_is_worse_than_any_other():
         solve(Problem(Table.from_matrix(matrix[:, :3]), 1, objective="total"))
 
 
+@pytest.mark.parametrize("name", ["importance", "opening_cost"])
+def test_weights_that_cannot_be_added_up_are_refused(name):
+    with pytest.raises(ValueError, match=f"{name} is too large"):
+        Problem(Points([0, 1, 2]), 1, objective="total", **{name: 1e308})
+
+
 def test_a_client_that_is_lost_in_the_rounding_stays_in_the_bound():
     question = {"objective": "coverage", "max_distance": 1, "importance": [1e13, 1, 1, 1]}
     assert solve(Problem(Points([1000, 0, 10, 10.5], sites=[0, 10]), 1, **question)).bound >= 2

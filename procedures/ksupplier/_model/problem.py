@@ -14,6 +14,8 @@ from ksupplier._distances import Distances, checked_indices
 
 Objective = Literal["longest", "total", "coverage", "sites"]
 
+_LARGEST_WEIGHT = 1e290  # Any number of them still add up to a float.
+
 
 @dataclass(frozen=True, eq=False)
 class Group:
@@ -111,6 +113,9 @@ class Problem:
         _check_numbers("max_distance", self.max_distance, 1, finite=False)
         _check_numbers("importance", self.importance, n_clients)
         _check_numbers("opening_cost", self.opening_cost, n_sites)
+        for name in ("importance", "opening_cost"):
+            if (given := getattr(self, name)) is not None and np.max(given) > _LARGEST_WEIGHT:
+                raise ValueError(f"{name} is too large to add up; give it in a larger unit")
         if self.importance is not None and not np.any(self.importance):
             raise ValueError("importance is 0 for every client; some client must count")
         if self.unserved_share is not None and not 0 <= self.unserved_share <= 1:
