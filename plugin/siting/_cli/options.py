@@ -30,6 +30,22 @@ class _OutputFile(click.Path):
 OUTPUT_FILE = _OutputFile(dir_okay=False, readable=False, writable=True)
 
 
+def _exportable(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
+    if path:
+        from siting._views.export import format_of
+
+        format_of(path)
+    return path
+
+
+export_option = click.option(
+    "--export",
+    type=OUTPUT_FILE,
+    callback=_exportable,
+    help="Also write the plan as csv, xlsx, geojson or gpkg.",
+)
+
+
 class _KeyOption(click.Option):
     """A key's flag. It passes text on unread, since the key knows how to read it."""
 

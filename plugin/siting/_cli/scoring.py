@@ -11,6 +11,7 @@ from siting._cli.logs import notes_taken
 from siting._cli.options import (
     OUTPUT_FILE,
     SectionedCommand,
+    export_option,
     json_option,
     key_options,
     tile_options,
@@ -23,7 +24,7 @@ from siting._model.config import Config, Scoring, split_scoring
 @click.option("--compare", metavar="NAME", help="Also compare it with this stored plan.")
 @click.option("--report", type=OUTPUT_FILE, help="Also write an HTML page of it, or of both plans.")
 @tile_options
-@click.option("--export", type=OUTPUT_FILE, help="Also write it as csv, xlsx, geojson or gpkg.")
+@export_option
 @json_option
 @key_options(Config, Scoring)
 def score(
@@ -42,11 +43,7 @@ def score(
     siting score --clients towns.csv --facilities clinics.csv --assignments today.csv
     siting score --assignment-type GOES_TO --capacity beds --compare proposal --report change.html
     """
-    from siting._views.export import format_of
-
     sources, _ = split_scoring(keys)
-    if export:
-        format_of(export)  # A bad ending shows now, not after a long read.
     with notes_taken(), ExitStack() as stack:
         graph = stack.enter_context(siting.connect()) if compare or not sources.given else None
         source = None if sources.given else graph

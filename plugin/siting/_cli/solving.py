@@ -13,6 +13,7 @@ from siting._cli.logs import notes_taken
 from siting._cli.options import (
     OUTPUT_FILE,
     SectionedCommand,
+    export_option,
     json_option,
     key_options,
     tile_options,
@@ -23,23 +24,34 @@ from siting._model.config import Config, Sources, split_sources
 from siting._model.errors import InputError
 from siting._model.plan import Plan
 
-Report = Callable[[Plan], None]
-"""Writes the page that --report asks for."""
+Save = Callable[[Plan], None]
+"""Writes the files that --report and --export ask for."""
 
 
 def _mode(function: Callable[..., None]) -> click.Command:
     """A command that solves, with the options that they all take."""
-    report_option = click.option(
+
+    @click.command(cls=SectionedCommand)
+    @json_option
+    @click.option(
         "--report", type=OUTPUT_FILE, help="Also write an HTML page with the plan's map and charts."
     )
-
+    @tile_options
+    @export_option
+    @key_options(Config, Sources)
     @functools.wraps(function)
-    def with_report(keys: dict[str, Any], report: Path | None, tiles: Any, **rest: Any) -> None:
-        write = report and functools.partial(_write_page, keys, report, tiles)
-        function(keys, report=write, **rest)
+    def command(
+        keys: dict[str, Any], report: Path | None, tiles: Any, export: Path | None, **rest: Any
+    ) -> None:
+        def save(plan: Plan) -> None:
+            if export:
+                siting.export(plan, export)
+            if report:
+                _write_page(keys, report, tiles, plan)
 
-    with_options = report_option(tile_options(key_options(Config, Sources)(with_report)))
-    return click.command(cls=SectionedCommand)(json_option(with_options))
+        function(keys, save=save, **rest)
+
+    return command
 
 
 def _write_page(keys: dict[str, Any], path: Path, tiles: dict[str, Any], plan: Plan) -> None:
@@ -51,7 +63,7 @@ def _write_page(keys: dict[str, Any], path: Path, tiles: dict[str, Any], plan: P
 
 
 @_mode
-def stats(keys: dict[str, Any], as_json: bool, report: Report | None) -> None:
+def stats(keys: dict[str, Any], as_json: bool, save: Save) -> None:
     """Solve and print the plan. Nothing is changed.
 
     \b
@@ -62,11 +74,11 @@ def stats(keys: dict[str, Any], as_json: bool, report: Report | None) -> None:
     """
     with notes_taken():
         plan = _solve(keys)
-    _show(plan, as_json, report)
+    _show(plan, as_json, save)
 
 
 @_mode
-def stream(keys: dict[str, Any], as_json: bool, report: Report | None) -> None:
+def stream(keys: dict[str, Any], as_json: bool, save: Save) -> None:
     """Solve and print who goes where, as CSV. Nothing is changed.
 
     With --json it prints the whole plan, with the assignments.
@@ -75,7 +87,7 @@ def stream(keys: dict[str, Any], as_json: bool, report: Report | None) -> None:
     siting stream -k 5 --distances minutes.csv > assignments.csv
     """
     plan = _solve(keys)
-    with _reporting(plan, report):
+    with _saving(plan, save):
         if as_json:
             print_json(plan.to_dict())
         else:
@@ -85,7 +97,7 @@ def stream(keys: dict[str, Any], as_json: bool, report: Report | None) -> None:
 
 
 @_mode
-def write(keys: dict[str, Any], as_json: bool, report: Report | None) -> None:
+def write(keys: dict[str, Any], as_json: bool, save: Save) -> None:
     """Solve and store the plan in Neo4j.
 
     It replaces the plan of the same --name. Ctrl-C prints the best plan so far and stores nothing.
@@ -102,7 +114,7 @@ def write(keys: dict[str, Any], as_json: bool, report: Report | None) -> None:
     config.require_question()
     with notes_taken(), progress_display(config) as on_progress, siting.connect() as graph:
         plan = graph.write(on_progress=on_progress, **config.to_dict())
-    _show(plan, as_json, report)
+    _show(plan, as_json, save)
     if plan.run_id is None:
         raise KeyboardInterrupt("Nothing was written.")
 
@@ -146,8 +158,8 @@ def _solve(keys: dict[str, Any]) -> Plan:
             return graph.stats(on_progress=on_progress, **config.to_dict())
 
 
-def _show(plan: Plan, as_json: bool, report: Report | None) -> None:
-    with _reporting(plan, report):
+def _show(plan: Plan, as_json: bool, save: Save) -> None:
+    with _saving(plan, save):
         if as_json:
             print_json(plan.to_dict(assignments=False))
         else:
@@ -155,10 +167,9 @@ def _show(plan: Plan, as_json: bool, report: Report | None) -> None:
 
 
 @contextlib.contextmanager
-def _reporting(plan: Plan, report: Report | None) -> Iterator[None]:
-    """Write the page after the block, even if a reader such as `head` has cut its output short."""
+def _saving(plan: Plan, save: Save) -> Iterator[None]:
+    """Write the files after the block, even if a reader such as `head` has cut its output short."""
     try:
         yield
     finally:
-        if report:
-            report(plan)
+        save(plan)
