@@ -1,17 +1,21 @@
 """A table of who goes where today: which columns hold the clients and the sites, and which ids."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from siting._files.formats import open_table
+from siting._files.matrix import header_of
 from siting._model.config import Config, Scoring
 from siting._model.dataset import Dataset, Nodes
-from siting._model.errors import InputError
+from siting._model.errors import InputError, a_few
 from siting._model.given import Given
+from siting._model.notes import note
 from siting._reading import names
 from siting._reading.column import Column, positions_in
+from siting._reading.lengths import NOTHING
 from siting._reading.table import Table, flag
 
 _NAMES = {"client": names.CLIENT, "facility": names.FACILITY | {"assigned", "current", "to"}}
@@ -22,10 +26,11 @@ def read_assignments(sources: Scoring, config: Config, dataset: Dataset) -> Give
     table = open_table(sources, config, "assignments")
     assert table
     client, site = _ends(table, sources, dataset)
+    _require_a_header(table, client, site, dataset)
     clients, sites = _positions(dataset.clients, client), _positions(dataset.facilities, site)
     strangers = {
-        "client": ((clients < 0) & ~client.empty(), client.ids()),
-        "site": ((sites < 0) & ~site.empty(), site.ids()),
+        "client": ((clients < 0) & ~_is_blank(client), client.ids()),
+        "site": ((sites < 0) & ~_is_blank(site), site.ids()),
     }
     cluster = table.named("cluster")
     clusters = cluster.factorize()[0] if cluster else np.zeros(len(table), dtype=np.int64)
@@ -44,39 +49,77 @@ def _ends(table: Table, sources: Scoring, dataset: Dataset) -> tuple[Column, Col
         name = getattr(sources, key)
         named[role] = [table.require(name, key)] if name else table.meaning(vocabulary)
 
-    def clients_in(column: Column) -> int:
-        """Counted once each, since a site may bear the name of a client."""
-        return int((np.unique(_positions(dataset.clients, column)) >= 0).sum())
-
-    def sites_in(column: Column) -> int:
-        return int((_positions(dataset.facilities, column) >= 0).sum())
-
     others = [one for one in spare if one not in named["facility"]]
-    client = _best(table, "client", named["client"] or others, clients_in)
+    client = _client_column(table, named["client"] or others, dataset.clients)
     others = [one for one in spare if one.text != client.text]
-    return client, _best(table, "facility", named["facility"] or others, sites_in)
+    if sources.assignment_facility_column:
+        return client, named["facility"][0]
+    return client, _site_column(table, named["facility"], others, dataset.facilities)
 
 
-def _best(table: Table, role: str, columns: list[Column], fit: Callable[[Column], int]) -> Column:
+def _client_column(table: Table, columns: list[Column], clients: Nodes) -> Column:
+    """A site may bear the name of a client, so the column with the most different ids."""
+    holders = _holders(columns, clients)
+    counts = [pc.count_distinct(one.text).as_py() for one in holders]
+    most = [one for one, count in zip(holders, counts, strict=True) if count == max(counts)]
+    return _only(table, "client", columns if len(columns) == 1 else most)
+
+
+def _site_column(table: Table, named: list[Column], others: list[Column], sites: Nodes) -> Column:
+    holders = _holders(others, sites)
+    likely = [one for one in holders if one in named or names.means(one.name, names.MAYBE_FACILITY)]
+    unnamed = holders or (others if len(others) == 1 else [])
+    site = _only(table, "facility", likely or named or unnamed)
+    # Numbers may be ids by chance, but words are not.
+    if rivals := [one.name for one in holders if one.text != site.text and not one.is_numeric()]:
+        note(
+            f"In {table.title}, the sites are taken from {site.name!r}, although {a_few(rivals)} "
+            "has ids of sites too. Say which with assignment_facility_column."
+        )
+    return site
+
+
+def _holders(columns: list[Column], nodes: Nodes) -> list[Column]:
+    """Those with the most ids, and all that are mostly ids, so that no typo decides."""
+    found = [int((_positions(nodes, column) >= 0).sum()) for column in columns]
+    return [
+        column
+        for column, count in zip(columns, found, strict=True)
+        if count and (count == max(found) or 2 * count >= (~column.empty()).sum())
+    ]
+
+
+def _only(table: Table, role: str, columns: list[Column]) -> Column:
     key, what = f"assignment_{role}_column", f"the {role} of each assignment"
-    if len(columns) == 1:
-        return columns[0]
-    fits = {column: fit(column) for column in columns}
-    most = max(fits.values(), default=0)
-    if not most:
+    if (column := table.only_distinct(columns, what, key)) is None:
         raise InputError(
             f"No column of {table.name} holds {what}. {table.listing} Spell the ids as the data "
             f"does, or name the column with {flag(key)}."
         )
-    best = [column for column in columns if fits[column] == most]
-    table.only_distinct(best, what, key)
-    return best[0]
+    return column
+
+
+def _require_a_header(table: Table, client: Column, site: Column, dataset: Dataset) -> None:
+    ends = (dataset.clients, client), (dataset.facilities, site)
+    tops = [_positions(nodes, header_of([column]))[0] for nodes, column in ends]
+    if not table.is_frame and min(tops) >= 0:
+        raise InputError(
+            f"The first row of {table.name} assigns {client.name!r} to {site.name!r}. Put a row "
+            "above it that names the columns, such as client and facility."
+        )
+
+
+def _is_blank(column: Column) -> np.ndarray:
+    return column.empty() | np.array(pc.is_in(column.text, NOTHING))
 
 
 def _positions(nodes: Nodes, column: Column) -> np.ndarray:
     """By the spelling, unless the ids themselves tell 7 from "7"."""
     ids = Column("", pd.Series(nodes.ids, dtype=object), column.notation)
     spelled = positions_in(ids, column)
+    if pc.any(pc.starts_with(column.text, "'")).as_py():  # as an export marks what is no formula
+        bare = pc.replace_substring_regex(column.text, "^'", "").to_pandas()
+        spelled = np.where(spelled >= 0, spelled, positions_in(ids, replace(column, cells=bare)))
     if ids.is_unique() or column.untyped:
         return spelled
     exact = nodes.positions(column.filled())

@@ -13,10 +13,6 @@ from siting._reading.table import Table
 _ROWS_TRIED = 1000
 _FEWEST_CELLS = 8  # Fewer could be whole, or all low, by chance.
 _MOST_MARGINS = 2  # More names beside a square are taken for sites or clients of their own.
-# These are served in some plans and serve in others, so only a note can be given.
-_MAYBE_SITES = frozenset(
-    {"clinic", "school", "station", "centre", "center", "shelter", "pharmacy", "plant", "branch"}
-)
 
 
 def note_odd_margins(table: Table, rows: Column, heads: Column, by_site: np.ndarray) -> None:
@@ -41,7 +37,7 @@ def note_other_layouts(
     table: Table, rows: Column, heads: Column, columns: Sequence[Column]
 ) -> None:
     """The table may have its sites down the side, a pair a row, or no header."""
-    if names.means(rows.name, _MAYBE_SITES):
+    if names.means(rows.name, names.MAYBE_FACILITY):
         note(
             f"The rows of {table.title} are taken for the clients, although they are headed "
             f"{rows.name!r}. Say which they are: name that column with client_column or with "

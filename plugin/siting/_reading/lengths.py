@@ -22,7 +22,7 @@ from siting._reading.table import Table, flag
 Ends = Callable[[int], tuple[Any, Any]]
 """The ids at the two ends of a row, for a message."""
 
-_NOTHING = pa.array(["NA", "NULL", "\\N"])  # how R and databases write an empty cell
+NOTHING = pa.array(["NA", "NULL", "\\N"])  # how R and databases write an empty cell
 
 
 def no_lengths(table: Table) -> InputError:
@@ -80,7 +80,7 @@ def read_lengths(
 
     odd = np.flatnonzero(np.isnan(lengths))
     cells = column.take(odd)
-    empty = cells.empty() | np.array(pc.is_in(cells.text, _NOTHING))
+    empty = cells.empty() | np.array(pc.is_in(cells.text, NOTHING))
     marked = empty & _are_gaps_unreachable(config)
     if markers:
         marked |= np.array(pc.is_in(pc.utf8_lower(cells.text), pa.array(markers)))

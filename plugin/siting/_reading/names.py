@@ -14,6 +14,8 @@ def _vocabulary(text: str) -> frozenset[str]:
 IDENTIFIER = _vocabulary("id ids name code key no nr number label node index fid oid vid objectid")
 CLIENT = _vocabulary("client clients customer customers patient tract lsoa")
 FACILITY = _vocabulary("facility facilities site sites store depot warehouse hospital candidate")
+# These are served in some plans, and serve in others.
+MAYBE_FACILITY = _vocabulary("clinic school station centre center shelter pharmacy plant branch")
 LABEL = IDENTIFIER | CLIENT | FACILITY
 UNNAMED = ("", "Unnamed: 0")  # a matrix's empty corner, and what pandas reads it as
 PLACE = _vocabulary("area zone town village city district region postcode zip geoid place")
