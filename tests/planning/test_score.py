@@ -146,6 +146,52 @@ def test_the_columns_are_found_by_their_names_or_their_ids(csv, text, keys):
     assert plan.assignments[["client", "facility"]].equals(pairs(TODAY))
 
 
+def test_a_blank_site_does_not_hand_the_choice_to_a_column_of_counts(csv):
+    clients, clinics = CLIENTS.assign(id=[1, 2, 3, 4]), SITES.assign(id=[1, 2, 3, 4])
+    table = csv("village,clinic,visits / 1,1,2 / 2,1,3 / 3,2,1 / 4,,1")
+    plan = siting.score(clients, clinics, assignments=table, strict=True)
+    assert (plan.radius, plan.outliers) == (2, [4])
+
+
+def test_a_rival_to_the_column_that_is_named_for_sites_gets_a_note(csv):
+    table = csv("id,today,nearest_site / c0,f1,f0 / c1,f1,f0")
+    with pytest.warns(siting.SitingWarning, match="from 'nearest_site', although 'today'"):
+        siting.score(CLIENTS, SITES, assignments=table)
+    keys = {"assignments": table, "assignment_facility_column": "today", "strict": True}
+    assert siting.score(CLIENTS, SITES, **keys).radius == 10
+
+
+def test_na_is_no_site_unless_a_site_is_called_so(csv):
+    table = csv("client,site / c0,f0 / c1,f0 / c2,f0 / c3,NA")
+    assert siting.score(CLIENTS, SITES, assignments=table).outliers == ["c3"]
+    assert siting.score(CLIENTS, SITES.replace("f3", "NA"), assignments=table).outliers == []
+
+
+def test_names_that_an_export_has_marked_as_text_are_found_again(tmp_path):
+    places = on_line([0, 2, 9]).assign(id=["-1", "=a", "'b"])
+    path = siting.export(siting.solve(places, k=2), tmp_path / "plan.csv")
+    plan = siting.score(places, assignments=path)
+    assert (plan.radius, plan.broken) == (2, [])
+
+
+def test_under_coverage_a_client_beyond_the_limit_is_unserved_everywhere():
+    keys = {"objective": "coverage", "max_distance": 7, "importance": "people"}
+    today = score(**keys, unserved_share=0.05, outliers=1)
+    assert [one.split()[2] for one in today.broken] == [
+        "max_distance",
+        "outliers",
+        "unserved_share",
+    ]
+    assert "(20% against 5%), namely 'c2', 'c3'" in today.broken[2]
+    assert "80% of 'people' served within 7;" in repr(today)
+
+    comparison = siting.compare(today, siting.solve(CLIENTS, SITES, k=2, **keys))
+    outcomes = comparison.clients.set_index("client")["outcome"]
+    assert (outcomes["c2"], outcomes["c3"]) == ("gained", "same")
+    recounted = siting.solve(CLIENTS.assign(people=1), SITES, k=2, **keys)
+    assert siting.compare(today, recounted).figures.at["served_share", "before"] == 0.5
+
+
 def test_the_clients_own_table_may_hold_it_where_the_sites_are_clients(csv):
     towns = csv("hub,id,x,y / 2,1,0,0 / 2,2,1,0 / 2,3,5,0")
     assert siting.score(towns, assignments=towns).radius == 4
@@ -157,6 +203,10 @@ def test_the_clients_own_table_may_hold_it_where_the_sites_are_clients(csv):
     ("text", "words"),
     [
         ("id,old,now / c0,f1,f0 / c1,f1,f0", "any of 'old', 'now'.*--assignment-facility-column"),
+        ("id,old,now / c0,f1,f0 / c1,f1,f0 / c2,typo,f0", "any of 'old', 'now'"),
+        ("id,old,now / c0,f1,f0 / c1,,f0", "any of 'old', 'now'"),
+        ("id,clinic,nearest_site / c0,f1,f0 / c1,f1,f0", "any of 'clinic', 'nearest_site'"),
+        ("c0,f0 / c1,f0 / c2,f0", "first row of .* assigns 'c0' to 'f0'"),
         ("a,b,c / p,q,r / s,t,u", "No column of .* holds the client"),
         ("client,note,more / c0,q,r / c1,t,u", "No column of .* holds the facility"),
         ("client,site / c0, / c1,", "nothing to score"),
@@ -219,6 +269,15 @@ def test_the_command(cli, tmp_path, monkeypatch):
     assert "max_size is broken" in cli(*command, "--report", "a.html", "--export", "a.xlsx")
     assert (tmp_path / "a.html").exists() and len(pd.read_excel(tmp_path / "a.xlsx")) == 4
     assert "cannot be exported" in cli(*command, "--export", "a.doc", code=2)
+
+
+@pytest.mark.parametrize("command", ["stats", "stream"])
+def test_a_plan_from_files_is_exported_by_the_command_that_solves_it(cli, tmp_path, command):
+    CLIENTS.to_csv(tmp_path / "clients.csv", index=False)
+    solve = [command, "--clients", tmp_path / "clients.csv", "-k", 2, "--export"]
+    cli(*solve, tmp_path / "plan.xlsx")
+    assert len(pd.read_excel(tmp_path / "plan.xlsx")) == 4
+    assert "cannot be exported" in cli(*solve, tmp_path / "plan.doc", code=2)
 
 
 def test_any_name_that_is_given_is_kept():

@@ -178,3 +178,14 @@ def test_ways_to_write_a_range_of_distances(given, values):
 def test_ranges_that_ask_no_question_are_refused(keys, words):
     with pytest.raises(siting.InputError, match=words):
         split_ranges(keys)
+
+
+def test_a_range_that_steps_of_one_would_not_end_needs_a_step():
+    with pytest.raises(siting.InputError, match="with a step"):
+        split_ranges({"k": 1, "max_distance": "0.5..1"})
+    assert split_ranges({"k": 1, "max_distance": "0.5..1:0.5"})[1]["max_distance"] == [0.5, 1]
+
+
+def test_the_page_does_not_count_sites_that_stay_closed(clients, tmp_path):
+    sweep = siting.sweep(clients, k=[1, 2], objective="total", opening_cost=1e6)
+    assert "with up to 2 sites" in siting.report(sweep, tmp_path / "sweep.html").read_text("utf-8")

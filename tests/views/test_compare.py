@@ -94,3 +94,38 @@ def test_plans_for_different_questions_are_weighed_alike_and_share_no_value(vall
     assert "The share of people within 30 min rises from 9% to 99%" in page
     assert "10 no longer served" in page
     assert siting.compare(after, before).figures["after"].equals(comparison.figures["before"])
+
+
+def test_a_new_census_counts_for_both_plans(valley):
+    before = siting.solve(**valley, k=1, required=["T"], objective="total")
+    census = valley["clients"].assign(population=[100, 100, 800])
+    after = siting.solve(**valley | {"clients": census}, k=1, required=["T"], objective="total")
+    assert siting.compare(before, after).figures.loc["mean_distance"].tolist() == [81.4, 81.4]
+
+    # The farm is gone from the later plan, and keeps its old weight in the earlier one.
+    after = siting.solve(**valley | {"clients": census[:2]}, k=1, required=["T"])
+    assert siting.compare(before, after).clients["importance"].sum() == 210
+
+
+def test_plans_in_units_of_the_users_own_must_agree_too(valley):
+    plans = (siting.solve(**valley | {"unit": unit}, k=1) for unit in ("blocks", "min"))
+    with pytest.raises(siting.InputError, match="in blocks and the other in min"):
+        siting.compare(*plans)
+
+
+def test_each_coverage_is_quoted_at_its_own_limit(valley, tmp_path):
+    keys = valley | {"k": 1, "objective": "coverage"}
+    plans = (siting.solve(**keys, max_distance=limit) for limit in (5, 30))
+    page = siting.compare(*plans).report(tmp_path / "change.html").read_text("utf-8")
+    assert "goes from 90% within 5 min to 99% within 30 min" in page
+    assert "Within 30 min" not in page
+
+
+def test_a_headline_says_when_it_counts_only_those_served(valley, tmp_path):
+    keys = valley | {"k": 1, "objective": "total", "required": ["T"]}
+    plans = [siting.solve(**keys, outliers=count) for count in (0, 1)]
+    page = siting.compare(*plans).report(tmp_path / "change.html").read_text("utf-8")
+    assert "The mean trip of those served falls" in page
+    assert " for 91% of people" in siting.report(plans[1], tmp_path / "plan.html").read_text(
+        "utf-8"
+    )

@@ -54,7 +54,7 @@ def scale_of(page):
 def test_the_page_shows_the_plan(visit, two_towns, tmp_path):
     page = visit(siting.report(two_towns, tmp_path / "plan.html"))
 
-    assert page.inner_text("h1") == "With 2 sites, the longest trip is 3"
+    assert page.inner_text("h1") == "With 2 sites, the longest trip is 3 for 71.4% of need"
     assert sorted(page.locator("#map .frame text").all_text_contents()) == ["East", "West"]
     assert "Longest trip, 3" in page.inner_text("#map .legend")
     assert hover_over(page, 90, 0) == ["hermit", "6 need", "not served"]

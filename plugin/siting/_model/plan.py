@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from siting._model.config import Config
 from siting._model.errors import counted
 from siting._model.objectives import gap_of, sense, value_name, value_unit
+from siting._model.units import in_unit
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -192,6 +193,8 @@ def _weighted_line(plan: Plan) -> str:
     weight, unit = context_of(plan).config.weighs_by, shown_unit(plan)
     whom = f"{weight!r}" if isinstance(weight, str) else "the clients"
     line = f"{percent(plan.served_share)} of {whom} served"
+    if plan.radius > (reach := reach_of(plan)):
+        line += f" within {readable(reach, unit)}"
     if plan.assignments.empty:
         return line
     mean, longest = readable(plan.mean_distance, unit), readable(plan.radius, unit)
@@ -226,15 +229,25 @@ def importance_of(plan: Plan, clients: Iterable[Any]) -> np.ndarray:
     return np.full(len(ids), 1.0 if isinstance(weight, str) else float(weight))
 
 
+def reach_of(plan: Plan) -> float:
+    """A client with a longer trip counts as unserved. Only a given plan can have such trips."""
+    limit = context_of(plan).config.max_distance
+    if plan.status != "given" or plan.objective != "coverage" or limit is None:
+        return math.inf
+    return in_unit("max_distance", limit, plan.unit) or 0.0
+
+
 def _weighted_figures(plan: Plan) -> dict[str, float]:
     trips = plan.assignments
     weights = importance_of(plan, trips["client"])
-    served = weights[~trips["client"].duplicated().to_numpy()].sum()
-    everyone = served + importance_of(plan, plan.outliers).sum()
+    is_first = ~trips["client"].duplicated().to_numpy()
+    too_far = trips["client"][trips["distance"] > reach_of(plan)]
+    served = weights[is_first & ~trips["client"].isin(too_far).to_numpy()].sum()
+    everyone = weights[is_first].sum() + importance_of(plan, plan.outliers).sum()
     total = float(weights @ trips["distance"].to_numpy(dtype=float))
     return {
         "total_distance": total,
-        "mean_distance": total / float(weights.sum()) if served else 0.0,
+        "mean_distance": total / float(weights.sum()) if weights.any() else 0.0,
         "served_share": float(served / everyone) if everyone else 0.0,
     }
 

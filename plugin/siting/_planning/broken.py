@@ -1,5 +1,6 @@
 """The rules that an assignment breaks, in the users' own names."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,6 +12,8 @@ from siting._model.errors import a_few
 from siting._model.groups import KEYS_OF_BOUND, key_behind, named_groups
 from siting._model.plan import percent, readable
 from siting._planning.problem import unit_of_the_limit
+
+ON_THE_UNSERVED = ("outliers", "unserved_share")
 
 _PLACES_SHOWN = 5
 
@@ -73,10 +76,11 @@ def broken_rules(
             else rule
             for one in shown
         )
-        places = ", ".join(map(place, shown))
+        alike = Counter(map(place, shown))  # Closed clusters have no names to tell them apart.
+        places = ", ".join(one + f" {count} times" * (count > 1) for one, count in alike.items())
         if len(found) > len(shown):
             places += f" and {len(found) - len(shown):,} more"
-        if rule in ("outliers", "unserved_share"):
+        if rule in ON_THE_UNSERVED:
             places += f", namely {a_few(np.delete(dataset.clients.ids, assignment.clients))}"
         sentences.append(f"The rule {' or '.join(keys)} is broken: {_FAULTS[rule]} {places}.")
     return sentences

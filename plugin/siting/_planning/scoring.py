@@ -15,7 +15,7 @@ from siting._model.given import NOBODY, Given
 from siting._model.notes import announce
 from siting._model.plan import Plan
 from siting._planning import doubts
-from siting._planning.broken import broken_rules
+from siting._planning.broken import ON_THE_UNSERVED, broken_rules
 from siting._planning.problem import build_problem
 from siting._planning.solution import plan_from
 
@@ -38,10 +38,10 @@ def score(dataset: Dataset, config: Config, given: Given, notes: Sequence[str] =
     )
     trips = trips[is_possible]
 
-    violations = ksupplier.check(problem, assignment)
-    if n_open > k:
-        violations.insert(0, ksupplier.Violation("k", n_open, k))
-    broken += broken_rules(violations, assignment, dataset, config)
+    served = _served(problem, assignment, trips)
+    violations = [ksupplier.Violation("k", n_open, k)] if n_open > k else []
+    violations += _violations(problem, assignment, served)
+    broken += broken_rules(violations, served, dataset, config)
 
     figures = asdict(ksupplier.measure(problem, assignment, trips))
     del figures["radius"]
@@ -62,6 +62,27 @@ def _clustered(given: Given, shares_sites: bool) -> ksupplier.Assignment:
     places, clusters = np.unique(places, axis=0, return_inverse=True)
     rows = np.unique(np.column_stack([given.clients[is_open], clusters.ravel()]), axis=0)
     return ksupplier.Assignment(places[:, 0], *rows[rows[:, 0] != NOBODY].T)
+
+
+def _served(
+    problem: ksupplier.Problem, assignment: ksupplier.Assignment, trips: np.ndarray
+) -> ksupplier.Assignment:
+    """Under coverage, without the clients who have a trip beyond the limit."""
+    if problem.objective != "coverage":
+        return assignment
+    clients = assignment.clients
+    kept = ~np.isin(clients, clients[trips > problem.max_distance])
+    return ksupplier.Assignment(assignment.sites, clients[kept], assignment.clusters[kept])
+
+
+def _violations(
+    problem: ksupplier.Problem, assignment: ksupplier.Assignment, served: ksupplier.Assignment
+) -> list[ksupplier.Violation]:
+    found = ksupplier.check(problem, assignment)
+    if len(served.clients) == len(assignment.clients):
+        return found
+    unserved = [one for one in ksupplier.check(problem, served) if one.rule in ON_THE_UNSERVED]
+    return [one for one in found if one.rule not in ON_THE_UNSERVED] + unserved
 
 
 def _no_way(dataset: Dataset, assignment: ksupplier.Assignment, cut_off: np.ndarray) -> str:

@@ -42,8 +42,8 @@ def _scattered(case: Case, reach: np.ndarray) -> Reasons:
     if case.has_k and needed > case.k:
         ids = case.clients(apart)
         message = (
-            f"No site is {_within(case)} of any two of {len(ids):,} clients ({a_few(ids)}). They "
-            f"need {needed:,} sites{case.despite_outliers}, and k is {case.k}."
+            f"No two of these {len(ids):,} clients can share a site {_within(case)}: {a_few(ids)}. "
+            f"They need {needed:,} sites{case.despite_outliers}, and k is {case.k}."
         )
         yield Reason("k", message, needed, case.k, clients=ids)
 

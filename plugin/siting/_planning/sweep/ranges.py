@@ -82,7 +82,8 @@ def _spelled(name: str, text: str) -> Iterator[str]:
     if span := _SPAN.fullmatch(text):
         first, last, step = (Decimal(number or 1) for number in span.groups()[::2])
         unit, *other_units = set(filter(None, span.groups()[1::2])) or {""}
-        if first <= last and step and not other_units:
+        is_even = span[5] or (last - first) % 1 == 0  # Else steps of 1 would miss the end.
+        if first <= last and step and is_even and not other_units:
             rising = takewhile(last.__ge__, (first + steps * step for steps in count()))
             yield from (f"{value:f}{unit}" for value in rising)
             return

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from siting._model.errors import InputError
 from siting._model.plan import Plan, context_of, importance_of, shown_unit
@@ -19,7 +20,7 @@ def compare(before: Plan, after: Plan) -> Comparison:
     """Say what changes for each client and site from one plan to another, matching them by id."""
     if not (isinstance(before, Plan) and isinstance(after, Plan)):
         raise InputError("compare takes two plans. For stored ones, use graph.compare(a, b).")
-    units = [known(plan.unit) for plan in (before, after)]
+    units = [known(plan.unit) or plan.unit for plan in (before, after)]
     if all(units) and units[0] != units[1]:
         raise InputError(
             f"One plan is in {before.unit} and the other in {after.unit}, so their trips cannot be "
@@ -45,17 +46,28 @@ def compare(before: Plan, after: Plan) -> Comparison:
 def _weighed_alike(before: Plan, after: Plan) -> tuple[Plan, Plan]:
     """Means and shares differ by their weights too. So the later plan's hold, if it has any."""
     old, new = (context_of(plan).config.weighs_by for plan in (before, after))
-    if old == new:
+    if old == new and not _has_changed(*(context_of(one).importance for one in (before, after))):
         return before, after
     if isinstance(old, str) and not isinstance(new, str):
         return before, _weighed_like(after, before)
     return _weighed_like(before, after), after
 
 
+def _has_changed(old: pd.Series | None, new: pd.Series | None) -> bool:
+    """Whether a client of both plans counts otherwise, as after a new census."""
+    if old is None or new is None:
+        return False
+    return bool(((new.reindex(old.index) - old).abs() > 0).any())
+
+
 def _weighed_like(plan: Plan, other: Plan) -> Plan:
     ours, theirs = context_of(plan), context_of(other)
     config = ours.config.replace(importance=theirs.config.weighs_by)
-    context = replace(ours, config=config, importance=theirs.importance)
+    own, importance = ours.importance, theirs.importance
+    if ours.config.weighs_by == config.weighs_by and not (own is None or importance is None):
+        # Clients that have gone since keep the weight that they had.
+        importance = pd.concat([importance, own[~own.index.isin(importance.index)]])
+    context = replace(ours, config=config, importance=importance)
     is_weighted = plan.objective in ("total", "coverage")
     value = math.nan if is_weighted else plan.value
     return replace(plan, value=value, total_distance=math.nan, _context=context)

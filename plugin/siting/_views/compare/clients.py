@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from siting._model.plan import Plan
+from siting._model.plan import Plan, reach_of
 
 _COLUMNS = (
     "client",
@@ -24,6 +24,7 @@ class _Service(NamedTuple):
 
     sites: tuple[Any, ...] = ()
     distance: float = math.nan
+    is_served: bool = False
 
     @property
     def facility(self) -> Any:
@@ -39,11 +40,11 @@ def client_changes(before: Plan, after: Plan) -> pd.DataFrame:
 
 
 def _services(plan: Plan) -> dict[Any, _Service]:
-    services = dict.fromkeys(plan.outliers, _Service())
+    services, reach = dict.fromkeys(plan.outliers, _Service()), reach_of(plan)
     trips = plan.assignments.sort_values("distance", kind="stable")
     for client, site, distance in trips[["client", "facility", "distance"]].to_numpy(object):
         nearer = services[client].sites if client in services else ()
-        services[client] = _Service((*nearer, site), distance)
+        services[client] = _Service((*nearer, site), distance, distance <= reach)
     return services
 
 
@@ -51,10 +52,10 @@ def _row(client: Any, old: _Service | None, new: _Service | None) -> tuple[Any, 
     outcome = "added" if old is None else "removed" if new is None else _outcome(old, new)
     old, new = old or _Service(), new or _Service()
     moved = bool(old.sites and new.sites) and set(old.sites) != set(new.sites)
-    distances = old.distance, new.distance, new.distance - old.distance
-    return client, moved, outcome, old.facility, new.facility, *distances
+    change = new.distance - old.distance if old.is_served and new.is_served else math.nan
+    return client, moved, outcome, old.facility, new.facility, old.distance, new.distance, change
 
 
 def _outcome(old: _Service, new: _Service) -> str:
-    before, after = (service.distance if service.sites else math.inf for service in (old, new))
+    before, after = (one.distance if one.is_served else math.inf for one in (old, new))
     return "same" if math.isclose(before, after) else "gained" if after < before else "lost"

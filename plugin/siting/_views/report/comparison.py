@@ -57,6 +57,13 @@ class Change:
         return [float(view.service.share_within(self.after.yardstick)) for view in self.views]
 
     @property
+    def _has_a_nearer_limit(self) -> bool:
+        """Then the first plan has left out some who are within the second's yardstick."""
+        before = self.views[0]
+        is_nearer = before.limit is not None and before.limit < self.after.yardstick
+        return is_nearer and bool(before.plan.outliers)
+
+    @property
     def names(self) -> str:
         before, after = (plan.name for plan in self.plans)
         return "before and after" if before == after else f"from {before} to {after}"
@@ -70,12 +77,20 @@ class Change:
             return _movement(subject, [plan.value for plan in self.plans], amount)
         if objective == "sites":
             return _movement("The number of sites", [view.n_sites for view in self.views], amount)
+        if objective == "coverage" and self._has_a_nearer_limit:
+            then, now = (
+                f"{percent(view.plan.served_share)} within {length(view.limit or 0)}"
+                for view in self.views
+            )
+            return f"The share of {self.after.noun} served goes from {then} to {now}"
         if objective == "coverage" or any(plan.assignments.empty for plan in self.plans):
             subject = f"The share of {self.after.noun} within {length(self.after.yardstick)}"
             return _movement(subject, self._shares_within, percent)
+        whose = " of those served" if self.caveat else ""
         if objective == "total":
-            return _movement("The mean trip", [plan.mean_distance for plan in self.plans], length)
-        return _movement("The longest trip", [plan.radius for plan in self.plans], length)
+            means = [plan.mean_distance for plan in self.plans]
+            return _movement(f"The mean trip{whose}", means, length)
+        return _movement(f"The longest trip{whose}", [plan.radius for plan in self.plans], length)
 
     @property
     def caveat(self) -> str:
@@ -107,7 +122,7 @@ class Change:
         rows = [
             _row("Open sites", [view.n_sites for view in self.views], amount),
             _row(wording.served_label(after), [one.served_share for one in self.plans], percent),
-            _row(within, self._shares_within, percent),
+            *([] if self._has_a_nearer_limit else [_row(within, self._shares_within, percent)]),
             _row("Mean trip", [plan.mean_distance for plan in self.plans], length),
             _row("Longest trip", [plan.radius for plan in self.plans], length),
             _row("Total travel", [plan.total_distance for plan in self.plans], length),

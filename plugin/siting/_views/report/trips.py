@@ -69,7 +69,9 @@ def spread(view: PlanView) -> Iterator[Chart]:
         bargap=0.08,
         barcornerradius=2,
     )
-    middles = (edges[1:] + edges[:-1]) / 2 / view.unit.size
+    # A bin of whole numbers holds its lower edge, and so starts half a unit before it.
+    shift = 0 if (distances % 1).any() else 0.5
+    middles = ((edges[1:] + edges[:-1]) / 2 - shift) / view.unit.size
     figure.add_bar(
         x=list(middles), y=counts.tolist(), marker_color=ACCENT, hovertext=hover, hoverinfo="text"
     )

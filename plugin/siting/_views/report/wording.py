@@ -29,10 +29,15 @@ def headline(view: PlanView) -> str:
     if plan.assignments.empty:
         return "No client is served"
     sites = counted(view.n_sites, "site")
+    whose = (
+        f" for {percent(plan.served_share)} of {view.noun}"
+        if plan.served_share < 1 and plan.outliers
+        else ""
+    )
     if plan.objective == "longest":
-        return f"With {sites}, the longest trip is {length(plan.radius)}"
+        return f"With {sites}, the longest trip is {length(plan.radius)}{whose}"
     if plan.objective == "total":
-        return f"With {sites}, the mean trip is {length(plan.mean_distance)}"
+        return f"With {sites}, the mean trip is {length(plan.mean_distance)}{whose}"
     cost = f", at a cost of {amount(plan.value)}" if view.config.opening_cost is not None else ""
     distance = plan.radius if view.limit is None else view.yardstick
     return f"{sites} {'serves' if view.n_sites == 1 else 'serve'} {within(view, distance)}{cost}"
@@ -131,6 +136,7 @@ def _value(view: PlanView) -> Figure:
         "total travel": f"the sum over all {view.noun}",
         "total cost": f"of which {amount(plan.total_distance)} is travel",
         "opening cost": f"for {counted(view.n_sites, 'site')}",
+        "number of sites": "" if plan.value == view.n_sites else "counting each cluster as one",
     }.get(value_name(view.config), "")
     return Figure(value_label(view), value_text(view, plan.value, bare=True), detail)
 

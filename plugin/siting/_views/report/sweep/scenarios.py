@@ -61,14 +61,17 @@ class Scenarios:
 
     def title(self, row: int, keys: list[str] | None = None) -> str:
         """A scenario by the keys that vary, such as `3 sites, 2 outliers`."""
-        words = []
+        words, is_one_plan = [], keys is None and row in self.plans
         for key in keys or [self.axis, *self.others]:
             if pd.isna(value := self.table.at[row, key]):
                 continue
             if key == "max_distance":
                 words.append(f"a limit of {self.key_text(key, value)}")
+            elif key == "k":
+                opens_fewer = is_one_plan and len(self.plans[row].clusters) < value
+                words.append("up to " * bool(opens_fewer) + counted(int(value), "site"))
             else:
-                words.append(counted(int(value), "site" if key == "k" else "outlier"))
+                words.append(counted(int(value), "outlier"))
         return ", ".join(words) or "no limit"
 
     def key_text(self, key: str, value: float) -> str:
