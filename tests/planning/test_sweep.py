@@ -188,4 +188,4 @@ def test_a_range_that_steps_of_one_would_not_end_needs_a_step():
 
 def test_the_page_does_not_count_sites_that_stay_closed(clients, tmp_path):
     sweep = siting.sweep(clients, k=[1, 2], objective="total", opening_cost=1e6)
-    assert "with up to 2 sites" in siting.report(sweep, tmp_path / "sweep.html").read_text("utf-8")
+    assert "with up to 2 sites" in sweep.plot(tmp_path / "sweep.html").read_text("utf-8")
