@@ -163,6 +163,22 @@ def test_weights_that_cannot_be_added_up_are_refused(name):
         Problem(Points([0, 1, 2]), 1, objective="total", **{name: 1e308})
 
 
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"max_size": 40},
+        {"min_size": 10},
+        {"min_size": 10, "max_size": 60, "outliers": 5, "required": [3]},
+        {"capacity": 90, "demand": np.arange(400) % 3 + 1, "unserved_share": 0.1},
+    ],
+)
+def test_with_k_left_open_the_first_plan_has_few_sites(rules):
+    points = Points(np.random.default_rng(0).random((400, 2)))
+    problem = Problem(points, None, objective="sites", max_distance=0.3, **rules)
+    first = solve(problem, gap=math.inf, time_limit=600)
+    assert first.value <= 30 and not check(problem, first.assignment)
+
+
 def test_a_client_that_is_lost_in_the_rounding_stays_in_the_bound():
     question = {"objective": "coverage", "max_distance": 1, "importance": [1e13, 1, 1, 1]}
     assert solve(Problem(Points([1000, 0, 10, 10.5], sites=[0, 10]), 1, **question)).bound >= 2

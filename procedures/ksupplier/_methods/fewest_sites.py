@@ -6,11 +6,11 @@ there a plan within `max_distance` with so many sites? It decides that much fast
 
 import contextlib
 import math
-from dataclasses import replace
 
 from ksupplier._base.clock import OutOfTime
 from ksupplier._methods.least_sum import LeastSum
 from ksupplier._model.instance import Instance
+from ksupplier._portfolio.workers import stored
 from ksupplier._tuning import Engine as tuning
 
 
@@ -41,7 +41,10 @@ class FewestSites(LeastSum):
         The count is bisected, each time with a part of the time. Counts that stay undecided are
         passed over, until only one site fewer than the plan's is left to try.
         """
-        instance, cost = self.instance, float(self.instance.opening_cost[0])
+        if self._is_settled():
+            return
+        instance = stored(self.instance, self.clock)  # Once, and not for each count.
+        cost = float(instance.opening_cost[0])
         clock = self.clock.child(self.clock.remaining - self._time_for_ties)
         most, undecided = instance.k, list[int]()
         while (layout := self.layout) is not None and not self._is_settled():
@@ -50,11 +53,11 @@ class FewestSites(LeastSum):
             if most < fewest:
                 self._first.prove(self._first.value)
                 return
-            leap = None if instance.has_counted_floors else _leap(fewest, most, undecided)
+            leap = _leap(fewest, most, undecided)
             count, share = (leap, tuning.share_for_a_leap) if leap else (most, 1.0)
             try:
                 fewer = self._any_plan(
-                    _with_k(instance, count), layout.sites, clock.child(clock.remaining * share)
+                    instance.with_k(count), layout.sites, clock.child(clock.remaining * share)
                 )
             except OutOfTime:
                 if not leap:
@@ -63,10 +66,12 @@ class FewestSites(LeastSum):
                 continue
             if fewer is not None:
                 self._offer_if_legal(fewer)
-            elif instance.has_counted_floors:
-                most -= 1  # Fewer clusters have fewer floors to meet.
-            else:
+            elif not instance.has_counted_floors:
                 self._first.prove((count + 1) * cost)
+            elif count == most:
+                most -= 1  # Fewer clusters have fewer floors to meet, so nothing more is proved.
+            else:
+                undecided.append(count)
 
 
 def _leap(fewest: int, most: int, undecided: list[int]) -> int | None:
@@ -84,8 +89,3 @@ def _is_a_radius_problem(instance: Instance) -> bool:
     """Whether, for a given number of sites, the searches for the longest trip know every rule."""
     is_free = not instance.tier.any() and not instance.must_open.any()
     return is_free and math.isinf(instance.most_unserved)
-
-
-def _with_k(instance: Instance, k: int) -> Instance:
-    least, most = instance.min_size[:k], instance.max_size[:k]
-    return replace(instance, k=k, has_fixed_k=True, min_size=least, max_size=most)

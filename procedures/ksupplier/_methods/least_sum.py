@@ -1,5 +1,6 @@
 """The method for the objectives that are sums: the least total, coverage and the fewest sites."""
 
+import contextlib
 import math
 from dataclasses import dataclass, replace
 
@@ -14,6 +15,7 @@ from ksupplier._model.instance import Instance
 from ksupplier._partition import Layout
 from ksupplier._partition.sums import SUM_ROUNDING
 from ksupplier._portfolio.workers import Workers
+from ksupplier._search import traits
 from ksupplier._tuning import Engine as tuning
 
 
@@ -87,7 +89,9 @@ class LeastSum:
             nowhere = np.full(instance.n_clients, instance.k)
             self._offer_if_legal(Layout.of_homes(instance, instance.required, nowhere))
         if not instance.is_coupled:
-            self._offer_sites(ints([]) if hint is None else hint)
+            self._first.offer(self._nearest_start(hint))
+        elif self.layout is None and not (instance.has_fixed_k or traits.is_small(instance)):
+            self._guess_k(hint)
         if self.layout is None and not (instance.is_coupled and instance.has_fixed_k):
             engine = self._engine
             engine.run(lambda: self.layout is not None or engine.effort > tuning.first_plan_effort)
@@ -97,13 +101,33 @@ class LeastSum:
             elif instance.has_fixed_k or not instance.has_counted_floors:
                 self._offer_if_legal(layout)
 
-    def _offer_sites(self, sites: Ints) -> None:
-        """These, and the nearest sites of clients that are drawn by their importance.
+    def _guess_k(self, hint: Ints | None) -> None:
+        """Ask for a plan with some more sites than it takes to reach everyone and hold the load.
+
+        With k left open, the other searches start from nearly all sites, which is slow and poor.
+        """
+        instance, reaching = self.instance, self._nearest_start(hint)
+        if reaching is None:
+            return
+        if math.isfinite(instance.most_unserved):  # Those searches can only count their outliers.
+            instance = replace(instance, most_unserved=math.inf, outliers=0)
+        for count in _likely_counts(instance, len(reaching.sites)):
+            seconds = min(tuning.share_for_a_guess * self.clock.remaining, tuning.guess_seconds)
+            clock = self.clock.child(seconds)
+            with contextlib.suppress(OutOfTime):
+                if layout := self._any_plan(instance.with_k(count), reaching.sites, clock):
+                    self._offer_if_legal(layout)
+                    return
+            self.clock.check()
+
+    def _nearest_start(self, hint: Ints | None) -> Layout | None:
+        """A plan that ignores the clusters' rules, on the hint and on sites near drawn clients.
 
         While too many clients are out of reach, more are drawn among those.
         """
         instance, random = self.instance, np.random.default_rng(self.seed)
         nearest = instance.distances.nearest_sites()[0]
+        sites = ints([]) if hint is None else hint
         count = most = min(instance.most_open, instance.n_sites)
         if instance.opening_cost.any():
             count = min(most, len(instance.required) + max(len(sites), tuning.first_sites))
@@ -116,9 +140,9 @@ class LeastSum:
             count = min(most, math.ceil(len(chosen) * tuning.growth_of_first_sites))
             more = _distinct(chosen, nearest[random.permutation(beyond)])[:count]
             if len(more) == len(chosen):
-                return
+                return None
             chosen = more
-        self._first.offer(layout)
+        return layout
 
     def _offer_if_legal(self, layout: Layout) -> None:
         instance = self.instance
@@ -139,6 +163,16 @@ class LeastSum:
         if search.layout is None and search.bound <= instance.ceiling:
             raise OutOfTime
         return search.layout
+
+
+def _likely_counts(instance: Instance, to_reach: int) -> list[int]:
+    """Numbers of clusters that leave room under the upper limits, and above the least size."""
+    seats, room = instance.need.sum(), np.median(instance.capacity) or math.inf
+    to_hold = max(seats / max(1, instance.max_size.min()), instance.need @ instance.demand / room)
+    to_fill = seats / max(1, tuning.room_above_floors * instance.min_size.max())
+    counts = (min(spare * max(to_reach, to_hold), to_fill / spare) for spare in tuning.spare_sites)
+    fewest = max(1, len(instance.required))
+    return [int(np.clip(math.ceil(count), fewest, instance.k)) for count in counts]
 
 
 def _distinct(*parts: Ints) -> Ints:

@@ -159,6 +159,11 @@ class Instance:
     def has_equal_importance(self) -> bool:
         return bool(self.importance.min() == self.importance.max())
 
+    def with_k(self, k: int) -> "Instance":
+        """The same rules for exactly this many clusters, which are no more than now."""
+        least, most = self.min_size[:k], self.max_size[:k]
+        return replace(self, k=k, has_fixed_k=True, min_size=least, max_size=most)
+
     def restricted(self, clients: Ints | None = None, sites: Ints | None = None) -> "Instance":
         """The same rules for only these clients and sites, numbered in the order given."""
         clients = np.arange(self.n_clients) if clients is None else clients
