@@ -2,8 +2,10 @@
 
 import datetime
 
+import geopandas
 import pandas as pd
 import pytest
+import shapely
 
 import siting
 
@@ -53,6 +55,41 @@ def test_a_new_file_updates_and_only_replace_deletes(graph, cypher):
     assert [row["d"] for row in cypher(edges)] == [2, 3, 4, 7]
     graph.load(distances=newer, replace=True)
     assert [row["d"] for row in cypher(edges)] == [3, 4, 7]
+
+
+def test_replace_also_deletes_the_distances_that_point_the_other_way(graph):
+    graph.load(distances=long(("a", "f", 1), ("b", "f", 1)), direction="from_facility")
+    newer = long(("a", "f", 5), ("b", "f", 6))
+    assert graph.load(distances=newer)["stale"] == 2
+    graph.load(distances=newer, replace=True)
+    assert graph.stats(k=1, direction="undirected").radius == 6
+
+
+def test_replace_keeps_the_distances_among_places_that_are_on_both_sides(graph):
+    places, keys = pd.DataFrame({"id": ["a", "b"]}), {"facility_label": "Client"}
+    trips = long(("a", "a", 1), ("a", "b", 2), ("b", "a", 3), ("b", "b", 4))
+    tables = {"clients": places, "facilities": places, "distances": trips}
+    assert graph.load(tables | keys, replace=True)["stale"] == 0
+
+
+def test_replace_closes_a_road_that_a_layer_of_lines_has_lost(graph):
+    west, bridge, east, bend = (0, 0), (100, 0), (200, 0), (100, 500)
+    lines = [(west, bend), (bend, east), (west, bridge), (bridge, east)]
+    roads = geopandas.GeoDataFrame(geometry=list(map(shapely.LineString, lines)), crs=27700)
+    places = geopandas.GeoDataFrame(
+        {"id": ["home", "yard"]}, geometry=shapely.points([west, east]), crs=27700
+    )
+    tables = {"clients": places[:1], "facilities": places[1:]}
+    graph.load(tables, network=roads)
+    assert graph.load(tables, network=roads[:2], replace=True)["stale"] == 2
+    assert graph.stats(k=1).radius == siting.solve(**tables, network=roads[:2], k=1).radius > 1000
+
+
+def test_replace_names_the_junctions_that_a_table_of_links_has_lost(graph):
+    roads = long((1, 2, 5), (2, 3, 5), (1, 4, 1), (4, 3, 1), columns=("source", "target", "km"))
+    graph.load(network=roads)
+    with pytest.warns(siting.SitingWarning, match=r"1 junction that .* IN \[4\] DETACH DELETE"):
+        graph.load(network=roads[:2], replace=True)
 
 
 def test_an_id_keeps_the_spelling_that_the_graph_has(graph, cypher):

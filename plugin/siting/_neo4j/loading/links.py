@@ -46,13 +46,11 @@ class LinkLoader:
         first_site = len(clients.ids)
         backward = table["tail"] >= first_site
         table[_PAIR] -= (table[_PAIR] >= first_site) * first_site
-        is_turned = self.config.direction == "from_facility"
-        for tails, heads, rows, is_usual in (
-            (clients, sites, table[~backward], not is_turned),
-            (sites, clients, table[backward], is_turned),
+        for tails, heads, rows in (
+            (clients, sites, table[~backward]),
+            (sites, clients, table[backward]),
         ):
-            if len(rows) or (is_usual and table.empty):
-                self._load(tails, heads, rows, marks | {"network": None})
+            self._load(tails, heads, rows, marks | {"network": None})
         return None
 
     def network(self, links: Links, junctions: Ends) -> None:
@@ -90,7 +88,11 @@ class LinkLoader:
                     head=self._keys(tx, heads, used)[of_row],
                 )
                 there = self._existing(tx, tail_keys, heads.label)
-                self._reconcile(tx, wanted, there[there["head"].isin(head_keys)], marks)
+                there = there[there["head"].isin(head_keys)]
+                if table.empty and tails is not heads:
+                    # A site may be a client too, whose links belong to the table's other way.
+                    there = there[~there["tail"].isin(head_keys)]
+                self._reconcile(tx, wanted, there, marks)
         self.loaded += len(table)
 
     def _keys(self, tx: neo4j.Transaction, ends: Ends, which: slice | np.ndarray) -> np.ndarray:

@@ -93,6 +93,8 @@ def prepare_load(runner: Runner, tables: Tables, config: Config, replacing: bool
         junctions = Rows(Ends(JUNCTION, config.id_property, ids), columns)
     for role, rows_of in places.items() if replacing else ():
         _note_those_that_stay(runner, config, role, rows_of.ends)
+    if replacing and junctions and roads and roads.has_own_ids:
+        _note_those_that_stay(runner, config, "junction", junctions.ends)
     return Load(tables, places, junctions, on_own_ids)
 
 

@@ -63,7 +63,8 @@ class _Loader:
             links.distances(tables.distances, stored["client"], stored.get("facility"))
         if tables.roads and load.junctions:
             junctions = self._junctions(load.junctions)
-            links.network(tables.roads.links, junctions)
+            among = junctions if tables.roads.has_own_ids else self._with_earlier_numbers(junctions)
+            links.network(tables.roads.links, among)
             counts["junctions"] = len(junctions.ids)
             for side in load.on_own_ids.values():
                 self._for_each("load/tie", side.with_ids(junctions.ids))
@@ -90,6 +91,11 @@ class _Loader:
         # A junction may be a client too, whose own properties an empty cell must not remove.
         self._merge(junctions, rows.columns, skip_empty=True)
         return junctions
+
+    def _with_earlier_numbers(self, junctions: Ends) -> Ends:
+        """The junctions of lines are numbered afresh, so links at higher numbers are stale too."""
+        earlier = [one for one in self.matcher.others_than(junctions) if isinstance(one, int)]
+        return junctions.with_ids(objects([*junctions.ids, *earlier]))
 
     def _merge(self, ends: Ends, columns: dict[str, Any], skip_empty: bool = False) -> None:
         text = self._query("load/nodes", ends)
