@@ -278,6 +278,18 @@ def test_a_plan_from_files_is_exported_by_the_command_that_solves_it(cli, tmp_pa
     cli(*solve, tmp_path / "plan.xlsx")
     assert len(pd.read_excel(tmp_path / "plan.xlsx")) == 4
     assert "cannot be exported" in cli(*solve, tmp_path / "plan.doc", code=2)
+    assert "would overwrite" in cli(*solve, tmp_path / "clients.csv", code=2)
+    assert pd.read_csv(tmp_path / "clients.csv").columns.equals(CLIENTS.columns)
+
+
+def test_an_export_replaces_an_earlier_one_but_no_other_layers(tmp_path):
+    path, plan = tmp_path / "city #1.gpkg", score()
+    siting.export(plan, siting.export(plan, path))
+    plan.to_geodataframe().set_crs(27700).to_file(path, layer="wards")
+    before = path.read_bytes()
+    with pytest.raises(siting.InputError, match=r"'wards'.*replaces the whole file"):
+        siting.export(plan, path)
+    assert path.read_bytes() == before
 
 
 def test_any_name_that_is_given_is_kept():

@@ -9,7 +9,9 @@ from typing import Any
 import click
 
 from siting._model.config import Key, Settings, read_config_file
+from siting._model.config.sources import TABLES, split_part
 from siting._model.config.values import FLAG
+from siting._model.errors import InputError
 from siting._views.tiles import chosen_tiles
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -32,9 +34,9 @@ OUTPUT_FILE = _OutputFile(dir_okay=False, readable=False, writable=True)
 
 def _exportable(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
     if path:
-        from siting._views.export import format_of
+        from siting._views.export import format_of, require_replaceable
 
-        format_of(path)
+        require_replaceable(path, format_of(path))
     return path
 
 
@@ -113,6 +115,7 @@ def key_options(
                 value = arguments.pop(key.name)
                 if value is not None and value != ():
                     keys[key.name] = value[0] if key.kind.repeatable and len(value) == 1 else value
+            _refuse_to_overwrite(keys, arguments)
             return command(*args, keys=keys, **arguments)
 
         for key in reversed(chosen):
@@ -126,6 +129,14 @@ def key_options(
         )(with_keys)
 
     return decorate
+
+
+def _refuse_to_overwrite(keys: dict[str, Any], arguments: dict[str, Any]) -> None:
+    names = [keys[key] for key in (*TABLES, "assignments") if isinstance(keys.get(key), str | Path)]
+    read = {os.path.realpath(os.path.expanduser(split_part(str(name))[0])) for name in names}  # noqa: PTH111 (Path's can raise)
+    for flag in ("report", "export"):
+        if (target := arguments.get(flag)) and os.path.realpath(target) in read:
+            raise InputError(f"--{flag} would overwrite {target}, which is read. Name a new file.")
 
 
 def _spellings(key: Key) -> list[str]:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from siting._model.errors import InputError
+from siting._model.errors import InputError, a_few
 from siting._model.plan import Plan
 from siting._views.export.geojson import to_geojson
-from siting._views.export.geopackage import to_geopackage
+from siting._views.export.geopackage import foreign_layers, to_geopackage
 from siting._views.export.spreadsheet import to_csv, to_xlsx
 from siting._views.layers import client_rows
 from siting._views.saving import PathLike, save
@@ -28,7 +28,18 @@ def export(plan: Plan, path: PathLike, format: str | None = None) -> Path:
     """
     if not isinstance(plan, Plan):
         raise InputError("export takes a plan. For a stored one, pass graph.plan(name).")
-    return save(encode(plan, format or format_of(path)), path)
+    format = format or format_of(path)
+    require_replaceable(path, format)
+    return save(encode(plan, format), path)
+
+
+def require_replaceable(path: PathLike, format: str) -> None:
+    """A GIS adds its layers to a GeoPackage, so nobody expects to lose those that are there."""
+    if _checked(format) == "gpkg" and (layers := foreign_layers(Path(path).expanduser())):
+        raise InputError(
+            f"{path} has the layers {a_few(layers)}, and an export replaces the whole file. Name "
+            "a new one."
+        )
 
 
 def format_of(path: PathLike) -> str:

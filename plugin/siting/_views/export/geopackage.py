@@ -1,7 +1,9 @@
 """A plan as the layers of a GeoPackage, in the coordinate system that its data came in."""
 
+import sqlite3
 import tempfile
 import warnings
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +36,16 @@ def to_geopackage(plan: Plan) -> bytes:
                 crs=system,
             )
         return path.read_bytes()
+
+
+def foreign_layers(path: Path) -> list[str]:
+    """The layers of the GeoPackage at this path, if there is one, and it is no earlier export."""
+    try:
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as file:
+            layers = [name for (name,) in file.execute("SELECT table_name FROM gpkg_contents")]
+    except sqlite3.Error:
+        return []
+    return [] if set(layers) == set(LAYERS) else layers
 
 
 def _field(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
