@@ -125,7 +125,7 @@ def test_a_headline_says_when_it_counts_only_those_served(valley, tmp_path):
     keys = valley | {"k": 1, "objective": "total", "required": ["T"]}
     plans = [siting.solve(**keys, outliers=count) for count in (0, 1)]
     page = siting.compare(*plans).report(tmp_path / "change.html").read_text("utf-8")
-    assert "The mean trip of those served falls" in page
+    assert "The share served falls from 100% to 91%, and their mean trip falls" in page
     assert " for 91% of people" in siting.report(plans[1], tmp_path / "plan.html").read_text(
         "utf-8"
     )

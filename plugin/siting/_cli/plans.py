@@ -43,9 +43,11 @@ def verify(name: str | None, flag: str | None, as_json: bool) -> None:
 def runs(name: str | None, flag: str | None, as_json: bool) -> None:
     """List the writes of the plan NAME, or of all, newest first."""
     with siting.connect() as graph:
-        table = graph.runs(_either(name, flag))
+        table = graph.runs(name := _either(name, flag))
     if as_json:
         print_json(table.to_dict("records"))
+    elif table.empty and name:
+        click.echo(f"There are no runs of {name!r}. `siting runs` lists those of all plans.")
     elif table.empty:
         click.echo("There are no runs. `siting write` stores one.")
     else:

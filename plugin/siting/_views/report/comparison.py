@@ -86,11 +86,12 @@ class Change:
         if objective == "coverage" or any(plan.assignments.empty for plan in self.plans):
             subject = f"The share of {self.after.noun} within {length(self.after.yardstick)}"
             return _movement(subject, self._shares_within, percent)
-        whose = " of those served" if self.caveat else ""
-        if objective == "total":
-            means = [plan.mean_distance for plan in self.plans]
-            return _movement(f"The mean trip{whose}", means, length)
-        return _movement(f"The longest trip{whose}", [plan.radius for plan in self.plans], length)
+        name, figure = ("mean", "mean_distance") if objective == "total" else ("longest", "radius")
+        lengths = [getattr(plan, figure) for plan in self.plans]
+        if not self.caveat:
+            return _movement(f"The {name} trip", lengths, length)
+        served = _movement("The share served", [one.served_share for one in self.plans], percent)
+        return f"{served}, and {_movement(f'their {name} trip', lengths, length)}"
 
     @property
     def caveat(self) -> str:

@@ -57,6 +57,8 @@ def trips_by_site(view: PlanView) -> Iterator[Chart]:
 def spread(view: PlanView) -> Iterator[Chart]:
     distances, length = view.plan.assignments["distance"].to_numpy(), view.unit.in_charts.format
     weights, noun = (view.weights, plain(view.noun)) if view.is_weighted else (None, "trips")
+    if view.is_weighted and len(distances) > view.n_served:  # Each of a client's trips counts.
+        noun = f"trips, by {noun}"
     counts, edges = np.histogram(distances, _bin_edges(distances), weights=weights)
     hover = [
         f"From {length(low)} up to {length(high)}<br>{noun}: <b>{amount(count)}</b>"

@@ -29,11 +29,8 @@ def headline(view: PlanView) -> str:
     if plan.assignments.empty:
         return "No client is served"
     sites = counted(view.n_sites, "site")
-    whose = (
-        f" for {percent(plan.served_share)} of {view.noun}"
-        if plan.served_share < 1 and plan.outliers
-        else ""
-    )
+    leaves_some_out = plan.outliers and plan.served_share < 1
+    whose = f" for {percent(plan.served_share)} of {view.noun}" if leaves_some_out else ""
     if plan.objective == "longest":
         return f"With {sites}, the longest trip is {length(plan.radius)}{whose}"
     if plan.objective == "total":
@@ -91,7 +88,8 @@ def proof(view: PlanView) -> str:
 def figures(view: PlanView) -> list[Figure]:
     """The objective's own figure comes first, and its bound next."""
     plan, length, trip = view.plan, view.unit.format, view.plan.longest_trip
-    ends = f"from {trip['client']} to {trip['facility']}" if trip else "nobody travels"
+    start, end = ("client", "facility")[:: -1 if view.config.direction == "from_facility" else 1]
+    ends = f"from {trip[start]} to {trip[end]}" if trip else "nobody travels"
     longest = Figure("Longest trip", length(plan.radius) if trip else "-", ends)
     mean = Figure("Mean trip", "-")
     if trip:
