@@ -333,10 +333,7 @@ class Engine:
     remote_step = 0.5
     first_sites = 20  # Where sites have a cost, the first plan opens this many,
     growth_of_first_sites = 1.25  # and this many times as many until enough clients are in reach.
-    spare_sites = (
-        1.2,
-        2.0,
-    )  # Under rules, it tries these multiples of the sites it seems to need,
+    spare_sites = (1.2, 2.0)  # Under rules, these multiples of the likely need are tried,
     share_for_a_guess = 0.4  # each with this part of the time that is left,
     guess_seconds = 10.0  # and for this long at most.
     room_above_floors = 1.3  # The guess takes the least size to be this many times as large.
