@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from siting._model.config import Key, Settings, read_config_file
-from siting._model.config.sources import TABLES, split_part
+from siting._model.config.sources import TABLES, file_of
 from siting._model.config.values import FLAG
 from siting._model.errors import InputError
 from siting._views.tiles import chosen_tiles
@@ -133,7 +133,7 @@ def key_options(
 
 def _refuse_to_overwrite(keys: dict[str, Any], arguments: dict[str, Any]) -> None:
     names = [keys[key] for key in (*TABLES, "assignments") if isinstance(keys.get(key), str | Path)]
-    read = {os.path.realpath(os.path.expanduser(split_part(str(name))[0])) for name in names}  # noqa: PTH111 (Path's can raise)
+    read = {os.path.realpath(file_of(str(name))) for name in names}
     for flag in ("report", "export"):
         if (target := arguments.get(flag)) and os.path.realpath(target) in read:
             raise InputError(f"--{flag} would overwrite {target}, which is read. Name a new file.")

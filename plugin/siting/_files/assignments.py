@@ -15,7 +15,6 @@ from siting._model.given import Given
 from siting._model.notes import note
 from siting._reading import names
 from siting._reading.column import Column, positions_in
-from siting._reading.lengths import NOTHING
 from siting._reading.table import Table, flag
 
 _NAMES = {"client": names.CLIENT, "facility": names.FACILITY | {"assigned", "current", "to"}}
@@ -29,8 +28,8 @@ def read_assignments(sources: Scoring, config: Config, dataset: Dataset) -> Give
     _require_a_header(table, client, site, dataset)
     clients, sites = _positions(dataset.clients, client), _positions(dataset.facilities, site)
     strangers = {
-        "client": ((clients < 0) & ~_is_blank(client), client.ids()),
-        "site": ((sites < 0) & ~_is_blank(site), site.ids()),
+        "client": ((clients < 0) & ~client.empty_or_null(), client.ids()),
+        "site": ((sites < 0) & ~site.empty_or_null(), site.ids()),
     }
     cluster = table.named("cluster")
     clusters = cluster.factorize()[0] if cluster else np.zeros(len(table), dtype=np.int64)
@@ -107,10 +106,6 @@ def _require_a_header(table: Table, client: Column, site: Column, dataset: Datas
             f"The first row of {table.name} assigns {client.name!r} to {site.name!r}. Put a row "
             "above it that names the columns, such as client and facility."
         )
-
-
-def _is_blank(column: Column) -> np.ndarray:
-    return column.empty() | np.array(pc.is_in(column.text, NOTHING))
 
 
 def _positions(nodes: Nodes, column: Column) -> np.ndarray:

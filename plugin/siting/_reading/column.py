@@ -65,6 +65,10 @@ class Column:
             return missing
         return missing | np.array(pc.equal(pc.utf8_trim_whitespace(self.text), "").fill_null(True))
 
+    def empty_or_null(self) -> np.ndarray:
+        """Also the cells that say so in a word, as R and databases write them."""
+        return self.empty() | np.array(pc.is_in(self.text, pa.array(["NA", "NULL", "\\N"])))
+
     def is_unique(self) -> bool:
         return pc.count_distinct(self.text).as_py() == len(self)
 

@@ -22,8 +22,6 @@ from siting._reading.table import Table, flag
 Ends = Callable[[int], tuple[Any, Any]]
 """The ids at the two ends of a row, for a message."""
 
-NOTHING = pa.array(["NA", "NULL", "\\N"])  # how R and databases write an empty cell
-
 
 def no_lengths(table: Table) -> InputError:
     return InputError(f"No distances: name them with {flag('distance_column')}. {table.listing}")
@@ -80,7 +78,7 @@ def read_lengths(
 
     odd = np.flatnonzero(np.isnan(lengths))
     cells = column.take(odd)
-    empty = cells.empty() | np.array(pc.is_in(cells.text, NOTHING))
+    empty = cells.empty_or_null()
     marked = empty & _are_gaps_unreachable(config)
     if markers:
         marked |= np.array(pc.is_in(pc.utf8_lower(cells.text), pa.array(markers)))

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 
 from siting._files.formats.encoding import decode
 from siting._model.config import Sources, split_part
-from siting._model.config.sources import TABLES
+from siting._model.config.sources import TABLES, file_of
 from siting._model.errors import InputError, did_you_mean
 from siting._reading import limits
 from siting._reading.numerals import Notation
@@ -31,7 +31,7 @@ class File:
 
     @cached_property
     def path(self) -> Path:
-        return Path(os.path.expanduser(split_part(self.name)[0]))  # noqa: PTH111 (Path's can raise)
+        return file_of(self.name)
 
     @cached_property
     def part(self) -> str | None:

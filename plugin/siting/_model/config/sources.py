@@ -4,6 +4,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 from siting._model.config import values as v
@@ -97,6 +98,11 @@ S = TypeVar("S", bound=Sources)
 
 def _scoring_keys() -> set[str]:
     return Scoring.keys().keys() - Sources.keys().keys()
+
+
+def file_of(name: str) -> Path:
+    """The file that holds the table of this name."""
+    return Path(os.path.expanduser(split_part(name)[0]))  # noqa: PTH111 (Path's can raise)
 
 
 def split_part(name: str) -> tuple[str, str | None]:
