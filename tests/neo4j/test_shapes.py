@@ -347,6 +347,8 @@ def test_a_load_keeps_the_datas_own_system(graph, cli, tmp_path, crs):
     graph.load(clients=towns)
     assert clean(graph.write, facility_label="Client") == siting.solve(towns, k=1).radius
     cli("export", tmp_path / "plan.gpkg")
+    graph.plan().to_geodataframe().to_file(tmp_path / "city.gpkg", layer="wards")
+    assert "replaces the whole file" in cli("export", tmp_path / "city.gpkg", code=2)
     layer = geopandas.read_file(tmp_path / "plan.gpkg", layer="clients")
     layer = layer.sort_values("client", ignore_index=True)
     assert layer.crs == towns.crs and layer.geometry.geom_equals_exact(towns.geometry, 1e-3).all()

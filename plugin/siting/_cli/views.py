@@ -70,11 +70,11 @@ def export(word: str | None, name: str | None, output: Path | None, format: str 
     name, path = _name_and_file(word, name, output)
     format = format or (format_of(path) if path else "csv")
     with siting.connect() as graph:
-        content = encode(graph.plan(name), format)
+        plan = graph.plan(name)
     if path:
-        click.echo(f"Wrote {save(content, path)}")
+        click.echo(f"Wrote {siting.export(plan, path, format)}")
     else:
-        click.echo(content, nl=False)
+        click.echo(encode(plan, format), nl=False)
 
 
 @click.command(cls=SectionedCommand)
