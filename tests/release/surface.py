@@ -1,6 +1,7 @@
 """What programs can rely on in the installed release, as plain data.
 
-To pin a release, run this file in a clone of it, and keep what it prints in `surfaces/`.
+To pin a release, run this file in a clone of it, with its `siting db start` running, and keep what
+it prints in `surfaces/`.
 """
 
 import dataclasses
@@ -70,8 +71,22 @@ def commands(command=main, path="siting"):
     return found
 
 
+def procedures(graph):
+    """Each procedure's arguments as `name=default`, and then its columns as `name :: TYPE`."""
+    (found,) = graph.run("SHOW PROCEDURES YIELD * WHERE name STARTS WITH 'siting.'")
+    return {
+        row.name: [
+            *(f"{one['name']}={one.get('default', '')}" for one in row.argumentDescription),
+            *(f"{one['name']} :: {one['type']}" for one in row.returnDescription),
+        ]
+        for row in found.itertuples()
+    }
+
+
 if __name__ == "__main__":
-    sections = {"python": python_names(), "commands": commands()}
+    with siting.connect() as graph:
+        in_cypher = procedures(graph)
+    sections = {"python": python_names(), "commands": commands(), "procedures": in_cypher}
     for section, entries in sections.items():
         sections[section] = ",\n".join(f'  "{k}": {json.dumps(v)}' for k, v in entries.items())
     print("{" + ",\n".join(f'"{name}": {{\n{lines}\n}}' for name, lines in sections.items()) + "}")

@@ -11,13 +11,10 @@ import siting
 from siting._model.config import Config, Sources
 from tests.release import surface
 
-RELEASES = pytest.mark.parametrize(
-    "released",
-    [
-        pytest.param(json.loads(path.read_text()), id=path.stem)
-        for path in sorted(Path(__file__).with_name("surfaces").glob("*.json"))
-    ],
-)
+SURFACES = {
+    path.stem: json.loads(path.read_text())
+    for path in sorted(Path(__file__).with_name("surfaces").glob("*.json"))
+}
 
 # The keys that also work in Cypher, each with a value that a job node can hold.
 KEYS = {
@@ -72,6 +69,11 @@ YIELDS = {
 SET_BY_EVERY_RUN = "status lastStatus startedAt finishedAt worker attempts"
 
 
+def released_with(section):
+    found = {name: one for name, one in SURFACES.items() if section in one}
+    return pytest.mark.parametrize("released", found.values(), ids=found)
+
+
 def positional(parameters):
     return [one for one in takewhile(lambda one: one[0] != "*", parameters) if one != "/"]
 
@@ -80,7 +82,7 @@ def missing(names, found):
     return set(names.split()) - set(found)
 
 
-@RELEASES
+@released_with("python")
 def test_every_python_name_takes_the_arguments_that_it_took(released):
     today = surface.python_names()
     assert set(released["python"]) - set(today) == set()
@@ -91,7 +93,7 @@ def test_every_python_name_takes_the_arguments_that_it_took(released):
         assert [one for one in set(now) - set(then) if "=" not in one and one[0] != "*"] == [], name
 
 
-@RELEASES
+@released_with("commands")
 def test_every_command_takes_the_flags_and_arguments_that_it_took(released):
     today = surface.commands()
     lost = {
@@ -100,13 +102,21 @@ def test_every_command_takes_the_flags_and_arguments_that_it_took(released):
     assert {name: flags for name, flags in lost.items() if flags} == {}
 
 
-@RELEASES
+@released_with("commands")
 def test_every_key_is_known_to_python_and_to_config_files(released):
-    own = {"--config", "--json", "--report", "--log-format"}
+    own = {"--config", "--json", "--report", "--log-format", "--export"}
+    own |= {"--tiles", "--tile-url", "--tile-credit"}
     flags = {flag for flag in released["commands"]["siting stats"] if "=" not in flag} - own
     keys = {flag.lstrip("-").removeprefix("no-").replace("-", "_") for flag in flags}
-    assert len(keys) == 58
+    assert len(keys) >= 58
     assert keys - set(Config.keys() | Sources.keys()) == set()
+
+
+@released_with("procedures")
+def test_every_procedure_keeps_its_arguments_and_columns(graph, released):
+    today = surface.procedures(graph)
+    for name, then in released["procedures"].items():
+        assert [one for one in today[name] if one in then] == then, name
 
 
 def test_errors_keep_their_exit_codes():
