@@ -4,11 +4,13 @@
 `greedy_cover`, `bicriteria`, `candidate_pool`, `candidate_list` and `partition`.
 """
 
+from ksupplier._base.machine import Machine
 from ksupplier._candidates import candidate_list, candidate_pool
 from ksupplier._check import Violation, check, measure
 from ksupplier._distances import Distances, Paths, Points, Table
 from ksupplier._greedy import Cover, bicriteria, greedy_cover
 from ksupplier._model.problem import Group, Problem
+from ksupplier._model.size import Size
 from ksupplier._model.solution import (
     Assignment,
     Infeasible,
@@ -27,12 +29,14 @@ __all__ = [
     "Distances",
     "Group",
     "Infeasible",
+    "Machine",
     "Measures",
     "Paths",
     "Points",
     "Problem",
     "Progress",
     "Remote",
+    "Size",
     "Solution",
     "Table",
     "Undecided",

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from ksupplier._distances import oracle_of
-from ksupplier._model.problem import Problem, each, importance_of, opening_cost_of
+from ksupplier._model.problem import Group, Problem, each, importance_of, opening_cost_of
 from ksupplier._model.solution import Assignment, Measures
 
 _SUM_ROUNDING = 1e-9  # Demands of 0.1 and 0.2 fit a capacity of 0.3.
@@ -158,33 +158,36 @@ def _groups(problem: Problem, plan: Assignment) -> Iterator[Violation]:
     shape = (len(members), problem.distances.n_clients)
     in_group = csr_array((np.ones(starts[-1]), np.concatenate(members), starts), shape)
     rows = (np.ones(len(plan.clients)), (plan.clients, plan.clusters))
-    counts = (in_group @ csr_array(rows, (shape[1], len(plan.sites)))).toarray().astype(np.int64)
-    fewest = np.array([[group.min_count] for group in problem.groups])
-    most = np.array(
-        [[math.inf if group.max_count is None else group.max_count] for group in problem.groups]
-    )
-    for rule, broken, limits in (
-        ("min_count", _has_floors(problem, plan) & (counts < fewest), fewest),
-        ("max_count", counts > most, most),
-    ):
-        for index, cluster in np.argwhere(broken).tolist():
-            yield Violation(
-                rule, int(counts[index, cluster]), int(limits[index, 0]), cluster, group=index
-            )
-
+    # There may be as many groups as clients, so the counts of 0 are never all written out.
+    counts = (in_group @ csr_array(rows, (shape[1], len(plan.sites)))).astype(np.int64)
+    counts.sort_indices()
     sizes = np.bincount(plan.clusters, minlength=len(plan.sites))
+    with_floors, with_clients = _where(_has_floors(problem, plan)), _where(sizes > 0)
+    found: dict[str, list[Violation]] = {"min_count": [], "max_count": [], "shares": []}
     for index, group in enumerate(problem.groups):
-        has_shares = group.min_share > 0 or group.max_share < 1
-        for cluster in _where(sizes > 0) if has_shares else ():
-            share = Fraction(int(counts[index, cluster]), int(sizes[cluster]))
-            if share < group.min_share:
-                yield Violation(
-                    "min_share", float(share), float(group.min_share), cluster, group=index
+        own = slice(*counts.indptr[index : index + 2])
+        present = dict(zip(counts.indices[own].tolist(), counts.data[own].tolist(), strict=True))
+        at_risk = with_floors if group.min_count else with_clients if group.min_share else present
+        for cluster in at_risk:
+            for rule, value, limit in _beyond(group, present.get(cluster, 0), int(sizes[cluster])):
+                found.get(rule, found["shares"]).append(
+                    Violation(rule, value, limit, cluster, group=index)
                 )
-            if share > group.max_share:
-                yield Violation(
-                    "max_share", float(share), float(group.max_share), cluster, group=index
-                )
+    yield from chain.from_iterable(found.values())
+
+
+def _beyond(group: Group, count: int, size: int) -> Iterator[tuple[str, float, float]]:
+    """The bounds that this many members break, in a cluster of this size."""
+    if count < group.min_count:
+        yield "min_count", count, int(group.min_count)
+    if group.max_count is not None and count > group.max_count:
+        yield "max_count", count, int(group.max_count)
+    top, bottom = group.min_share.as_integer_ratio()
+    if count * bottom < top * size:
+        yield "min_share", count / size, float(group.min_share)
+    top, bottom = group.max_share.as_integer_ratio()
+    if count * bottom > top * size:
+        yield "max_share", count / size, float(group.max_share)
 
 
 def _has_floors(problem: Problem, plan: Assignment) -> NDArray[np.bool_]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -18,12 +19,15 @@ from ksupplier._search.base import Incumbent
 from ksupplier._tuning import Network, TieBreak
 
 
-def precompile() -> None:
+def precompile() -> list[Path]:
     """Compile all inner loops now, and cache them on disk if some folder is writable.
 
     Without this, each loop is compiled when a problem first needs it. Call it while building a
-    container image, say, so that no run in a fresh container has to wait.
+    container image, say, so that no run in a fresh container has to wait. Later runs need only
+    read the cache. Returns the folders that hold it, or none if some loop could not be cached.
     """
+    from ksupplier._base.disk_cache import folders_in_use  # It imports numba.
+
     random = np.random.default_rng(0)
     plain = Problem(Points(random.random((150, 2))), k=12)
     demand = random.integers(1, 9, 150)
@@ -44,3 +48,4 @@ def precompile() -> None:
     road = Paths(nodes[:-1], nodes[1:], np.ones(len(nodes) - 1), len(nodes), nodes)
     instance = Instance.of(Problem(road, k=2))
     shifted_nearer(instance, Layout.of_homes(instance, nodes[[0, -1]], nodes % 2))
+    return folders_in_use()

@@ -1,7 +1,6 @@
 """From a problem to a recounted solution."""
 
 import math
-import os
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ksupplier._base.arrays import Ints
 from ksupplier._base.clock import Budget, Clock
+from ksupplier._base.machine import Machine
 from ksupplier._bounds.dispersion import dispersion_bound
 from ksupplier._check import check, measure
 from ksupplier._closing import best_on_its_sites, best_within_its_radius, reserve, without_detours
@@ -61,7 +61,7 @@ def solve(
             run spends on compiling is not counted.
         gap: Stop once the value and the bound are within a factor of `1 + gap`. Infinity returns
             the first plan.
-        concurrency: Threads; by default one for each core.
+        concurrency: Threads; by default one for each core that this process may use.
         start: An earlier plan. If it is still legal it comes back unless a better one is found.
             If not, its sites are tried first.
         on_progress: Called in the caller's thread on each improvement, and a few times a second.
@@ -86,7 +86,10 @@ def solve(
     if method == "fpt":
         _refuse_beyond_the_paper(problem, instance, "method 'fpt'")
     earlier, seed = _earlier(problem, instance, start), seed % 2**63
-    workers, clock = Workers(concurrency or _cores(), remote), Clock(time_limit - monitor.seconds)
+    workers, clock = (
+        Workers(concurrency or Machine.here().cores, remote),
+        Clock(time_limit - monitor.seconds),
+    )
     try:
         if problem.objective == "longest":
             kind = WeightedRadius if math.isfinite(instance.most_unserved) else _METHODS[method]
@@ -239,7 +242,3 @@ def _recounted(
         found.mean_distance,
         found.served_share,
     )
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -86,6 +86,10 @@ class Partition:
     smallest_bundle = 1e-3  # down to this part of the load of its type.
     most_singled_out = 200  # The heaviest clients stay single, as they may be outliers.
     most_options_for_every_digit = 1_000_000  # With more, the bisection stops early.
+    most_options = 20_000_000  # A radius with more stays undecided,
+    most_options_per_seat = 32  # unless they are no more than this for each seat.
+    batch = 4_000_000  # Work that can take the options in turn holds this many at a time,
+    batch_per_seat = 4  # or this many for each seat.
 
 
 class TieBreak:
@@ -187,6 +191,7 @@ class Aggregation:
     coarse_items = 3_000  # Cells of clients while the arrangement is sought,
     coarse_sites = 3_000  # and candidate sites.
     fine_items = 16_000  # Cells of clients while the sites are placed.
+    most_refined_sites = 500  # With more, their candidates make too many pairs with those cells.
     neighbours = 150  # The candidates that a site can reach in one short move.
     most_pairs = 16_000_000  # The most distances that an aggregation holds,
     most_seconds = 5.0  # and the longest that they may take.
@@ -496,6 +501,7 @@ class Regions:
     interchange_sweeps = 20  # For the sites of a fresh start.
     large_cluster = 50  # With more seats than this in the mean, a flow assigns them
     share_of_flows = 0.3  # for this part of the best plans.
+    flow_effort = 5.0  # Any finite effort keeps its options within their limit.
     search_per_offer = 10  # The effort on regions, for each unit on making plans of them.
     effort_per_region = 2e-3
     effort_per_entry = 8e-9

@@ -72,6 +72,10 @@ def test_every_way_of_asking_gives_the_same_float(distances):
     assert np.array_equal(distances.from_sites(range(m)).T, matrix)
     assert np.array_equal(distances.between(clients, sites), matrix.ravel())
     assert np.array_equal(distances.nearest_sites()[1], matrix.min(axis=1))
+    nearest, lengths = distances.nearest_sites(among=[m - 1, 0])
+    reached = np.isfinite(lengths)
+    assert np.array_equal(lengths, matrix[:, [m - 1, 0]].min(axis=1))
+    assert np.array_equal(matrix[reached, nearest[reached]], lengths[reached])
 
 
 @pytest.mark.parametrize("distances", samples().values(), ids=samples())

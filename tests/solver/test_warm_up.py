@@ -2,6 +2,8 @@
 
 import contextlib
 import gc
+import os
+import shutil
 import subprocess
 import sys
 import threading
@@ -9,6 +11,7 @@ from types import SimpleNamespace
 
 import numba
 import numpy as np
+import pytest
 
 from ksupplier import Points, Problem, Undecided, precompile, solve
 from ksupplier._base import clock
@@ -71,11 +74,68 @@ def test_precompile_compiles_every_loop_as_the_searches_call_it():
     assert [pair for pair in counts if pair[1] != 1] == [("ascend", 2)]  # With rules, and without.
 
 
-def test_a_problem_compiles_only_what_it_needs_and_needs_no_cache():
+def as_a_reader(code, folder, **variables):
+    """What Python prints when it may only read the folder. Root gives up its right to do more."""
+    for path in folder, *folder.rglob("*"):
+        path.chmod(0o555)
+    rights = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
+    python = [*(rights if os.geteuid() == 0 else []), sys.executable, "-c"]
+    code = f"import os; assert not os.access({str(folder)!r}, os.W_OK, effective_ids=True)\n{code}"
+    try:
+        return output_of([*python, code], **variables)
+    finally:
+        for path in folder, *folder.rglob("*"):
+            path.chmod(0o755)
+
+
+def output_of(command, **variables):
+    environment = os.environ | {name: str(value) for name, value in variables.items()}
+    return subprocess.check_output(command, env=environment, text=True).split()
+
+
+def test_a_user_who_cannot_write_the_cache_compiles_nothing(tmp_path):
+    precompile()
+    cache = shutil.copytree(numba.config.CACHE_DIR, tmp_path / "cache")
+    code = """
+import ksupplier
+from numba.core import event
+class Refusal(event.Listener):
+    on_start = on_end = lambda self, compilation: os._exit(1)
+event.register("numba:compile", Refusal())
+print(*ksupplier.precompile())
+"""
+    assert as_a_reader(code, cache, NUMBA_CACHE_DIR=cache) == [str(cache)]
+
+
+@pytest.mark.parametrize("home", ["home", "package/home"], ids=["own cache", "no cache"])
+def test_loops_beside_the_package_are_read_and_others_still_compile(tmp_path, home):
+    package = tmp_path / "package"
+    package.mkdir()
+    (package / "loops.py").write_text("""
+from ksupplier._base.kernel import kernel
+@kernel
+def early(number): return number + 1
+@kernel
+def late(number): return number + 2
+""")
+    code = """
+import loops
+from ksupplier._base.disk_cache import folders_in_use
+for loop in loops.early, loops.late:
+    print(loop(1), "compiled" if loop.compiled._cache_misses else "read")
+print(len(folders_in_use()))
+"""
+    paths = os.pathsep.join([str(package), *sys.path])
+    user = {"NUMBA_CACHE_DIR": "", "PYTHONPATH": paths, "XDG_CACHE_HOME": tmp_path / home}
+    output_of([sys.executable, "-c", "import loops; loops.early(1)"], **user)
+    os.utime(package / "loops.py", (0, 0))  # as in an image's layer
+    folders = "2" if home == "home" else "0"
+    assert as_a_reader(code, package, **user) == ["2", "read", "3", "compiled", folders]
+
+
+def test_a_problem_compiles_only_what_it_needs():
     code = """
 import gc, numpy as np, ksupplier
-from numba.core.caching import CacheImpl
-CacheImpl._locator_classes = []  # What numba is left with where no folder is writable.
 points = ksupplier.Points(np.random.default_rng(0).random((300, 2)))
 print(ksupplier.solve(ksupplier.Problem(points, 12)).status)
 kernels = [k for k in gc.get_objects() if type(k).__name__ == "Kernel" and k.compiled.signatures]

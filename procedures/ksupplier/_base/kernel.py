@@ -4,7 +4,6 @@ numba is imported, and a loop compiled, only when that loop is first called. All
 meanwhile, so a first run gets as much search as a later one.
 """
 
-import contextlib
 import functools
 import threading
 import zlib
@@ -55,12 +54,12 @@ class _Lazy:
 
 class Kernel(_Lazy):
     def _wrap(self) -> Any:
+        from ksupplier._base.disk_cache import DiskCache  # It imports numba.
+
         # numba's cache notices changes only in the kernel's own file, but it goes by this name.
         self.function.__qualname__ += "_" + _digest(Path(self.function.__code__.co_filename).parent)
         compiled = super()._wrap()
-        # Where no folder is writable, each process compiles for itself.
-        with contextlib.suppress(RuntimeError):
-            compiled.enable_caching()
+        compiled._cache = DiskCache(self.function)
         return compiled
 
     def __call__(self, *arguments: Any) -> Any:

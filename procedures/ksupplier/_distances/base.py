@@ -36,10 +36,17 @@ class Distances:
         """A row of all sites for each of these clients."""
         return self._oracle.from_clients(clients)
 
-    def nearest_sites(self) -> tuple[Ints, Floats]:
-        """For each client its nearest site, and how far that is (infinite if it has none)."""
-        sites, lengths = self._oracle.nearest_sites()
-        return sites.copy(), lengths.copy()
+    def nearest_sites(self, among: ArrayLike | None = None) -> tuple[Ints, Floats]:
+        """For each client its nearest site, and how far that is (infinite if it has none).
+
+        `among` lists the sites to choose from, at least one, in place of all.
+        """
+        if among is None:
+            sites, lengths = self._oracle.nearest_sites()
+            return sites.copy(), lengths.copy()
+        choice = checked_indices(among, self.n_sites, "among")
+        positions, lengths = self._oracle.nearest(choice)
+        return choice[positions], lengths
 
     def parts(self) -> tuple[Ints, Ints]:
         """A label for each client and each site. No site serves a client of another label."""

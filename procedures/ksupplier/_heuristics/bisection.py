@@ -8,7 +8,7 @@ The radius may be poor. It costs a sort of the clients for each level of cuts.
 
 import numpy as np
 
-from ksupplier._base.arrays import Floats, Ints, rank_within, slices, stable_order, sums
+from ksupplier._base.arrays import Floats, Ints, rank_within, slices, sums
 from ksupplier._base.clock import Clock
 from ksupplier._model.instance import Instance
 from ksupplier._partition import Layout
@@ -37,12 +37,8 @@ def _if_legal(instance: Instance, sites: Ints, home: Ints) -> Layout | None:
     sizes = np.bincount(home[served], minlength=count)
     if np.any((sizes < instance.min_size[:count]) | (sizes > instance.max_size[:count])):
         return None
-    clusters = np.split(stable_order(home), np.cumsum(sizes))[:count] if len(groups) else []
-    for members in clusters:
-        fewest, most = groups.counts_allowed(len(members))
-        counts = groups.membership[instance.profile[members]].sum(axis=0)
-        if np.any((counts < fewest) | (counts > most)):
-            return None
+    if len(groups) and not groups.hold(home[served], instance.profile[served], sizes):
+        return None
     layout = Layout.of_homes(instance, sites, home)
     return layout if layout.keeps_loads(instance) and layout.radius <= instance.ceiling else None
 

@@ -40,7 +40,7 @@ def _trips(instance: Instance, sites: Ints) -> Options:
         return Options(sites, ints([]), ints([]), np.zeros(0))
     if instance.need.max() == 1:
         return nearest_layout(sites, *instance.distances.nearest(sites), instance.ceiling).trips
-    return nearest_trips(instance, Options.within(instance, sites, instance.ceiling, Clock()))
+    return nearest_trips(instance, sites, instance.ceiling, Clock())
 
 
 def _costliest(instance: Instance, lengths: Floats, is_out: Flags) -> Flags:

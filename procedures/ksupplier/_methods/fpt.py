@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from ksupplier._base.arrays import Ints, ints
+from ksupplier._bounds.counting import counts_rule_out
 from ksupplier._candidates import pool_of
 from ksupplier._greedy import Cover, paper_budget, smallest_cover
 from ksupplier._heuristics.construction import greedy_sites
@@ -38,6 +39,9 @@ class Fpt(Auto):
 
     def run(self) -> None:
         whole = self._whole
+        if counts_rule_out(self.instance):
+            whole.take(math.inf)
+            return
         whole.instance = stored(self.instance, self.clock)
         cover = self._cover()
         if cover is None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ksupplier._base.arrays import Floats, Ints, first_of, ints, rank_within, sums
+from ksupplier._base.arrays import Flags, Floats, Ints, first_of, ints, rank_within, sums
 from ksupplier._base.clock import Budget
 from ksupplier._base.program import Program, Term
 from ksupplier._model.instance import Instance
@@ -135,25 +135,29 @@ class IntegerModel:
 
     def _bound_groups(self, sizes: Ints) -> None:
         groups, types, require = self._instance.groups, self._types, self._program.require
-        counts = self._program.variables(np.tile(groups.max_count, (len(sizes), 1)))
-        cells = np.arange(counts.size).reshape(counts.shape)
-        arcs, group = groups.membership[types.profile[types.arc_type]].nonzero()
-        members = (
-            cells[types.arc_slot[arcs], group],
-            self._amount[arcs],
-            types.size[types.arc_type[arcs]],
+        arcs, own = groups.membership[types.profile[types.arc_type]].nonzero()
+        # A slot has a count of a group only if a member can come, or one must.
+        floored = np.flatnonzero((groups.min_count > 0) | (groups.min_share[:, 0] > 0))
+        keys = (
+            types.arc_slot[arcs] * len(groups) + own,
+            self._slots[:, None] * len(groups) + floored,
         )
-        require(counts.size, members, (cells, counts, -1), least=0, most=0)
+        cells, cell = np.unique(np.append(*keys), return_inverse=True)
+        slot, group = np.divmod(cells, len(groups))
+        counts = self._program.variables(groups.max_count[group])
+        members = cell[: len(arcs)], self._amount[arcs], types.size[types.arc_type[arcs]]
+        require(len(cells), members, (np.arange(len(cells)), counts, -1), least=0, most=0)
 
-        def keep(sign: int, chosen: Ints, top: Ints, bottom: Ints, scale: Ints) -> None:
-            """sign * (count - top / bottom * scale) >= 0, for the chosen groups in every slot."""
-            rows = np.arange(len(sizes) * len(chosen)).reshape(len(sizes), len(chosen))
-            count = rows, counts[:, chosen], sign * bottom[chosen]
-            require(rows.size, count, (rows, scale[:, None], -sign * top[chosen]), least=0)
+        def keep(sign: int, is_chosen: Flags, top: Ints, bottom: Ints, scale: Ints) -> None:
+            """sign * (count - top / bottom * scale) >= 0, for each count of the chosen groups."""
+            at = np.flatnonzero(is_chosen[group])
+            rows, of = np.arange(len(at)), group[at]
+            count = rows, counts[at], sign * bottom[of]
+            require(len(at), count, (rows, scale[slot[at]], -sign * top[of]), least=0)
 
-        ones, with_share = ints(np.ones(len(groups))), np.flatnonzero(groups.has_share)
-        keep(+1, np.flatnonzero(groups.min_count), groups.min_count, ones, self._is_open)
+        ones = ints(np.ones(len(groups)))
+        keep(+1, groups.min_count > 0, groups.min_count, ones, self._is_open)
         if self._chooses_sites:
-            keep(-1, np.arange(len(groups)), groups.max_count, ones, self._is_open)
-        keep(+1, with_share, groups.min_share[:, 0], groups.min_share[:, 1], sizes)
-        keep(-1, with_share, groups.max_share[:, 0], groups.max_share[:, 1], sizes)
+            keep(-1, ones > 0, groups.max_count, ones, self._is_open)
+        keep(+1, groups.has_share, groups.min_share[:, 0], groups.min_share[:, 1], sizes)
+        keep(-1, groups.has_share, groups.max_share[:, 0], groups.max_share[:, 1], sizes)

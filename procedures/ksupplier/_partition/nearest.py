@@ -3,6 +3,7 @@
 import numpy as np
 
 from ksupplier._base.arrays import Floats, Ints, rank_within, stable_order
+from ksupplier._base.clock import Clock
 from ksupplier._model.instance import Instance
 from ksupplier._partition.options import Layout, Options
 
@@ -22,21 +23,24 @@ def nearest_layout(sites: Ints, position: Ints, distance: Floats, radius: float)
     return Layout(trips, np.zeros(len(sites), dtype=np.int64))
 
 
-def nearest_trips(instance: Instance, options: Options) -> Options:
-    """Each client's nearest options, as many as it needs. One that has too few gets none."""
-    need = instance.need[options.client]
-    has_enough = np.bincount(options.client, minlength=instance.n_clients) >= instance.need
-    return options[
-        (rank_within(options.client, options.distance) < need) & has_enough[options.client]
-    ]
+def nearest_trips(instance: Instance, sites: Ints, radius: float, clock: Clock) -> Options:
+    """Each client's nearest slots, as many as it needs. One that has too few gets none."""
+    n_clients, trips = instance.n_clients, None
+    to_beat = np.full(n_clients, np.inf)
+    for batch in Options.in_batches(instance, sites, radius, clock, to_beat):
+        trips = batch if trips is None else trips.followed_by(batch)
+        trips = trips[rank_within(trips.client, trips.distance) < instance.need[trips.client]]
+        has_enough = np.bincount(trips.client, minlength=n_clients) == instance.need
+        to_beat[has_enough] = trips.longest(n_clients)[has_enough]
+    assert trips is not None
+    return trips[has_enough[trips.client]]
 
 
-def nearest_seats(instance: Instance, options: Options, radius: float = 0) -> Layout | None:
-    """The same with redundancy, within `radius` or else the least radius that the options allow."""
-    trips = nearest_trips(instance, options)
+def nearest_seats(instance: Instance, trips: Options, radius: float = 0) -> Layout | None:
+    """The layout of the nearest trips, within `radius` or else the least that they allow."""
     longest = trips.longest(instance.n_clients)
     radius = max(radius, radius_without(longest, instance.outliers))
     if np.isinf(radius):
         return None
     trips = trips[longest[trips.client] <= radius]
-    return Layout(trips, np.zeros(len(options.sites), dtype=np.int64))
+    return Layout(trips, np.zeros(len(trips.sites), dtype=np.int64))

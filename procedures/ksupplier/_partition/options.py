@@ -1,5 +1,6 @@
 """Who may go where. A *slot* is a place for one cluster, at one site."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,10 +18,11 @@ from ksupplier._base.arrays import (
     stable_order,
     sums,
 )
-from ksupplier._base.clock import Clock
+from ksupplier._base.clock import Budget, Clock, OutOfEffort
 from ksupplier._distances import Balls
 from ksupplier._model.instance import Instance
 from ksupplier._model.solution import Assignment
+from ksupplier._tuning import Partition as tuning
 
 _MASK_BITS = 52  # What a float adds up exactly.
 
@@ -37,26 +39,39 @@ class Options:
 
     @classmethod
     def within(
-        cls,
-        instance: Instance,
-        sites: Ints,
-        radius: float,
-        clock: Clock,
-        below: Floats | None = None,
+        cls, instance: Instance, sites: Ints, radius: float, clock: Clock, most: float = math.inf
     ) -> "Options":
-        """All pairs within the radius, or only those that are `below` a length for each client."""
+        """All pairs within the radius. Raises OutOfEffort if there are more than `most`."""
+        parts = []
+        for balls in _balls(instance, sites, radius, clock):
+            parts.append(balls)
+            if (most := most - len(balls.members)) < 0:
+                raise OutOfEffort
+        return cls._of_balls(sites, 0, parts)
 
-        def parts() -> Iterator[Balls]:
-            for rows in slices(len(sites), instance.n_clients):
-                clock.check()
-                balls = instance.distances.clients_within(sites[rows], radius)
-                if below is not None:
-                    balls = balls.where(balls.lengths < below[balls.members])
-                yield balls.sorted(instance.n_clients)
+    @classmethod
+    def in_batches(
+        cls, instance: Instance, sites: Ints, radius: float, clock: Clock, below: Floats
+    ) -> Iterator["Options"]:
+        """Those that are also `below` a length for each client, a few for each seat at a time.
 
-        balls = Balls.joined(parts())  # There may be tens of millions, so the numbers are narrow.
-        slots = np.repeat(np.arange(len(sites), dtype=np.int32), balls.sizes)
-        return cls(sites, balls.members.view(np.int32), slots, balls.lengths)
+        The caller may lower `below` between two batches.
+        """
+        size = max(tuning.batch, tuning.batch_per_seat * int(instance.need.sum()))
+        parts, first, count = list[Balls](), 0, 0
+        for balls in _balls(instance, sites, radius, clock, below):
+            if count >= size:
+                yield cls._of_balls(sites, first, parts)
+                parts, first, count = [], first + sum(map(len, parts)), 0
+            parts.append(balls)
+            count += len(balls.members)
+        yield cls._of_balls(sites, first, parts)
+
+    @classmethod
+    def _of_balls(cls, sites: Ints, first_slot: int, parts: list[Balls]) -> "Options":
+        balls = Balls.joined(parts)  # There may be tens of millions, so the numbers are narrow.
+        slots = np.arange(first_slot, first_slot + len(balls), dtype=np.int32)
+        return cls(sites, balls.members.view(np.int32), slots.repeat(balls.sizes), balls.lengths)
 
     def __len__(self) -> int:
         return len(self.client)
@@ -64,6 +79,14 @@ class Options:
     def __getitem__(self, chosen: NDArray) -> "Options":
         rows = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
         return Options(self.sites, self.client[rows], self.slot[rows], self.distance[rows])
+
+    def followed_by(self, later: "Options") -> "Options":
+        return Options(
+            self.sites,
+            np.append(self.client, later.client),
+            np.append(self.slot, later.slot),
+            np.append(self.distance, later.distance),
+        )
 
     def keys(self, n_clients: int) -> Ints:
         """A number for each pair. They rise, unless a slot's clients are out of order."""
@@ -86,6 +109,24 @@ class Options:
 
     def per_slot(self, column: NDArray) -> list[NDArray]:
         return np.split(column, np.searchsorted(self.slot, np.arange(1, len(self.sites))))
+
+
+def most_options(instance: Instance, budget: Budget) -> float:
+    """What one partition may hold. A poor radius has nearly k options for every client."""
+    if math.isinf(budget.effort):
+        return math.inf
+    return max(tuning.most_options, tuning.most_options_per_seat * int(instance.need.sum()))
+
+
+def _balls(
+    instance: Instance, sites: Ints, radius: float, clock: Clock, below: Floats | None = None
+) -> Iterator[Balls]:
+    for rows in slices(len(sites), instance.n_clients):
+        clock.check()
+        balls = instance.distances.clients_within(sites[rows], radius)
+        if below is not None:
+            balls = balls.where(balls.lengths < below[balls.members])
+        yield balls.sorted(instance.n_clients)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,13 @@ from ksupplier._base.clock import Budget, OutOfEffort, OutOfTime
 from ksupplier._model.instance import Instance
 from ksupplier._partition.allocate import allocate
 from ksupplier._partition.bundles import bundles
-from ksupplier._partition.nearest import nearest_layout, nearest_seats, radius_without
-from ksupplier._partition.options import Layout, Options
+from ksupplier._partition.nearest import (
+    nearest_layout,
+    nearest_seats,
+    nearest_trips,
+    radius_without,
+)
+from ksupplier._partition.options import Layout, Options, most_options
 from ksupplier._partition.types import Allocation, Types
 from ksupplier._tuning import Partition as tuning
 
@@ -39,10 +44,10 @@ def least_radius(
     floor, trials = max(floor, nearest), _Trials(instance, budget)
 
     def within(radius: float) -> Layout | None:
-        options = Options.within(instance, sites, radius, budget.clock)
         if not instance.is_coupled:
-            return nearest_seats(instance, options)
-        found = trials.run(options)
+            return nearest_seats(instance, nearest_trips(instance, sites, radius, budget.clock))
+        most = most_options(instance, budget)
+        found = trials.run(Options.within(instance, sites, radius, budget.clock, most))
         return trials.narrow(found, floor) if found else None
 
     # With no ceiling to go by, small radii come first: they have few options.

@@ -4,11 +4,12 @@ It ends where no such shift is left, so it is the floor under a tie-break that w
 costs the pairs of a trip and a nearer site, and a few passes usually suffice.
 """
 
+from collections.abc import Iterator
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from ksupplier._base.arrays import Flags, Floats, Ints, first_of, ints, stable_order, sums
 from ksupplier._base.clock import Clock
@@ -51,10 +52,18 @@ def shifted_nearer(
     """
     layout = layout.trimmed(instance)
     trips = _trips(instance, layout, may_join)
-    trip, slot, length = _nearer_options(instance, layout, trips)
-    work = len(trip) * (1 + np.count_nonzero(instance.groups.has_share))
-    shift = interpreted(_shift) if once and work <= tuning.most_interpreted_shifts else _shift
-    if not shift(trips, _clusters(instance, layout), trip, slot, length):
+    clusters, has_moved = _clusters(instance, layout), False
+
+    def shifts_any(trip: Ints, slot: Ints, length: Floats) -> bool:
+        work = len(trip) * (1 + np.count_nonzero(instance.groups.has_share))
+        shift = interpreted(_shift) if once and work <= tuning.most_interpreted_shifts else _shift
+        return shift(trips, clusters, trip, slot, length)
+
+    while any(moves := list(starmap(shifts_any, _nearer_options(instance, layout, trips)))):
+        has_moved = True
+        if len(moves) == 1:  # Otherwise a later batch may have made room for an earlier one.
+            break
+    if not has_moved:
         return layout
     served = np.flatnonzero(trips.slot >= 0)
     served = served[stable_order(trips.slot[served])]
@@ -63,17 +72,19 @@ def shifted_nearer(
     return shifted if shifted.keeps_loads(instance) else layout
 
 
-def _nearer_options(instance: Instance, layout: Layout, trips: _Trips) -> tuple[Ints, Ints, Floats]:
+def _nearer_options(
+    instance: Instance, layout: Layout, trips: _Trips
+) -> Iterator[tuple[Ints, Ints, Floats]]:
     """Each trip with each slot that may be nearer, and the length there. Large gains come first."""
-    longest = np.zeros(instance.n_clients)
+    longest, radius = np.zeros(instance.n_clients), layout.radius
     np.maximum.at(longest, trips.client, trips.length)
-    options = Options.within(instance, layout.sites, layout.radius, Clock(), below=longest)
-    gain = np.minimum(longest, layout.radius)[options.client] - options.distance
-    # Sixteen bits of the gain are enough, and are sorted in linear time.
-    options = options[stable_order(ints((1 - gain / (gain.max(initial=0) or 1)) * 65_535))]
-    counts = np.diff(trips.starts)[options.client]
-    trip = spans(trips.starts[options.client], counts)
-    return trip, np.repeat(ints(options.slot), counts), np.repeat(options.distance, counts)
+    for batch in Options.in_batches(instance, layout.sites, radius, Clock(), longest):
+        gain = np.minimum(longest, radius)[batch.client] - batch.distance
+        # Sixteen bits of the gain are enough, and are sorted in linear time.
+        options = batch[stable_order(ints((1 - gain / (gain.max(initial=0) or 1)) * 65_535))]
+        counts = np.diff(trips.starts)[options.client]
+        trip = spans(trips.starts[options.client], counts)
+        yield trip, np.repeat(ints(options.slot), counts), np.repeat(options.distance, counts)
 
 
 def _trips(instance: Instance, layout: Layout, may_join: Flags | None) -> _Trips:
@@ -95,10 +106,7 @@ def _trips(instance: Instance, layout: Layout, may_join: Flags | None) -> _Trips
 def _clusters(instance: Instance, layout: Layout) -> _Clusters:
     trips, groups, sites = layout.trips, instance.groups, layout.sites
     cluster = first_of(instance.tier)[layout.tiers]
-    shape = len(sites), groups.membership.shape[0]
-    of_profile = sparse.coo_array(
-        (np.ones(len(trips)), (trips.slot, instance.profile[trips.client])), shape
-    )
+    counts = groups.counts(trips.slot, instance.profile[trips.client], len(sites))
 
     def table(sizes: NDArray, loads: Floats, counts: NDArray) -> Floats:
         counts = np.broadcast_to(counts, (len(sites), len(groups)))
@@ -108,7 +116,7 @@ def _clusters(instance: Instance, layout: Layout) -> _Clusters:
     loads = sums(trips.slot, instance.demand[trips.client], len(sites))
     shares = np.column_stack([np.arange(len(groups)), groups.min_share, groups.max_share])
     return _Clusters(
-        amounts=table(sizes, loads, (of_profile @ groups.membership).toarray()),
+        amounts=table(sizes, loads, counts.toarray()),
         least=table(instance.min_size[cluster], instance.min_load[sites], groups.min_count),
         most=table(instance.max_size[cluster], instance.capacity[sites], groups.max_count),
         group_starts=ints(groups.membership.indptr),

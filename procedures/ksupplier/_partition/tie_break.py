@@ -9,8 +9,8 @@ from ksupplier._base.clock import Budget, OutOfEffort
 from ksupplier._model.instance import Instance
 from ksupplier._partition.allocate import allocate
 from ksupplier._partition.circulation import Quotas, can_flow, quotas_of
-from ksupplier._partition.nearest import nearest_layout, nearest_seats
-from ksupplier._partition.options import Layout, Options
+from ksupplier._partition.nearest import nearest_layout, nearest_seats, nearest_trips
+from ksupplier._partition.options import Layout, Options, most_options
 from ksupplier._partition.sums import SUM_ROUNDING, Sums, is_less
 from ksupplier._partition.types import Types
 from ksupplier._tuning import TieBreak as tuning
@@ -40,7 +40,10 @@ class TieBreak:
         self._by_flow = quotas_of(self._instance, layout.sites) is not None
 
     def run(self) -> None:
-        self._run()
+        try:
+            self._run()
+        except OutOfEffort:
+            return
         is_exact = self._by_flow and bool(self._instance.importance.all())
         self.is_least = is_exact or not self._instance.is_coupled
 
@@ -52,10 +55,11 @@ class TieBreak:
             nearest = instance.distances.nearest(layout.sites)
             self.layout = nearest_layout(layout.sites, *nearest, layout.radius)
             return
-        self._options = Options.within(instance, layout.sites, layout.radius, self._budget.clock)
+        within = instance, layout.sites, layout.radius, self._budget.clock
         if not instance.is_coupled:
-            self.layout = nearest_seats(instance, self._options, layout.radius) or layout
+            self.layout = nearest_seats(instance, nearest_trips(*within), layout.radius) or layout
             return
+        self._options = Options.within(*within, most_options(instance, self._budget))
         self._keys = self._options.keys(instance.n_clients)
         self._serve_the_most()
         arcs = tuning.flow_arcs if self._by_flow else tuning.program_arcs

@@ -103,7 +103,8 @@ def _fine_items(instance: Instance) -> Items:
 
 def can_refine(instance: Instance) -> bool:
     distances = instance.distances
-    return not distances.is_stored and distances.seconds(1_000, tuning.fine_items) < 1
+    is_affordable = not distances.is_stored and distances.seconds(1_000, tuning.fine_items) < 1
+    return is_affordable and instance.k <= tuning.most_refined_sites
 
 
 def fine_aggregation(

@@ -95,7 +95,7 @@ class RegionSearch(Search):
         if not is_due or quotas_of(instance, layout.sites) is None:
             return seating
         yield len(layout.trips) * tuning.flow_effort_per_seat
-        tie_break = TieBreak(instance, layout, Budget(self.clock))
+        tie_break = TieBreak(instance, layout, Budget(self.clock, tuning.flow_effort))
         tie_break.run()
         layout = tie_break.layout.trimmed(instance)
         self.incumbent.offer(layout)
