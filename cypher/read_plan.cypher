@@ -1,8 +1,8 @@
 // The plan named $name, whole, even while it is being replaced. Setting a property takes the lock
 // that writers take, and leaves no change. A user who may only read has read_plan_without_lock.
 MATCH (plan:SitingPlan {name: $name})
-SET plan.locked = true
-REMOVE plan.locked
+SET plan._sitingLock = true
+REMOVE plan._sitingLock
 WITH plan WHERE plan.runId IS NOT NULL
 OPTIONAL MATCH (run:SitingRun {runId: plan.runId})
 WITH plan.runId AS runId, plan.relationshipType AS type,

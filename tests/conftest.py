@@ -20,15 +20,24 @@ from siting._neo4j.queries import quote
 from siting._neo4j.server import DEFAULT_VERSION, LocalServer
 
 # The tight limit on a transaction makes every large read and write shrink its batches.
+# Planning is most of the server's work here, and each test's new data would make it plan again.
 SMALL_SERVER = """
 server.memory.heap.max_size=768m
 server.memory.pagecache.size=128m
 db.memory.transaction.max=16m
 db.shutdown_transaction_end_timeout=1s
 db.transaction.monitor.check.interval=500ms
+dbms.cypher.min_replan_interval=1h
 """
-# Java's optimising compiler would keep a core busy for longer than the tests take.
-SHORT_LIVED_JAVA = "-XX:TieredStopAtLevel=1"
+# Java's optimising compiler would keep a core busy for longer than the tests take, and
+# each start would check the bytecode of Neo4j's many classes again.
+SHORT_LIVED_JAVA = (
+    "-XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+)
+USUAL_CONSTRAINTS = [
+    *([label, "id"] for label in ("Client", "Facility", "Junction")),
+    ["Junction", "sitingOrigin"],
+]
 
 
 class RestartableServer(LocalServer):
@@ -37,18 +46,36 @@ class RestartableServer(LocalServer):
         self.start()
 
 
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="run the tests marked slow too")
+
+
 def pytest_configure(config):
     config.addinivalue_line("markers", "database: needs the real Neo4j server")
-    config.addinivalue_line("markers", "last: leaves a store so large that it slows later tests")
+    config.addinivalue_line("markers", "keeps_constraints: can do with those of earlier loads")
+    config.addinivalue_line("markers", "no_constraints: cannot, although its module can")
+    config.addinivalue_line("markers", "last: slows later tests, by a restart or a large store")
+    config.addinivalue_line("markers", "very_last: leaves the server stopped")
+    config.addinivalue_line("markers", "slow: runs only with --slow, -m slow or by its name")
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
+    left_out = [item for item in items if _is_marked(item, "slow") and not _is_asked_for(item)]
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = [item for item in items if item not in left_out]
     for item in items:
         if "server" in getattr(item, "fixturenames", ()):
             item.add_marker("database")
     # One process starts on the database and the other on the rest, so little is set up twice.
-    items.sort(key=lambda item: (not _is_marked(item, "database"), _is_marked(item, "last")))
+    items.sort(key=lambda item: (_is_marked(item, "very_last"), _is_marked(item, "last")))
+    items.sort(key=lambda item: not _is_marked(item, "database"))
+
+
+def _is_asked_for(item):
+    config = item.config
+    is_named = any(f"::{item.originalname}" in argument for argument in config.args)
+    return config.getoption("slow") or "slow" in config.getoption("markexpr") or is_named
 
 
 def _is_marked(item, name):
@@ -99,7 +126,7 @@ def driver(server):
 
 
 @pytest.fixture
-def cypher(server, driver, monkeypatch):
+def cypher(server, driver, monkeypatch, request):
     """Run a statement on the emptied server, which NEO4J_* now name, and return its rows."""
 
     def run(text, /, **parameters):
@@ -109,8 +136,11 @@ def cypher(server, driver, monkeypatch):
     for pattern in ("()-[old]->()", "(old)"):
         while run(f"MATCH {pattern} WITH old LIMIT 1000 DELETE old RETURN count(*) AS n")[0]["n"]:
             pass
-    for row in run("SHOW CONSTRAINTS YIELD name WHERE NOT name STARTS WITH 'siting_'"):
-        run(f"DROP CONSTRAINT {quote(row['name'])}")
+    keeps = _is_marked(request.node, "keeps_constraints")
+    kept = USUAL_CONSTRAINTS if keeps and not _is_marked(request.node, "no_constraints") else []
+    for row in run("SHOW CONSTRAINTS WHERE NOT name STARTS WITH 'siting_'"):
+        if [*row["labelsOrTypes"], *row["properties"]] not in kept:
+            run(f"DROP CONSTRAINT {quote(row['name'])}")
     for row in run("SHOW INDEXES WHERE type <> 'LOOKUP' AND owningConstraint IS NULL"):
         run(f"DROP INDEX {quote(row['name'])}")
     monkeypatch.setenv("NEO4J_URI", server.uri)

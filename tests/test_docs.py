@@ -22,6 +22,8 @@ from click.testing import CliRunner
 
 from siting._cli import main
 
+pytestmark = pytest.mark.keeps_constraints
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

@@ -1,7 +1,6 @@
-// Where a client and a site share a junction's id, one is that junction and the other is beside it.
+// A client or site that has a junction's id, and could not become that junction, is beside it.
 UNWIND $ids AS id
-MATCH (n:{{label}} {{{id}}: id}) WHERE NOT n:Junction
-MATCH (junction:Junction {{{junctionId}}: id})
-WHERE EXISTS { (junction)-[:{{type}} {network: true}]-() }
-MERGE (n)-[:{{type}} {{{weight}}: 0.0, network: true}]->(junction)
-MERGE (n)<-[:{{type}} {{{weight}}: 0.0, network: true}]-(junction)
+MATCH (place:{{label}} {{{id}}: id}) WHERE NOT place:{{junction}}
+MATCH (n:{{junction}} {{{junctionId}}: id}) WHERE {{load/is_named_junction}}
+MERGE (place)-[:{{type}} {{{weight}}: 0.0, network: true}]->(n)
+MERGE (place)<-[:{{type}} {{{weight}}: 0.0, network: true}]-(n)

@@ -1,2 +1,2 @@
-MATCH (leftover:SitingLeftover {runId: $runId})
+MATCH (leftover:SitingLeftover {runId: $runId}) WHERE {{plan/is_leftover}}
 DELETE leftover

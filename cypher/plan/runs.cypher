@@ -1,4 +1,4 @@
-MATCH (run:SitingRun) WHERE $name IS NULL OR run.name = $name
+MATCH (run:SitingRun) WHERE ($name IS NULL OR run.name = $name) AND {{plan/is_run}}
 RETURN run.runId AS run_id, run.name AS name,
        EXISTS { (:SitingPlan {name: run.name, runId: run.runId}) } AS current,
        toString(run.writtenAt) AS written_at, run.status AS status, run.radius AS radius,

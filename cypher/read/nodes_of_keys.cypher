@@ -1,3 +1,3 @@
 MATCH (n) WHERE id(n) IN $keys
 WITH n ORDER BY id(n)
-RETURN collect(n) AS nodes
+RETURN collect(elementId(n)) AS nodes

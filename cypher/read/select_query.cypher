@@ -3,4 +3,4 @@ CALL () {
 {{text}}
 }
 WITH {{column}} AS item
-MATCH (item)
+MATCH {{pattern}}

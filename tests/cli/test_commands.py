@@ -176,7 +176,7 @@ def test_a_small_job_leaves_the_heavy_libraries_unloaded():
         check=True,
     )
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert imported & {"pandas", "neo4j", "plotly", "openpyxl", "distributed", "jgo"} == {"pandas"}
+    assert imported & {"pandas", "neo4j", "jinja2", "openpyxl", "distributed", "jgo"} == {"pandas"}
 
 
 def interrupt_at_first_plan(*arguments):

@@ -11,8 +11,11 @@ def read(**keys):
 
 
 def trips(**keys):
+    return trips_in(read(**keys))
+
+
+def trips_in(dataset):
     """Every trip that can be made, by the ids of its client and its site."""
-    dataset = read(**keys)
     lengths = dataset.distances.from_clients(np.arange(len(dataset.clients)))
     return {
         (dataset.clients.ids[client], dataset.facilities.ids[site]): lengths[client, site]

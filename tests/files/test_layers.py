@@ -79,7 +79,8 @@ def test_a_layer_of_lines_is_a_network(tmp_path, kind):
     roads = geopandas.GeoDataFrame(
         {"name": ["High Street"]}, geometry=[shapely.LineString(corners)], crs=27700
     )
-    assert clean(network=WRITERS[kind](roads, tmp_path), clients=AREAS, max_snap=999) == 10_000
+    keys = {"network": WRITERS[kind](roads, tmp_path), "clients": AREAS, "max_snap": 999}
+    assert clean(**keys) == 9550  # An area stands beside the road, 450 m short of its end.
 
 
 @pytest.mark.parametrize(("encoding", "notes"), [("utf-8", 0), ("cp1250", 1)])

@@ -59,11 +59,9 @@ def test_listed_sites_may_have_any_name(csv):
 @pytest.mark.parametrize(
     "text",
     [
-        "area,Households,North,South / a,3,10,40 / b,2,35,12",
-        "area,POP2020,North,South / a,3,10,40 / b,2,35,12",
-        "area,lat,lon,North,South / a,3,1,10,40 / b,2,1,35,12",
+        "area,lat,lon,North,South / a,3,-1,10,40 / b,2,1,35,12",
+        "area,lat,lon,North,South / a,52.1,13.4,10,40 / b,52.3,13.2,35,12",
         "OBJECTID,area,North,South / 1,a,10,40 / 2,b,35,12",
-        "area,North,South / a,10,40 / b,35,12 / Capacity,99,50",
         "North,South,area / 10,40,a / 35,12,b",
         "zone,North,South,remark / 1,10,40,new / 2,35,12,old",
     ],
@@ -75,6 +73,15 @@ def test_margins_that_plainly_hold_no_trips(csv, text):
 @pytest.mark.parametrize(
     ("text", "key"),
     [
+        ("area,Households,North,South / a,3,10,40 / b,2,35,12", "facilities"),
+        ("area,Number of households,North,South / a,3,10,40 / b,2,35,12", "facilities"),
+        ("area,Demand (t),North,South / a,3,10,40 / b,2,35,12", "facilities"),
+        ("area,POP2020,North,South / a,3,10,40 / b,2,35,12", "facilities"),
+        ("area,stop_id,North,South / a,3,10,40 / b,2,35,12", "facilities"),
+        ("area,lat,lon,North,South / a,3,1,10,40 / b,2,1,35,12", "facilities"),
+        ("area,North,South,Total / a,10,40,50 / b,35,12,47", "facilities"),
+        ("area,North,South / a,10,40 / b,35,12 / Capacity (beds),99,50", "clients"),
+        ("area,North,South / a,10,40 / Max capacity,99,50 / b,35,12", "clients"),
         ("area,x,y,North,South / a,3,1,10,40 / b,2,1,35,12", "facilities"),
         ("area,North,South,Average / a,10,40,25 / b,35,12,23.5", "facilities"),
         ("area,North,South,Max / a,10,40,40 / b,35,12,35", "facilities"),

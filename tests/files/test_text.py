@@ -132,7 +132,6 @@ def test_names_that_differ_only_in_case_are_pointed_out(saved):
         (CLEAN.replace(",30", ",30,0").replace(".", ","), "line 2: 4 cells"),
         (CLEAN.replace("Genève", '"Genève'), "line 4: a quote is left open"),
         (CLEAN.replace(",012", ","), "'facility' is missing in 1 row"),
-        (CLEAN + "Total,,1280.75\n", "Remove the totals"),
         ("client,facility,km,minutes\na,b,1,2\n", "'km', 'minutes'.*--distance-column"),
         ("client,facility,distance,distance\na,b,1,2\n", "2 columns named 'distance'"),
         ("1,2,3\n4,5,6\n", "no header"),

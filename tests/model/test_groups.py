@@ -43,7 +43,7 @@ def test_a_list_puts_a_client_in_each_group_once():
 )
 def test_forms_of_a_per_group_bound(bound, expected):
     found = rules("max_count", group_property=["sex", "band"], max_per_group=bound)
-    assert list(found.values()) == expected
+    assert found == dict(zip(["sex=F", "sex=M", "band=1", "band=2"], expected, strict=True))
 
 
 def test_json_names_a_true_or_false_group():

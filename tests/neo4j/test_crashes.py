@@ -37,6 +37,7 @@ def commits_of(proxy, action):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.slow
 def test_a_writer_killed_at_any_commit(graph, write, proxy, either_way, shipped, assert_only):
     write(1)
     radii = set()
@@ -105,6 +106,8 @@ def test_a_connection_that_went_stale_during_the_solve(server, proxy, town, asse
         assert_only(graph.write(k=2, on_progress=lambda _: proxy.cut()))
 
 
+@pytest.mark.slow
+@pytest.mark.last
 def test_a_restart_of_the_server_does_not_lose_the_solve(
     graph, server, write, proxy, tiny_batches, assert_only
 ):

@@ -9,6 +9,8 @@ import shapely
 
 import siting
 
+pytestmark = pytest.mark.keeps_constraints
+
 CLIENTS = pd.DataFrame({"id": ["007", "a", "b"], "x": [0, 4, 9], "y": 0, "need": [1, None, 3]})
 SITES = pd.DataFrame({"id": ["west", "east"], "x": [1, 8], "y": 0, "room": [2, 5]})
 
@@ -21,6 +23,7 @@ def roads(*rows):
     return long(*rows, columns=("source", "target", "distance"))
 
 
+@pytest.mark.no_constraints
 def test_nodes_come_with_their_properties_and_constraints(graph, cypher, either_way):
     graph.load(clients=CLIENTS, facilities=SITES)
     rows = cypher(
@@ -156,6 +159,7 @@ def test_values_that_a_property_cannot_hold_become_text(graph, cypher):
     assert stored["c"] == row | {"mix": '[1, "a"]', "map": '{"a": 1}', "big": str(10**20)}
 
 
+@pytest.mark.no_constraints
 def test_repeated_ids_in_the_graph_stop_the_load(graph, cypher, everything):
     cypher("CREATE (:Facility {id: 1}), (:Facility {id: 1})")
     before = everything()

@@ -40,6 +40,7 @@ def test_a_writer_that_lost_its_turn_starts_again(
 
 
 @pytest.mark.parametrize("size", [50_000, 300], ids=["at once", "staged"])
+@pytest.mark.slow
 def test_readers_see_whole_plans(graph, line, shipped, monkeypatch, size):
     line(clients=range(1000), sites=[250, 750], edges=False)
     monkeypatch.setattr(batches, "SIZES", (size,))

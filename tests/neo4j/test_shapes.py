@@ -230,7 +230,7 @@ def test_addresses_that_are_not_linked_are_snapped(graph, cypher, street):
     cypher("""CREATE (:Address {id: 4, lat: 52.0001, lon: 4.0011}),
         (:Address {id: 5, lat: 52, lon: 4.001}),
         (:Depot {name: 'Hall', location: point({latitude: 52, longitude: 4.0042})})""")
-    plan = noted("crs", 4326, graph.write, **street)
+    plan = noted("crs", 4326, graph.write, **street, snap="junction")
     assert (plan.radius, opened(plan)) == (15, ["Hall"]) and "3 places snapped" in plan.read[1]
     assert graph.verify().ok
     cypher("MATCH (a:Address {id: 5}) SET a.lon = 4.002")
@@ -319,7 +319,7 @@ def test_an_id_alone_changes_no_relationship(cypher, everything, path, wrong):
     (ids,) = cypher(
         "CREATE (a)-[r:MINE]->(b) RETURN [id(r)] AS keys, [id(a)] AS tails, [id(b)] AS heads"
     )
-    right = ids | {"type": "MINE", "lengths": [1], "oneways": [None]}
+    right = ids | {"type": "MINE", "lengths": [1], "oneways": [None], "lines": [None]}
     right |= {"unit": None, "network": None}
     before = everything()
     cypher(queries.query(path, weight="distance"), **right | wrong)

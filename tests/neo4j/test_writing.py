@@ -49,6 +49,8 @@ def test_the_stored_format(graph, cypher, town):
     }
     assert run.pop("writtenAt").tzinfo and run.pop("version")
     assert all(run.pop(f"{step}Millis") >= 0 for step in ("read", "compute", "write"))
+    nearest = zip(run["outliers"], run.pop("unservedDistances"), strict=True)
+    assert dict(nearest) == {"c3": 7, "c4": 8, "c5": 9}
     run["outliers"].sort()
     assert run == common | {
         "runId": plan.run_id,
@@ -77,6 +79,9 @@ def test_the_stored_format(graph, cypher, town):
         "radii": [1],
         "outliers": ["c3", "c4", "c5"],
         "jsonIds": False,
+        "unservedClusters": [0, 0, 0],
+        "pastNearest": 0,
+        "pastNearestImportance": 0,
         "clientCount": 6,
         "facilityCount": 3,
     }
@@ -228,6 +233,7 @@ def test_a_schedulers_address_is_not_stored(graph, cypher, town, monkeypatch):
     assert cypher("MATCH (r:SitingRun) RETURN r.config AS config") == [{"config": '{"k": 2}'}]
 
 
+@pytest.mark.slow
 @pytest.mark.last
 def test_200_000_assignments_are_replaced_in_little_transaction_memory(graph, cypher, line):
     """The test server allows a transaction 16 MB."""
@@ -242,6 +248,7 @@ def test_200_000_assignments_are_replaced_in_little_transaction_memory(graph, cy
 
 
 @pytest.mark.parametrize("name", ["two words", "back`tick", "a`) DETACH DELETE n //", "{{type}}"])
+@pytest.mark.slow
 def test_an_odd_name_stays_a_name(graph, name):
     keys = {
         "client_label": f"c {name}",

@@ -87,7 +87,7 @@ def test_ties_are_broken_over_the_choice_of_sites(csv):
 @pytest.mark.parametrize(
     ("keys", "headline"),
     [
-        ({"objective": "total", "k": 1}, "Total travel 280 km, optimal"),
+        ({"objective": "total", "k": 1}, "Total travel 280 people-km, optimal"),
         ({"objective": "total", "opening_cost": 150}, "Total cost 380, optimal"),
         ({"objective": "coverage", "k": 1, "max_distance": "6000m"}, "Coverage 80, optimal"),
         ({"objective": "sites", "max_distance": 10}, "Number of sites 2, optimal"),

@@ -46,6 +46,8 @@ def test_the_dictionary_is_plain_json_under_the_users_ids():
         "clusters": [{"cluster": 0, "facility": 7, "size": 2, "load": 0.3, "radius": 2.0}],
         "assignments": [longest | {"client": "007", "distance": 0.0}, longest],
         "outliers": ["far"],
+        "unserved": [{"client": "far", "importance": 5.0, "facility": 7, "distance": 50.0}],
+        "breakdown": [],
         "longest_trip": longest,
         "distance": "points",
         "unit": None,
@@ -55,7 +57,7 @@ def test_the_dictionary_is_plain_json_under_the_users_ids():
         "read_millis": 0,
         "compute_millis": 0,
     }
-    assert "Longest trip: client '008' to site 7" in str(plan)
+    assert "Longest trip of those served: client '008' to site 7" in str(plan)
 
 
 def test_ids_of_mixed_types_stay_as_they_are():

@@ -299,7 +299,7 @@ def test_any_name_that_is_given_is_kept():
 def test_a_limit_with_a_unit_is_reported_in_the_datas_unit():
     places = pd.DataFrame({"id": ["a", "b"], "latitude": [47, 48], "longitude": 8})
     plan = siting.score(places, assignments=pairs("a:a b:a"), max_distance="100km")
-    assert plan.broken[0].endswith(" m against 100000 m).")
+    assert plan.broken[0].endswith(" m against 100,000 m).")
 
 
 def test_a_solve_says_whose_key_assignments_is():

@@ -16,16 +16,6 @@ def layer(*shapes, **columns):
 NORTHWARDS = ("LINESTRING (13 52, 13 52.001)", "LINESTRING (13 52.001, 13 52.002)")
 
 
-@pytest.mark.parametrize("name", ["Number of households", "Demand (t)"])
-def test_a_column_of_demands_is_no_site_under_a_longer_name(csv, name):
-    assert clean(distances=csv(f"area,{name},North,South / a,3,10,40 / b,2,35,12")) == 35
-
-
-@pytest.mark.parametrize("name", ["Capacity (beds)", "Max capacity"])
-def test_a_row_of_capacities_is_no_client_under_a_longer_name(csv, name):
-    assert clean(distances=csv(f"area,North,South / a,10,40 / b,35,12 / {name},100,90")) == 35
-
-
 def test_a_place_that_sounds_like_an_amount_stays_with_a_note(csv):
     matrix = csv("area,People's Hall,North / a,3,10 / b,2,35")
     sites = csv("name / People's Hall / North")

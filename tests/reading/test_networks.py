@@ -212,7 +212,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_of_a_city_agrees_with_networkx(form, seed, tmp_path):
     graph, sides = streets(seed), homes_and_depots(seed)
-    keys = FORMS[form](graph, tmp_path / "city") | sides
+    keys = FORMS[form](graph, tmp_path / "city") | sides | {"snap": "junction"}
     assert trips(**keys) == pytest.approx(recount(graph, **sides))
     assert trips(**keys, direction="from_facility") == pytest.approx(
         recount(graph.reverse(), **sides)
@@ -220,28 +220,31 @@ def test_every_form_of_a_city_agrees_with_networkx(form, seed, tmp_path):
     clean(**keys, k=2)
 
 
+@pytest.mark.keeps_constraints
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.slow
 def test_the_graph_gives_the_plan_that_the_files_did(form, seed, tmp_path, graph, everything):
     city, sides = streets(seed), homes_and_depots(seed)
     network = FORMS[form](city, tmp_path / "city")
     steps = [network | sides] if seed else [network, sides][:: 1 if len(form) % 2 else -1]
     for tables in steps:
-        graph.load(tables)
+        graph.load(tables, snap="junction")
     for direction in None, "from_facility", "undirected":
-        stored = solved(graph.stats, k=2, direction=direction)
-        from_files = siting.solve(**network | sides, k=2, direction=direction)
+        keys = {"direction": direction, "snap": "road" if seed else "junction"}
+        stored = solved(graph.stats, k=2, **keys)
+        from_files = siting.solve(**network | sides | keys, k=2)
         assert (stored.radius, stored.unit, stored.notes) == (
             pytest.approx(from_files.radius),
             from_files.unit,
             [],
         )
-        lengths = trips(**network | sides, direction=direction)
+        lengths = trips(**network | sides | keys)
         assert [
             lengths[row.client, row.facility] for row in stored.assignments.itertuples()
         ] == pytest.approx(stored.assignments["distance"].tolist())
     before = everything()
-    graph.load(network | sides, replace=True)
+    graph.load(network | sides, snap="junction", replace=True)
     assert everything() == before
 
 
@@ -254,7 +257,7 @@ def test_a_graphs_nodes_are_the_clients_with_their_properties():
 
 
 def test_an_osmnx_graph_with_travel_times():
-    graph, sides = streets(0), homes_and_depots(0)
+    graph, sides = streets(0), homes_and_depots(0) | {"snap": "junction"}
     for _, _, data in graph.edges(data=True):
         data["travel_time"] = data["length"] / 10
     metres = noted("distance_column", "length", network=graph, **sides).radius
@@ -305,7 +308,7 @@ def test_a_line_may_be_drawn_against_its_link():
 
 
 def test_lines_that_do_not_meet_are_noted():
-    roads = on_a_grid("LINESTRING (0 0, 9 0)", "LINESTRING (5 0, 5 9)")
+    roads = on_a_grid("LINESTRING (0 0, 9 0)", "LINESTRING (5 -1, 5 9)")
     noted("max_snap", 50, network=roads, clients=on_a_grid("POINT (0 0)"))
 
 

@@ -35,27 +35,37 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Open a page offline and wait for its charts. Any error or request fails the test.
+    """Open a page offline and wait for its maps. Any error or request fails the test.
 
-    `tiles` is the start of the addresses that may be asked for, and the function that answers.
+    `routes` has the start of each address that may be asked for, and the function that answers.
+    Failures of those are no faults. `options` are those of the browser's window.
     """
-    context = browser.new_context(offline=True, viewport={"width": 1200, "height": 1000})
-    faults = []
+    contexts, faults = [], []
 
-    def open_page(path: Path, tiles=None):
-        page = context.new_page()
-        allowed = (path.as_uri(), *(tiles or ())[:1])
-        if tiles:
-            page.route(f"{tiles[0]}**", tiles[1])
+    def open_page(path: Path | str, routes=None, **options):
+        window = {"viewport": {"width": 1200, "height": 1000}} | options
+        contexts.append(browser.new_context(offline=True, **window))
+        page, address = contexts[-1].new_page(), path if isinstance(path, str) else path.as_uri()
+        routes = routes or {}
+        for start, answer in routes.items():
+            page.route(f"{start}**", answer)
+
+        def on_message(message):
+            about_a_route = any(start in message.text + message.location["url"] for start in routes)
+            if message.type == "error" and not about_a_route:
+                faults.append(message.text)
+
+        allowed = (address, "blob:", *routes)
         page.on("pageerror", faults.append)
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("console", on_message)
         page.on("request", lambda one: one.url.startswith(allowed) or faults.append(one))
-        page.goto(path.as_uri())
+        page.goto(address)
         page.wait_for_selector("body[data-drawn]", timeout=120_000)
         return page
 
     yield open_page
-    context.close()
+    for context in contexts:
+        context.close()
     assert faults == []
 
 

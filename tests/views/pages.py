@@ -1,6 +1,7 @@
 """Reading a page without a browser."""
 
 import base64
+import html
 import json
 import re
 import zlib
@@ -13,12 +14,30 @@ def text_of(path):
     return " ".join(page[page.index("<main>") : page.index("</main>")].split())
 
 
-def figure(page, card):
-    return json.loads(re.search(f'id="{card}".*?application/json">(.*?)</script>', page)[1])
+def card(page, name):
+    return re.search(f'<section[^>]* id="{name}">.*?</section>', page)[0]
 
 
-def trace(page, card, name):
-    return next(one for one in figure(page, card)["data"] if one.get("name") == name)
+def words(markup):
+    return " ".join(html.unescape(re.sub("<style>.*?</style>|<[^>]*>", " ", markup)).split())
+
+
+def rows(page, name):
+    """The figure of each row of a chart, by the row's name."""
+    found = re.findall(
+        'class="name">(.*?)</span> <span class="figure">(.*?)</span>', card(page, name)
+    )
+    return {words(label): words(figure) for label, figure in found}
+
+
+def cells(page, name):
+    """The rows of a table, without its headings."""
+    found = re.findall("<tr>(.*?)</tr>", card(page, name).partition("<tbody>")[2])
+    return [[*map(words, re.findall("<td.*?</td>", row))] for row in found]
+
+
+def tips(page, name):
+    return [*map(html.unescape, re.findall('data-tip="(.*?)"', card(page, name)))]
 
 
 def scene_of(path):

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import siting
-from tests.views.pages import looks, scene_of, text_of, trace
+from tests.views.pages import looks, scene_of, text_of, tips
 
 
 @pytest.fixture
@@ -69,7 +69,9 @@ def test_figures_and_sites_are_in_people(valley, tmp_path):
 
     assert comparison.figures.loc["value"].tolist() == [5300, 2900]
     assert comparison.to_dict()["mean_distance_after"] == 2.9
-    assert repr(comparison).startswith("Total travel 5300 min -> 2900 min\nRadius 98 min -> 65 min")
+    assert repr(comparison).startswith(
+        "Total travel 5,300 population-min -> 2,900 population-min\nRadius 98 min -> 65 min"
+    )
     assert comparison.sites.fillna(0).to_numpy().tolist() == [
         ["V", "opened", 0, 100],
         ["T", "kept", 1000, 900],
@@ -77,7 +79,7 @@ def test_figures_and_sites_are_in_people(valley, tmp_path):
     page = text_of(comparison.report(tmp_path / "change.html"))
     assert "<h1>The mean trip falls from 5.3 min to 2.9 min" in page
     assert "<b>10%</b><span>100 people; trips 24 min shorter on average" in page
-    assert sum(trace(page, "changes", "Shorter")["y"]) == 100
+    assert sum(int(tip.split()[0]) for tip in tips(page, "changes") if "shorter" in tip) == 100
     change = looks(scene_of(tmp_path / "change.html"), "change")
     assert (change["farm"]["shape"], change["town"]["shape"]) == ("up", "dot")
 

@@ -22,7 +22,7 @@ def test_csv_has_a_row_per_assignment_and_outlier(two_towns, tmp_path):
     table = pd.read_csv(path).set_index("client")
     assert table.loc["dan", ["facility", "distance"]].tolist() == ["East", 3]
     assert table.index[table["facility"].isna()].tolist() == ["hermit"]
-    assert path.read_text().startswith("client,facility,cluster,distance\n")
+    assert path.read_text().startswith("client,facility,cluster,distance,")
 
 
 def test_no_name_in_a_csv_is_a_formula(odd_names, tmp_path):

@@ -1,6 +1,7 @@
 """Pages, exports, notebooks and GeoDataFrames under each objective."""
 
 import json
+import re
 
 import geopandas
 import openpyxl
@@ -9,7 +10,7 @@ import pytest
 import shapely
 
 import siting
-from tests.views.pages import figure, text_of
+from tests.views.pages import card, text_of, tips
 
 
 @pytest.mark.parametrize(
@@ -24,7 +25,7 @@ from tests.views.pages import figure, text_of
             [
                 "With 2 sites, the mean trip is 2.9 min",
                 "90% of people are within 2 min",
-                "2,900 min",
+                "2,900 population-min",
             ],
         ),
         (
@@ -57,17 +58,25 @@ def test_the_page_answers_the_question_that_was_asked(valley, tmp_path, keys, se
     assert sentences[0] in plan._repr_html_()
 
 
+def curve(page, end):
+    """The share that is drawn at each distance, on an axis that goes to `end`."""
+    points = re.search('"line bold"[^>]* points="(.*?)"', card(page, "reach"))[1].split()
+    places = (map(float, point.split(",")) for point in points)
+    return {round(x * end / 100): round(1.03 * (1 - y / 100), 2) for x, y in places}
+
+
 def test_the_curve_counts_people_and_stops_short_of_those_not_served(valley, tmp_path):
     plan = siting.solve(objective="coverage", k=1, max_distance=30, **valley)
-    curve, dot = figure(text_of(siting.report(plan, tmp_path / "plan.html")), "reach")["data"]
-    assert (curve["x"][:4], curve["y"]) == ([0, 2, 28, 30], [0, 0.9, 0.99, 0.99, 0.99])
-    assert (dot["x"], dot["y"]) == ([30], [0.99])
+    page = text_of(siting.report(plan, tmp_path / "plan.html"))
+    assert curve(page, 1.04 * 30) == {0: 0, 2: 0.9, 28: 0.99, 30: 0.99, 31: 0.99}
+    assert "99% of people within 30 min</li>" in card(page, "reach")
+    assert tips(page, "reach")[-1] == "99% of people within 31.2 min"
 
 
 def test_a_client_with_two_sites_counts_once_by_its_longest_trip(valley, tmp_path):
     plan = siting.solve(k=2, redundancy=2, required=["T", "V"], **valley)
-    curve = figure(text_of(siting.report(plan, tmp_path / "plan.html")), "reach")["data"][0]
-    assert dict(zip(curve["x"], curve["y"], strict=True)).items() >= {28: 0.09, 35: 0.99}.items()
+    page = text_of(siting.report(plan, tmp_path / "plan.html"))
+    assert curve(page, 1.04 * 98).items() >= {28: 0.09, 35: 0.99}.items()
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def test_report(run, cypher):
 
 
 def test_export(run):
-    assert '"c3","f1",0,2.0' in run("export").stdout.splitlines()
+    assert '\n"c3","f1",0,2.0,' in run("export").stdout
     run("export two.geojson --name two")
     features = json.loads(Path("two.geojson").read_text())["features"]
     assert sorted(one["geometry"]["coordinates"][0] for one in features) == [0, 0, 1, 9, 10, 12]
@@ -98,7 +98,7 @@ def test_every_page_from_the_graph_has_its_roads_and_may_have_tiles(graph, tmp_p
         done = CliRunner().invoke(main, [*command.split(), "page.html", "--tiles"])
         assert done.exit_code == 0, done.output
         scene = scene_of(Path("page.html"))
-        assert "openstreetmap" in scene["tiles"]
+        assert "openstreetmap" in scene["tiles"]["url"]
         route = points(scene, scene["layers"][layer]["longest"]).round(3).tolist()
         assert [8, 47.1] in route and [8.1, 47.1] in route
         Path("page.html").unlink()

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -16,11 +19,13 @@ from siting._calls.verify import Verification, verify_plan
 from siting._model.config import Config, snake_case, split_scoring, split_sources
 from siting._model.errors import InputError
 from siting._model.notes import announce, collecting
-from siting._model.plan import Plan
-from siting._neo4j.connection import open_driver
+from siting._model.plan import Plan, context_of, with_nodes
+from siting._neo4j.connection import open_driver, server_of
 from siting._neo4j.plans.clearing import drop_plan
 from siting._neo4j.plans.current_data import with_current_nodes, with_current_roads
+from siting._neo4j.plans.older_runs import completed
 from siting._neo4j.plans.stored import list_runs, require_plan
+from siting._neo4j.reading.attributes import connected
 from siting._neo4j.reading.snapshot import read_dataset
 from siting._neo4j.runner import Runner
 from siting._planning.solving import OnProgress
@@ -49,7 +54,12 @@ def connect(
     if driver is not None and (uri or auth):
         raise InputError("Give either a driver, or a uri and auth, but not both.")
     database = database or os.environ.get("NEO4J_DATABASE") or None
-    return Graph(driver or open_driver(uri, auth), database, owns_driver=driver is None)
+    if driver is not None:
+        return Graph(driver, database, owns_driver=False)
+    new_driver = partial(open_driver, *server_of(uri, auth))
+    graph = Graph(new_driver(), database, owns_driver=True)
+    graph._new_driver = new_driver
+    return graph
 
 
 class Graph:
@@ -62,6 +72,8 @@ class Graph:
 
     def __init__(self, driver: neo4j.Driver, database: str | None, owns_driver: bool) -> None:
         self._own_driver = driver if owns_driver else None
+        self._new_driver: Callable[[], neo4j.Driver] | None = None
+        self._database, self._is_closed = database, False
         self._runner = Runner(driver, database)
         try:
             self._runner.ping()
@@ -76,6 +88,7 @@ class Graph:
         self.close()
 
     def close(self) -> None:
+        self._is_closed = True
         if self._own_driver is not None:
             self._own_driver.close()
 
@@ -90,7 +103,9 @@ class Graph:
     ) -> Plan:
         """Solve, and change nothing."""
         parsed = Config.parse(_merged(config, keys))
-        return modes.solve(self._runner, parsed, on_progress=on_progress, stop=stop)
+        return self._connected(
+            modes.solve(self._runner, parsed, on_progress=on_progress, stop=stop)
+        )
 
     def stream(self, config: Keys = None, /, **keys: Any) -> pd.DataFrame:
         """Solve as `stats` does, and return a row per assignment."""
@@ -107,7 +122,9 @@ class Graph:
     ) -> Plan:
         """Solve, and replace the stored plan of this name. An interrupted search stores nothing."""
         parsed = Config.parse(_merged(config, keys))
-        return modes.write(self._runner, parsed, on_progress=on_progress, stop=stop)
+        return self._connected(
+            modes.write(self._runner, parsed, on_progress=on_progress, stop=stop)
+        )
 
     def estimate(self, config: Keys = None, /, **keys: Any) -> dict[str, Any]:
         """Count the clients, sites and edges, and say how much memory a solve would take."""
@@ -118,7 +135,7 @@ class Graph:
 
         `assignment_type` names the relationships that hold it, or `assignments` is a table.
         """
-        return modes.score(self._runner, *split_scoring(_merged(config, keys)))
+        return self._connected(modes.score(self._runner, *split_scoring(_merged(config, keys))))
 
     def sweep(
         self,
@@ -135,6 +152,10 @@ class Graph:
         fixed, ranges = split_ranges(_merged(config, keys))
         parsed = Config.parse(fixed)
         dataset = read_dataset(self._runner, parsed).dataset
+        clients, sites = (
+            connected(one, self._session) for one in (dataset.clients, dataset.facilities)
+        )
+        dataset = replace(dataset, clients=clients, facilities=sites)
         return sweep(dataset, parsed, ranges, on_progress=on_progress, stop=stop)
 
     def load(self, config: Keys = None, /, *, replace: bool = False, **keys: Any) -> dict[str, int]:
@@ -161,8 +182,9 @@ class Graph:
 
         With `roads`, the network that its trips follow is read too, for a map.
         """
-        plan = with_current_nodes(self._runner, require_plan(self._runner, name).plan)
-        return with_current_roads(self._runner, plan) if roads else plan
+        stored = require_plan(self._runner, name)
+        plan = completed(self._runner, with_current_nodes(self._runner, stored.plan), stored.run)
+        return self._connected(with_current_roads(self._runner, plan) if roads else plan)
 
     def verify(self, name: str = Config.name) -> Verification:
         """Recount a stored plan against the graph as it is now."""
@@ -181,6 +203,7 @@ class Graph:
         path: str | os.PathLike[str],
         name: str | Plan = Config.name,
         *,
+        title: str | None = None,
         tiles: bool | str = False,
         tile_credit: str | None = None,
     ) -> Path:
@@ -188,7 +211,7 @@ class Graph:
         from siting._views.report import write_report
 
         plan = with_current_roads(self._runner, name if isinstance(name, Plan) else self.plan(name))
-        return write_report(plan, path, tiles=tiles, tile_credit=tile_credit)
+        return write_report(plan, path, title=title, tiles=tiles, tile_credit=tile_credit)
 
     def compare(self, before: str | Plan, after: str | Plan) -> Comparison:
         """Who moved, gained and lost between two plans, each a stored plan's name or a Plan."""
@@ -222,6 +245,20 @@ class Graph:
         from siting._calls.jobs import work
 
         return work(self._runner, once=once, poll=poll, lease=lease, stop=stop)
+
+    def _connected(self, plan: Plan) -> Plan:
+        """The plan, whose exports can now fetch the other properties of its nodes."""
+        sides = context_of(plan).clients, context_of(plan).facilities
+        return with_nodes(plan, *(one and connected(one, self._session) for one in sides))
+
+    @contextmanager
+    def _session(self) -> Iterator[Runner]:
+        """A plan is often exported after the `with` block that made it, so this connects anew."""
+        if self._is_closed and self._new_driver:
+            with self._new_driver() as driver:
+                yield Runner(driver, self._database)
+        else:
+            yield self._runner
 
 
 def _merged(config: Keys, keys: dict[str, Any]) -> dict[str, Any]:

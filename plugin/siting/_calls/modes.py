@@ -1,18 +1,18 @@
 """The modes on a graph, as Python, the command line, scripts, jobs and calls all run them."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from siting._model.config import Config, Scoring
 from siting._model.errors import InputError
-from siting._model.notes import collecting
+from siting._model.memory import UnreadError
+from siting._model.notes import announce, collecting
 from siting._model.plan import Plan
 from siting._neo4j.plans.stored import find_plan
-from siting._neo4j.plans.writing import Fence, write_plan
-from siting._neo4j.queries import quote
+from siting._neo4j.plans.writing import Fence, require_storable, write_plan
 from siting._neo4j.reading.assignments import read_assignments
-from siting._neo4j.reading.kinds import alternatives
 from siting._neo4j.reading.snapshot import Snapshot, read_dataset
 from siting._neo4j.runner import Runner
 from siting._planning import estimating, solving
@@ -37,24 +37,23 @@ def write(
     on_progress: OnProgress | None = None,
     stop: threading.Event | None = None,
     fence: Fence | None = None,
+    notes: Sequence[str] = (),
 ) -> Plan:
     """Solve and store. A plan whose search was interrupted comes back unstored."""
-    quote(config.write_relationship_type)  # Refuse a bad name before the search, not after it.
-    read = (*config.relationship_type, *config.two_way_type)
-    if any(config.write_relationship_type in (name, *alternatives(name)) for name in read):
-        raise InputError(
-            f"write_relationship_type {config.write_relationship_type!r} is also the type of the "
-            "distances, so the next run would take the plan for them. Choose another."
-        )
+    require_storable(config)
+    announce(notes, config.strict)
     plan, snapshot = solve_on_snapshot(runner, config, on_progress=on_progress, stop=stop)
     if plan.interrupted or (stop and stop.is_set()):
         return replace(plan, interrupted=True)
-    return write_plan(runner, plan, snapshot, fence)
+    return write_plan(runner, replace(plan, notes=[*plan.notes, *notes]), snapshot, fence)
 
 
 def estimate(runner: Runner, config: Config) -> dict[str, Any]:
     """Counts and memory, without solving."""
-    return estimating.estimate(read_dataset(runner, config).dataset, config)
+    try:
+        return estimating.estimate(read_dataset(runner, config).dataset, config)
+    except UnreadError as refusal:
+        return estimating.estimate_unread(refusal)
 
 
 def score(runner: Runner, sources: Scoring, config: Config) -> Plan:

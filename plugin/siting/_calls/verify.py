@@ -10,15 +10,16 @@ import numpy as np
 import ksupplier
 from siting._model.dataset import Dataset, id_index, objects
 from siting._model.errors import InputError, a_few, counted
-from siting._model.objectives import value_name, value_unit
-from siting._model.plan import Plan, context_of, importance_of, percent, readable, shown_unit
+from siting._model.numbers import percent, readable
+from siting._model.objectives import travel_unit, value_name, value_unit
+from siting._model.plan import Plan, context_of, importance_of
 from siting._neo4j.plans.run_node import config_as_read
 from siting._neo4j.plans.stored import Stored, require_plan
 from siting._neo4j.reading.snapshot import read_dataset
 from siting._neo4j.runner import Runner
 from siting._planning.broken import broken_rules
 from siting._planning.problem import build_problem
-from siting._planning.solution import assignment_of
+from siting._planning.solution import assignment_of, served_part
 
 TOLERANCE = 1e-9  # Sums of the same lengths differ in their last digits with the order of adding.
 
@@ -41,7 +42,7 @@ class Verification:
     stored_radius: float
     radius: float | None  # on today's distances; None if the data cannot be read
     drift: list[Drift]
-    unit: str | None = None  # as the plan's key `unit` gave it
+    unit: str | None = None  # of the distances, if it is known
     objective: str = "longest"
     stored_value: float | None = None
     value: float | None = None  # this and the next three are today's, as `radius` is
@@ -84,7 +85,8 @@ def verify_plan(runner: Runner, name: str) -> Verification:
         problem = build_problem(dataset, context_of(plan).config)
         assignment = assignment_of(plan, dataset, problem.k)
         drift += _rules(plan, dataset, problem, assignment)
-        measures = ksupplier.measure(problem, assignment)
+        trips = dataset.distances.between(assignment.clients, assignment.sites[assignment.clusters])
+        measures = ksupplier.measure(problem, *served_part(problem, assignment, trips))
         today = asdict(measures) | today
         drift += _importance(plan, dataset)
         drift += _figures(stored, measures, is_explained=bool(drift))
@@ -95,7 +97,7 @@ def verify_plan(runner: Runner, name: str) -> Verification:
         str(plan.run_id),
         plan.radius,
         drift=drift,
-        unit=shown_unit(plan),
+        unit=plan.unit,
         objective=plan.objective,
         stored_value=plan.value,
         **today,
@@ -152,11 +154,8 @@ def _distances(plan: Plan, dataset: Dataset) -> tuple[float, list[Drift]]:
         *_about("distances", ids[changed], "client", "The distance to their site has changed"),
     ]
     if not cut_off.any() and not np.isclose(radius, plan.radius, rtol=TOLERANCE, atol=0):
-        unit = shown_unit(plan)
-        message = (
-            f"The radius is now {readable(radius, unit)}; it was {readable(plan.radius, unit)}."
-        )
-        drift.append(Drift("radius", message))
+        length = partial(readable, unit=plan.unit)
+        drift.append(_changed("radius", "radius", radius, plan.radius, length))
     return radius, drift
 
 
@@ -178,20 +177,26 @@ def _figures(stored: Stored, today: ksupplier.Measures, *, is_explained: bool) -
     """A changed value. Other changed figures only if no other drift explains them."""
     plan = stored.plan
     config = context_of(plan).config
-    figures: list[tuple[str, str, Callable[[float], str]]] = []
+    figures: list[tuple[str, str, Callable[..., str]]] = []
     if plan.objective != "longest":  # The radius is checked with the trips.
-        figures.append(("value", value_name(config), partial(readable, unit=value_unit(config))))
+        unit = value_unit(config, plan.unit)
+        figures.append(("value", value_name(config), partial(readable, unit=unit)))
     if not is_explained and "totalDistance" in stored.run:
-        length = partial(readable, unit=config.unit)
+        unit = travel_unit(config, plan.unit)
         figures += [
-            ("total_distance", "total distance", length),
-            ("mean_distance", "mean trip", length),
+            ("total_distance", "total distance", partial(readable, unit=unit)),
+            ("mean_distance", "mean trip", partial(readable, unit=plan.unit)),
             ("served_share", "share that is served", percent),
         ]
     for name, words, spelled in figures:
         now, then = getattr(today, name), getattr(plan, name)
         if np.isfinite(now) and not np.isclose(now, then, rtol=TOLERANCE, atol=0):
-            yield Drift(name, f"The {words} is now {spelled(now)}; it was {spelled(then)}.")
+            yield _changed(name, words, now, then, spelled)
+
+
+def _changed(kind: str, words: str, now: float, then: float, spelled: Callable[..., str]) -> Drift:
+    was = spelled(then, beside=now)
+    return Drift(kind, f"The {words} is now {spelled(now, beside=then)}; it was {was}.")
 
 
 def _rules(

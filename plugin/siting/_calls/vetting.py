@@ -1,15 +1,16 @@
 """What a job, or a call inside the server, may ask for: whoever wrote it may only read the graph.
 
-Every query for nodes is refused if it writes. But the server counts LOAD CSV,
+Every query for nodes or relationships is refused if it writes. But the server counts LOAD CSV,
 procedures and plugins' functions as reads, and they reach files and addresses. They are looked for
 in the text, since a query plan does not list the operators of every nested subquery.
 """
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import ksupplier
 from siting._model.config import Config, Sources, snake_case
+from siting._model.config.keys import QUERY_KEYS
 from siting._model.errors import InputError, did_you_mean
 from siting._neo4j.tokens import Token, dotted_name, is_keyword, tokenize
 
@@ -36,13 +37,13 @@ def vetted_config(
                 f"Unknown key {name!r}.{did_you_mean(name, [*known, *others]) or remedy}"
             )
     config = Config.parse(keys)
-    for key in ("client_query", "facility_query"):
+    for key in QUERY_KEYS:
         if fault := forbidden_text(getattr(config, key) or ""):
             raise InputError(
                 f"In a {asker}, {key} may only read the graph, so it cannot use {fault}. "
                 "Rewrite it, or run this plan with `siting write` or `siting run`."
             )
-    cores = os.cpu_count() or 1
+    cores = ksupplier.Machine.here().cores
     return config.replace(concurrency=cores) if (config.concurrency or 0) > cores else config
 
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from siting._model.errors import a_few
-from siting._model.plan import Plan, readable, shown_unit, summary_of
+from siting._model.numbers import percent, readable
+from siting._model.plan import Plan
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from siting._views.compare import Comparison
 
 _CLUSTERS_SHOWN, _CLIENTS_SHOWN = 40, 10
+_COUNTS = ("size", "load")  # Other whole numbers may be ids, which take no commas.
 _LENGTHS = {
+    "distance",
     "radius",
     "lower_bound",
     "max_distance",
@@ -49,25 +51,29 @@ def print_json(value: Any) -> None:
 
 
 def print_plan(plan: Plan) -> None:
+    from siting._model.summary import summary_of
+
     headline, *details = summary_of(plan)
     print_lines(plan.read)
-    click.secho(headline, bold=True)
+    click.secho(_cell(headline), bold=True)
     print_lines(details)
-    if plan.outliers:
-        click.echo(f"Outliers: {a_few(plan.outliers, 8)}")
     work = "score" if plan.status == "given" else "solve"
     steps = {"read": plan.read_millis, work: plan.compute_millis, "write": plan.write_millis}
     times = (
         f"{step} {millis / 1000:.2f} s" for step, millis in steps.items() if millis is not None
     )
-    click.echo(f"Time: {', '.join(times)}\n")
-    print_table(plan.clusters.head(_CLUSTERS_SHOWN), shown_unit(plan))
-    if len(plan.clusters) > _CLUSTERS_SHOWN:
-        click.echo(f"... and {len(plan.clusters) - _CLUSTERS_SHOWN:,} more; --json has them all")
+    click.echo(f"Time: {', '.join(times)}")
+    clusters = plan.clusters.astype(dict.fromkeys(_COUNTS, float))
+    _print_section("", clusters, _CLUSTERS_SHOWN, plan.unit)
+    _print_section("By group", plan.breakdown, _CLUSTERS_SHOWN, plan.unit)
+    unserved = plan.unserved.sort_values(["importance", "distance"], ascending=False)
+    _print_section("Not served, with the nearest open site", unserved, _CLIENTS_SHOWN, plan.unit)
     print_notes(plan.notes)
 
 
 def print_comparison(comparison: Comparison) -> None:
+    from siting._views.compare.clients import most_affected
+
     click.echo(comparison)
     sections = {
         "Gained": comparison.gained,
@@ -75,13 +81,30 @@ def print_comparison(comparison: Comparison) -> None:
         "Moved, with as long a trip": comparison.moved.query("outcome == 'same'"),
     }
     for title, clients in sections.items():
-        if len(clients):
-            click.secho(f"\n{title}", bold=True)
-            print_table(
-                clients.drop(columns=["moved", "outcome"]).head(_CLIENTS_SHOWN), comparison.unit
-            )
-        if len(clients) > _CLIENTS_SHOWN:
-            click.echo(f"... and {len(clients) - _CLIENTS_SHOWN:,} more; --json has them all")
+        _print_section(title, _trips(most_affected(clients)), _CLIENTS_SHOWN, comparison.unit)
+
+
+def _trips(clients: pd.DataFrame) -> pd.DataFrame:
+    """Rows of a comparison, in which one who is left out is shown at the nearest open site."""
+    from siting._views.compare.clients import trips_of
+
+    table = clients.filter(regex="^(client|facility_.*|distance_.*|change|importance)$").copy()
+    for side in ("before", "after"):
+        nearest = clients[f"nearest_{side}"].map(
+            lambda site: "not served" if site is None else f"not served ({site} is nearest)"
+        )
+        sites = clients[f"facility_{side}"].where(clients[f"served_{side}"], nearest)
+        table[f"facility_{side}"], table[f"distance_{side}"] = sites, trips_of(clients, side)
+    return table
+
+
+def _print_section(title: str, table: pd.DataFrame, most: int, unit: str | None) -> None:
+    if table.empty:
+        return
+    click.secho(f"\n{title}", bold=True, nl=bool(title))
+    print_table(table.head(most), unit)
+    if len(table) > most:
+        click.echo(f"... and {len(table) - most:,} more; --json has them all")
 
 
 def print_lines(lines: Sequence[str]) -> None:
@@ -112,7 +135,8 @@ def print_table(
     columns = []
     for name in table.columns:
         title = f"{name} ({_cell(units[name])})" if units.get(name) else str(name)
-        cells = [title, *map(_cell, table[name].tolist())]
+        spelled = percent if name == "served_share" else readable
+        cells = [title, *(_cell(value, spelled) for value in table[name].tolist())]
         width = max(map(cell_len, cells))
         gaps = [" " * (width - cell_len(cell)) for cell in cells]
         pairs = (gaps, cells) if table[name].dtype.kind in "iuf" else (cells, gaps)
@@ -121,8 +145,8 @@ def print_table(
         click.secho("  ".join(row).rstrip(), bold=number == 0)
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, spelled: Callable[[float], str] = readable) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
-    text = readable(value) if isinstance(value, float) else str(value)
+    text = spelled(value) if isinstance(value, float) else str(value)
     return text if text.isprintable() else repr(text)  # a name must not steer the terminal

@@ -12,8 +12,8 @@ import click
 
 from siting._cli.logs import log_format
 from siting._model.config import Config
+from siting._model.numbers import readable
 from siting._model.objectives import gap_of, value_name, value_unit
-from siting._model.plan import readable
 
 if TYPE_CHECKING:
     from ksupplier import Progress

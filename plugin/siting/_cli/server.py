@@ -11,7 +11,6 @@ from siting._cli.options import OUTPUT_FILE, json_option
 from siting._cli.output import print_json, print_lines, print_plan
 from siting._cli.progress import progress_display, steps
 from siting._model.config import Config
-from siting._model.plan import summary_of
 
 if TYPE_CHECKING:
     from siting._neo4j.server import LocalServer
@@ -69,6 +68,7 @@ def demo(report: Path) -> None:
     It uses the local server and labels of its own, whatever NEO4J_URI says.
     """
     from siting._cli import demo as example
+    from siting._model.summary import summary_of
 
     server = _started_server()
     with siting.connect(server.uri, server.auth, "neo4j") as graph:

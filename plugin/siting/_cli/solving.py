@@ -21,7 +21,7 @@ from siting._cli.options import (
 from siting._cli.output import print_json, print_lines, print_notes, print_plan
 from siting._cli.progress import progress_display
 from siting._model.config import Config, Sources, split_sources
-from siting._model.errors import InputError
+from siting._model.errors import InputError, a_few
 from siting._model.plan import Plan
 
 Save = Callable[[Plan], None]
@@ -134,7 +134,20 @@ def estimate(keys: dict[str, Any], as_json: bool) -> None:
         click.echo(f"{name.capitalize():<12}{figures[name]:,}")
     click.echo(f"{'Distance':<12}{figures['distance']}")
     click.echo(f"{'Memory':<12}about {figures['memory_bytes'] / 2**20:,.0f} MiB")
+    for table, uses in figures["columns"].items():
+        print_lines([f"Columns of {table}", *_by_use(uses)])
     print_notes(figures["notes"])
+
+
+def _by_use(uses: dict[str, str]) -> list[str]:
+    """A line for each use. Only those that are not used are all named, as a matrix is wide."""
+    from siting._reading.account import NOT_USED
+
+    lines = []
+    for use in sorted(dict.fromkeys(uses.values()), key=lambda use: use == NOT_USED):
+        names = [name for name in uses if uses[name] == use]
+        lines.append(f"  {use}: {a_few(names, len(names) if use == NOT_USED else 8)}")
+    return lines
 
 
 def _estimate(keys: dict[str, Any]) -> dict[str, Any]:

@@ -17,11 +17,12 @@ from siting._cli.options import (
 from siting._cli.output import print_comparison, print_json, print_lines, print_notes, print_table
 from siting._cli.progress import progress_display
 from siting._model.config import Config, Sources, split_sources
+from siting._model.numbers import readable
 from siting._model.objectives import value_unit
-from siting._model.plan import readable
 from siting._views.saving import save
 
 _csv_option = click.option("--csv", type=OUTPUT_FILE, help="Also write the whole table as CSV.")
+_title_option = click.option("--title", metavar="TEXT", help=Config.keys()["title"].help)
 
 
 def _stored_plan_options(command: Any) -> Any:
@@ -32,8 +33,15 @@ def _stored_plan_options(command: Any) -> Any:
 
 @click.command()
 @_stored_plan_options
+@_title_option
 @tile_options
-def report(word: str | None, name: str | None, output: Path | None, tiles: dict[str, Any]) -> None:
+def report(
+    word: str | None,
+    name: str | None,
+    output: Path | None,
+    title: str | None,
+    tiles: dict[str, Any],
+) -> None:
     """Write a stored plan's map and charts as one HTML page.
 
     Without tiles the page works offline. FILE is report.html unless given. For a fresh plan, add
@@ -45,7 +53,7 @@ def report(word: str | None, name: str | None, output: Path | None, tiles: dict[
     """
     name, path = _name_and_file(word, name, output)
     with siting.connect() as graph:
-        written = graph.report(path or "report.html", name, **tiles)
+        written = graph.report(path or "report.html", name, title=title, **tiles)
     click.echo(f"Wrote {written}")
 
 
@@ -139,6 +147,7 @@ def sweep(
 @click.argument("before")
 @click.argument("after")
 @click.option("--report", type=OUTPUT_FILE, help="Also write an HTML page with both plans' maps.")
+@_title_option
 @tile_options
 @_csv_option
 @json_option
@@ -146,6 +155,7 @@ def compare(
     before: str,
     after: str,
     report: Path | None,
+    title: str | None,
     tiles: dict[str, Any],
     csv: Path | None,
     as_json: bool,
@@ -160,7 +170,7 @@ def compare(
             *(graph.plan(one, roads=bool(report)) for one in (before, after))
         )
     if report:
-        comparison.report(report, **tiles)
+        comparison.report(report, title=title, **tiles)
     if csv:
         _write_csv(comparison.clients, csv)
     if as_json:
@@ -190,8 +200,9 @@ def _print_sweep(result: "siting.Sweep", config: Config) -> None:
     table, shown = result.table, shown_table(result)
     widths = (30 * table["value"] / table["value"].max()).fillna(0).round()
     bars = {"": ["█" * int(width) for width in widths]}
-    units = dict.fromkeys(("value", "bound", "saved"), value_unit(config))
-    print_table(shown.assign(**bars), config.unit, units)
+    unit = next((plan.unit for plan in result.plans.values()), config.unit)
+    units = dict.fromkeys(("value", "bound", "saved"), value_unit(config, unit))
+    print_table(shown.assign(**bars), unit, units)
     keys = shown.columns[: list(shown.columns).index("status")]
     for row in table.dropna(subset="reason").to_dict("records"):
         scenario = ", ".join(f"{name}={readable(row[name])}" for name in keys)
@@ -199,6 +210,13 @@ def _print_sweep(result: "siting.Sweep", config: Config) -> None:
 
 
 def _write_csv(table: Any, path: Path) -> None:
+    import pandas as pd
+
+    from siting._model.dataset import objects
     from siting._views.export.spreadsheet import to_csv
 
-    save(to_csv(table), path)
+    def joined(cell: Any) -> Any:
+        return ", ".join(map(str, cell)) if isinstance(cell, list) else cell
+
+    cells = {name: objects(map(joined, table[name])) for name in table}
+    save(to_csv(pd.DataFrame(cells, dtype=object)), path)

@@ -13,6 +13,7 @@ from siting._model.dataset import Dataset, Nodes
 from siting._model.errors import InputError, a_few
 from siting._model.given import Given
 from siting._model.notes import note
+from siting._model.plan import ASSIGNMENT_COLUMNS
 from siting._reading import names
 from siting._reading.column import Column, positions_in
 from siting._reading.table import Table, flag
@@ -42,16 +43,17 @@ def _ends(table: Table, sources: Scoring, dataset: Dataset) -> tuple[Column, Col
     unlikely = table.meaning(_NO_IDS)
     spare = [one for one in table.columns if one not in unlikely]
     spare += [] if table.index_is_made_up else [table.index]
+    is_export = set(ASSIGNMENT_COLUMNS) <= set(table.names)  # whose other columns are the user's
     named = {}
     for role, vocabulary in _NAMES.items():
         key = f"assignment_{role}_column"
-        name = getattr(sources, key)
+        name = getattr(sources, key) or (role if is_export else None)
         named[role] = [table.require(name, key)] if name else table.meaning(vocabulary)
 
     others = [one for one in spare if one not in named["facility"]]
     client = _client_column(table, named["client"] or others, dataset.clients)
     others = [one for one in spare if one.text != client.text]
-    if sources.assignment_facility_column:
+    if sources.assignment_facility_column or is_export:
         return client, named["facility"][0]
     return client, _site_column(table, named["facility"], others, dataset.facilities)
 

@@ -8,6 +8,7 @@ import numpy as np
 from siting._files.roads import Roads
 from siting._files.tables import Tables, read_tables
 from siting._model.config import Config, Sources
+from siting._model.config.keys import QUERY_KEYS
 from siting._model.dataset import Dataset, DistanceKind
 from siting._model.errors import InputError
 from siting._model.notes import collecting, note
@@ -33,9 +34,9 @@ _TABLES_OF_KEYS = {
 def read_dataset(sources: Sources, config: Config) -> Dataset:
     """Read files or frames. Distances come before a network, and that before coordinates."""
     began = time.perf_counter()
-    if config.client_query or config.facility_query:
+    for key in filter(config.gives, QUERY_KEYS):
         raise InputError(
-            "client_query and facility_query need a database. Filter the table instead."
+            f"{key} is a query, and queries need a database. Filter the table instead."
         )
     kind = _kind(sources, config)
     with collecting() as notes:

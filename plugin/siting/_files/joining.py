@@ -1,12 +1,11 @@
-"""Joining pairs to the clients and the sites: which end is which, and which row each id is."""
+"""Joining pairs to the clients and the sites: which row each id is."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from siting._files.asked import TRIP_KEYS
 from siting._files.ids import overlap
-from siting._files.pairs import End, Pairs, unclear_columns
+from siting._files.pairs import End, Pairs
 from siting._model.config import Config, Sources
 from siting._model.errors import InputError, a_few, counted, did_you_mean
 from siting._model.notes import note
@@ -18,59 +17,6 @@ from siting._reading.table import flag
 _INPUT = frozenset({"in", "input"})  # the first end in the tables of ArcGIS and QGIS
 _APART = "different places, as GIS tools mean them", "add a trip of 0 from one to itself"
 _ALIKE = "the same place", "list the sites with facilities"
-
-
-def clients_first(
-    pairs: Pairs, clients: Column | None, facilities: Column | None, config: Config
-) -> Pairs:
-    """Turn the pairs to run from clients to sites. "Origin" is either, as tools differ."""
-    if pairs.basis == "roles":
-        return pairs
-
-    def by_ids(start: End, end: End) -> float:
-        known = ((clients, start), (facilities, end))
-        return sum(overlap(ids, side.ids) for ids, side in known if ids)
-
-    def by_attributes(start: End, end: End) -> float:
-        return _has(start, names.DEMAND, config.client_properties) + _has(
-            end, names.CAPACITY, config.facility_properties
-        )
-
-    both_sides = overlap(pairs.start.ids, pairs.end.ids) > 0
-    if both_sides and not pairs.self_lengths.any():
-        return pairs  # one set of places, so the order is the direction of travel
-    for fit in (by_ids, by_attributes):
-        straight, turned = fit(pairs.start, pairs.end), fit(pairs.end, pairs.start)
-        if straight != turned:
-            return pairs if straight > turned else pairs.swapped()
-    if pairs.basis is None:
-        raise unclear_columns(pairs.table, TRIP_KEYS)
-    return pairs
-
-
-def in_order_of(pairs: Pairs, clients: Column | None, sites: Column | None) -> Pairs:
-    """Give the ids of the other tables to pairs that have only positions in them."""
-
-    def fits(start: End, end: End) -> bool:
-        return all(
-            not ids or len(ids) == len(side.ids) for ids, side in ((clients, start), (sites, end))
-        )
-
-    if not fits(pairs.start, pairs.end) and not fits(pairs.end, pairs.start):
-        listed = " and ".join(
-            counted(len(ids), role) for ids, role in ((clients, "client"), (sites, "site")) if ids
-        )
-        raise InputError(
-            f"{pairs.table.name} has {len(pairs.start.ids):,} rows and {len(pairs.end.ids):,} "
-            f"columns, and no names, but there are {listed}. Give it a row for each client and a "
-            "column for each site, in the order of their tables."
-        )
-    pairs = pairs if fits(pairs.start, pairs.end) else pairs.swapped()
-    start, end = (
-        replace(side, ids=ids or side.ids)
-        for ids, side in ((clients, pairs.start), (sites, pairs.end))
-    )
-    return replace(pairs, start=start, end=end, basis="roles")
 
 
 def is_k_center(pairs: Pairs, clients: Column | None, sources: Sources) -> bool:
@@ -92,7 +38,10 @@ def join(
 ) -> Links:
     """The usable pairs, between nodes that are numbered clients first and then sites."""
     if sites is None or _is_one_set(pairs, clients, sites):
+        is_as_written = pairs.is_turned and pairs.is_matrix and config.direction == "from_facility"
+        pairs = pairs.swapped() if is_as_written else pairs
         return _among_one_set(pairs, clients, sites, skip_unknown)
+    pairs = _as_travelled(pairs, config)
     tails, heads = positions_in(clients, pairs.start.ids), positions_in(sites, pairs.end.ids)
     if not skip_unknown:
         _refuse_unknown(pairs, pairs.start.ids, tails < 0, clients, "client")
@@ -101,6 +50,39 @@ def join(
     links = links.usable()
     # Such a table has one length for a pair, which holds for whichever way the trip goes.
     return links.turned() if config.direction == "from_facility" else links
+
+
+def _as_travelled(pairs: Pairs, config: Config) -> Pairs:
+    """Zones with a trip within each have a length for either way, and `direction` chooses."""
+    if config.direction in (None, "to_facility"):
+        return pairs
+    ends = pairs.start.ids, pairs.end.ids
+    has_roles = any(names.means(ids.name, names.CLIENT | names.FACILITY) for ids in ends)
+    are_numbers = pairs.ids.is_whole()
+    if has_roles or overlap(*ends) < 1 or (are_numbers and pairs.basis == "keys"):
+        return pairs
+    if config.direction == "from_facility":
+        return pairs if pairs.is_turned else pairs.swapped()
+    links = replace(
+        pairs.among_one_set(), lengths=np.nan_to_num(pairs.lengths, nan=np.inf, posinf=np.inf)
+    )
+    there, back = links.both_ways
+    if are_numbers:
+        if (back < there).any():
+            note(
+                f"Client 1 and site 1 are taken for different places in {pairs.table.title}, so "
+                "direction changes nothing. Confirm this with client_column, or give the places "
+                "names that are no numbers."
+            )
+        return pairs
+    lone = np.isnan(back)
+    shorter = np.where(back < there, back, pairs.lengths)
+    return replace(
+        pairs,
+        start=End(pairs.ids, np.append(links.tails, links.heads[lone])),
+        end=End(pairs.ids, np.append(links.heads, links.tails[lone])),
+        lengths=np.append(shorter, shorter[lone]),
+    )
 
 
 def _among_one_set(
@@ -139,7 +121,7 @@ def _is_one_set(pairs: Pairs, clients: Column, sites: Column) -> bool:
     if min(positions_in(clients, starts).min(), positions_in(sites, ends).min()) < 0:
         return are_namesakes or is_square or n_shared == len(starts) - 1 == len(ends) - 1
     is_full = len(pairs.lengths) >= len(starts) * (len(starts) - 1)
-    return are_namesakes and is_square and (is_full or pairs.basis != "roles")
+    return are_namesakes and is_square and (is_full or not pairs.has_roles)
 
 
 def _are_numbered_apart(pairs: Pairs, clients: Column | None, sources: Sources) -> bool:
@@ -184,11 +166,3 @@ def _refuse_unknown(
             f"{did_you_mean(strangers[0], ids.take(slice(10_000)).ids())} Correct the ids, or "
             f"leave those distances out with {flag('skip_unknown')}."
         )
-
-
-def _has(side: End, vocabulary: frozenset[str], properties: tuple[str, ...]) -> bool:
-    wanted = set(map(names.squeezed, properties))
-    return any(
-        names.means(column.name, vocabulary) or names.squeezed(column.name) in wanted
-        for column in side.attributes
-    )

@@ -6,16 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from siting._files.meetings import Drawing, Reach, joined
 from siting._model.config import Config
 from siting._model.errors import InputError
 from siting._model.extras import gis
-from siting._model.roads import Courses, spans
-from siting._model.units import METRES, Unit
+from siting._model.notes import collecting
+from siting._model.roads import Courses, pair_keys, spans
+from siting._model.units import METRES, Unit, in_unit
 from siting._reading.geometry import Geometry
-from siting._reading.measures.points import out_of_range, straight_lines
+from siting._reading.measures.points import out_of_range
+from siting._reading.segments import apart, least_of_each
 from siting._reading.systems import in_one_system, is_plane
 
-# Ends that agree to this many digits of the largest coordinate meet: a few millimetres apart.
+# Vertices that agree to this many digits of the largest coordinate are one.
 _DIGITS = 9
 
 
@@ -27,43 +30,51 @@ class Stretches:
     tails: np.ndarray
     heads: np.ndarray
     lengths: np.ndarray  # on the ground
+    shares: np.ndarray  # each one's part of its line's length
     unit: Unit | None
     junctions: Geometry
     courses: Courses
 
-    @property
-    def shares(self) -> np.ndarray:
-        """Each one's part of its line's length."""
-        whole = np.bincount(self.rows, self.lengths)[self.rows]
-        return np.divide(self.lengths, whole, out=np.ones(len(whole)), where=whole > 0)
 
+def stretches_of(geometry: Geometry, source: str, config: Config, divided: bool) -> Stretches:
+    """Lines meet where they share a vertex or one ends on another, and not where they only cross.
 
-def stretches_of(geometry: Geometry, source: str, config: Config) -> Stretches:
-    """Lines meet where they share a vertex, and not where they only cross, as at a bridge."""
+    If `divided`, no two stretches take different ways between the same two nodes.
+    """
     vertices, part_of, row_of_part = _vertices(geometry, source)
     step = 10.0 ** (np.ceil(np.log10(np.abs(vertices.points).max() + 1)) - _DIGITS - 1)
-    rounded = np.round(vertices.points / step)
-    place = pd.factorize(rounded[:, 0] + 1j * rounded[:, 1])[0]
-    starts_part = np.diff(part_of, prepend=-1) != 0
-    ends_part = np.append(starts_part[1:], True)
-    is_repeat = ~starts_part & (np.diff(place, prepend=-1) == 0)
-    is_shared = np.bincount(place[~is_repeat])[place] > 1
-    stops = np.flatnonzero(starts_part | ends_part | (is_shared & ~is_repeat))
-
-    node, _ = pd.factorize(place[stops])
-    firsts = stops[np.unique(node, return_index=True)[1]]
+    spots = pd.factorize(np.round(vertices.points / step) @ [1, 1j])[0]
+    drawing = Drawing(vertices.points, part_of, spots, np.arange(len(row_of_part)))
+    drawing = joined(drawing, _reach(vertices, drawing, source, config))
+    vertices, spots = replace(vertices, points=drawing.points), drawing.spots
     steps, unit = _steps(vertices, source, config)
-    onward = ~ends_part[stops[:-1]]
+
+    is_repeat = ~drawing.is_first & (np.diff(spots, prepend=-1) == 0)
+    is_shared = np.bincount(spots[~is_repeat])[spots] > 1
+    is_stop = drawing.is_first | drawing.is_last | (is_shared & ~is_repeat)
+    dividers = np.empty(0, np.int64)
+    if divided:
+        dividers = _dividers(spots, is_stop, is_repeat, drawing.is_last, steps)
+    is_stop[dividers] = True
+    stops = np.flatnonzero(is_stop)
+
+    node, _ = pd.factorize(spots[stops])
+    onward = ~drawing.is_last[stops[:-1]]
     tails, heads = node[:-1][onward], node[1:][onward]
     starts, sizes = stops[:-1][onward], np.diff(stops)[onward] + 1
+    lines, lengths = drawing.line_of[starts], np.add.reduceat(steps, stops[:-1])[onward]
+    rows, is_drawn = row_of_part[drawing.continues[lines]], lines < len(row_of_part)
+    whole = np.bincount(rows, lengths * is_drawn)[rows]
+    points = vertices.points[spans(starts, sizes)]
     return Stretches(
-        rows=row_of_part[part_of[starts]],
+        rows=rows,
         tails=tails,
         heads=heads,
-        lengths=np.add.reduceat(steps, stops[:-1])[onward],
+        lengths=lengths,
+        shares=np.divide(lengths, whole, out=np.ones(len(whole)), where=whole > 0),
         unit=unit,
-        junctions=vertices.take(firsts),
-        courses=Courses(tails, heads, sizes, vertices.points[spans(starts, sizes)]),
+        junctions=vertices.take(stops[np.unique(node, return_index=True)[1]]),
+        courses=Courses(tails, heads, sizes, points, True, node[stops.searchsorted(dividers)]),
     )
 
 
@@ -71,9 +82,11 @@ def drawn_lengths(
     geometry: Geometry, source: str, config: Config
 ) -> tuple[np.ndarray, Unit | None]:
     """The length of each line on the ground, or NaN where there is none."""
-    stretches = stretches_of(geometry, source, config)
-    totals = pd.Series(stretches.lengths).groupby(stretches.rows).sum()
-    return totals.reindex(range(len(geometry.points))).to_numpy(), stretches.unit
+    vertices, part_of, row_of_part = _vertices(geometry, source)
+    steps, unit = _steps(vertices, source, config)
+    within = np.diff(part_of) == 0
+    totals = pd.Series(steps[within]).groupby(row_of_part[part_of[1:][within]]).sum()
+    return totals.reindex(range(len(geometry.points))).to_numpy(), unit
 
 
 def flat_lengths(geometry: Geometry, source: str) -> np.ndarray:
@@ -106,11 +119,62 @@ def ends_of_lines(
 
 
 def courses_of(geometry: Geometry, tails: np.ndarray, heads: np.ndarray, source: str) -> Courses:
-    """The line of each link that has one."""
+    """The line of each link."""
     shapely = gis("shapely", f"Reading the lines in {source}")
     points, row_of_point = shapely.get_coordinates(geometry.lines, return_index=True)
-    rows, sizes = np.unique(row_of_point, return_counts=True)
-    return Courses(tails[rows], heads[rows], sizes, points)
+    return Courses(tails, heads, np.bincount(row_of_point, minlength=len(tails)), points)
+
+
+def _reach(vertices: Geometry, drawing: Drawing, source: str, config: Config) -> Reach:
+    points, ground = vertices.points, _on_the_ground(vertices, source, config)
+    flat = np.ones(2)
+    if ground.geographic and np.allclose(ground.points, points, atol=0.1):
+        flat[0] = np.cos(np.radians(np.median(points[:, 1])))
+    some = np.flatnonzero(~drawing.is_last)[:: 1 + len(points) // 100_000]
+    steps = apart(ground.points[some], ground.points[some + 1], ground.geographic)
+    some, steps = some[steps > 0], steps[steps > 0]
+    scales = apart(points[some] * flat, points[some + 1] * flat, False) / steps
+
+    def measure(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        if not len(starts):
+            return np.empty(0)
+        with collecting():  # All the vertices together have had their notes.
+            found = _on_the_ground(
+                replace(vertices, points=np.vstack([starts, ends])), source, config
+            )
+        return apart(found.points[: len(starts)], found.points[len(starts) :], found.geographic)
+
+    touching = float(Config.join_within)
+    if is_plane(ground):  # Its unit may be a degree or a mile.
+        lengths = np.bincount(drawing.line_of[some], steps)
+        touching = min(touching, 1e-3 * np.median(lengths[lengths > 0]) if len(some) else 0)
+    asked = in_unit("join_within", config.join_within, "m") if config.gives("join_within") else None
+    per_metre = 2 * float(np.quantile(scales, 0.99)) if len(some) else 0
+    return Reach(touching if asked is None else asked, touching, flat, per_metre, measure)
+
+
+def _dividers(
+    spots: np.ndarray,
+    is_stop: np.ndarray,
+    is_repeat: np.ndarray,
+    is_last: np.ndarray,
+    steps: np.ndarray,
+) -> np.ndarray:
+    """A vertex amid each stretch that has the ends of a straighter one, and two amid each loop."""
+    stops, stretch_of = np.flatnonzero(is_stop), np.cumsum(is_stop) - 1
+    tails, heads = spots[stops[:-1]], spots[stops[1:]]
+    bends = np.flatnonzero(~is_stop & ~is_repeat)
+    bends = bends[spots[bends] != heads[stretch_of[bends]]]
+    counts = np.bincount(stretch_of[bends], minlength=len(tails))
+    firsts, lengths = np.cumsum(counts) - counts, np.add.reduceat(steps, stops[:-1])
+
+    real = np.flatnonzero(~is_last[stops[:-1]])
+    pairs = pair_keys(tails[real], heads[real])
+    is_rival, is_loop = counts > 0, (counts > 0) & (tails == heads)
+    is_rival[real[least_of_each(pairs, counts[real] > 0, lengths[real])]] = False
+    halves = (firsts + counts // 2)[is_rival & ~is_loop]
+    thirds = [(firsts + n * counts // 3)[is_loop] for n in (1, 2)]
+    return bends[np.unique(np.concatenate([halves, *thirds]))]
 
 
 def _vertices(geometry: Geometry, source: str) -> tuple[Geometry, np.ndarray, np.ndarray]:
@@ -132,11 +196,16 @@ def _vertices(geometry: Geometry, source: str) -> tuple[Geometry, np.ndarray, np
 
 def _steps(vertices: Geometry, source: str, config: Config) -> tuple[np.ndarray, Unit | None]:
     """The distance from each vertex to the next."""
+    ground = _on_the_ground(vertices, source, config)
+    steps = apart(ground.points[:-1], ground.points[1:], ground.geographic)
+    return steps, None if is_plane(ground) else METRES
+
+
+def _on_the_ground(vertices: Geometry, source: str, config: Config) -> Geometry:
     own = config if vertices.system is None else config.replace(crs=None)
     (ground,) = in_one_system({"the network": vertices}, own).values()
     if out_of_range(ground).any():
         raise InputError(
             f"The lines in {source} are not in degrees, as their system says they are."
         )
-    each = np.arange(len(ground.points) - 1)
-    return straight_lines(ground).between(each, each + 1), None if is_plane(ground) else METRES
+    return ground

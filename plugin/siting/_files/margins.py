@@ -1,10 +1,15 @@
-"""The rows and columns of a matrix that hold no trips, such as demands, capacities and averages."""
+"""Which rows and columns of a matrix are no places, such as demands, capacities and averages.
+
+Rows and columns go by one rule. The keys and the other tables decide. Failing them, a name only
+raises a doubt, which the numbers may refute; a doubt that stands gets a note.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
 import pyarrow.compute as pc
 
 from siting._model.config import Config
@@ -12,75 +17,122 @@ from siting._model.dataset import as_text
 from siting._model.errors import a_few
 from siting._model.notes import note
 from siting._reading import names
-from siting._reading.column import Column, loosely
+from siting._reading.column import Column, loosely, positions_in
 from siting._reading.lengths import holds_lengths
 from siting._reading.table import Table
 
-# These may name a place too, as in People's Hall, so only a note can be given.
+# These may name a place too, as in People's Hall.
 _MAYBE_AMOUNTS = (names.AMOUNT - {"pop"}) | frozenset(
     {"cost", "costs", "supply", "beds", "pupils", "students", "children", "orders", "count", "size"}
 )
-_STATISTICS = frozenset({"average", "avg", "mean", "median", "sum", "minimum", "maximum"})
-_PIVOT_MARGINS = ("all", "total", "totals", "grandtotal")  # as pandas and spreadsheets name them
-_EXTREMES = {"min": np.fmin, "max": np.fmax}  # Max may be a client too, so the numbers decide.
+# Where each statistic lies among the numbers that it sums up.
+_LEAST, _WITHIN, _MOST, _BEYOND = range(4)
+_STATISTICS = {
+    **dict.fromkeys(["min", "minimum"], (_LEAST,)),
+    **dict.fromkeys(["average", "avg", "mean", "median"], (_WITHIN,)),
+    **dict.fromkeys(["max", "maximum"], (_MOST,)),
+    **dict.fromkeys(["sum", "total", "totals"], (_BEYOND,)),
+    **dict.fromkeys(["all", "grand"], (_WITHIN, _BEYOND)),  # a pivot table's margin
+}
+_TRIED = 1000  # Numbers are compared in this many rows and columns.
+_FEWEST_CELLS = 8  # Fewer could be whole, or all low, by chance.
+_MOST_MARGINS = 2  # More names beside a square are taken for places of their own.
 
 
-def side_columns(
-    table: Table, columns: Sequence[Column], config: Config, listed: Sequence[Table]
-) -> list[Column]:
-    """The columns that say something else of their rows, as a demand or a remark does."""
-    if not columns:
-        return []
-    labels = pd.Series([one.label for one in columns], dtype=object)
-    is_site = are_listed(Column("", labels, table.index.notation), listed)
-    unknown = [one for one, known in zip(columns, is_site, strict=True) if not known]
-    needed = [table.named(name) for name in config.client_properties + config.facility_properties]
-    certain = [
-        *(one for one in unknown if one in needed or _is_plainly_no_site(one, config)),
-        *_both(unknown, names.LONGITUDE, names.LATITUDE),
+@dataclass(frozen=True)
+class Axis:
+    """The rows of a matrix, or its columns. A *line* is one of them."""
+
+    table: Table
+    labels: Column
+    across: Column  # the labels of the other axis
+    line: Callable[[int], Column]
+    listed: Sequence[Table]
+    noun: str  # "row" or "column"
+
+    @cached_property
+    def tried(self) -> dict[int, str]:
+        """The names to look at. A long table has its margins at the ends."""
+        count = len(self.labels)
+        ends = np.r_[:5, count - 10 : count]
+        at = ends if self.noun == "row" and count > 200 else np.arange(count)
+        return dict(zip(at.tolist(), self.labels.take(at).text.to_pylist(), strict=True))
+
+    @cached_property
+    def are_listed(self) -> np.ndarray:
+        """For each of `tried`."""
+        return are_listed(self.labels.take(np.array(list(self.tried))), self.listed)
+
+    def doubt(self, labels: Sequence[str], taken_for_places: bool, why: str) -> None:
+        if labels and not self.are_listed.any():
+            role, key = ("client", "clients") if self.noun == "row" else ("site", "facilities")
+            note(
+                f"The {self.noun} {a_few(labels)} in {self.table.title} is "
+                f"{'' if taken_for_places else 'not '}taken for a {role}, {why}. Remove what is "
+                f"no {role}, or list the {role}s with {key}."
+            )
+
+
+def margins_of(axis: Axis, config: Config) -> list[int]:
+    """The lines that say something else than trips."""
+    unknown = {
+        at: name
+        for (at, name), is_listed in zip(axis.tried.items(), axis.are_listed, strict=True)
+        if not is_listed
+    }
+    certain = [at for at, name in unknown.items() if _holds_no_trips(axis, at, name, config)]
+    unknown = {at: name for at, name in unknown.items() if at not in certain}
+    named = [at for at, name in unknown.items() if _names_an_amount(name)]
+    if axis.noun == "column":
+        named += [at for at, name in unknown.items() if names_a_key(name)]
+        globe = _both(unknown, names.LONGITUDE, names.LATITUDE)
+        is_xyz = len(axis.labels) <= 2 or "z" in map(str.lower, unknown.values())
+        named += globe + ([] if is_xyz else _both(unknown, names.X, names.Y))
+        certain += globe if globe and _are_degrees([axis.line(at) for at in globe]) else []
+    named += _statistics(axis, unknown, {*certain, *named})
+    named = [at for at in named if at not in certain and not _is_0_from_itself(axis, at)]
+    if len(certain) + len(named) == len(axis.labels):
+        named = []
+    axis.doubt([unknown[at] for at in named], False, "because of its name")
+
+    aside = {*certain, *named}
+    _note_odd_names(axis, {at: name for at, name in unknown.items() if at not in aside})
+    return sorted(aside)
+
+
+def _note_odd_names(axis: Axis, places: dict[int, str]) -> None:
+    n_states = sum(bool(re.search(r" [A-Z]{2}$", name)) for name in places.values())
+    may_be_keys = axis.noun == "column" and n_states < 2  # Beside Reno NV, Boise ID is none.
+    odd = [
+        at
+        for at, name in places.items()
+        if names.words(name) & _MAYBE_AMOUNTS or (may_be_keys and names.is_key(name))
     ]
-    rest = [one for one in columns if one not in certain]
-    likely = [one for one in unknown if one in rest and _is_statistic(one, rest)]
-    if not table.named("z") and len(rest) > 2:  # Sites may well be called X, Y and Z.
-        likely += _both(unknown, names.X, names.Y)
-    if likely and not is_site.any():
-        note(
-            f"In {table.title}, the columns {a_few([one.name for one in likely])} are not taken "
-            "for sites. Remove them, or settle it by listing the sites with facilities."
-        )
-    if not is_site.any():
-        kept = [one.name for one in rest if one not in likely]
-        _note_amounts(table, kept, "sites", "facilities")
-    return certain + likely
+    if len(odd) < len(places):
+        doubtful = [places[at] for at in odd if not _is_0_from_itself(axis, at)]
+        axis.doubt(doubtful, True, "although it sounds like an amount or a code")
 
 
-def summary_rows(
-    table: Table, rows: Column, columns: Sequence[Column], config: Config, listed: Sequence[Table]
-) -> np.ndarray:
-    """Which rows say something of the columns, as a capacity or an average does."""
-    found = np.zeros(len(rows), dtype=bool)
-    needed = set(map(names.squeezed, config.client_properties + config.facility_properties))
-    margin = np.unique(np.r_[: min(5, len(rows)), max(0, len(rows) - 10) : len(rows)])
-    is_client = are_listed(rows.take(margin), listed)
-    likely = []
-    for row in margin[~is_client].tolist():
-        name = rows.text[row].as_py()
-        if names.squeezed(name) in needed or _names_an_amount(name):
-            found[row] = True
-        elif _names_a_statistic(name) or _is_extreme_row(name, row, columns):
-            found[row] = True
-            likely.append(name)
-    if found.all():
-        return ~found
-    if likely and not is_client.any():
-        note(
-            f"In {table.title}, the rows {a_few(likely)} are not taken for clients. Remove them, "
-            "or settle it by listing the clients with clients."
-        )
-    if not is_client.any():
-        kept = rows.take(margin[~found[margin]]).text.to_pylist()
-        _note_amounts(table, kept, "clients", "clients")
-    return found
+def note_odd_lines(axis: Axis, lengths: np.ndarray) -> None:
+    """Amounts may have any name, but their numbers are unlike trips. `lengths` is by line."""
+    own, across, lengths = axis.labels, axis.across, lengths[:, :_TRIED]
+    found = {}
+    if 0 < len(own) - len(across) <= _MOST_MARGINS < len(across) and not across.is_numeric():
+        extra = np.flatnonzero(positions_in(across, own) < 0)
+        if len(own) - len(extra) == len(across):
+            found["the other places are named on both sides"] = extra
+    if len(lengths) > 2 and lengths.shape[1] >= _FEWEST_CELLS:
+        tried = np.unique(np.r_[: min(len(own), _TRIED), len(own) - _MOST_MARGINS : len(own)])
+        with np.errstate(invalid="ignore"):
+            whole = (lengths[tried] % 1 == 0).mean(axis=1)
+        if (whole == 1).sum() == 1 and whole[whole < 1].mean() < 0.3:
+            found["it alone has only whole numbers"] = tried[whole == 1]
+        if axis.noun == "column":  # No site is far nearer than every other to every client.
+            lowest = np.nan_to_num(lengths[:, :1], nan=np.inf).argmin(axis=0)
+            if (3 * lengths[lowest] < np.fmin.reduce(np.delete(lengths, lowest, axis=0))).all():
+                found["its numbers are far below all the others"] = lowest
+    for why, at in list(found.items())[:1]:
+        axis.doubt(own.take(at).text.to_pylist(), True, f"although {why}")
 
 
 def are_listed(labels: Column, tables: Sequence[Table]) -> np.ndarray:
@@ -95,14 +147,26 @@ def are_listed(labels: Column, tables: Sequence[Table]) -> np.ndarray:
     return found
 
 
-def _is_plainly_no_site(column: Column, config: Config) -> bool:
-    name = column.name
-    is_label = names.means(name, frozenset({"name"})) or names.is_key(name)
-    if is_label or _names_an_amount(name) or name.lower() == "total":
+def names_a_key(name: str) -> bool:
+    """Such as `GEOID`, `stop_id` and `Zone ID`, but not `Boise ID`."""
+    is_known = names.means(name, names.LABEL | names.PLACE | names.MAYBE_FACILITY)
+    return (names.is_key(name) and (is_known or " " not in name)) or name.lower() == "name"
+
+
+def _holds_no_trips(axis: Axis, at: int, name: str, config: Config) -> bool:
+    """A key asks for it, or it holds words, or it is a GIS's own count of the rows."""
+    axes = config.latitude_column, config.longitude_column, config.x_column, config.y_column
+    asked = (*config.client_properties, *config.facility_properties, *filter(None, axes))
+    if names.squeezed(name) in map(names.squeezed, asked):
         return True
-    markers = {as_text(marker) for marker in config.unreachable}
-    is_remark = column.is_remark() and not holds_lengths(column)
-    return is_remark and markers.isdisjoint(column.text.to_pylist())
+    if axis.noun == "row":
+        return False
+    line = axis.line(at)
+    if names.squeezed(name) in names.ROW_NUMBER and line.counts_rows():
+        return True
+    if not (line.is_remark() or names_a_key(name)) or holds_lengths(line):
+        return False
+    return {as_text(marker) for marker in config.unreachable}.isdisjoint(line.text.to_pylist())
 
 
 def _names_an_amount(name: str) -> bool:
@@ -110,39 +174,51 @@ def _names_an_amount(name: str) -> bool:
     return names.means(re.sub(r"(?i)\(.*\)|\b(of|max|maximum)\b", " ", name), names.AMOUNT)
 
 
-def _note_amounts(table: Table, kept: Sequence[str], taken_for: str, key: str) -> None:
-    odd = [name for name in kept if names.words(name) & _MAYBE_AMOUNTS]
-    if odd and len(odd) < len(kept):
-        note(
-            f"In {table.title}, {a_few(odd)} is among the {taken_for}, although it sounds like an "
-            f"amount. If it is one, remove it; if not, list the {taken_for} with {key}."
-        )
-
-
-def _both(columns: Sequence[Column], first: frozenset[str], second: frozenset[str]) -> list[Column]:
-    """The columns of both axes, or none: one axis alone may be the name of a site."""
-    found = [[one for one in columns if names.means(one.name, axis)] for axis in (first, second)]
+def _both(labels: dict[int, str], first: frozenset[str], second: frozenset[str]) -> list[int]:
+    """The lines of both axes, or none: one axis alone may be the name of a site."""
+    found = [[at for at in labels if names.means(labels[at], one)] for one in (first, second)]
     return found[0] + found[1] if all(found) else []
 
 
-def _names_a_statistic(name: str) -> bool:
-    if names.squeezed(name) in _PIVOT_MARGINS:
-        return True
+def _are_degrees(lines: Sequence[Column]) -> bool:
+    """No trip is negative, and no two sites are about equally far from every client."""
+    numbers = np.array([line.numbers(small=True) for line in lines])
+    is_narrow = (np.ptp(numbers, axis=1) < 2).all() and (numbers % 1 != 0).any(axis=1).all()
+    return bool((numbers < 0).any() or is_narrow)
+
+
+def _is_0_from_itself(axis: Axis, at: int) -> bool:
+    (other,) = positions_in(axis.across, axis.labels.take(slice(at, at + 1)))
+    return bool(other >= 0 and axis.line(at).numbers()[other] == 0)
+
+
+def _statistics(axis: Axis, unknown: dict[int, str], aside: set[int]) -> list[int]:
+    """The lines that are named as statistics, and whose numbers could be those of the rest."""
+    claims = {at: claim for at, name in unknown.items() if (claim := _claim_of(name))}
+    rest = [at for at in range(len(axis.labels)) if at not in aside] if claims else []
+    rest = [at for at in rest if at not in claims]
+    if not rest:
+        return []
+    is_whole, rest = len(rest) <= _TRIED, rest[:_TRIED]
+    numbers = np.array([axis.line(at).take(slice(_TRIED)).numbers() for at in rest])
+    numbers[np.isinf(numbers)] = np.nan
+    low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
+    lies = {
+        _LEAST: (low, low) if is_whole else (0, low),
+        _WITHIN: (low, high) if is_whole else (0, np.inf),
+        _MOST: (high, high) if is_whole else (high, np.inf),
+        _BEYOND: (high, np.inf),
+    }
+
+    def fits(at: int, least: np.ndarray | float, most: np.ndarray | float) -> bool:
+        own = axis.line(at).take(slice(_TRIED)).numbers()
+        return not ((own < 0.99 * least - 0.5) | (own > 1.01 * most + 0.5)).any()  # if rounded
+
+    return [at for at, claim in claims.items() if any(fits(at, *lies[one]) for one in claim)]
+
+
+def _claim_of(name: str) -> tuple[int, ...]:
     words = names.words(name)
-    return bool(words & _STATISTICS) and words <= _STATISTICS | names.LENGTH | {"travel", "trip"}
-
-
-def _is_statistic(column: Column, columns: Sequence[Column]) -> bool:
-    if (extreme := _EXTREMES.get(column.name.lower())) is None:
-        return _names_a_statistic(column.name)
-    values = [one.numbers() for one in columns]
-    return len(columns) > 2 and np.array_equal(column.numbers(), extreme.reduce(values), True)
-
-
-def _is_extreme_row(name: str, row: int, columns: Sequence[Column]) -> bool:
-    if (extreme := _EXTREMES.get(name.lower())) is None:
-        return False
-    values = np.array([one.numbers() for one in columns])
-    return values.shape[1] > 2 and np.array_equal(
-        values[:, row], extreme.reduce(values, axis=1), True
-    )
+    if not words <= _STATISTICS.keys() | names.LENGTH | {"travel", "trip"}:
+        return ()
+    return tuple(one for word in words for one in _STATISTICS.get(word, ()))

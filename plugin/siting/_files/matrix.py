@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from siting._files.asked import TRIP_KEYS
-from siting._files.margins import are_listed, side_columns, summary_rows
-from siting._files.matrix_doubts import note_odd_margins, note_other_layouts
-from siting._files.pairs import End, Pairs, ends_of, unclear_columns
+from siting._files.margins import Axis, are_listed, margins_of, names_a_key, note_odd_lines
+from siting._files.pairs import Basis, End, Pairs, ends_of, unclear_columns
 from siting._model.config import Config
 from siting._model.errors import InputError, a_few
 from siting._model.notes import note
 from siting._reading import names
-from siting._reading.column import Column, joined
+from siting._reading.account import use
+from siting._reading.column import Column, joined, positions_in
 from siting._reading.lengths import holds_lengths, read_lengths
 from siting._reading.table import Table
 
@@ -22,44 +23,59 @@ _ROW_NAMES = names.LABEL | names.START
 
 
 def read_matrix(
-    table: Table, config: Config, start: Column | None, end: Column | None, listed: Sequence[Table]
+    table: Table,
+    config: Config,
+    start: Column | None,
+    end: Column | None,
+    listed: Sequence[Table],
+    down_the_side: str | None = None,
 ) -> Pairs:
+    """`start` or `end` is the column of names, if a key gives it as the clients or the sites."""
     bare = None if start or end else _without_names(table)
     rows = start or end or (bare.index if bare else _row_names(table))
+    use("length", *(table.columns if bare else ()))
     table = bare or table
     rest = [column for column in table.columns if column is not rows]
-    if sum(names.is_key(column.name) for column in rest) > 1:
+    said = down_the_side or ("clients" if start else "facilities" if end else None)
+    if not down_the_side and sum(names_a_key(one.name) and one.is_numeric() for one in rest) > 1:
         raise unclear_columns(table, TRIP_KEYS)
-    attributes = side_columns(table, rest, config, listed)
+    if not rest:
+        raise _no_sites(table)
+    rows.refuse_gaps("Each row of a matrix needs a name.")
+    top = Axis(table, header_of(rest), rows, rest.__getitem__, listed, "column")
+    attributes = [rest[at] for at in margins_of(top, config)]
     columns = [column for column in rest if column not in attributes]
     if not columns or any(column.name == "" for column in columns):
-        raise InputError(f"Each column of a matrix needs a site's name at its top. {table.listing}")
+        raise _no_sites(table)
     heads = header_of(columns)
-    rows.refuse_gaps("Each row of a matrix needs a name.")
     _require_unique(table, rows, heads)
+    use("end", rows)
+    use("length", *([] if bare else columns))
 
-    summaries = summary_rows(table, rows, columns, config, listed)
-    of_heads = [_row_as_column(row, rows, columns) for row in np.flatnonzero(summaries).tolist()]
-    if summaries.any():
-        kept = np.flatnonzero(~summaries)
-        rows, columns = rows.take(kept), [one.take(kept) for one in columns]
-        attributes = [one.take(kept) for one in attributes]
+    cells = replace(joined(columns), label="")
+    side = Axis(table, rows, heads, partial(_row_of, cells, rows), listed, "row")
+    margins = margins_of(side, config)
+    of_heads = list(map(side.line, margins))
+    if margins:
+        kept = np.delete(np.arange(len(rows)), margins)
+        rows, attributes = rows.take(kept), [one.take(kept) for one in attributes]
+        cells = replace(joined([one.take(kept) for one in columns]), label="")
     first = End(rows, np.tile(np.arange(len(rows), dtype=np.int32), len(heads)), attributes)
     second = End(heads, np.repeat(np.arange(len(heads), dtype=np.int32), len(rows)), of_heads)
-    cells = replace(joined(columns), label="")
     lengths, unit = read_lengths(cells, ends_of(first, second), config, gaps=True)
     if not listed:
-        note_odd_margins(table, rows, heads, lengths.reshape(len(heads), len(rows)))
-        if not start and not end:
-            note_other_layouts(table, rows, heads, columns)
+        by_site = lengths.reshape(len(heads), len(rows))
+        note_odd_lines(replace(top, labels=heads, across=rows), by_site)
+        note_odd_lines(replace(side, labels=rows), by_site.T)
+        if not said:
+            _note_other_layouts(table, rows, heads, columns)
 
-    by_site = not start and (bool(end) or names.means(rows.name, names.FACILITY))
-    said = start or by_site or names.means(rows.name, names.CLIENT)
+    are_sites = said == "facilities" if said else names.means(rows.name, names.FACILITY)
+    is_named = are_sites or names.means(rows.name, names.CLIENT)
+    basis: Basis = "keys" if said else "names" if is_named else "hints"
     source = f"the matrix in {table.title}"
-    pairs = Pairs(
-        table, first, second, lengths, "roles" if said else "hints", source, unit, bool(bare)
-    )
-    return pairs.swapped() if by_site else pairs
+    pairs = Pairs(table, first, second, lengths, basis, source, unit, bool(bare), is_matrix=True)
+    return pairs.swapped() if are_sites else pairs
 
 
 def has_listed_sites(table: Table, listed: Sequence[Table]) -> bool:
@@ -84,9 +100,46 @@ def _require_unique(table: Table, rows: Column, heads: Column) -> None:
         )
 
 
-def _row_as_column(row: int, rows: Column, columns: Sequence[Column]) -> Column:
-    cells = joined([column.take(slice(row, row + 1)) for column in columns])
-    return replace(cells, label=rows.cells.iloc[row])
+def _no_sites(table: Table) -> InputError:
+    return InputError(f"Each column of a matrix needs a site's name at its top. {table.listing}")
+
+
+def _row_of(cells: Column, rows: Column, row: int) -> Column:
+    """`cells` are the columns end to end."""
+    return replace(cells.take(slice(row, None, len(rows))), label=rows.cells.iloc[row])
+
+
+def _note_other_layouts(
+    table: Table, rows: Column, heads: Column, columns: Sequence[Column]
+) -> None:
+    """The table may have a pair a row, or no header."""
+    if rows.name in names.UNNAMED or names.means(rows.name, names.LABEL | names.PLACE):
+        return
+    confirm = f"confirm this with matrix_rows, or by naming {rows.name!r} with client_column"
+    has_two_ends = len(table.columns) == 3 and len(columns) == 2 and rows in table.columns
+    if has_two_ends and all(one.is_numeric() and one.is_whole() for one in (rows, columns[0])):
+        note(
+            f"{table.title} is read as a matrix with the sites {a_few(heads.ids())}. If it has a "
+            f"pair a row, give facility_column and distance_column too; if not, {confirm}."
+        )
+    elif (
+        rows in table.columns
+        and rows.is_numeric()
+        and not (rows.is_whole() or names.is_usual(rows.name))
+    ):
+        note(
+            f"The rows of {table.title} are named by {rows.name!r}, although "
+            f"{a_few(rows.ids()[:3])} may be trips. Add a first column of names, or {confirm}."
+        )
+    elif heads.is_numeric() and not names.means(rows.name, names.START | names.END):
+        # Numbers that name sites are mostly whole and in order, or name the rows too.
+        is_in_order = heads.is_whole() and (np.diff(heads.numbers(small=True)) > 0).all()
+        if not is_in_order and (positions_in(rows, heads) < 0).any():
+            note(
+                f"The row {rows.name!r} of {table.title} is taken for the header, although "
+                f"{a_few(heads.ids()[:3])} may be trips. Start the table with a row that names "
+                f"every column, the first too, or {confirm}."
+            )
 
 
 def _without_names(table: Table) -> Table | None:
@@ -116,6 +169,8 @@ def _row_names(table: Table) -> Column:
         return table.index
     if first.name and holds_lengths(first):
         named = table.meaning(_ROW_NAMES)
+        may_be_ids = first.is_unique() and first.is_whole()
+        named.sort(key=lambda one: one is first and not may_be_ids)
         if column := next((one for one in named if one is first or not one.is_numeric()), None):
             return column
         if not is_label and (column := _names_elsewhere(table)):

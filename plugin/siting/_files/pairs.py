@@ -8,12 +8,15 @@ from typing import Any, Literal
 
 import numpy as np
 
+from siting._files.asked import TRIP_KEYS
 from siting._model.errors import InputError
 from siting._model.units import Unit
 from siting._reading.column import Column, joined, positions_in
 from siting._reading.lengths import Ends
 from siting._reading.links import Links
 from siting._reading.table import Table
+
+Basis = Literal["keys", "names", "hints"] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +37,23 @@ class Pairs:
     start: End
     end: End
     lengths: np.ndarray  # infinite where there is no way, and NaN where a matrix is blank
-    # Why the start is taken for the clients: a key or a name such as `client` says so ("roles"),
-    # or only a name such as `origin` or a matrix's layout suggests it ("hints").
-    basis: Literal["roles", "hints"] | None
+    # Why the start is taken for the clients: a key says so ("keys"), or a name such as `client`
+    # does ("names"), or only a name such as `origin` or a matrix's layout suggests it ("hints").
+    basis: Basis
     source: str  # for the summary
     unit: Unit | None = None
     by_position: bool = False  # the ids are only places in the order of other tables
     varying: tuple[str, ...] = ()  # the other columns that belong to neither end
+    is_matrix: bool = False
+    is_turned: bool = False  # the table's own trips run from `end` to `start`
+
+    @property
+    def has_roles(self) -> bool:
+        return self.basis in ("keys", "names")
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.lengths) >= len(self.start.ids) * len(self.end.ids)
 
     @cached_property
     def ids(self) -> Column:
@@ -54,7 +67,7 @@ class Pairs:
         return self.lengths[same & np.isfinite(self.lengths)]
 
     def swapped(self) -> Pairs:
-        return replace(self, start=self.end, end=self.start)
+        return replace(self, start=self.end, end=self.start, is_turned=not self.is_turned)
 
     def two_sided(self) -> Links:
         """From rows of `start.ids` to rows of `end.ids`."""
@@ -77,7 +90,8 @@ def ends_of(start: End, end: End) -> Ends:
 
 def unclear_columns(table: Table, keys: tuple[str, str]) -> InputError:
     flags = [f"--{key.replace('_', '-')}" for key in (*keys, "distance_column")]
+    matrix = ", or give matrix_rows if it is a matrix" if keys == TRIP_KEYS else ""
     return InputError(
         f"It is not clear which column of {table.name} is which. Name them with {flags[0]}, "
-        f"{flags[1]} and {flags[2]} ({keys[0]}= and so on in Python). {table.listing}"
+        f"{flags[1]} and {flags[2]} ({keys[0]}= and so on in Python){matrix}. {table.listing}"
     )

@@ -10,23 +10,27 @@ import pandas as pd
 from siting._files.asked import LINK_KEYS, Asked
 from siting._files.formats.graphs import ENDS, Edges
 from siting._files.ids import ids_in_use
-from siting._files.lines import courses_of, drawn_lengths, ends_of_lines, flat_lengths, stretches_of
+from siting._files.layer import network_of_layer
+from siting._files.lines import courses_of, ends_of_lines, flat_lengths
 from siting._files.long import end_columns, length_column, read_end
 from siting._files.matrix import read_matrix
 from siting._files.pairs import ends_of, united
+from siting._files.road_lengths import along, road_length
 from siting._model.config import Config
 from siting._model.dataset import Nodes
 from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import note
 from siting._model.roads import Courses
 from siting._reading import names
+from siting._reading.account import use
 from siting._reading.column import Column, positions_in
 from siting._reading.coordinates import find_coordinates, with_recorded_system
 from siting._reading.geometry import Geometry
 from siting._reading.ids import usual_ids
-from siting._reading.lengths import no_lengths, usual_length
-from siting._reading.links import Links, note_unread_direction, read_links
-from siting._reading.network import Junctions, Parts
+from siting._reading.lengths import no_lengths
+from siting._reading.link_lengths import LENGTH_KEYS, hops, may_count_hops
+from siting._reading.links import Links, read_links
+from siting._reading.network import Junctions
 from siting._reading.shapes import shapes_in
 from siting._reading.table import Table
 
@@ -39,6 +43,7 @@ class Roads:
     position: Geometry | None = None
     has_own_ids: bool = True  # False for lines, whose junctions are only numbered
     courses: Courses | None = None  # in the system of `position`
+    is_numbered: bool = False  # by the rows of a matrix that has no names
 
     @cached_property
     def junctions(self) -> Junctions:
@@ -52,8 +57,6 @@ def read_roads(table: Table, junctions: Table | None, asked: Asked) -> Roads:
     start, end = asked.ends(table, LINK_KEYS)
     if isinstance(table, Edges):
         start, end = (table.require(name, "network") for name in ENDS)
-    else:
-        note_unread_direction(table, asked.config)
     if not (start or end):
         start, end = _as_driven(table)
     is_linked = start or (table.meaning(names.START) and table.meaning(names.END))
@@ -62,7 +65,9 @@ def read_roads(table: Table, junctions: Table | None, asked: Asked) -> Roads:
             raise InputError(
                 f"The lines of {table.name} have their own positions. Leave out junctions."
             )
-        return _from_lines(table, lines, asked)
+        links, position, courses = _from_layer(table, lines, asked)
+        ids = Column("", pd.Series(np.arange(len(position.points))), table.index.notation)
+        return Roads(links, ids, _bare(table, ids), position, has_own_ids=False, courses=courses)
     if not is_linked and table.geometry and not table.geometry.is_empty:
         raise InputError(
             f"{table.name} holds points or areas, but a network is made of lines or links. If "
@@ -83,23 +88,56 @@ def _as_driven(table: Table) -> tuple[Column | None, Column | None]:
     return None, None
 
 
+def _from_layer(table: Table, lines: Geometry, asked: Asked) -> tuple[Links, Geometry, Courses]:
+    """The layer is handed over with its lengths settled."""
+    length = road_length(table, lines, asked)
+    if length is None and table.meaning(names.LENGTH):
+        length = along(lines, table, asked.config)
+    if length and (length.name.lower() != "weight" or asked.length(table)):
+        others = [one for one in table.columns if one.name != length.name]
+        table = replace(table, columns=[*others, length])
+        asked = replace(asked, sources=replace(asked.sources, distance_column=length.name))
+    return network_of_layer(table, lines, asked)
+
+
+def _length_of_links(
+    table: Table, ends: list[Column | None], lines: Geometry | None, asked: Asked
+) -> Column | None:
+    """None for a matrix."""
+    config = asked.config
+    starts, stops = table.meaning(names.START), table.meaning(names.END)
+    is_linked = ends[0] or (starts and stops)
+    if (is_linked or len(table.columns) > 2) and (length := road_length(table, lines, asked)):
+        return length
+    if lines:
+        return along(lines, table, config)
+    if is_linked and may_count_hops(table, config, (*ends, *starts, *stops)):
+        return hops(table, "distance_column", config)
+    if isinstance(table, Edges):
+        raise no_lengths(table)
+    return length_column(table, asked, ends)
+
+
 def _from_links(
     table: Table, start: Column | None, end: Column | None, lines: Geometry | None, asked: Asked
 ) -> Roads:
     config = asked.config
-    if lines or isinstance(table, Edges):
-        length = asked.length(table) or usual_length(table, "distance_column")
-        length = length or (_drawn(table, lines, config) if lines else None)
-        if length is None:
-            raise no_lengths(table)
-    elif (length := length_column(table, asked, [start, end])) is None:
+    if (length := _length_of_links(table, [start, end], lines, asked)) is None:
         return _from_matrix(table, start, end, config)
+    are_arcs = isinstance(table, Edges) and table.directed
+    if isinstance(table, Edges) and not are_arcs and config.reverse_weight_property:
+        raise InputError(
+            f"reverse_weight_property is given, but the edges of {table.name} are undirected, so "
+            "neither way is the way back. Give a directed graph, or a table of links."
+        )
 
-    first, second = map(read_end, end_columns(table, start, end, length, LINK_KEYS)[:2])
+    listed = next((one for one in table.columns if one.name == length.name), None)
+    first, second = map(read_end, end_columns(table, start, end, listed, LINK_KEYS)[:2])
     ids = replace(united(first.ids, second.ids), label="")
     tails, heads = (positions_in(ids, side.ids)[side.codes] for side in (first, second))
     drawn = flat_lengths(lines, table.name) if lines else None
-    links = read_links(table, length, tails, heads, ends_of(first, second), config, drawn=drawn)
+    ends = ends_of(first, second)
+    links = read_links(table, length, tails, heads, ends, config, drawn=drawn, are_arcs=are_arcs)
     if isinstance(table, Edges):
         links = replace(links, directed=table.directed, two_way=not table.directed)
     if not lines:
@@ -117,6 +155,11 @@ def _from_links(
 
 
 def _from_matrix(table: Table, start: Column | None, end: Column | None, config: Config) -> Roads:
+    for key in filter(config.gives, LENGTH_KEYS):
+        raise InputError(
+            f"{key} names a column of links, but {table.name} is read as a matrix. Give a link a "
+            "row, with source_column, target_column and distance_column."
+        )
     pairs = read_matrix(table, config, start, end, ())
     links = pairs.among_one_set().usable()
     if (links.lengths[links.tails != links.heads] == 0).any():
@@ -124,45 +167,13 @@ def _from_matrix(table: Table, start: Column | None, end: Column | None, config:
             f"A 0 in the matrix {table.title} is taken as a road of no length. If it means that "
             "there is no road, give unreachable=0."
         )
-    return Roads(links, pairs.ids, _bare(table, pairs.ids))
-
-
-def _from_lines(table: Table, lines: Geometry, asked: Asked) -> Roads:
-    config = asked.config
-    pieces = stretches_of(lines, table.name, config)
-    stated = asked.length(table) or usual_length(table, "distance_column")
-    if stated and stated.name.lower() == "weight" and not asked.length(table):
-        stated = None
-        note(
-            f"The roads of {table.title} are measured along their lines, since 'weight' may be a "
-            "limit for vehicles. To go by it, give distance_column; if not, remove it."
-        )
-    columns = [one.take(pieces.rows) for one in table.columns]
-    rows = replace(table, columns=columns, index=table.index.take(pieces.rows), geometry=None)
-    length = Column("lines", pd.Series(pieces.lengths), table.index.notation, unit=pieces.unit)
-    if stated:
-        length = rows.columns[table.columns.index(stated)]
-
-    def ends(piece: int) -> tuple[str, str]:
-        return f"the start of line {pieces.rows[piece] + 1}", "its end"
-
-    shares = pieces.shares if stated else 1.0
-    links = read_links(
-        rows, length, pieces.tails, pieces.heads, ends, config, shares=shares, drawn=pieces.lengths
-    )
-    if not stated:
-        links = replace(links, source=f"the lines in {table.title}")
-    # Which way a line was drawn means nothing by itself, unless direction says that it does.
-    links = replace(links, two_way=not links.directed and not config.direction)
-    ids = Column("", pd.Series(np.arange(len(pieces.junctions.points))), table.index.notation)
-    _note_fragments(table, Parts(links, len(ids), directed=False), config)
-    bare = _bare(table, ids)
-    return Roads(links, ids, bare, pieces.junctions, has_own_ids=False, courses=pieces.courses)
+    return Roads(links, pairs.ids, _bare(table, pairs.ids), is_numbered=pairs.by_position)
 
 
 def _with_nodes(roads: Roads, nodes: Table, config: Config) -> Roads:
     """A graph's nodes are its junctions, also those that no edge touches."""
     ids = nodes.columns[0]
+    use("id", ids)
     rows = positions_in(ids, roads.ids)
     position = find_coordinates(nodes, config)
     if courses := roads.courses:
@@ -177,6 +188,7 @@ def _with_junctions(roads: Roads, table: Table, config: Config) -> Roads:
             f"The rows of {table.title} have no ids, and are taken as the junctions 0, 1, 2 and so "
             "on. Give junctions a column 'id'."
         )
+    use("id", ids)
     Nodes("junction", ids.ids())  # Refuses a repeated id.
     position = find_coordinates(table, config)
     if position is None:
@@ -197,10 +209,11 @@ def _with_junctions(roads: Roads, table: Table, config: Config) -> Roads:
 
 
 def _lines(table: Table) -> Geometry | None:
-    drawn = (shapes_in(column) for column in table.columns if column.cells.dtype.kind in "OU")
-    found = table.geometry or (
-        None if isinstance(table, Edges) else next(filter(None, drawn), None)
-    )
+    found = table.geometry
+    for column in () if found or isinstance(table, Edges) else table.columns:
+        if column.cells.dtype.kind in "OU" and (found := shapes_in(column)):
+            use("line", column)
+            break
     return with_recorded_system(found, table) if found and found.lines is not None else None
 
 
@@ -210,13 +223,9 @@ def _curves(table: Table, tails: np.ndarray, heads: np.ndarray) -> Courses | Non
         column = table.named("geometry") if isinstance(table, Edges) else None
         drawn = shapes_in(column) if column else None
         if drawn and drawn.lines is not None:
+            use("line", column)
             return courses_of(drawn, tails, heads, table.name)
     return None
-
-
-def _drawn(table: Table, lines: Geometry, config: Config) -> Column:
-    lengths, unit = drawn_lengths(lines, table.name, config)
-    return Column("geometry", pd.Series(lengths), table.index.notation, unit=unit)
 
 
 def _at_both_ends(
@@ -226,6 +235,7 @@ def _at_both_ends(
     columns = [table.named(name) for name in ("x1", "y1", "x2", "y2")]
     if not all(columns):
         return None
+    use("position", *columns)
     values = np.column_stack([column.numbers() for column in columns if column])
     points = np.full((count, 2), np.nan)
     points[tails], points[heads] = values[:, :2], values[:, 2:]
@@ -235,12 +245,3 @@ def _at_both_ends(
 def _bare(network: Table, ids: Column) -> Table:
     """A table of junctions that has only their ids."""
     return Table(network.name, [ids], replace(ids, label=""))
-
-
-def _note_fragments(table: Table, parts: Parts, config: Config) -> None:
-    if 4 * parts.main.sum() < 3 * parts.n_nodes and config.max_snap is None:
-        note(
-            f"Only {parts.main.mean():.0%} of the junctions in {table.title} hang together, and "
-            "places are snapped to those. Lines meet only where they share a vertex, so split "
-            "them where they cross. If the network is right, confirm it with max_snap."
-        )

@@ -6,15 +6,18 @@ from siting._files.asked import Asked
 from siting._files.formats import open_table
 from siting._files.formats.graphs import Edges
 from siting._files.ids import are_junction_ids, ids_in_use, junctions_in, overlap
-from siting._files.joining import clients_first, in_order_of, is_k_center, join
+from siting._files.joining import is_k_center, join
 from siting._files.long import read_pairs
+from siting._files.orientation import clients_first, despite_names, in_order_of
 from siting._files.pairs import Pairs
 from siting._files.roads import Roads, read_roads
 from siting._files.sides import Side
 from siting._model.config import Config, Sources
 from siting._model.errors import InputError
+from siting._reading.account import open_account
 from siting._reading.coordinates import find_coordinates, require_named_columns
 from siting._reading.ids import usual_ids
+from siting._reading.link_lengths import LENGTH_KEYS
 from siting._reading.links import Links
 from siting._reading.places import Places, needed_properties
 from siting._reading.table import Table
@@ -40,6 +43,17 @@ def read_tables(sources: Sources, config: Config, *, loading: bool = False) -> T
             "two_way_type names types of relationship, which files do not have. Leave it out; in "
             "a network, a column 'oneway' says which links run both ways."
         )
+    if sources.matrix_rows and sources.distances is None:
+        raise InputError("matrix_rows is for a matrix of distances, but none is read. Remove it.")
+    if config.relationship_query:
+        raise InputError("relationship_query chooses among stored links. Filter the table instead.")
+    for key in filter(config.gives, LENGTH_KEYS):
+        if sources.network is None:
+            raise InputError(
+                f"{key} names a column of a network whose routes are followed, but there is none. "
+                f"Give the links as network, without distance='edges', or leave {key} out."
+            )
+    open_account()
     try:
         return _read(Asked(sources, config, loading))
     except (UnicodeError, OverflowError) as error:
@@ -65,6 +79,7 @@ def _read(asked: Asked) -> Tables:
         [*listed.values(), *([roads.table] if roads else [])], config, asked.loading
     )
 
+    pairs = pairs and despite_names(pairs, listed)
     sides = {role: _listed(role, table, pairs, asked) for role, table in listed.items()}
     if pairs:
         pairs, sides = _named_by(pairs, sides, asked)
@@ -94,7 +109,7 @@ def _listed(role: str, table: Table, pairs: Pairs | None, asked: Asked) -> Side:
     ids = usual_ids(table, role)
     if pairs and not pairs.by_position:
         own = pairs.start if role == "client" else pairs.end
-        ends = [own] if pairs.basis == "roles" else [pairs.start, pairs.end]
+        ends = [own] if pairs.has_roles else [pairs.start, pairs.end]
         ids = ids_in_use(table, role, ids, [end.ids for end in ends])
     return Side(role, ids, table)
 
@@ -105,7 +120,7 @@ def _named_by(pairs: Pairs, sides: dict[str, Side], asked: Asked) -> tuple[Pairs
     client_ids, site_ids = (side.ids if side else None for side in (clients, sites))
     if pairs.by_position:
         is_one_set = sites is None and is_k_center(pairs, None, asked.sources)
-        pairs = in_order_of(pairs, client_ids, client_ids if is_one_set else site_ids)
+        pairs = in_order_of(pairs, clients, clients if is_one_set else sites, asked.config)
     else:
         pairs = clients_first(pairs, client_ids, site_ids, asked.config)
         is_one_set = sites is None and is_k_center(pairs, client_ids, asked.sources)

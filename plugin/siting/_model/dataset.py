@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, Literal
@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 import ksupplier
+from siting._model.attributes import AttributeSource
 from siting._model.errors import InputError, a_few, counted
 from siting._model.roads import RoadMap
 
@@ -32,6 +33,7 @@ class Nodes:
     areas: np.ndarray | None = None  # Shapely's shapes in `crs`, with None for all but polygons
     roads: RoadMap | None = None  # the network that they are on, if it can be drawn
     junctions: np.ndarray | None = None  # the node of each in `roads`
+    attributes: AttributeSource | None = None  # all the user's columns, for an export
 
     def __post_init__(self) -> None:
         missing = int(pd.isna(self.ids).sum())
@@ -71,17 +73,18 @@ class Nodes:
                 positions[at] = spelled.get(as_text(ids[at]), -1)
         return positions
 
-    def values(self, name: str) -> np.ndarray:
+    def values(self, name: str, remedy: str = "Fill it in, or leave them out.") -> np.ndarray:
         """A property that every node must have."""
         values = objects(self.properties.get(name, [None] * len(self)))
         missing = pd.isna(values)
-        remedy = "Check the property's name." if missing.all() else "Fill it in, or leave them out."
+        remedy = "Check the property's name." if missing.all() else remedy
         self.refuse(missing, f"{name!r} is missing", remedy)
         return values
 
     def amounts(self, name: str, *, infinite: bool = False) -> np.ndarray:
         """A property that must be a number of at least 0 on every node."""
-        amounts = as_floats(self.values(name))
+        unlimited = "Fill it in: inf stands for no limit, and 0 for no room."
+        amounts = as_floats(self.values(name, unlimited) if infinite else self.values(name))
         wrong = ~(amounts >= 0) | (np.isinf(amounts) & (not infinite))
         self.refuse(wrong, f"{name!r} is not a number of at least 0", "Correct those values.")
         return amounts
@@ -115,6 +118,12 @@ class Dataset:
     read: tuple[str, ...] = ()  # lines that say what was read, and how
     notes: tuple[str, ...] = ()
     placeholder: float | None = None  # a length so large that it may stand for "no way"
+    columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # each table's, by use
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What goes to a cluster's workers, who have no use for the user's other columns."""
+        sides = {"clients": self.clients, "facilities": self.facilities}
+        return vars(self) | {name: replace(one, attributes=None) for name, one in sides.items()}
 
     @property
     def counts(self) -> dict[str, Any]:

@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from functools import cache, cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 import ksupplier
 from siting._model.config import Config
-from siting._model.dataset import Nodes, as_text, objects
+from siting._model.dataset import Nodes, as_text
 from siting._model.errors import InputError, a_few, did_you_mean
+from siting._model.memberships import memberships
 
 GroupName = tuple[str, Any]  # a property and one of its values
-_COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
 
 # The keys that can set each bound of a group.
 KEYS_OF_BOUND = {
@@ -27,58 +28,109 @@ KEYS_OF_BOUND = {
 }
 
 
+class _Bounds(NamedTuple):
+    min_count: int
+    max_count: int | None
+    min_share: Fraction
+    max_share: Fraction
+
+    def can_bind(self, size: int) -> bool:
+        is_capped = self.max_count is not None and self.max_count < size
+        return bool(is_capped or self.min_count or self.min_share or self.max_share != 1)
+
+
 @dataclass(frozen=True)
 class NamedGroup:
     """The clients with one value of one property, and the rule that they must keep."""
 
     property: str
     value: Any
-    label: str
-    rule: ksupplier.Group
+    members: np.ndarray
+    bounds: _Bounds
+
+    @cached_property
+    def label(self) -> str:
+        return f"{self.property}={as_text(self.value)}"
+
+    @cached_property
+    def rule(self) -> ksupplier.Group:
+        return ksupplier.Group(self.members, *self.bounds)
+
+
+class Groups:
+    """The groups that some keys name. There may be one for each client, and a rule for few."""
+
+    def __init__(self, clients: Nodes, config: Config) -> None:
+        self._n_clients, self._config = len(clients), config
+        self._members = {
+            (name, value): indices
+            for name in config.group_property
+            for value, indices in _members_by_value(clients, name)
+        }
+
+    def __len__(self) -> int:
+        return len(self._members)
+
+    def binding(self) -> list[NamedGroup]:
+        """Those whose bounds some cluster could break. Only they are part of the problem."""
+        return [group for group in self._all if group.bounds.can_bind(len(group.members))]
+
+    def others(self) -> list[NamedGroup]:
+        return [group for group in self._all if not group.bounds.can_bind(len(group.members))]
+
+    def key_behind(self, group: int, bound: str) -> str:
+        """Of the keys that set this bound of a binding group, the one whose value is in force."""
+        in_use = self._config.group_rules
+        *rivals, last = (key for key in KEYS_OF_BOUND[bound] if key in in_use)
+        for key in rivals:
+            alone = self._config.replace(**{other: None for other in in_use if other != key})
+            own = self.binding()[group]
+            under_it = self._bounds_under(alone)[own.property, own.value]
+            if getattr(under_it, bound) == getattr(own.bounds, bound):
+                return key
+        return last
+
+    @cached_property
+    def _all(self) -> list[NamedGroup]:
+        bounds = self._bounds_under(self._config)
+        return [NamedGroup(*name, members, bounds[name]) for name, members in self._members.items()]
+
+    def _bounds_under(self, config: Config) -> dict[GroupName, _Bounds]:
+        """For each group, the tightest of the bounds that these keys give it."""
+        given = [
+            _bound_by_group(key, getattr(config, key), list(self._members))
+            for key in ("min_per_group", "max_per_group", "min_share", "max_share")
+        ]
+
+        @cache
+        def tightest(size: int, least: Any, most: Any, min_share: Any, max_share: Any) -> _Bounds:
+            low, high = _tolerated(Fraction(size, self._n_clients), config.share_tolerance)
+            return _Bounds(
+                least or 0,
+                1 if config.chromatic and most != 0 else most,
+                max(low, exact(min_share or 0)),
+                min(
+                    high,
+                    exact(1 if max_share is None else max_share),
+                    1 / exact(config.diversity or 1),
+                ),
+            )
+
+        return {
+            name: tightest(len(members), *(bound.get(name) for bound in given))
+            for name, members in self._members.items()
+        }
 
 
 def named_groups(clients: Nodes, config: Config) -> list[NamedGroup]:
-    """Every group, with the tightest of the bounds that the keys give it."""
-    members = {
-        (name, value): indices
-        for name in config.group_property
-        for value, indices in _members_by_value(clients, name)
-    }
-    min_count, max_count, min_share, max_share = (
-        _bound_by_group(key, getattr(config, key), list(members))
-        for key in ("min_per_group", "max_per_group", "min_share", "max_share")
-    )
-    share_ceiling = 1 / exact(config.diversity or 1)
-    groups = []
-    for group, indices in members.items():
-        low, high = _tolerated(Fraction(len(indices), len(clients)), config.share_tolerance)
-        most = max_count.get(group)
-        if config.chromatic and most != 0:
-            most = 1
-        rule = ksupplier.Group(
-            indices,
-            min_count=min_count.get(group, 0),
-            max_count=most,
-            min_share=max(low, exact(min_share.get(group, 0))),
-            max_share=min(high, exact(max_share.get(group, 1)), share_ceiling),
-        )
-        groups.append(NamedGroup(*group, f"{group[0]}={as_text(group[1])}", rule))
-    return groups
+    """Every group. The binding ones come first, and so have the numbers that the solver uses."""
+    groups = Groups(clients, config)
+    return groups.binding() + groups.others()
 
 
 def key_behind(clients: Nodes, config: Config, group: int, bound: str) -> str:
-    """Of the keys that set this bound of a group, the one whose value is in force."""
-
-    def bound_under(keys: Config) -> Any:
-        return getattr(named_groups(clients, keys)[group].rule, bound)
-
-    in_use = config.group_rules
-    *rivals, last = (key for key in KEYS_OF_BOUND[bound] if key in in_use)
-    for key in rivals:
-        alone = config.replace(**{other: None for other in in_use if other != key})
-        if bound_under(alone) == bound_under(config):
-            return key
-    return last
+    """As `Groups.key_behind`, for one question."""
+    return Groups(clients, config).key_behind(group, bound)
 
 
 def exact(number: float) -> Fraction:
@@ -97,30 +149,9 @@ def _tolerated(share: Fraction, tolerance: float | None) -> tuple[Fraction, Frac
 
 
 def _members_by_value(clients: Nodes, name: str) -> Iterator[tuple[Any, np.ndarray]]:
-    values = clients.values(name)
-    owners = np.arange(len(clients))
-    if any(issubclass(kind, _COLLECTIONS) for kind in set(map(type, values))):
-        lists = [_listed(value) for value in values]
-        owners = np.repeat(owners, [len(one) for one in lists])
-        values = objects(value for one in lists for value in one)
-    try:
-        codes, distinct = pd.factorize(values)
-    except TypeError:
-        raise InputError(
-            f"{name!r} must hold text, numbers or flat lists of them, to name groups."
-        ) from None
-    # One sorted key per membership, so that a group listed twice for a client counts once.
-    keys = np.unique((codes * len(clients) + owners)[codes >= 0])
-    codes, owners = np.divmod(keys, len(clients))
-    return zip(distinct, np.split(owners, np.flatnonzero(np.diff(codes)) + 1), strict=False)
-
-
-def _listed(value: Any) -> list[Any]:
-    if isinstance(value, np.ndarray):
-        return value.tolist()
-    if isinstance(value, set | frozenset):
-        return sorted(value, key=str)
-    return list(value) if isinstance(value, _COLLECTIONS) else [value]
+    names, groups, members = memberships(clients.values(name), name)
+    starts = np.searchsorted(groups, np.arange(len(names) + 1)).tolist()
+    return zip(names, (members[start:end] for start, end in pairwise(starts)), strict=True)
 
 
 def _bound_by_group(key: str, bound: Any, groups: list[GroupName]) -> dict[GroupName, Any]:

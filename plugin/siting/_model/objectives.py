@@ -15,10 +15,19 @@ def value_name(config: Config) -> str:
     }[config.objective]
 
 
-def value_unit(config: Config) -> str | None:
-    """The unit to put after a value that is a distance, or a sum of them."""
-    is_distance = config.objective in ("longest", "total") and config.opening_cost is None
-    return config.unit if is_distance else None
+def value_unit(config: Config, unit: str | None = None) -> str | None:
+    """The unit to put after the value, where the trips are in `unit`. Costs have none."""
+    if config.objective == "longest":
+        return unit or config.unit
+    return travel_unit(config, unit) if value_name(config) == "total travel" else None
+
+
+def travel_unit(config: Config, unit: str | None = None) -> str | None:
+    """The unit of a sum of importance times distance, such as `tonnes-km`."""
+    unit, weight = unit or config.unit, config.weighs_by
+    if not unit or weight == 1:
+        return unit
+    return f"{weight}-{unit}" if isinstance(weight, str) else f"weighted {unit}"
 
 
 def sense(objective: str) -> int:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from siting._model.config import Config
-from siting._model.errors import counted
-from siting._model.objectives import gap_of, sense, value_name, value_unit
+from siting._model.numbers import finite
+from siting._model.numbers import readable as readable
+from siting._model.objectives import gap_of
 from siting._model.units import in_unit
 
 if TYPE_CHECKING:
@@ -18,8 +20,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from siting._model.dataset import Nodes
+    from siting._model.figures import Figures
+    from siting._model.nearest import Nearest
 
 ASSIGNMENT_COLUMNS = ("client", "facility", "cluster", "distance")
+BREAKDOWN_COLUMNS = ("property", "group", "importance", "served_share", "mean_distance", "radius")
 
 
 @dataclass(frozen=True)
@@ -30,11 +35,16 @@ class Context:
     clients: Nodes | None = None
     facilities: Nodes | None = None
     importance: pd.Series | None = None  # by id, where a property gives it; see `importance_of`
+    nearest: Nearest | None = None  # None where the distances are no longer known
+    breakdown: pd.DataFrame | None = None  # as it was stored, whatever the nodes say today
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan:
     """Open sites and assignments that keep every rule, unless they were given and only scored.
+
+    A client is served if it has a site, and under "coverage" if its trips are within
+    `max_distance`. Trips, means, totals and the figures of `clusters` count those who are served.
 
     Attributes:
         status: "optimal" when no plan has a better value, by proof; otherwise "feasible".
@@ -52,7 +62,7 @@ class Plan:
         guarantee: 2 or 3 where the approximation theorem bounds the radius by that factor.
         clusters: A row per open cluster: cluster, facility, size, load, radius.
         assignments: A row per client and cluster: client, facility, cluster, distance.
-        outliers: The ids of the clients left unserved.
+        outliers: The ids of the clients who have no site.
         distance: How trips were measured: "edges", "paths" or "points".
         unit: The unit of the distances, if the data or the key `unit` states it.
         read: Lines that say which data was read, and how trips were measured.
@@ -95,7 +105,7 @@ class Plan:
         if self.objective == "longest":
             derived |= {"value": self.radius, "bound": self.lower_bound}
         if math.isnan(self.total_distance):
-            derived |= _weighted_figures(self)
+            derived |= self._figures.totals
         for name, figure in derived.items():
             object.__setattr__(self, name, figure)
 
@@ -114,9 +124,52 @@ class Plan:
     @property
     def longest_trip(self) -> dict[str, Any] | None:
         """The assignment that sets the radius. None if nobody is served."""
-        if self.assignments.empty:
-            return None
-        return _records(self.assignments.iloc[[self.assignments["distance"].argmax()]])[0]
+        trips = self.assignments
+        if math.isfinite(_reach_of(self)):
+            trips = trips[self._figures.serves]
+        return None if trips.empty else _records(trips.iloc[[trips["distance"].argmax()]])[0]
+
+    @property
+    def unserved(self) -> pd.DataFrame:
+        """A row per client that is not served: client, importance, facility, distance.
+
+        The last two are those of its nearest open site. They are None and infinity if it can reach
+        none, and None and NaN if a stored plan no longer lets them be found.
+        """
+        return self._figures.unserved
+
+    @cached_property
+    def breakdown(self) -> pd.DataFrame:
+        """A row per value of the properties that the keys `breakdown` and `group_property` name.
+
+        Its columns are property, group, importance, served_share, mean_distance and radius. The
+        last two count those of the group who are served, and are NaN if nobody is.
+        """
+        import pandas as pd
+
+        context = self._context
+        if context.breakdown is not None:
+            return context.breakdown
+        if context.clients is None or not context.config.broken_down_by:
+            return pd.DataFrame(columns=BREAKDOWN_COLUMNS)
+        table = self._figures.breakdown(context.clients, context.config.broken_down_by)
+        return table[list(BREAKDOWN_COLUMNS)]
+
+    @cached_property
+    def _figures(self) -> Figures:
+        from siting._model.figures import Figures
+
+        context = self._context
+        weight = context.config.weighs_by
+        weights = 1.0 if isinstance(weight, str) else weight
+        return Figures(
+            self.assignments,
+            self.clusters,
+            self.outliers,
+            weights if context.importance is None else context.importance,
+            _reach_of(self),
+            context.nearest,
+        )
 
     def to_dict(self, *, assignments: bool = True) -> dict[str, Any]:
         """The plan as plain values, ready for JSON."""
@@ -136,6 +189,8 @@ class Plan:
             "clusters": _records(self.clusters),
             **({"assignments": _records(self.assignments)} if assignments else {}),
             "outliers": list(self.outliers),
+            "unserved": _records(self.unserved),
+            "breakdown": _records(self.breakdown),
             "longest_trip": self.longest_trip,
             "distance": self.distance,
             "unit": self.unit,
@@ -157,7 +212,7 @@ class Plan:
         """The `clients` with the outliers among them, the open `sites`, or the `trips` as lines."""
         from siting._views.layers import as_geodataframe, layer_of
 
-        return as_geodataframe(layer_of(self, layer, "A GeoDataFrame", areas=True))
+        return as_geodataframe(layer_of(self, layer, "A GeoDataFrame"))
 
     def _repr_html_(self) -> str:
         from siting._views.report import plan_in_a_notebook
@@ -165,91 +220,20 @@ class Plan:
         return plan_in_a_notebook(self)
 
     def __repr__(self) -> str:
+        from siting._model.summary import summary_of
+
         return "\n".join([*self.read, *summary_of(self), *(f"Note: {one}" for one in self.notes)])
 
 
-def summary_of(plan: Plan) -> list[str]:
-    """The headline, and a few lines under it."""
-    served = counted(plan.assignments["client"].nunique(), "client")
-    sites = counted(plan.clusters["facility"].nunique(), "site")
-    config = context_of(plan).config
-    value = f"{value_name(config).capitalize()} {readable(plan.value, value_unit(config))}"
-    lines = [
-        f"{value}, {_proof(plan)}",
-        f"{served} served from {sites}, {counted(len(plan.outliers), 'outlier')}",
-    ]
-    if config.speaks_of_importance or plan.status == "given":
-        lines.append(_weighted_line(plan))
-    if trip := plan.longest_trip:
-        lines.append(f"Longest trip: client {trip['client']!r} to site {trip['facility']!r}")
-    if plan.status == "given":
-        lines += plan.broken or ["It breaks no rule."]
-    if plan.run_id is not None:
-        lines.append(f"Stored as {plan.name!r}, run {plan.run_id}")
-    return lines
-
-
-def _weighted_line(plan: Plan) -> str:
-    weight, unit = context_of(plan).config.weighs_by, shown_unit(plan)
-    whom = f"{weight!r}" if isinstance(weight, str) else "the clients"
-    line = f"{percent(plan.served_share)} of {whom} served"
-    if plan.radius > (reach := reach_of(plan)):
-        line += f" within {readable(reach, unit)}"
-    if plan.assignments.empty:
-        return line
-    mean, longest = readable(plan.mean_distance, unit), readable(plan.radius, unit)
-    return f"{line}; the mean trip is {mean}, and the longest is {longest}"
-
-
-def _proof(plan: Plan) -> str:
-    if plan.bound is None:
-        return "as given"
-    if plan.status == "optimal":
-        return "optimal (proved)"
-    side = "below" if sense(plan.objective) > 0 else "above"
-    bound = readable(plan.bound, value_unit(context_of(plan).config))
-    proof = f"feasible: no plan is {side} {bound}"
-    if plan.gap is not None and math.isfinite(plan.gap):
-        proof += " (gap under 0.01%)" if 0 < plan.gap < 1e-4 else f" (gap {plan.gap:.2%})"
-    if plan.guarantee:
-        proof += f", guaranteed within {plan.guarantee} times the best"
-    return proof + (", search interrupted" if plan.interrupted else "")
+def figures_of(plan: Plan) -> Figures:
+    return plan._figures
 
 
 def importance_of(plan: Plan, clients: Iterable[Any]) -> np.ndarray:
-    """How much each of these ids counted when the plan was made. A stranger to it counts 0."""
-    import numpy as np
-
+    """How much each of these ids counted when the plan was made."""
     from siting._model.dataset import id_index
 
-    context, ids = context_of(plan), id_index(clients)
-    if context.importance is not None:
-        return context.importance.reindex(ids, fill_value=0).to_numpy(dtype=float)
-    weight = context.config.weighs_by
-    return np.full(len(ids), 1.0 if isinstance(weight, str) else float(weight))
-
-
-def reach_of(plan: Plan) -> float:
-    """A client with a longer trip counts as unserved. Only a given plan can have such trips."""
-    limit = context_of(plan).config.max_distance
-    if plan.status != "given" or plan.objective != "coverage" or limit is None:
-        return math.inf
-    return in_unit("max_distance", limit, plan.unit) or 0.0
-
-
-def _weighted_figures(plan: Plan) -> dict[str, float]:
-    trips = plan.assignments
-    weights = importance_of(plan, trips["client"])
-    is_first = ~trips["client"].duplicated().to_numpy()
-    too_far = trips["client"][trips["distance"] > reach_of(plan)]
-    served = weights[is_first & ~trips["client"].isin(too_far).to_numpy()].sum()
-    everyone = weights[is_first].sum() + importance_of(plan, plan.outliers).sum()
-    total = float(weights @ trips["distance"].to_numpy(dtype=float))
-    return {
-        "total_distance": total,
-        "mean_distance": total / float(weights.sum()) if weights.any() else 0.0,
-        "served_share": float(served / everyone) if everyone else 0.0,
-    }
+    return plan._figures.importance_of(id_index(clients))
 
 
 def context_of(plan: Plan) -> Context:
@@ -262,32 +246,18 @@ def with_nodes(plan: Plan, clients: Nodes | None, facilities: Nodes | None) -> P
     return replace(plan, _context=replace(context_of(plan), clients=clients, facilities=facilities))
 
 
-def shown_unit(plan: Plan) -> str | None:
-    """The unit to put after numbers. One that the user did not ask for is only in `read`."""
-    return context_of(plan).config.unit
-
-
-def readable(number: float, unit: str | None = None) -> str:
-    """A number for people: two decimals at most, or four digits if it is small."""
-    if 0 < abs(number) < 10 or not abs(number) < 1e15:
-        digits = f"{number:.4g}"
-    else:
-        digits = f"{number:.2f}".rstrip("0").rstrip(".")
-    return f"{digits} {unit}" if unit else digits
-
-
-def finite(number: float | None) -> float | None:
-    """None for infinity, which JSON cannot hold."""
-    return float(number) if number is not None and math.isfinite(number) else None
-
-
-def percent(share: float) -> str:
-    """A share for people, which reads 100% or 0% only when it is that."""
-    shown = min(max(share, 0.001), 0.999) if 0 < share < 1 else share
-    return f"{round(100 * shown, 1):g}%"
+def _reach_of(plan: Plan) -> float:
+    """A solved plan has no trip beyond the limit, but for the rounding that the recount allows."""
+    limit = context_of(plan).config.max_distance
+    if plan.status != "given" or plan.objective != "coverage" or limit is None:
+        return math.inf
+    return in_unit("max_distance", limit, plan.unit) or 0.0
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    names = list(table.columns)
-    rows = zip(*(table[name].tolist() for name in names), strict=True)
-    return [dict(zip(names, row, strict=True)) for row in rows]
+    """Plain values, with None for a number that JSON cannot hold."""
+    columns = {
+        name: [finite(cell) for cell in cells] if cells.dtype.kind == "f" else cells.tolist()
+        for name, cells in table.items()
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

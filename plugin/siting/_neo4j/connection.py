@@ -12,13 +12,17 @@ from siting._neo4j.server import LocalServer
 USUAL_URI = "bolt://localhost:7687"
 
 
-def open_driver(uri: str | None, auth: Any) -> neo4j.Driver:
-    """Make a driver. Nothing is sent until its first query."""
+def server_of(uri: str | None, auth: Any) -> tuple[str, Any]:
+    """The address and the credentials, with what was left out filled in."""
     uri = uri or os.environ.get("NEO4J_URI")
     if auth is None and (password := os.environ.get("NEO4J_PASSWORD")):
         auth = (os.environ.get("NEO4J_USERNAME") or "neo4j", password)
-    if not uri:
-        uri, auth = _without_uri(auth)
+    return (uri, auth) if uri else _without_uri(auth)
+
+
+def open_driver(uri: str | None, auth: Any) -> neo4j.Driver:
+    """Make a driver. Nothing is sent until its first query."""
+    uri, auth = server_of(uri, auth)
     try:
         uri, auth_in_uri = _split_credentials(uri)
         return neo4j.GraphDatabase.driver(

@@ -4,29 +4,44 @@ import re
 from functools import cache
 from importlib.resources import files
 
-from siting._model.errors import InputError
+from siting._model.errors import InputError, a_few
 
-_SLOT = re.compile(r"\{\{(\w+)\}\}")
+_SLOT = re.compile(r"\{\{([\w/]+)\}\}")
+_LONGEST_NAME = 16_383  # in the store format of Enterprise and Aura
 
 
 def query(path: str, /, **fragments: str) -> str:
-    """Return `cypher/<path>.cypher` with its slots filled. Pass users' names through `quote`."""
-    return _SLOT.sub(lambda slot: fragments[slot[1]], _source(path))
+    """Return `cypher/<path>.cypher` with its slots filled. Pass users' names through `quote`.
+
+    A slot with a slash, such as {{plan/is_run}}, takes in that file.
+    """
+
+    def filled(slot: re.Match[str]) -> str:
+        return query(slot[1], **fragments) if "/" in slot[1] else fragments[slot[1]]
+
+    return _SLOT.sub(filled, _source(path))
 
 
 def quote(name: str) -> str:
     """Spell a label, type or property name so that Cypher can only take it as that name."""
     if not can_be_quoted(name):
         raise InputError(
-            f"{name!r} cannot be used as a label, relationship type or property name. "
-            "Choose one that is not empty and has no \\u or null character."
+            f"{a_few([name])} cannot be used as a label, relationship type or property name. "
+            f"Choose one of 1 to {_LONGEST_NAME:,} characters, in UTF-8, with no \\u or null "
+            "character."
         )
     return "`" + name.replace("`", "``") + "`"
 
 
 def can_be_quoted(name: str) -> bool:
     # Cypher decodes \uXXXX before it looks for the closing backtick, so doubling is not enough.
-    return bool(name) and "\0" not in name and "\\u" not in name.lower()
+    is_safe = "\0" not in name and "\\u" not in name.lower()
+    return is_safe and 0 < len(name) <= _LONGEST_NAME and can_be_sent(name)
+
+
+def can_be_sent(text: str) -> bool:
+    """Bytes on a command line that are not UTF-8 become surrogates, which Neo4j cannot be sent."""
+    return not re.search("[\ud800-\udfff]", text)
 
 
 @cache

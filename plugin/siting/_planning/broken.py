@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -10,11 +11,9 @@ from siting._model.config import Config
 from siting._model.dataset import Dataset
 from siting._model.errors import a_few
 from siting._model.groups import KEYS_OF_BOUND, key_behind, named_groups
-from siting._model.plan import percent, readable
-from siting._planning.problem import unit_of_the_limit
+from siting._model.numbers import percent, readable
 
-ON_THE_UNSERVED = ("outliers", "unserved_share")
-
+_ON_THE_UNSERVED = ("outliers", "unserved_share")
 _PLACES_SHOWN = 5
 
 _FAULTS = {
@@ -46,7 +45,6 @@ def broken_rules(
 ) -> list[str]:
     """A sentence for each key that is broken, with its worst places first."""
     groups = named_groups(dataset.clients, config) if config.group_rules else []
-    unit = unit_of_the_limit(dataset, config)
     by_rule: dict[str, list[ksupplier.Violation]] = {}
     for violation in violations:
         by_rule.setdefault(violation.rule, []).append(violation)
@@ -64,7 +62,7 @@ def broken_rules(
                 f"site {a_few([dataset.facilities.ids[site]])}" if is_open else "a closed cluster"
             )
             names.append(name)
-        return " ".join(filter(None, [" at ".join(names), _numbers(one, unit)]))
+        return " ".join(filter(None, [" at ".join(names), _numbers(one, dataset.unit)]))
 
     sentences = []
     for rule, found in by_rule.items():
@@ -80,7 +78,7 @@ def broken_rules(
         places = ", ".join(one + f" {count} times" * (count > 1) for one, count in alike.items())
         if len(found) > len(shown):
             places += f" and {len(found) - len(shown):,} more"
-        if rule in ON_THE_UNSERVED:
+        if rule in _ON_THE_UNSERVED:
             places += f", namely {a_few(np.delete(dataset.clients.ids, assignment.clients))}"
         sentences.append(f"The rule {' or '.join(keys)} is broken: {_FAULTS[rule]} {places}.")
     return sentences
@@ -90,10 +88,7 @@ def _numbers(violation: ksupplier.Violation, unit: str | None) -> str:
     """What was found against what is allowed, with the digits that it takes to tell them apart."""
     if violation.rule == "required":
         return ""
-    numbers = float(violation.found), float(violation.limit)
-    unit = unit if violation.rule == "max_distance" else None
-    is_share = violation.rule.endswith("_share")
-    found, limit = (percent(one) if is_share else readable(one, unit) for one in numbers)
-    if found == limit:
-        found, limit = (f"{one:.12g}" for one in numbers)
-    return f"({found} against {limit})"
+    found, limit = float(violation.found), float(violation.limit)
+    spelled = partial(readable, unit=unit if violation.rule == "max_distance" else None)
+    written = percent if violation.rule.endswith("_share") else spelled
+    return f"({written(found, beside=limit)} against {written(limit, beside=found)})"

@@ -4,16 +4,12 @@ from typing import Any
 
 from siting._model.config import Config
 from siting._model.dataset import Dataset
+from siting._model.groups import Groups
+from siting._model.memory import UnreadError
 from siting._model.notes import announce
 from siting._planning import doubts
 from siting._planning.problem import build_problem
-
-# Fitted to the peak memory of whole runs, reading included.
-_BASE_BYTES, _NODE_BYTES, _EDGE_BYTES = 250 * 2**20, 1100, 200
-_PAIR_BYTES = 28
-
-MOST_PAIRS = 20_000_000
-"""The most pairs of a client and a site that the solver keeps for an objective that is a sum."""
+from siting._planning.room import Room
 
 
 def estimate(dataset: Dataset, config: Config) -> dict[str, Any]:
@@ -21,22 +17,39 @@ def estimate(dataset: Dataset, config: Config) -> dict[str, Any]:
     problem = build_problem(dataset, config.with_a_k() if config.needs_k else config)
     notes = doubts.before_solving(dataset, config)
     announce(notes, config.strict)
+    room = Room(dataset, config, problem)
     return dataset.counts | {
         "unit": dataset.unit,
         "read": list(dataset.read),
-        "notes": notes,
-        "groups": len(problem.groups),
-        "memory_bytes": _memory_bytes(dataset, config),
+        "columns": dict(dataset.columns),
+        "notes": notes + ([] if room.is_enough else [_would_be_refused(room.shortage())]),
+        "groups": len(Groups(dataset.clients, config)) if config.group_rules else 0,
+        "memory_bytes": room.need,
         "read_millis": dataset.read_millis,
     }
 
 
-def _memory_bytes(dataset: Dataset, config: Config) -> int:
-    n_clients, n_sites = len(dataset.clients), len(dataset.facilities)
-    nodes = n_clients + (0 if dataset.distances.same_nodes else n_sites)
-    memory = _BASE_BYTES + nodes * _NODE_BYTES + dataset.n_edges * _EDGE_BYTES
-    if config.objective == "longest":
-        return memory
-    # This errs on the high side: a large k or a short max_distance lets the solver keep fewer.
-    pairs = dataset.n_edges if dataset.kind == "edges" else n_clients * n_sites
-    return memory + min(pairs, MOST_PAIRS) * _PAIR_BYTES
+def estimate_unread(refusal: UnreadError) -> dict[str, Any]:
+    """The same for data that is too large to read, from its counts alone."""
+    run = refusal.run
+    unknown = " The data was only counted, so the estimate leaves out whatever it holds besides."
+    return {
+        "clients": run.size.clients,
+        "facilities": run.size.sites,
+        "edges": run.links,
+        "distance": run.config.distance or "not read",
+        "unit": run.config.unit,
+        "read": ["Counted the clients, the sites and their links, and read none"],
+        "columns": {},
+        "notes": [_would_be_refused(str(refusal) + unknown)],
+        "groups": 0,
+        "memory_bytes": run.bytes_to_solve,
+        "read_millis": 0,
+    }
+
+
+def _would_be_refused(why: str) -> str:
+    """The note is the estimate's answer and no doubt on the input, so `strict` lets it pass."""
+    note = f"A solve would be refused. {why}"
+    announce([note], strict=False)
+    return note

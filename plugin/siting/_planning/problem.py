@@ -11,18 +11,18 @@ import ksupplier
 from siting._model.config import Config
 from siting._model.dataset import Dataset, Nodes, as_text, objects
 from siting._model.errors import InputError, a_few, did_you_mean
-from siting._model.groups import named_groups
+from siting._model.groups import Groups
 from siting._model.units import in_unit
 
-_YES = {"true", "t", "yes", "y", "x", "1"}
-_NO = {"false", "f", "no", "n", "", "0"}
+_YES = {"true", "t", "yes", "y", "x", "1", "required", "mandatory", "fixed", "existing"}
+_NO = {"false", "f", "no", "n", "", "0", "candidate", "optional", "potential", "proposed"}
 
 
 def build_problem(dataset: Dataset, config: Config) -> ksupplier.Problem:
     """The problem that the keys pose on this data. Raises InputError where they do not fit it."""
     config.require_question()
     clients, facilities, outliers = dataset.clients, dataset.facilities, config.most_outliers
-    groups = named_groups(clients, config) if config.group_rules else []
+    groups = Groups(clients, config).binding() if config.group_rules else []
     try:
         return ksupplier.Problem(
             dataset.distances,
@@ -69,7 +69,7 @@ def required_sites(facilities: Nodes, required: str | tuple[Any, ...]) -> list[i
     facilities.refuse(
         np.array([word not in _YES and word not in _NO for word in words]),
         f"{required!r} is neither true nor false",
-        "Correct those values, or give required as a list of ids.",
+        "Write yes or no, or give required as a list of ids.",
     )
     return [position for position, word in enumerate(words) if word in _YES]
 

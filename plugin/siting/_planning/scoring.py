@@ -15,9 +15,10 @@ from siting._model.given import NOBODY, Given
 from siting._model.notes import announce
 from siting._model.plan import Plan
 from siting._planning import doubts
-from siting._planning.broken import ON_THE_UNSERVED, broken_rules
+from siting._planning.broken import broken_rules
 from siting._planning.problem import build_problem
-from siting._planning.solution import plan_from
+from siting._planning.room import Room
+from siting._planning.solution import assignment_table, plan_from, served_part
 
 
 def score(dataset: Dataset, config: Config, given: Given, notes: Sequence[str] = ()) -> Plan:
@@ -27,6 +28,7 @@ def score(dataset: Dataset, config: Config, given: Given, notes: Sequence[str] =
     assignment = _clustered(given, config.shares_sites)
     n_open = len(assignment.sites)
     problem = build_problem(dataset, config.with_a_k(n_open))
+    Room(dataset, config, problem).require_to_score(n_open)
     k = problem.k or n_open
 
     trips = dataset.distances.between(assignment.clients, assignment.sites[assignment.clusters])
@@ -38,21 +40,38 @@ def score(dataset: Dataset, config: Config, given: Given, notes: Sequence[str] =
     )
     trips = trips[is_possible]
 
-    served = _served(problem, assignment, trips)
+    served, served_trips = served_part(problem, assignment, trips)
     violations = [ksupplier.Violation("k", n_open, k)] if n_open > k else []
-    violations += _violations(problem, assignment, served)
+    if len(served_trips) < len(trips):
+        violations += [
+            one for one in ksupplier.check(problem, assignment) if one.rule == "max_distance"
+        ]
+    violations += ksupplier.check(problem, served)
     broken += broken_rules(violations, served, dataset, config)
 
-    figures = asdict(ksupplier.measure(problem, assignment, trips))
+    figures = asdict(ksupplier.measure(problem, served, served_trips))
     del figures["radius"]
-    unserved = np.delete(np.arange(len(dataset.clients)), clients)
-    solution = ksupplier.Solution(assignment, trips, unserved, None, **figures)
+    unserved = np.delete(np.arange(len(dataset.clients)), served.clients)
+    solution = ksupplier.Solution(served, served_trips, unserved, None, **figures)
     millis = round(1000 * (time.perf_counter() - began))
-    plan = plan_from(solution, problem, dataset, config, millis, assignment.sites >= 0)
-    notes = [*dataset.notes, *notes, *doubts.after_solving(dataset, config, plan)]
+    plan = replace(
+        plan_from(solution, problem, dataset, config, millis, assignment.sites >= 0),
+        status="given",
+        bound=None,
+        broken=broken,
+        read=[*dataset.read, given.read],
+        # Those who are sent too far keep their rows, as they were given.
+        assignments=assignment_table(assignment, trips, dataset),
+        outliers=np.delete(dataset.clients.ids, assignment.clients).tolist(),
+    )
+    notes = [
+        *dataset.notes,
+        *notes,
+        *doubts.on_groups(dataset, config),
+        *doubts.after_solving(dataset, config, plan),
+    ]
     announce(notes, config.strict)
-    read = [*plan.read, given.read]
-    return replace(plan, status="given", bound=None, broken=broken, notes=notes, read=read)
+    return replace(plan, notes=notes)
 
 
 def _clustered(given: Given, shares_sites: bool) -> ksupplier.Assignment:
@@ -62,27 +81,6 @@ def _clustered(given: Given, shares_sites: bool) -> ksupplier.Assignment:
     places, clusters = np.unique(places, axis=0, return_inverse=True)
     rows = np.unique(np.column_stack([given.clients[is_open], clusters.ravel()]), axis=0)
     return ksupplier.Assignment(places[:, 0], *rows[rows[:, 0] != NOBODY].T)
-
-
-def _served(
-    problem: ksupplier.Problem, assignment: ksupplier.Assignment, trips: np.ndarray
-) -> ksupplier.Assignment:
-    """Under coverage, without the clients who have a trip beyond the limit."""
-    if problem.objective != "coverage":
-        return assignment
-    clients = assignment.clients
-    kept = ~np.isin(clients, clients[trips > problem.max_distance])
-    return ksupplier.Assignment(assignment.sites, clients[kept], assignment.clusters[kept])
-
-
-def _violations(
-    problem: ksupplier.Problem, assignment: ksupplier.Assignment, served: ksupplier.Assignment
-) -> list[ksupplier.Violation]:
-    found = ksupplier.check(problem, assignment)
-    if len(served.clients) == len(assignment.clients):
-        return found
-    unserved = [one for one in ksupplier.check(problem, served) if one.rule in ON_THE_UNSERVED]
-    return [one for one in found if one.rule not in ON_THE_UNSERVED] + unserved
 
 
 def _no_way(dataset: Dataset, assignment: ksupplier.Assignment, cut_off: np.ndarray) -> str:

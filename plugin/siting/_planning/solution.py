@@ -8,6 +8,7 @@ import pandas as pd
 import ksupplier
 from siting._model.config import Config
 from siting._model.dataset import Dataset, id_column
+from siting._model.nearest import nearest_open
 from siting._model.plan import Context, Plan
 from siting._planning.problem import importance_by_id
 
@@ -22,10 +23,7 @@ def plan_from(
 ) -> Plan:
     """A solution under the users' own ids. By default an empty cluster is open only if required."""
     assignment = solution.assignment
-    order = np.lexsort((assignment.clusters, assignment.clients))
-    clients, clusters = assignment.clients[order], assignment.clusters[order]
-    trips = np.asarray(solution.distances, dtype=float)[order]
-
+    clusters, trips = assignment.clusters, np.asarray(solution.distances, dtype=float)
     sizes = np.bincount(clusters, minlength=len(assignment.sites))
     radii = np.zeros(len(sizes))
     np.maximum.at(radii, clusters, trips)
@@ -34,8 +32,11 @@ def plan_from(
     opened = np.flatnonzero(is_open)
     loads = sizes
     if config.demand_property:
-        loads = _loads(clusters, np.asarray(problem.demand)[clients], len(sizes))
+        loads = _loads(clusters, np.asarray(problem.demand)[assignment.clients], len(sizes))
 
+    importance = importance_by_id(dataset.clients, config)
+    weights = np.asarray(config.weighs_by if importance is None else importance, dtype=float)
+    nearest = nearest_open(dataset, assignment.sites[opened], assignment.clients, trips, weights)
     return Plan(
         status=solution.status,
         radius=float(solution.radius),
@@ -57,14 +58,7 @@ def plan_from(
                 "radius": radii[opened],
             }
         ),
-        assignments=pd.DataFrame(
-            {
-                "client": id_column(dataset.clients.ids[clients]),
-                "facility": id_column(dataset.facilities.ids[assignment.sites[clusters]]),
-                "cluster": clusters,
-                "distance": trips,
-            }
-        ),
+        assignments=assignment_table(assignment, trips, dataset),
         outliers=dataset.clients.ids[solution.outliers].tolist(),
         distance=dataset.kind,
         unit=dataset.unit,
@@ -72,10 +66,33 @@ def plan_from(
         read_millis=dataset.read_millis,
         compute_millis=compute_millis,
         interrupted=solution.interrupted,
-        _context=Context(
-            config, dataset.clients, dataset.facilities, importance_by_id(dataset.clients, config)
-        ),
+        _context=Context(config, dataset.clients, dataset.facilities, importance, nearest),
     )
+
+
+def assignment_table(
+    assignment: ksupplier.Assignment, trips: np.ndarray, dataset: Dataset
+) -> pd.DataFrame:
+    order = np.lexsort((assignment.clusters, assignment.clients))
+    clients, clusters = assignment.clients[order], assignment.clusters[order]
+    return pd.DataFrame(
+        {
+            "client": id_column(dataset.clients.ids[clients]),
+            "facility": id_column(dataset.facilities.ids[assignment.sites[clusters]]),
+            "cluster": clusters,
+            "distance": trips[order],
+        }
+    )
+
+
+def served_part(
+    problem: ksupplier.Problem, assignment: ksupplier.Assignment, trips: np.ndarray
+) -> tuple[ksupplier.Assignment, np.ndarray]:
+    """The rows that count, and their trips: under coverage, none of a client sent too far."""
+    clients, clusters = assignment.clients, assignment.clusters
+    reach = problem.max_distance if problem.objective == "coverage" else np.inf
+    kept = ~np.isin(clients, clients[trips > reach])
+    return ksupplier.Assignment(assignment.sites, clients[kept], clusters[kept]), trips[kept]
 
 
 def assignment_of(plan: Plan, dataset: Dataset, k: int | None) -> ksupplier.Assignment:

@@ -19,6 +19,7 @@ from siting._model.notes import announce, with_notes
 from siting._model.plan import Plan, readable
 from siting._planning import doubts
 from siting._planning.problem import build_problem
+from siting._planning.room import Room
 from siting._planning.solution import assignment_of, plan_from
 
 log = logging.getLogger("siting.solve")
@@ -42,6 +43,7 @@ def make_plan(
     """
     began = time.perf_counter()
     problem = build_problem(dataset, config)
+    _require_room(dataset, config, problem)
     notes = doubts.before_solving(dataset, config)
     announce([] if in_a_sweep else notes, config.strict)
     asked = {name: getattr(config, name) for name in ("objective", "k", "method")}
@@ -100,6 +102,18 @@ def make_plan(
     )
     log.info("solved", extra={name: getattr(plan, name) for name in fields})
     return plan
+
+
+def _require_room(dataset: Dataset, config: Config, problem: ksupplier.Problem) -> None:
+    """More memory would not help a problem that counting rules out, so that is said first."""
+    room = Room(dataset, config, problem)
+    if not room.is_enough and room.is_enough_to_count:
+        from siting._planning.reasons import explain, is_counted_out
+
+        if is_counted_out(dataset, config):
+            error = explain(dataset, config, seconds=0, suggest=False)
+            raise with_notes(error, doubts.before_solving(dataset, config))
+    room.require()
 
 
 def _before_any_plan(config: Config) -> ksupplier.Progress:

@@ -31,6 +31,7 @@ class Column:
     notation: Notation
     untyped: bool = False  # from a text file, where 7 and "7" look the same
     unit: Unit | None = None  # of lengths, where the format fixes it
+    given_as: Any = None  # "date" or a type of pandas, if the source has another than the cells
 
     @property
     def name(self) -> str:

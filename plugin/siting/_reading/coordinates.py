@@ -11,6 +11,7 @@ from siting._model.config import Config
 from siting._model.dataset import as_floats
 from siting._model.errors import InputError
 from siting._reading import names
+from siting._reading.account import use
 from siting._reading.angles import degrees, pairs_of_degrees
 from siting._reading.column import Column
 from siting._reading.geometry import WGS84, Geometry
@@ -35,7 +36,10 @@ def find_coordinates(table: Table, config: Config) -> Geometry | None:
     found = (
         found or _from_axes(table, config, ON_THE_GLOBE) or _from_axes(table, config, ON_A_PLANE)
     )
-    found = found or next((one for one in _in_one_column(table) if not one.is_empty), None)
+    if found is None:
+        filled = (pair for pair in _in_one_column(table) if not pair[1].is_empty)
+        column, found = next(filled, (None, None))
+        use("position", column)
     return found and with_recorded_system(found, table)
 
 
@@ -62,6 +66,7 @@ def _named_by_keys(table: Table, config: Config) -> Geometry | None:
     if not (config.gives("point_property") and any(map(table.named, config.point_property))):
         return None
     columns = [table.require(name, "point_property") for name in config.point_property]
+    use("position", *columns)
     if len(columns) == 1:
         return _from_cells(columns[0])
     pair = replace(table, columns=columns)
@@ -87,8 +92,10 @@ def _from_axes(
     for key, columns in candidates.items():
         table.only(columns, "a coordinate", key)
     first, second = (columns[0] for columns in candidates.values())
+    use("position", first, second)
     if axes is ON_A_PLANE:
-        return Geometry(np.column_stack([first.numbers(), second.numbers()]))
+        from_x = "x" in names.words(first.name) and not (config.x_column or config.y_column)
+        return Geometry(np.column_stack([first.numbers(), second.numbers()]), from_x=from_x)
     if first is second:  # such as lat_lon
         return Geometry(pairs_of_degrees(first), WGS84, geographic=True)
     points = np.column_stack([degrees(first, "EW"), degrees(second, "NS")])
@@ -104,7 +111,7 @@ def _axis(table: Table, vocabulary: frozenset[str], loosely: bool) -> list[Colum
     return numeric or columns
 
 
-def _in_one_column(table: Table) -> Iterator[Geometry]:
+def _in_one_column(table: Table) -> Iterator[tuple[Column, Geometry]]:
     """What single columns may hold, the likeliest first.
 
     Shapes and pairs of angles are known by their cells, and lists and lone numbers by name.
@@ -112,16 +119,16 @@ def _in_one_column(table: Table) -> Iterator[Geometry]:
     location, x = table.named("location"), table.named("x")
     usual = [one for one in table.meaning(names.POSITION) if not one.is_numeric()]
     named = dict.fromkeys(filter(None, (location, *usual)))
-    yield from map(_from_cells, named)
+    yield from ((column, _from_cells(column)) for column in named)
     for column in table.columns:
         if column.cells.dtype.kind in "OU" and column not in named:
             if shapes := shapes_in(column):
-                yield shapes
+                yield column, shapes
             top = column.take(slice(20))
             if not top.is_numeric() and not np.isnan(pairs_of_degrees(top)).any():
-                yield Geometry(pairs_of_degrees(column), WGS84, geographic=True)
+                yield column, Geometry(pairs_of_degrees(column), WGS84, geographic=True)
     if x and not location:
-        yield _from_cells(x)
+        yield x, _from_cells(x)
 
 
 def _from_cells(column: Column) -> Geometry:
@@ -155,6 +162,8 @@ def with_recorded_system(found: Geometry, table: Table) -> Geometry:
         return found
     spelled = filter(_SYSTEM.match, column.text.drop_null().unique().to_pylist())
     codes = {int(one) if one.isdecimal() else one for one in spelled}
+    if codes:
+        use("crs", column)
     if found.geographic:  # Only an export needs it.
         return replace(found, system=only_system(column, codes)) if len(codes) == 1 else found
     declared = Geometry.declared(found.points, only_system(column, codes))

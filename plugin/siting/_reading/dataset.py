@@ -10,11 +10,14 @@ from siting._model import units
 from siting._model.config import Config
 from siting._model.dataset import Dataset, Nodes
 from siting._model.errors import InputError
+from siting._reading import account
+from siting._reading.link_lengths import LENGTH_KEYS
 from siting._reading.measures import Measure
 from siting._reading.places import Sides
 from siting._reading.systems import Positions
+from siting._reading.unused import note_unread_minutes
 
-NETWORK_KEYS = ("junction_property", "max_snap")
+NETWORK_KEYS = ("junction_property", "max_snap", "snap", "snap_cost", "join_within")
 
 
 def dataset_of(
@@ -27,6 +30,14 @@ def dataset_of(
             f"{idle[0]} puts places on a network, but trips are measured by {measure.kind}. Give "
             f"a network, or leave {idle[0]} out."
         )
+    if measure.unit is None:
+        note_unread_minutes(config)
+    for key in filter(config.gives, ("relationship_query", *LENGTH_KEYS)):
+        if measure.kind == "points":
+            raise InputError(
+                f"{key} is about links, but none joins the places, so trips are straight lines. "
+                f"Give relationship_type and distance='paths', or leave {key} out."
+            )
     positions = measure.positions or sides.positions_for_a_map(config)
     unit = config.unit or (measure.unit.symbol if measure.unit else None)
     stated = measure.unit or units.known(unit)
@@ -45,6 +56,7 @@ def dataset_of(
         ),
         notes=tuple(notes),
         placeholder=measure.placeholder,
+        columns=account.statement(*(places.table.name for places in sides)),
     )
 
 

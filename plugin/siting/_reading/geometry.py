@@ -23,6 +23,7 @@ class Geometry:
     geographic: bool = False  # the points are longitudes and latitudes in WGS84
     lines: np.ndarray | None = None  # Shapely's shapes, if any is a line
     from_layer: bool = False  # a GIS drew them, so they had a system once
+    from_x: bool = False  # the first coordinate is so only because its column is called x
     areas: np.ndarray | None = None  # the shapes that are polygons, in `system`, if there is any
 
     @classmethod

@@ -15,13 +15,14 @@ _ID_WORDS = {"id", "code", "name"}
 
 def usual_ids(table: Table, role: str) -> Column:
     """The column that is named as ids are and has no repeats, or else the table's index."""
-    if column := table.named("id"):
+    if (column := table.named("id")) and (table.is_graph or not _is_unfilled(column)):
         return column
     own = table.meaning(_ROLES[role])
     own.sort(key=lambda column: "id" not in names.words(column.name))
     if own and ("id" in names.words(own[0].name) or names.squeezed(own[0].name) == role):
         return own[0]
-    return next((one for one in (*own, *_labels(table)) if one.is_unique()), table.index)
+    unique = (one for one in (*own, *_labels(table)) if one.is_unique())
+    return next(unique, table.row_key or table.index)
 
 
 def ids_of_nodes(table: Table, role: str) -> Column | None:
@@ -57,7 +58,7 @@ def note_row_numbers(table: Table, role: str, config: Config) -> None:
     repeated = [
         one
         for one in (*table.meaning(_ROLES[role]), *_labels(table))
-        if one in spare and may_hold_ids(one.name, role)
+        if one in spare and may_hold_ids(one.name, role) and not _is_unfilled(one)
     ]
     if codes:
         reason = f"although {codes[0].name!r} holds codes such as {a_few(codes[0].ids()[:1])}"
@@ -69,9 +70,18 @@ def note_row_numbers(table: Table, role: str, config: Config) -> None:
         )
     else:
         return
+    numbers = "their fid" if table.row_key else "their numbers from 0"
     note(
-        f"The rows of {table.title} are known by their numbers from 0, {reason}. Name a column "
-        "of unique ids with id_property."
+        f"The rows of {table.title} are known by {numbers}, {reason}. Name a column of unique "
+        "ids with id_property."
+    )
+
+
+def _is_unfilled(column: Column) -> bool:
+    """ArcGIS gives a new layer a field `Id`, which is 0 until somebody fills it in."""
+    return len(column) > 1 and all(
+        pc.all(pc.equal(one.text, "0"), skip_nulls=False).as_py()
+        for one in (column.take(slice(2)), column)
     )
 
 

@@ -1,4 +1,4 @@
-"""Putting places on a network: at the junction that they name, or are, or that is nearest."""
+"""Putting places on a network: at the junction that they name, or are, or else by snapping."""
 
 from dataclasses import dataclass
 
@@ -23,6 +23,7 @@ class Attached:
     words: str = ""
     positions: Positions | None = None
     junctions: Junctions | None = None  # if they had to be read
+    snapper: Snapper | None = None  # if it moved any place
 
 
 def attach(sides: Sides, network: Network, parts: Parts, config: Config) -> Attached:
@@ -61,7 +62,9 @@ def attach(sides: Sides, network: Network, parts: Parts, config: Config) -> Atta
         nodes[adrift] = n_nodes + np.arange(len(adrift))
         n_nodes += len(adrift)
     words = "".join(f"; {way}" for way in (*ways, snapper.words) if way)
-    return Attached(found, n_nodes, words, snapper.positions if snapper.words else None, junctions)
+    if not snapper.snapped:
+        return Attached(found, n_nodes, words, junctions=junctions)
+    return Attached(found, n_nodes, words, snapper.positions, junctions, snapper)
 
 
 def junction_column(table: Table, junctions: Junctions, config: Config) -> Column | None:
@@ -150,7 +153,7 @@ def _note_stragglers(places: Places, snapped: np.ndarray, config: Config) -> Non
         note(
             f"No link leads to {counted(int(snapped.sum()), places.nodes.role)}, although the "
             f"others have links: {a_few(places.nodes.ids[snapped])}. They are snapped to the "
-            "nearest junction, at no cost. Link them, or confirm this with max_snap."
+            "network. Link them, or confirm this with max_snap."
         )
 
 

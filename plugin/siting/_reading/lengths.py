@@ -31,19 +31,44 @@ def usual_length(table: Table, key: str) -> Column | None:
     """The column that is named as lengths are. `key` is what settles a choice between several."""
     found = table.meaning(names.LENGTH)
     found = [one for one in found if holds_lengths(one)] or found
-    reversible = table.named("cost") if table.named("reverse_cost") else None
-    plain = (table.named(name) for name in ("distance", "distances", "length"))
-    chosen = reversible or next(filter(None, plain), None)
+    costs = table.named("cost") if table.named("reverse_cost") else None
+    chosen = costs or plain_length(table)
     if chosen is None:
-        return table.only(found, "the distances", key)
+        return only_length(table, found, key)
+    note_rivals(table, chosen, possible_lengths(table), key)
+    return chosen
+
+
+def only_length(table: Table, found: list[Column], key: str) -> Column | None:
+    rivals = [one for one in found[1:] if not is_copy(one, found[0])]
+    return table.only(found[:1] + rivals, "the distances", key)
+
+
+def plain_length(table: Table) -> Column | None:
+    return next(filter(None, map(table.named, ("distance", "distances", "length"))), None)
+
+
+def note_rivals(table: Table, chosen: Column, rivals: Sequence[str], key: str) -> None:
+    """Another measure could change the answer, unless it has the very same values."""
     # Beside a distance, a weight is more likely a demand than another measure of the trip.
-    passed_over = {chosen.name.lower(), f"reverse_{chosen.name.lower()}", "weight"}
-    if others := [name for name in possible_lengths(table) if name.lower() not in passed_over]:
+    named = (one for one in table.columns if one.name in rivals and one.name.lower() != "weight")
+    if others := [one.name for one in named if one is not chosen and not is_copy(one, chosen)]:
         note(
             f"Trips are measured by {chosen.name!r} in {table.title}, and not by {a_few(others)}. "
             f"Say which you mean with {key}."
         )
-    return chosen
+
+
+def is_copy(column: Column, of: Column) -> bool:
+    """Whether two columns have the same lengths, be they in different units."""
+    own, other = (one.unit or names.unit_in(one.name) for one in (column, of))
+    if own and other and own.measures != other.measures:
+        return False
+    factor = own.size / other.size if own and other else 1
+    values, others = column.numbers() * factor, of.numbers()
+    if np.isnan(values).all():
+        return bool(column.text == of.text)
+    return np.allclose(values, others, rtol=1e-6, atol=0, equal_nan=True)
 
 
 def possible_lengths(table: Table) -> list[str]:
@@ -89,8 +114,20 @@ def read_lengths(
     faulty = ~(lengths >= 0)
     faulty[odd[empty]] &= not gaps
     if faulty.any():
-        _refuse(column, np.flatnonzero(faulty), ends)
+        refuse_lengths(column, np.flatnonzero(faulty), ends)
     return lengths, unit
+
+
+def marked_unreachable(column: Column, config: Config) -> np.ndarray:
+    """The cells that `unreachable` names, in a column that holds no lengths to be read."""
+    if not config.unreachable:
+        return np.zeros(len(column), dtype=bool)
+    markers = pa.array([as_text(one).strip().lower() for one in config.unreachable])
+    return (
+        np.isin(column.numbers(), column.notation.parse(markers))
+        | np.array(pc.is_in(pc.utf8_lower(column.text), markers))
+        | (column.empty_or_null() & _are_gaps_unreachable(config))
+    )
 
 
 def _are_gaps_unreachable(config: Config) -> bool:
@@ -143,7 +180,7 @@ def _add_written(
     cells = column.take(rows)
     amounts, base = read_quantities(cells)
     if np.isnan(amounts).any():
-        _refuse(column, rows[np.isnan(amounts)], ends)
+        refuse_lengths(column, rows[np.isnan(amounts)], ends)
     if has_two_part_clock(cells) and not config.unit:
         note(
             f"Times such as 1:05 in {column.notation.title} are read as hours and minutes. Write "
@@ -153,13 +190,15 @@ def _add_written(
         own = own or units.known(config.unit)
         if own is None or own.measures != base.measures:
             remedy = f"other cells have a unit, so add one here or name it with {flag('unit')}"
-            _refuse(column, bare, ends, remedy)
+            refuse_lengths(column, bare, ends, remedy)
         lengths[bare] *= own.size
     lengths[rows] = amounts
     return base
 
 
-def _refuse(column: Column, rows: np.ndarray, ends: Ends, remedy: str | None = None) -> NoReturn:
+def refuse_lengths(
+    column: Column, rows: np.ndarray, ends: Ends, remedy: str | None = None
+) -> NoReturn:
     value = column.take(rows[:1]).amounts()[0]
     start, end = ends(int(rows[0]))
     others = f" ({len(rows):,} distances are at fault)" if len(rows) > 1 else ""

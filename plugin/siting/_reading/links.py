@@ -2,34 +2,23 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pyarrow.compute as pc
 
 from siting._model.config import Config
-from siting._model.errors import InputError, a_few
+from siting._model.errors import counted
 from siting._model.notes import note
-from siting._model.units import Unit
-from siting._reading import names
+from siting._model.units import SECONDS, Unit
+from siting._reading.account import use
 from siting._reading.column import Column
-from siting._reading.lengths import Ends, read_lengths
+from siting._reading.each_way import note_doubtful_ways, read_each_way, turned
+from siting._reading.lengths import Ends, refuse_lengths
+from siting._reading.one_way import BACKWARD, BOTH, FORWARD, note_unread_direction, read_ways
+from siting._reading.speeds import metres_in, seconds_for
 from siting._reading.table import Table
-
-_FORWARD, _BOTH, _BACKWARD = 1, 0, -1
-# As in OpenStreetMap and ArcGIS. Geofabrik's F, T and B are told by the B, since f and t are
-# also how PostgreSQL spells false and true.
-_WAYS = {
-    **dict.fromkeys(["yes", "y", "true", "t", "1", "ft"], _FORWARD),
-    **dict.fromkeys(["no", "n", "false", "f", "0", "", "reversible", "alternating"], _BOTH),
-    **dict.fromkeys(["-1", "reverse", "tf"], _BACKWARD),
-}
-_GEOFABRIK_WAYS = {"F": _FORWARD, "B": _BOTH, "T": _BACKWARD}
-_OF_DIRECTION = re.compile(
-    r"oneway|twoway|bidir|^othertags$|^(traffic|traf|travel|flow)?dir(ection|ected)?$"
-)
+from siting._reading.way_back import pairs_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,94 +109,96 @@ def read_links(
     *,
     shares: np.ndarray | float = 1.0,
     drawn: np.ndarray | None = None,
+    are_arcs: bool = False,
+    may_be_one_way: bool = True,
 ) -> Links:
     """A link for each row, and one back where a column says that the road runs both ways.
 
     `shares` is the part of its row's length that each link has, where a line was cut up. `drawn`
-    is the length of each link's line, where the roads have lines.
+    is the length of each link's line, where the roads have lines. `are_arcs` says that the rows are
+    the edges of a directed graph, and `may_be_one_way` that nothing else has settled their ways.
     """
-    has_costs = bool(table.named("cost") and table.named("reverse_cost"))
-    back = table.named(f"reverse_{length.name}")
-    lengths, unit = read_lengths(length, ends, config, negatives=has_costs or bool(back))
-    links = Links(tails, heads, _part(lengths, shares), f"{length.name!r} in {table.title}", unit)
-    if back or has_costs:
-        returns = read_lengths(back, ends, config, negatives=True)[0] if back else lengths
-        returns = _part(returns, shares)
-        for name, way in (("cost", links.lengths), ("reverse_cost", returns)) if has_costs else ():
-            way[table.require(name, name).numbers() < 0] = np.inf
-        return _directed(links.plus(replace(links.turned(), lengths=returns)))
-    if column := next((one for one in table.columns if is_one_way(one.name)), None):
-        ways = np.where(column.empty() & _roundabouts(table), _FORWARD, _ways(column, ends))
-        against = ways == _BACKWARD
-        links = replace(
-            links, tails=np.where(against, heads, tails), heads=np.where(against, tails, heads)
-        )
-        unlisted = (ways == _BOTH) & ~_is_listed_both_ways(links, ways == _BOTH, drawn)
-        return _directed(links.plus(links.take(unlisted).turned()))
-    return links.usable()
+    use("length", length)
+    found = read_each_way(table, length, ends, config)
+    closes_some = found.back is not None and bool((found.back == np.inf).any())
+    ways = read_ways(table, ends, are_arcs=are_arcs, is_needed=not closes_some)
+    if may_be_one_way and not (are_arcs or closes_some):
+        note_unread_direction(table, config)
+    source = f"{length.name!r} in {table.title}"
+    links = Links(tails, heads, found.there, source, found.unit)
+
+    there, back = found.there, found.back
+    note_doubtful_ways(
+        found, np.zeros(len(there), bool) if ways is None else ways == FORWARD, config
+    )
+    if ways is not None:
+        has_back = ways != FORWARD
+        if back is None:
+            has_back &= ~_has_a_row_back(links, ways == BOTH, drawn, are_arcs, config)
+        back = np.where(has_back, there if back is None else back, np.inf)
+        there = np.where(ways == BACKWARD, np.inf, there)
+    if (missing := np.flatnonzero(np.isnan(there if found.columns else found.there))).size:
+        refuse_lengths(length, missing, ends)
+    if back is not None:
+        back = np.where(np.isnan(back), np.inf, back)
+    also = [f"{one.name!r} for the way back" for one in found.columns[: found.has_own_lengths]]
+
+    if config.speed_property:
+        speeds = table.require(config.speed_property, "speed_property")
+        size = metres_in(length, found.unit, source)
+        there, back = _timed(table, speeds, (there, back), size, ends, config)
+        links, also = replace(links, unit=SECONDS), [*also, f"the speeds in {speeds.name!r}"]
+
+    source += f" with {' and '.join(also)}" if also else ""
+    links = replace(links, lengths=_part(there, shares), source=source)
+    if back is None:
+        return links.usable()
+    links = links.plus(replace(links.turned(), lengths=_part(back, shares)))
+    return replace(links.take(links.lengths < np.inf), directed=True)
 
 
-def is_one_way(name: str) -> bool:
-    return names.squeezed(name) in ("oneway", "isoneway")
-
-
-def note_unread_direction(table: Table, config: Config) -> None:
-    """Columns such as `dir` have codes that differ from one source to the next."""
-    if config.direction or any(is_one_way(name) or "reverse_" in name for name in table.names):
-        return
-    unread = [name for name in table.names if _OF_DIRECTION.search(names.squeezed(name))]
-    if unread := unread + ["junction"] * bool(_roundabouts(table).any()):
-        note(
-            f"{a_few(unread)} in {table.title} may mark one-way streets, but is not read. Put "
-            "yes, no or -1 in 'oneway', or say with direction how every link is followed."
-        )
-
-
-def _roundabouts(table: Table) -> np.ndarray:
-    """OpenStreetMap leaves out `oneway` on a roundabout, where it goes without saying."""
-    column = table.named("junction")
-    if column is None:
-        return np.zeros(len(table), dtype=bool)
-    return column.cells.isin(["roundabout", "circular"]).to_numpy()
+def _timed(
+    table: Table,
+    speeds: Column,
+    lengths: tuple[np.ndarray, np.ndarray | None],
+    size: float,
+    ends: Ends,
+    config: Config,
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """The seconds there and back. The way back may have a speed of its own, as in `BA_SPEED`."""
+    there, back = lengths
+    use("speed", speeds)
+    seconds = seconds_for(size * there, speeds, ends, config)
+    if own := next((one.back for one in pairs_in(table, speeds) if one.forward is speeds), None):
+        use("speed of the way back", own)
+        back = there if back is None else back
+        speeds = replace(own, cells=own.cells.astype(object).where(~own.empty(), speeds.cells))
+    return seconds, None if back is None else seconds_for(size * back, speeds, turned(ends), config)
 
 
 def _part(lengths: np.ndarray, shares: np.ndarray | float) -> np.ndarray:
     return np.multiply(lengths, shares, out=lengths.copy(), where=lengths < np.inf)
 
 
-def _directed(links: Links) -> Links:
-    return replace(links.take(links.lengths < np.inf), directed=True)
-
-
-def _is_listed_both_ways(links: Links, chosen: np.ndarray, drawn: np.ndarray | None) -> np.ndarray:
-    """A road may have a row for each way, each with a length of its own.
+def _has_a_row_back(
+    links: Links, is_two_way: np.ndarray, drawn: np.ndarray | None, are_arcs: bool, config: Config
+) -> np.ndarray:
+    """A two-way road may have a row for each way, each with a length of its own.
 
     A twin along another line, as a crescent is to its street, is another road.
     """
     lines = replace(links, lengths=np.zeros(len(links)) if drawn is None else drawn)
     found = np.zeros(len(links), dtype=bool)
-    found[chosen] = np.isclose(*lines.take(chosen).both_ways)
-    return found
-
-
-def _ways(column: Column, ends: Ends) -> np.ndarray:
-    codes, distinct = column.factorize()
-    cells = pc.utf8_trim_whitespace(distinct.text).to_pylist()
-    if "B" in cells or {"F", "T"}.intersection(cells):
-        known, spelled = _GEOFABRIK_WAYS if "B" in cells else {}, cells
-    else:
-        known, spelled = _WAYS, [cell.lower().removesuffix(".0") for cell in cells]
-    for code, cell in enumerate(spelled):
-        if cell not in known:
-            start, end = ends(int((codes == code).argmax()))
-            raise InputError(
-                f"{column.name!r} is {a_few([cells[code]])} from {a_few([start])} to "
-                f"{a_few([end])}. Write yes, no, or -1 for a street that runs against its link."
-            )
-    if "n" in spelled and not {"ft", "tf"}.isdisjoint(spelled):
+    found[is_two_way] = np.isclose(*lines.take(is_two_way).both_ways)
+    found &= are_arcs | (links.tails != links.heads)  # A loop is not its own way back.
+    lone = int((is_two_way & ~found).sum())
+    if not (are_arcs and 0 < lone < found.sum()):
+        return found
+    # This graph lists both ways of its streets, so the missing ones were taken out.
+    if config.direction is None:
         note(
-            f"'N' in {column.name!r} of {column.notation.title} is read as a two-way street, "
-            "although beside FT and TF it may mean a closed one, as in ArcGIS. Remove the roads "
-            "that are closed, and write no for the others."
+            f"Of the two-way streets measured by {links.source}, the graph has an edge for only "
+            f"one way of {counted(lone, 'street')}, so the other way is closed. Add the edges, "
+            "or confirm it with direction."
         )
-    return np.array([known[cell] for cell in spelled] + [_BOTH])[codes]
+    return is_two_way

@@ -9,6 +9,7 @@ from siting._reading.places import Sides
 from siting._reading.systems import Positions
 
 _FAR_DEGREES = 2.0
+_STRAY_DEGREES = 9.0  # of a great circle: 1,000 km
 _FAR_FACTOR = 8.0  # times the distance at which the place would be, or the data's spread
 
 
@@ -27,8 +28,11 @@ def note_unlikely_positions(sides: Sides, positions: Positions, config: Config) 
         if places.whose in known:
             ids = places.nodes.ids[positions[places.whose].located]
             others = [points for whose, points in known.items() if whose != places.whose]
-            _note_zeros(known[places.whose], others, ids, places.nodes.role, remedy)
-            _note_swapped_rows(known[places.whose], ids, places.nodes.role, remedy)
+            points, role = known[places.whose], places.nodes.role
+            swapped = _is_swapped(points, points, 0)
+            _note_zeros(points, others, ids, role, remedy)
+            _note_swapped_rows(ids[swapped], role, remedy)
+            _note_strays(ids[_are_strays(points) & ~swapped & points.any(axis=1)], role, remedy)
     tables = list(known.items())
     for at, (whose, points) in enumerate(tables):
         for theirs, reference in tables[:at]:
@@ -52,12 +56,36 @@ def _note_zeros(
         )
 
 
-def _note_swapped_rows(points: np.ndarray, ids: np.ndarray, role: str, remedy: str) -> None:
-    if (swapped := _is_swapped(points, points, 0)).any():
+def _note_swapped_rows(ids: np.ndarray, role: str, remedy: str) -> None:
+    if len(ids):
         note(
-            f"Latitude and longitude seem to be swapped for {counted(int(swapped.sum()), role)}: "
-            f"{a_few(ids[swapped])}. {remedy}"
+            f"Latitude and longitude seem to be swapped for {counted(len(ids), role)}: "
+            f"{a_few(ids)}. {remedy}"
         )
+
+
+def _note_strays(ids: np.ndarray, role: str, remedy: str) -> None:
+    if len(ids):
+        note(
+            f"The position is over 1,000 km beyond all the others for {counted(len(ids), role)}, "
+            f"as when an address is found in the wrong country: {a_few(ids, 10)}. {remedy}"
+        )
+
+
+def _are_strays(points: np.ndarray) -> np.ndarray:
+    """The few points beyond a wide gap, going outwards from the middle of the data."""
+    most = max(len(points) // 50, min(len(points) // 10, 5))
+    if not most or np.ptp(points, axis=0).max() < _STRAY_DEGREES:
+        return np.zeros(len(points), dtype=bool)
+    (east, north), (middle_east, middle_north) = (
+        np.radians(points.T),
+        np.radians(np.median(points, 0)),
+    )
+    across = np.cos(north) * np.cos(middle_north) * np.cos(east - middle_east)
+    away = np.degrees(np.arccos(np.clip(np.sin(north) * np.sin(middle_north) + across, -1, 1)))
+    outer = np.sort(np.partition(away, -most - 1)[-most - 1 :])
+    is_gap = np.diff(outer) > np.maximum(_STRAY_DEGREES, outer[:-1] / 2)
+    return away > (outer[is_gap.argmax()] if is_gap.any() else np.inf)
 
 
 def _is_swapped(points: np.ndarray, reference: np.ndarray, spread: float) -> np.ndarray:

@@ -16,6 +16,8 @@ CLIENT = _vocabulary("client clients customer customers patient tract lsoa")
 FACILITY = _vocabulary("facility facilities site sites store depot warehouse hospital candidate")
 # These are served in some plans, and serve in others.
 MAYBE_FACILITY = _vocabulary("clinic school station centre center shelter pharmacy plant branch")
+_SUPPLIER = _vocabulary("dc factory supplier mill terminal hub")
+ROW_NUMBER = _vocabulary("fid oid objectid")  # as a GIS numbers its features
 LABEL = IDENTIFIER | CLIENT | FACILITY
 UNNAMED = ("", "Unnamed: 0")  # a matrix's empty corner, and what pandas reads it as
 PLACE = _vocabulary("area zone town village city district region postcode zip geoid place")
@@ -44,6 +46,8 @@ POSITION = _vocabulary(
 )
 NUMERIC = AMOUNT | LATITUDE | LONGITUDE | X | Y  # a place's numbers that are not its id
 
+CUT_AT = 10  # the longest name in a shapefile
+
 _ALL = CLIENT | FACILITY | START | END | LENGTH | NUMERIC
 # Words that add nothing to the meaning: origin_id, Latitude (deg), nearest_node.
 _FILLERS = IDENTIFIER | _vocabulary(
@@ -66,7 +70,7 @@ def words(name: str) -> frozenset[str]:
         r"(?:intpt)?(lat|lon|long|pop|population)(\d{2}|\d{4})?", squeezed(name)
     ):
         return frozenset([census[1]])
-    return frozenset(_in_order(name))
+    return frozenset(_uncut(name))
 
 
 def squeezed(name: str) -> str:
@@ -79,6 +83,12 @@ def means(name: str, vocabulary: frozenset[str]) -> bool:
     telling = words(name) & vocabulary
     fillers = _FILLERS if telling <= NUMERIC else _FILLERS | _TRAVEL
     return bool(telling) and words(name) <= vocabulary | fillers
+
+
+def may_be_sites(name: str) -> bool:
+    """Whether the name is of something that serves, as in `dc`, `clinic` or `from_warehouse`."""
+    serving = FACILITY | MAYBE_FACILITY | _SUPPLIER
+    return bool(words(name) & serving) and words(name).isdisjoint(CLIENT)
 
 
 def may_be_length(name: str) -> bool:
@@ -103,12 +113,27 @@ def is_key(name: str) -> bool:
 
 def unit_in(name: str) -> units.Unit | None:
     """The unit that a name ends with: `distance_km`, `Travel time (min)`."""
-    *before, last = _in_order(name) or [""]
+    *before, last = _uncut(name) or [""]
     if last == "m" and not TIME.isdisjoint(before) and PLAIN_LENGTH.isdisjoint(before):
         return units.MINUTES
     unit = units.known(last) if before or len(last) > 1 else None
     is_minimum = unit is units.MINUTES and not PLAIN_LENGTH.isdisjoint(before)
     return None if is_minimum or last in ("d", "day") else unit
+
+
+def _uncut(name: str) -> list[str]:
+    """The words, with the last made whole if a shapefile has cut it, as in `travel_tim`."""
+    *before, last = _in_order(name) or [""]
+    is_cut = len(name) == CUT_AT and " " not in name and last not in _ALL and not units.known(last)
+    if is_cut and last == "k" and not LENGTH.isdisjoint(before):
+        last = "km"
+    elif is_cut and len(last) > 2:
+        last = next((word for word in sorted(_ALL, key=_by_length) if word.startswith(last)), last)
+    return [*before, last] if last else []
+
+
+def _by_length(word: str) -> tuple[int, str]:
+    return len(word), word
 
 
 def _in_order(name: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1234.5, 1.234,5, 1 234,5 and 1,234.5."""
+"""Numbers as people write them: 1234.5, 1.234,5, 1 234,5 and $1,234.5."""
 
 import re
 from dataclasses import dataclass
@@ -13,6 +13,9 @@ _SHAPE = r"^[+-]?(([1-9]\d{{0,2}}({group}\d{{3}})+|\d+)({mark}\d*)?|{mark}\d+)([
 _WITH_POINT = _SHAPE.format(mark=r"\.", group="[, ]")
 _WITH_COMMA = _SHAPE.format(mark=",", group="[. ]")
 _SPACERS = "[\u00a0\u202f\u2009'\u2019]"  # other ways to set thousands apart
+_CURRENCY = r"^\s*(-?)[$€£¥] ?| ?[$€£¥]\s*$"
+_FULL_WIDTH = [(chr(ord(plain) + 0xFEE0), plain) for plain in "+,-.0123456789"]
+_UNUSUAL = r"[$'[:^ascii:]]"
 
 
 @dataclass(frozen=True)
@@ -83,8 +86,14 @@ def _readings(cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _tidied(cells: pa.Array) -> pa.Array:
-    cells = pc.utf8_trim_whitespace(pc.replace_substring(cells, "\u2212", "-"))
-    return pc.replace_substring_regex(cells, _SPACERS, " ")
+    if _matches(cells, _UNUSUAL).any():
+        for wide, plain in _FULL_WIDTH if _matches(cells, "[\uff0b-\uff19]").any() else ():
+            cells = pc.replace_substring(cells, wide, plain)
+        cells = pc.replace_substring_regex(
+            pc.replace_substring(cells, "\u2212", "-"), _SPACERS, " "
+        )
+        cells = pc.replace_substring_regex(cells, _CURRENCY, r"\1")
+    return pc.utf8_trim_whitespace(cells)
 
 
 def _without(cells: pa.Array, characters: str) -> pa.Array:

@@ -7,19 +7,24 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
+from siting._model.attributes import AttributeSource
 from siting._model.config import Config
 from siting._model.dataset import Nodes
-from siting._model.errors import InputError, a_few, counted, plural
-from siting._model.notes import collecting, note
-from siting._reading import names
+from siting._model.errors import InputError, counted, plural
+from siting._model.extras import gis
+from siting._model.notes import collecting
+from siting._reading.account import use
 from siting._reading.column import Column, note_lookalikes
 from siting._reading.coordinates import find_coordinates
 from siting._reading.geometry import Geometry
 from siting._reading.systems import Positions, as_declared, in_one_system, is_plane
 from siting._reading.table import Table
+from siting._reading.unused import note_unused_demand
 
-_LABELLING_KEYS = ("group_property", "required")
+_GROUPING_KEYS = ("group_property", "breakdown")
+_LABELLING_KEYS = (*_GROUPING_KEYS, "required")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,28 +114,39 @@ def places_of(
     ids: Column,
     needed: dict[str, str],
     config: Config,
+    attributes: AttributeSource | None = None,
     *,
     whole: bool = False,
 ) -> Places:
     """`needed` maps each property to the key that asks for it. `whole` reads the others too."""
     properties: dict[str, np.ndarray] = {}
     used = [ids]
+    use("id", ids)
     for name, key in needed.items():
         optional = whole or key == "required"  # which may be a lone id
         if column := table.named(name) if optional else table.require(name, key):
             properties[name] = column.labels() if key in _LABELLING_KEYS else column.amounts()
             used.append(column)
-            if key == "group_property":
+            use(key, column)
+            if key in _GROUPING_KEYS:
                 note_lookalikes(column, key)
-    for column in table.columns if whole else ():
+    for column in (*table.columns, *_polygons_as_text(table)) if whole else ():
         if column.name and column not in used:
             name = column.name
             while name == config.id_of(role) or name in properties:
                 name += "_2"
             properties[name] = column.values()
     if role == "client":
-        _note_unused_demand(table, needed, config)
-    return Places(Nodes(role, ids.ids(), properties), table, ids, config)
+        note_unused_demand(table, config)
+    return Places(Nodes(role, ids.ids(), properties, attributes=attributes), table, ids, config)
+
+
+def _polygons_as_text(table: Table) -> list[Column]:
+    """Neo4j has no type for a polygon, and an export makes one of well-known text again."""
+    if table.geometry is None or table.geometry.areas is None:
+        return []
+    texts = gis("shapely", "Storing polygons").to_wkt(table.geometry.areas, rounding_precision=-1)
+    return [Column("geometry", pd.Series(texts, dtype=object), table.index.notation)]
 
 
 def needed_properties(config: Config, *roles: str) -> dict[str, str]:
@@ -140,20 +156,6 @@ def needed_properties(config: Config, *roles: str) -> dict[str, str]:
         *("required", "opening_cost", "min_load", "capacity"),
         *("importance", "redundancy", "demand_property"),
     )
-    asking = {getattr(config, key): key for key in keys}
-    return {name: asking.get(name, "group_property") for role in roles for name in wanted[role]}
-
-
-def _note_unused_demand(table: Table, needed: dict[str, str], config: Config) -> None:
-    bounds = [key for key in ("capacity", "min_load") if config.gives(key)]
-    unused = [
-        name
-        for name in table.names
-        if names.words(name) & names.DEMAND or names.means(name, frozenset({"weight", "need"}))
-        if not names.is_key(name) and name not in needed
-    ]
-    if bounds and unused and not config.demand_property:
-        note(
-            f"{bounds[0]} counts every client as 1, despite {a_few(unused)} in {table.title}. To "
-            "count that, give demand_property; to count clients, use max_size or min_size."
-        )
+    asking = {name: key for key in reversed(_GROUPING_KEYS) for name in getattr(config, key)}
+    asking |= {getattr(config, key): key for key in keys}
+    return {name: asking[name] for role in roles for name in wanted[role]}

@@ -21,11 +21,13 @@ def road_map(
     junctions: Junctions | None,
     attached: Attached,
     positions: dict[str, Geometry | None],
+    spurs: tuple[np.ndarray, ...],
     config: Config,
 ) -> RoadMap | None:
     """A node that is no junction lies where its place does. `positions` has one for each side."""
     found = {whose: one for whose, one in positions.items() if one}
     courses = junctions.courses if junctions else None
+    courses = courses and courses.take(courses.sizes > 0)
     if junctions and junctions.position:
         points = [junctions.position.points[:, :2], *([courses.points] if courses else [])]
         found = _together(found, replace(junctions.position, points=np.vstack(points)), config)
@@ -54,6 +56,7 @@ def road_map(
         system.geographic,
         None if is_plane(system) else system.system,
         courses if NETWORK in found else None,
+        spurs,
     )
 
 

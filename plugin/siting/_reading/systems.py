@@ -32,6 +32,8 @@ def in_one_system(found: Positions, config: Config) -> Positions:
     systems = {one.system for one in found.values()}
     if not extras.has("pyproj") and len(systems) == 1 and systems.isdisjoint(_MERCATOR):
         return _unprojected_without_pyproj(found)
+    for one in found.values():
+        _note_x_as_northing(one)
     if len(systems) == 1 and all(map(is_true_to_scale, found.values())):
         return found
     return {whose: on_the_globe(one) for whose, one in found.items()}
@@ -71,7 +73,9 @@ def is_true_to_scale(geometry: Geometry) -> bool:
     system = str(geometry.system)
     extremes = known[np.concatenate([known.argmin(axis=0), known.argmax(axis=0)])]
     starts = converted(extremes, system, WGS84)
-    for step in ([1, 0], [0, 1]):
+    # An equal-area projection may be true along both axes, and not between them.
+    for angle in np.linspace(0, np.pi, 12, endpoint=False):
+        step = np.cos(angle), np.sin(angle)
         ends = converted(extremes + step, system, WGS84)
         metres = _crs(WGS84).get_geod().inv(*starts.T, *ends.T)[2]
         if not np.allclose(metres, 1, rtol=SCALE_TOLERANCE, atol=0):
@@ -125,6 +129,19 @@ def _with_doubts_noted(found: Positions, config: Config) -> Positions:
                 "is measured flat in its own units. Name the system with crs, or give crs='plane'."
             )
     return settled
+
+
+def _note_x_as_northing(geometry: Geometry) -> None:
+    """Surveyors in Poland, Germany and elsewhere call the northing x, and a GIS does not."""
+    if geometry.from_x and not (geometry.geographic or is_plane(geometry)):
+        axes = _crs(str(geometry.system)).axis_info
+        if any(
+            one.abbrev.lower() == "x" and one.name.endswith(("orthing", "outhing")) for one in axes
+        ):
+            note(
+                f"x is taken for the easting, although {a_few([geometry.system])} calls its "
+                "northing x. Name the easting with x_column, and the northing with y_column."
+            )
 
 
 def _looks_like_degrees(geometry: Geometry) -> bool:

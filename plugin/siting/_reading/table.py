@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from siting._model.errors import InputError, a_few, did_you_mean, plural
-from siting._reading import limits, names
+from siting._reading import account, limits, names
 from siting._reading.column import Column
 from siting._reading.geometry import Geometry
 from siting._reading.numerals import Notation, decimal_mark
@@ -27,8 +27,17 @@ class Table:
     geometry: Geometry | None = None
     is_frame: bool = False
     is_graph: bool = False
+    cuts_names: bool = False  # as a shapefile does
     unread: tuple[str, ...] = ()  # properties that are there, but were not fetched
+    set_aside: tuple[Column, ...] = ()  # a frame's further shapes, which only an export takes
+    row_key: Column | None = None  # a GeoPackage's fid, which is no column of the user's
     fault: str | None = None  # why there is no geometry; an error only if one is needed
+
+    def __post_init__(self) -> None:
+        aside = filter(None, (*self.set_aside, self.row_key))
+        own = (one.name for one in self.columns if one.notation.source == self.name)
+        account.enter(self.name, self.title, (*own, *(one.name for one in aside)))
+        account.enter(self.name, self.title, self.unread)
 
     @classmethod
     def of(
@@ -40,23 +49,20 @@ class Table:
         untyped: bool = False,
         index: pd.Index | None = None,
         geometry: Geometry | None = None,
+        given_as: Sequence[Any] = (),
     ) -> Self:
         """A table of these columns, without the rows and the unnamed columns that are empty."""
         length = len(cells[0]) if cells else 0 if geometry is None else len(geometry.points)
         limits.check_shape(notation.source, length, len(cells))
         notation = notation if untyped else with_decimal_mark(notation, cells)
+        kinds = given_as or [None] * len(cells)
         columns = [
-            Column(label, column.reset_index(drop=True), notation, untyped)
-            for label, column in zip(labels, cells, strict=True)
+            Column(label, column.reset_index(drop=True), notation, untyped, given_as=kind)
+            for label, column, kind in zip(labels, cells, kinds, strict=True)
             if label != "" or column.notna().any()
         ]
-        filled = np.full(length, bool(geometry and geometry.lines is not None))
-        filled |= geometry.located if geometry else False
-        filled |= index is not None  # a frame has a name for every row, so none is blank
-        for column in columns:
-            if filled.all():
-                break
-            filled |= column.cells.notna().to_numpy()
+        # A frame has a name for every row, so none is blank.
+        filled = filled_rows(cells, geometry, length) if index is None else np.full(length, True)
         if not filled.any():
             raise InputError(f"{notation.source} has no rows of data.")
         if not filled.all():
@@ -102,7 +108,9 @@ class Table:
                 )
             if matches:
                 return matches[0]
-        return None
+        if self.cuts_names and len(name) > names.CUT_AT:
+            return self.named(name[: names.CUT_AT])
+        return self.row_key if self.row_key and name.casefold() == self.row_key.name else None
 
     def require(self, name: str, key: str) -> Column:
         """The column that the user named with this key."""
@@ -138,6 +146,16 @@ class Table:
     @property
     def _noun(self) -> str:
         return "property" if self.is_graph else "column"
+
+
+def filled_rows(cells: Sequence[pd.Series], geometry: Geometry | None, length: int) -> np.ndarray:
+    filled = np.full(length, bool(geometry and geometry.lines is not None))
+    filled |= geometry.located if geometry else False
+    for column in cells:
+        if filled.all():
+            break
+        filled |= column.notna().to_numpy()
+    return filled
 
 
 def with_decimal_mark(notation: Notation, columns: Sequence[pd.Series]) -> Notation:

@@ -1,60 +1,58 @@
-"""A plan as the tables and layers that exports and GeoDataFrames share."""
+"""A plan as the layers that a GIS and GeoDataFrames share."""
 
-from collections.abc import Collection
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from siting._model.dataset import Nodes, objects
+from siting._model.attributes import Attributes
+from siting._model.dataset import Nodes
 from siting._model.errors import InputError
 from siting._model.extras import gis
-from siting._model.plan import Plan, context_of, importance_of
-from siting._reading.systems import converted
-from siting._views.positions import points_to_export, positions, system_of
+from siting._model.plan import Plan, context_of
+from siting._views.attributes import areas_of, attributes_of, beside
+from siting._views.positions import points_in, points_to_export
+from siting._views.rows import Rows, client_rows, roles_of, site_rows, trip_rows
 
 LAYERS = ("clients", "sites", "trips")
 
 
-class Layer(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Layer:
     table: pd.DataFrame
     shapes: np.ndarray  # Shapely's, with None where a position is missing
     system: str | None
+    figures: pd.DataFrame | None = None  # further columns of ours
+    theirs: Attributes = field(default_factory=Attributes)
+    role: str = ""  # whose attributes they are
 
 
-def client_rows(plan: Plan) -> pd.DataFrame:
-    """A row per assignment and per outlier, with the importance if the question turns on it.
-
-    Of Python objects, so that an outlier's empty cells do not turn whole numbers to floats.
-    """
-    columns = plan.assignments.columns
-    unserved = [[client] + [None] * (len(columns) - 1) for client in plan.outliers]
-    values = [*plan.assignments.astype(object).to_numpy().tolist(), *unserved]
-    rows = pd.DataFrame(values, columns=columns, dtype=object)
-    config = context_of(plan).config
-    if config.speaks_of_importance and isinstance(config.weighs_by, str):
-        rows["importance"] = objects(importance_of(plan, rows["client"]))
-    return rows
-
-
-def with_roles(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.assign(role=np.where(rows["cluster"].isna(), "outlier", "client"))
-
-
-def layer_of(plan: Plan, name: str, format: str, *, areas: bool = False) -> Layer:
-    """In the system that the data came in. With `areas`, a polygon that was read stays one."""
+def layer_of(plan: Plan, name: str, format: str) -> Layer:
+    """In the system that the data came in."""
     require_layer(name, LAYERS)
-    context, system, rows = context_of(plan), own_system(plan), with_roles(client_rows(plan))
-    points_to_export(plan, rows["client"], format)
+    context, system, rows = context_of(plan), own_system(plan), client_rows(plan)
+    points_to_export(plan, rows.table["client"], format)
     if name == "trips":
-        starts = _points(context.clients, plan.assignments["client"], system)
-        ends = _points(context.facilities, plan.assignments["facility"], system)
-        lines = gis("shapely", format).linestrings
-        return Layer(plan.assignments, _made(lines, np.stack([starts, ends], axis=1)), system)
+        starts = points_in(context.clients, plan.assignments["client"], system)
+        ends = points_in(context.facilities, plan.assignments["facility"], system)
+        lines = _made(gis("shapely", format).linestrings, np.stack([starts, ends], axis=1))
+        table, figures = trip_rows(plan)
+        return Layer(table, lines, system, figures)
     if name == "sites":
-        ids = plan.clusters["facility"]
-        return Layer(plan.clusters, shapes_of(context.facilities, ids, system, areas), system)
-    return Layer(rows, shapes_of(context.clients, rows["client"], system, areas), system)
+        return places_layer(site_rows(plan), "facility", context.facilities, system)
+    rows = rows._replace(table=rows.table.assign(role=roles_of(rows)))
+    return places_layer(rows, "client", context.clients, system)
+
+
+def places_layer(rows: Rows, role: str, nodes: Nodes | None, system: str | None) -> Layer:
+    """Rows whose column `role` has ids of these nodes, with their polygons or else points."""
+    ids = rows.table[role]
+    points = _made(gis("shapely", "Making shapes").points, points_in(nodes, ids, system))
+    areas, theirs = areas_of(nodes, ids, attributes_of(nodes, ids), system)
+    shapes = np.where(pd.isna(areas), points, areas)
+    return Layer(rows.table, shapes, system, rows.figures, theirs, role)
 
 
 def require_layer(name: str, names: tuple[str, ...]) -> None:
@@ -67,31 +65,24 @@ def own_system(plan: Plan) -> str | None:
     return next((one.crs for one in (context.clients, context.facilities) if one and one.crs), None)
 
 
-def shapes_of(
-    nodes: Nodes | None, ids: Collection[Any], system: str | None, areas: bool
-) -> np.ndarray:
-    shapely = gis("shapely", "Making shapes")
-    shapes = _made(shapely.points, _points(nodes, ids, system))
-    if not (areas and nodes and nodes.areas is not None):
-        return shapes
-    polygons = np.append(nodes.areas, [None])[nodes.positions(ids)]
-    if (own := nodes.crs) and system and own != system:
-        polygons = shapely.transform(polygons, lambda points: converted(points, own, system))
-    return np.where(shapely.is_missing(polygons), shapes, polygons)
+def changed_layer(table: pd.DataFrame, sides: list[Nodes | None], system: str | None) -> Layer:
+    """A table that starts with ids of the nodes before or after. The later ones come first."""
+    rows, role = Rows(table, pd.DataFrame()), str(table.columns[0])
+    old, new = (places_layer(rows, role, nodes, system) for nodes in sides)
+    shapes = np.where(pd.isna(new.shapes), old.shapes, new.shapes)
+    return replace(new if sides[1] else old, shapes=shapes, figures=None)
 
 
-def as_geodataframe(layer: Layer) -> Any:
+def as_geodataframe(layer: Layer, labels: Mapping[str, Any] | None = None) -> Any:
+    """The layer's table, its geometry, a column for each of the `labels`, and all the rest."""
     geopandas = gis("geopandas", "A GeoDataFrame")
     table = layer.table.reset_index(drop=True)
     amounts = [name for name in ("distance", "importance") if name in table]
     types = dict.fromkeys(amounts, "float64") | ({"cluster": "Int64"} if "role" in table else {})
     shapes = geopandas.GeoSeries(layer.shapes, crs=layer.system)
-    return geopandas.GeoDataFrame(table.astype(types), geometry=shapes)
-
-
-def _points(nodes: Nodes | None, ids: Collection[Any], system: str | None) -> np.ndarray:
-    points, now = positions(nodes, ids)[:, :2], system_of(nodes)
-    return converted(points, now, system) if now and system and now != system else points
+    table = table.astype(types).assign(geometry=shapes, **labels or {})
+    table = pd.concat([table, layer.figures], axis=1)
+    return geopandas.GeoDataFrame(beside(table, layer.theirs, layer.role), geometry="geometry")
 
 
 def _made(make: Any, coordinates: np.ndarray) -> np.ndarray:

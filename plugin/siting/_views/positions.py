@@ -10,6 +10,7 @@ from siting._model.errors import InputError
 from siting._model.plan import Plan, context_of
 from siting._model.roads import RoadMap
 from siting._reading.geometry import WGS84
+from siting._reading.systems import converted
 
 
 def system_of(layer: Nodes | RoadMap | None) -> str | None:
@@ -33,6 +34,12 @@ def positions(nodes: Nodes | None, ids: Collection[Any]) -> np.ndarray:
     found[rows >= 0, :width] = nodes.coordinates[rows[rows >= 0]]
     found[(rows < 0) | ~np.isfinite(found).all(axis=1)] = np.nan
     return found
+
+
+def points_in(nodes: Nodes | None, ids: Collection[Any], system: str | None) -> np.ndarray:
+    """The first two coordinates of these ids, in this system."""
+    points, now = positions(nodes, ids)[:, :2], system_of(nodes)
+    return converted(points, now, system) if now and system and now != system else points
 
 
 def points_to_export(

@@ -12,7 +12,7 @@ from siting._model.roads import RoadMap
 
 
 def route_of(plan: Plan, trip: dict[str, Any]) -> np.ndarray | None:
-    """Its points in the roads' system, from the client's junction to the site's.
+    """Its points in the roads' system, from where the client joins them to where the site does.
 
     None without roads, and where today's roads give the trip another length than it has.
     """
@@ -27,7 +27,8 @@ def route_of(plan: Plan, trip: dict[str, Any]) -> np.ndarray | None:
     lengths, previous = csgraph.dijkstra(
         _shortest_links(roads), roads.directed, start, return_predecessors=True
     )
-    if not np.isclose(lengths[end], trip["distance"], rtol=1e-6, atol=0):
+    spurs = roads.spurs[0][client] + roads.spurs[-1][site] if roads.spurs else 0
+    if not np.isclose(lengths[end] + spurs, trip["distance"], rtol=1e-6, atol=0):
         return None
     nodes = [end]
     while nodes[-1] != start:

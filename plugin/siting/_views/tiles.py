@@ -13,6 +13,7 @@ class Tiles(NamedTuple):
     origin: str  # the one server that the page may ask
     credit: str
     link: str | None = None
+    needs_server: bool = False  # whether it refuses a page that is opened from a file
 
 
 _OPENSTREETMAP = Tiles(
@@ -20,6 +21,7 @@ _OPENSTREETMAP = Tiles(
     "https://tile.openstreetmap.org",
     "© OpenStreetMap contributors",
     "https://www.openstreetmap.org/copyright",
+    needs_server=True,
 )
 
 

@@ -125,6 +125,8 @@ def test_a_cancel_ends_an_endless_query(jobs, cypher, working):
         jobs.wait_for("job.status = 'done'", "next")
 
 
+@pytest.mark.slow
+@pytest.mark.last
 def test_a_worker_and_its_solve_outlast_a_restart_of_the_server(server, jobs, working, monkeypatch):
     make_plan, solves, restarted = solving.make_plan, [], threading.Event()
 

@@ -32,7 +32,47 @@ def test_the_next_run(job, now, expected):
     assert next_run(job, datetime.fromisoformat(now)) == datetime.fromisoformat(expected)
 
 
-@pytest.mark.parametrize("cron", ["", 5, "61 * * * *", "0 0 3 * * *", "0 0 31 2 *", "@sometimes"])
+def runs(cron):
+    times = [datetime.fromisoformat("2030-01-01T00:00Z")]
+    for _ in range(12):
+        times.append(next_run({"cron": cron}, times[-1]))
+    return times
+
+
+@pytest.mark.parametrize(
+    ("cron", "meaning"),
+    [
+        ("0 5-5 * * *", "0 5 * * *"),
+        ("7-7 05-5 9-9 3-3 *", "7 5 9 3 *"),
+        ("0-0 0-0 * * 2-2", "0 0 * * 2"),
+        ("10-10/5 5-5/2 * * *", "10 5 * * *"),
+        ("0 1,5-5,7-9,20-20/3 * * *", "0 1,5,7,8,9,20 * * *"),
+        ("0 0 1 MAR-mar,jun-6,9-Sep/2 *", "0 0 1 3,6,9 *"),
+        ("0 0 * * Mon-MON,wed-3,5-fri/2", "0 0 * * 1,3,5"),
+        ("0 0 * * sun-sun,0-sun,7-7,7-0,7-sun", "0 0 * * 0"),
+        ("0 0 * * fri-fri#2", "0 0 * * 5#2"),
+        ("0 0 L-L * *", "0 0 L * *"),
+        # A start with a step, or a range to the last day, that holds one value.
+        ("59/15 23/2 * * *", "59 23 * * *"),
+        ("0 0 31-L dec/3 *", "0 0 31 12 *"),
+        # These only look alike.
+        ("0 0 * * 0-7", "0 0 * * *"),
+        ("0 0 * * sun-7", "0 0 * * *"),
+        ("0 7-0 1 * *", "0 0,7-23 1 * *"),
+        ("1-11/5 * * * *", "1,6,11 * * * *"),
+    ],
+)
+def test_a_range_with_equal_ends_is_one_value(cron, meaning):
+    assert runs(cron) == runs(meaning)
+
+
+@pytest.mark.parametrize(
+    "cron",
+    [
+        *("", 5, "61 * * * *", "0 0 3 * * *", "0 0 31 2 *", "@sometimes", "@daily 1 2 3 4 5"),
+        *("0 24-24 * * *", "0 5-5/0 * * *", "0 5-5-5 * * *", "0 mon-mon * * *", "0 0 30-30 2 *"),
+    ],
+)
 def test_a_cron_that_is_wrong_or_never_comes_is_refused(cron):
     with pytest.raises(InputError, match="cron must"):
         next_run({"cron": cron}, datetime.fromisoformat("2030-01-01T00:00Z"))

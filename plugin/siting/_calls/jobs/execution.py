@@ -19,7 +19,7 @@ from siting._calls.jobs.claims import Change, Changes, Claim
 from siting._calls.jobs.job import Job, read_job
 from siting._calls.jobs.schedule import next_run
 from siting._model.errors import DatabaseError, SitingError
-from siting._model.plan import finite
+from siting._model.numbers import finite
 from siting._neo4j.queries import query
 from siting._neo4j.runner import Runner, may_pass
 

@@ -9,6 +9,7 @@ from neo4j.time import DateTime
 from siting._calls.vetting import vetted_config
 from siting._model.config import Config
 from siting._model.errors import InputError, a_few
+from siting._neo4j.plans.writing import require_storable
 
 MODES = ("write", "stats", "estimate")
 STATUSES = ("queued", "scheduled", "running", "done", "failed", "cancelled")
@@ -38,6 +39,8 @@ def read_job(properties: Mapping[str, Any]) -> Job:
     job = Job(properties.get("mode", "write"), config)
     if job.mode != "estimate":
         config.require_question()
+    if job.mode == "write":
+        require_storable(config)
     return job
 
 

@@ -38,6 +38,7 @@ class ScriptRun:
         self._runner = runner
         self._parameters = dict(parameters)
         self._display = display
+        self._written: set[str] = set()
 
     def results(self, steps: list[Step]) -> Iterator[pd.DataFrame]:
         """Run the steps in order, and yield the rows of each statement."""
@@ -62,8 +63,10 @@ class ScriptRun:
         if call.tail:  # a mistake in it must cost neither the solve nor the stored plan
             self._send(f"EXPLAIN {tail}", call.tail, sitingRows=[])
         with self._display(config) as on_progress:
-            found = rows_of(call.procedure, self._runner, config, on_progress=on_progress)
-        rows = [[row[column] for column in call.variables.values()] for row in found]
+            found = rows_of(
+                call.procedure, self._runner, config, self._written, on_progress=on_progress
+            )
+        rows = list(map(list, found.values(list(call.variables.values()))))
         if not call.tail:
             return _table(rows, list(call.variables))
         try:

@@ -17,6 +17,7 @@ from siting._files.formats import (
 )
 from siting._files.formats.file import File
 from siting._files.formats.frames import read_frame
+from siting._files.formats.trimming import trimmed
 from siting._model.config import Config, Sources
 from siting._model.errors import InputError
 from siting._reading.numerals import Notation
@@ -34,9 +35,14 @@ def open_table(sources: Sources, config: Config, role: str) -> Table | None:
     if not isinstance(source, str | os.PathLike):
         notation = Notation(f"the {role} table", config.decimal)
         read = graphs.read_graph if hasattr(source, "is_directed") else read_frame
-        return read(source, notation)
+        return _data_of(read(source, notation))
     file = File(os.fspath(source), role, sources, config.decimal)
     format = next(one for one in _FORMATS if one.recognises(file))
     if file.part and format not in (*_WITH_PARTS, foreign):
         raise InputError(f"{file.path} has no sheets or layers. Leave out #{file.part}.")
-    return format.read(file)
+    return _data_of(format.read(file))
+
+
+def _data_of(table: Table) -> Table:
+    """A graph and a routing engine's answer hold nothing else."""
+    return trimmed(table) if type(table) is Table else table

@@ -12,8 +12,8 @@ from siting._model.errors import InputError
 from siting._model.extras import gis
 from siting._model.units import METRES, SECONDS
 from siting._reading import limits
-from siting._reading.links import is_one_way
 from siting._reading.numerals import Notation
+from siting._reading.one_way import may_mark_one_way
 from siting._reading.table import Table
 
 ENDS = ("source node", "target node")
@@ -48,8 +48,8 @@ def read_graph(graph: Any, notation: Notation, spelled_ids: bool = False) -> Tab
     tails, heads, attributes = zip(*graph.edges(data=True), strict=True)
     columns = {ENDS[0]: _ids(tails), ENDS[1]: _ids(heads)}
     columns |= _attributes(attributes, graph.graph.get("edge_default", {}), taken=ENDS)
-    # The graph's own edges say which way its streets run.
-    labels = [name for name in columns if not is_one_way(name)]
+    # An undirected edge has its ends in any order, so no mark can say which way it runs.
+    labels = [name for name in columns if graph.is_directed() or not may_mark_one_way(name)]
     edges = Edges.of(labels, [columns[name] for name in labels], notation)
     units = _OSMNX_UNITS if "crs" in graph.graph else {}
     typed = [
@@ -59,7 +59,8 @@ def read_graph(graph: Any, notation: Notation, spelled_ids: bool = False) -> Tab
         for one in edges.columns
     ]
     nodes = _nodes(graph, notation, spelled_ids)
-    return replace(edges, columns=typed, nodes=nodes, directed=graph.is_directed())
+    unread = tuple(name for name in columns if name not in labels)
+    return replace(edges, columns=typed, unread=unread, nodes=nodes, directed=graph.is_directed())
 
 
 def _nodes(graph: Any, notation: Notation, spelled_ids: bool) -> Table:
@@ -70,11 +71,21 @@ def _nodes(graph: Any, notation: Notation, spelled_ids: bool) -> Table:
     if "pos" in columns:  # NetworkX's own name for it
         columns.setdefault("location", columns.pop("pos"))
     if system := graph.graph.get("crs"):
-        text = system.to_string() if hasattr(system, "to_wkt") else str(system)
-        columns["crs"] = pd.Series([text] * len(ids), dtype=object)
+        columns["crs"] = pd.Series([_system(system)] * len(ids), dtype=object)
     table = Table.of(list(columns), list(columns.values()), notation)
     first, *others = table.columns
     return replace(table, columns=[replace(first, untyped=spelled_ids), *others])
+
+
+def _system(system: Any) -> str:
+    """Early releases of OSMnx kept PROJ's parameters in a dict, which GraphML has as text."""
+    text = system.to_string() if hasattr(system, "to_wkt") else str(system)
+    if not text.startswith("{") or "{" in text[1:]:
+        return text
+    parameters = dict(re.findall(r"""['"](\w+)['"]: *u?['"]?([^,'"}]+)""", text))
+    flags = {name: "" if value == "True" else f"={value}" for name, value in parameters.items()}
+    spelled = " ".join(f"+{name}{value}" for name, value in flags.items() if value != "=False")
+    return parameters.get("init") or spelled or text
 
 
 def _ids(nodes: Any) -> pd.Series:

@@ -3,6 +3,7 @@
 import re
 import warnings
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +13,18 @@ import pandas as pd
 from siting._files.formats.encoding import decode, tidy
 from siting._files.formats.file import File
 from siting._files.formats.parts import chosen_part
+from siting._model.dataset import objects
 from siting._model.errors import InputError, a_few
 from siting._model.extras import gis
 from siting._reading import limits
+from siting._reading.column import Column
 from siting._reading.geometry import Geometry
 from siting._reading.numerals import Notation
-from siting._reading.table import Table
+from siting._reading.table import Table, filled_rows
 
 _SHAPEFILE, _FLATGEOBUF, _SQLITE = b"\0\0\x27\x0a", b"fgb\x03", b"SQLite format 3"
 _IN_AN_ARCHIVE = re.compile(r"(?!__MACOSX/)(.*\.(?:shp|gpkg)$|.*?\.gdb(?=/))", re.IGNORECASE)
+_ZONE = re.compile(r":.*[Z+-]")
 _LATIN_1 = "ISO-8859-1"  # what GDAL takes a shapefile to be in when it does not say
 
 
@@ -51,8 +55,13 @@ def read(file: File) -> Table:
             layer=layer,
             return_fids=True,
             force_2d=True,
+            datetime_as_string=True,  # which alone has the zone
             encoding=_LATIN_1 if is_unsaid else None,
         )
+        fields = [
+            _times(field, kind) if str(kind).startswith("datetime") else field
+            for field, kind in zip(fields, meta["dtypes"], strict=True)
+        ]
         system = None if re.search("LOCAL_CS|Undefined", meta["crs"] or "") else meta["crs"]
         geometry = None
         if shapes is not None:
@@ -62,9 +71,16 @@ def read(file: File) -> Table:
         _decode_in_place([meta["fields"], *fields], file)
     labels = list(meta["fields"])
     cells = [_column(field, kind) for field, kind in zip(fields, meta["dtypes"], strict=True)]
+    kinds = ["date" if field.dtype == "datetime64[D]" else None for field in fields]
     if about["fid_column"] not in ("", "fid", *labels):  # The user chose this key.
         labels, cells = [about["fid_column"], *labels], [pd.Series(numbers), *cells]
-    return Table.of(labels, cells, Notation(name, file.decimal), geometry=geometry)
+        kinds = [None, *kinds]
+    notation = Notation(name, file.decimal)
+    table = Table.of(labels, cells, notation, geometry=geometry, given_as=kinds)
+    if about["fid_column"] != "fid" or "fid" in labels:
+        return replace(table, cuts_names=is_shapefile)
+    numbers = numbers[filled_rows(cells, geometry, len(numbers))]
+    return replace(table, row_key=Column("fid", pd.Series(numbers), notation))
 
 
 def _packed(file: File) -> list[str]:
@@ -121,6 +137,16 @@ def _decode_in_place(fields: list[np.ndarray], file: File) -> None:
         decoded = decode(raw, file.name, file.sources.encoding).split("\n\x1f")
         for (field, row), text in zip(texts, decoded, strict=True):
             field[row] = text
+
+
+def _times(field: np.ndarray, kind: Any) -> np.ndarray:
+    """NumPy's dates or times, or Python's if any has a zone."""
+    if field.dtype != object:
+        return field
+    texts = [one.replace("/", "-") if one else None for one in field]
+    if any(one and _ZONE.search(one) for one in texts):
+        return objects(one and datetime.fromisoformat(one) for one in texts)
+    return np.array(texts, dtype=kind)
 
 
 def _column(field: np.ndarray, kind: Any) -> pd.Series:

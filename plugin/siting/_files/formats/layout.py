@@ -11,7 +11,6 @@ from siting._reading import names
 
 TOP_ROWS = 100  # enough to find the header in
 _NUMBER = re.compile(r"[+-]?[\d.,]*\d([eE][+-]?\d+)?")
-_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 
 
 def header_row(rows: Sequence[Sequence[str]], name: str) -> int:
@@ -46,20 +45,34 @@ def _used_width(row: Sequence[str]) -> int:
 
 def data_rows(header: Sequence[object], cells: list[pd.Series], name: str) -> list[pd.Series]:
     """The columns without repeats of the header, and without the notes below the table."""
+    _refuse_two_tables(header, cells, name)
     counts = np.zeros(len(cells[0]), dtype=np.int32)
     for column in cells:
         counts += column.notna().to_numpy()
     keep = counts > 0
     if len(cells) > 1 and (counts > 1).any():
         end = len(counts) - int((counts > 1)[::-1].argmax())
+        keep[end:] &= ~cells[0].iloc[end:].isin(["```"]).to_numpy()  # as pasted from Markdown
         if not keep[end:].all():  # a note is a lone cell, set off by a blank row
             keep[end + int(keep[end:].argmin()) :] = False
     keep[_repeats_of(header, cells, np.flatnonzero(keep))] = False
-    if keep.any():
-        last = cells[0].iloc[np.flatnonzero(keep)[-1]]
-        if isinstance(last, str) and _TOTAL.fullmatch(last):
-            raise InputError(f"{name} ends with a row named {last!r}. Remove the totals.")
     return cells if keep.all() else [column[keep] for column in cells]
+
+
+def _refuse_two_tables(header: Sequence[object], cells: list[pd.Series], name: str) -> None:
+    """An empty column parts them, and the second repeats a usual name or runs on further."""
+    for gap in range(1, len(header) - 2):
+        if header[gap] != "" or header[gap + 1] == "" or cells[gap].notna().any():
+            continue
+        left, right = (set(map(str, side)) - {""} for side in (header[:gap], header[gap:]))
+        depths = [one.notna().sum() for one in cells]
+        is_longer = max(depths[gap:]) > max(depths[:gap]) > 0
+        if is_longer or any(map(names.is_usual, left & right)):
+            raise InputError(
+                f"{name} has two tables side by side, and the second starts at "
+                f"{header[gap + 1]!r}. Put each in a file or on a sheet of its own, and name a "
+                "sheet after a #, as in book.xlsx#Sites."
+            )
 
 
 def _repeats_of(header: Sequence[object], cells: list[pd.Series], rows: np.ndarray) -> np.ndarray:

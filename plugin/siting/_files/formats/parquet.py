@@ -2,6 +2,7 @@
 
 import json
 import struct
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from siting._files.formats.frames import read_frame
 from siting._model.errors import InputError
 from siting._model.extras import gis
 from siting._reading import limits
+from siting._reading.column import Column
 from siting._reading.geometry import WGS84, Geometry
 from siting._reading.table import Table
 
@@ -27,13 +29,16 @@ def read(file: File) -> Table:
     with file.parsing("a Parquet file"):
         parquet = pyarrow.parquet.ParquetFile(content)
         limits.check_shape(file.name, parquet.metadata.num_rows, parquet.metadata.num_columns)
-        table, geometry = parquet.read(), None
+        table, geometry, further = parquet.read(), None, []
         if described := (table.schema.metadata or {}).get(b"geo"):
             geo = json.loads(described)
             name = geo["primary_column"]
             geometry = _geometry(table[name].to_pylist(), geo["columns"][name], file.name)
+            others = (one for one in geo["columns"] if one != name)
+            further = [Column(one, table[one].to_pandas(), file.notation) for one in others]
             table = table.drop_columns(list(geo["columns"]))
-        return read_frame(table.to_pandas(integer_object_nulls=True), file.notation, geometry)
+        frame = table.to_pandas(integer_object_nulls=True)
+        return replace(read_frame(frame, file.notation, geometry), set_aside=tuple(further))
 
 
 def _geometry(shapes: list[Any], about: dict[str, Any], source: str) -> Geometry:

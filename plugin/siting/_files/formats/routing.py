@@ -1,5 +1,6 @@
 """The tables that OSRM, openrouteservice and Valhalla answer with."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,6 +20,8 @@ _VALHALLA = "sources_to_targets"
 @dataclass(frozen=True, eq=False)
 class Routed(Table):
     """A pair a row, whose ends are only positions in the lists that the engine was sent."""
+
+    locations: tuple[np.ndarray | None, np.ndarray | None] = (None, None)  # of those two lists
 
 
 def is_routing_table(document: Any) -> bool:
@@ -57,4 +60,19 @@ def read_routing_table(document: dict[str, Any], notation: Notation) -> Table:
         replace(one, unit=of_length if one.name.startswith("distance") else units.SECONDS)
         for one in table.columns[2:]
     ]
-    return replace(table, columns=[*table.columns[:2], *typed])
+    locations = (
+        _locations(document.get("sources"), n_sources),
+        _locations(document.get("destinations", document.get("targets")), n_targets),
+    )
+    return replace(table, columns=[*table.columns[:2], *typed], locations=locations)
+
+
+def _locations(places: Any, count: int) -> np.ndarray | None:
+    """The longitudes and latitudes, if the answer has them all."""
+    with suppress(LookupError, TypeError, ValueError, AttributeError):
+        places = places[0] if isinstance(places[0], list) else places  # as Valhalla once did
+        points = np.array(
+            [one.get("location") or (one["lon"], one["lat"]) for one in places], float
+        )
+        return points if points.shape == (count, 2) and np.isfinite(points).all() else None
+    return None

@@ -37,6 +37,15 @@ class DataKeys(Settings):
     facility_query: str | None = key(
         v.text("CYPHER"), "A read-only query that returns the sites, in place of their label."
     )
+    relationship_query: str | None = key(
+        v.text("CYPHER"),
+        "A read-only query that returns the relationships to follow, such as the roads that are"
+        " not closed.",
+    )
+    parameters: dict[str, Any] | None = key(
+        v.PARAMETERS,
+        "A map of parameters for client_query, facility_query and relationship_query.",
+    )
     id_property: str = key(
         property_name, "The property that identifies a client or a site.", "id", tentative=True
     )
@@ -61,6 +70,14 @@ class DataKeys(Settings):
         "The property that holds a relationship's length.",
         "distance",
         tentative=True,
+    )
+    reverse_weight_property: str | None = key(
+        property_name,
+        "The length of a link's way back. A negative or empty one closes that way.",
+    )
+    speed_property: str | None = key(
+        property_name,
+        "A link's speed, in km/h unless the value says mph. Lengths become times.",
     )
     direction: str | None = key(
         v.choice("undirected", "to_facility", "from_facility"),
@@ -95,9 +112,29 @@ class DataKeys(Settings):
     junction_property: str | None = key(
         property_name, "The property of a client or a site that names its junction in the network."
     )
+    junction_label: str = key(
+        type_name, "The label under which load stores junctions.", "Junction", tentative=True
+    )
+    snap: str | None = key(
+        v.choice("road", "junction"),
+        "Put a place at the nearest point of the nearest link, or at the nearest junction. The "
+        "default is road for a layer of lines, and otherwise junction.",
+    )
+    snap_cost: float = key(
+        amount,
+        "What each metre between a place and the road adds to its trips, in the distances' unit.",
+        0,
+        tentative=True,
+    )
+    join_within: float | str = key(
+        v.or_with_unit(amount),
+        "A line's end meets another line that passes within this many metres.",
+        0.01,
+        tentative=True,
+    )
     max_snap: float | str | None = key(
         v.or_with_unit(limit),
-        "How many metres a place may be from the junction that it is snapped to.",
+        "How many metres a place may be from the road or junction that it is snapped to.",
     )
 
     def id_key(self, role: str) -> str:
@@ -210,6 +247,11 @@ class SearchKeys(Settings):
     concurrency: int | None = key(
         v.whole(1, 4096), "How many cores to use. The default is all of them."
     )
+    max_memory: int | None = key(
+        v.BYTES,
+        "A problem that would need more memory than this, such as 4GiB, is refused at once. The "
+        "default is what the machine or its container has.",
+    )
     scheduler: str | None = key(
         v.text("ADDRESS"), "A Dask scheduler whose workers share the search."
     )
@@ -225,6 +267,17 @@ class SearchKeys(Settings):
     )
 
 
+@dataclass(frozen=True, kw_only=True)
+class DisplayKeys(Settings):
+    """What is shown"""
+
+    breakdown: tuple[str, ...] = key(
+        v.NAMES, "Client properties by which the figures are also given. It binds nothing.", ()
+    )
+    title: str | None = key(v.text("TEXT"), "The heading of a page.")
+
+
+QUERY_KEYS = ("client_query", "facility_query", "relationship_query")
 GROUP_RULES = (
     "chromatic",
     "min_per_group",
@@ -237,7 +290,7 @@ GROUP_RULES = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Config(SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
+class Config(DisplayKeys, SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
     """One run's keys. Make one with `Config.parse`, and a what-if with `replace`."""
 
     # No key: the internal ids of the nodes that a call inside the server listed, by role.
@@ -250,6 +303,17 @@ class Config(SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
                 raise InputError(
                     f"{name} lists {len(sizes)} sizes, but k is {self.k}. "
                     "Give one number, or one for each cluster."
+                )
+        if self.parameters and not any(map(self.gives, QUERY_KEYS)):
+            raise InputError(
+                "parameters are for client_query, facility_query and relationship_query, but none "
+                "of them is given. Give one, or leave parameters out."
+            )
+        for name in ("relationship_query", "reverse_weight_property", "speed_property"):
+            if self.distance == "points" and self.gives(name):
+                raise InputError(
+                    f"{name} is about links, but distance is 'points', so trips are straight "
+                    "lines. Leave out one of the two."
                 )
         if self.group_rules and not self.group_property:
             raise InputError(
@@ -325,7 +389,12 @@ class Config(SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
     @property
     def client_properties(self) -> tuple[str, ...]:
         """What the problem needs from each client, apart from its id and position."""
-        return _names(*self.group_property, self.demand_property, self.importance, self.redundancy)
+        return _names(*self.broken_down_by, self.demand_property, self.importance, self.redundancy)
+
+    @property
+    def broken_down_by(self) -> tuple[str, ...]:
+        """The client properties by which the figures are also given."""
+        return _names(*self.breakdown, *self.group_property)
 
     @property
     def facility_properties(self) -> tuple[str, ...]:

@@ -37,6 +37,9 @@ class Sources(Settings):
     distance_column: str | None = key(column, "The lengths in the distances or the network.")
     source_column: str | None = key(column, "Where each link of the network starts.")
     target_column: str | None = key(column, "Where each link of the network ends.")
+    matrix_rows: str | None = key(
+        v.choice("clients", "facilities"), "Which of them run down the side of a matrix."
+    )
     skip_unknown: bool = key(
         v.FLAG,
         "Leave out distances, or assignments to score, that name an unknown client or site.",

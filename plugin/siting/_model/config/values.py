@@ -7,6 +7,7 @@ import json
 import math
 import numbers
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -142,6 +143,40 @@ def _system(value: Any) -> str:
     return f"EPSG:{text}" if text.isdecimal() else text
 
 
+def _bytes(value: Any) -> int:
+    """A number of bytes, or text such as `4GiB` or `500 MB`. As for Java, `4g` is 4 GiB."""
+    size = re.fullmatch(r"\s*([\d.]+)\s*(?:([kmgt])(i?b)?|b)\s*", str(value).lower())
+    if size:
+        base = 1000 if size[3] == "b" else 1024
+        value = _number(size[1]) * base ** " kmgt".index(size[2] or " ")
+    result = _number(value)
+    _require(1 <= result <= LARGEST_COUNT)
+    return int(result)
+
+
+def _parameters(value: Any) -> dict[str, Any]:
+    value = json.loads(value) if isinstance(value, str) else value
+    _require(isinstance(value, Mapping))
+    return dict(_parameter(value))
+
+
+def _parameter(value: Any) -> Any:
+    """Only what JSON has, since a run stores its keys so. To Python, a point is a tuple too."""
+    if hasattr(value, "tolist"):  # of numpy or pandas
+        _require(value.dtype.kind not in "mM")
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        _require(all(isinstance(name, str) for name in value))
+        return {_parameter(name): _parameter(one) for name, one in value.items()}
+    if type(value) in (list, tuple, range, set, frozenset):
+        return list(map(_parameter, _items(value) or ()))
+    if isinstance(value, str):
+        return value.encode().decode()
+    is_whole = isinstance(value, int) and -(2**63) <= value < 2**63
+    _require(value is None or is_whole or (isinstance(value, float) and math.isfinite(value)))
+    return value
+
+
 def _table(value: Any) -> Any:
     is_table = hasattr(value, "columns") or getattr(value, "ndim", None) == 2
     is_graph = hasattr(value, "is_directed") and hasattr(value, "edges")
@@ -149,6 +184,13 @@ def _table(value: Any) -> Any:
     return value
 
 
+BYTES = Kind(_bytes, "an amount of memory such as 4GiB or 500MB", "SIZE")
+PARAMETERS = Kind(
+    _parameters,
+    'a map such as {"tenant": "north"}, of text, finite numbers, true, false, null, lists and maps '
+    "(give a date or a point as text or a map, and write date($day) or point($at) in the query)",
+    "JSON",
+)
 FLAG = Kind(_flag, "true or false", "")
 NAMES = Kind(_names, "a name or a list of names", "NAME[,NAME...]", repeatable=True)
 SOME_NAMES = Kind(_some_names, NAMES.expected, NAMES.metavar, repeatable=True)

@@ -4,7 +4,7 @@ MERGE would walk a node's relationships for each new one. So each batch reads wh
 and sends only the difference.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import neo4j
@@ -12,17 +12,14 @@ import numpy as np
 import pandas as pd
 
 from siting._model.config import Config
-from siting._model.dataset import as_floats, objects
 from siting._model.errors import DatabaseError
-from siting._model.units import known
-from siting._neo4j.batches import slices_by_weight
-from siting._neo4j.loading.matching import Ends, keys_by_id
-from siting._neo4j.queries import query, quote
+from siting._neo4j.batches import BYTES_PER_BATCH, slices_by_weight
+from siting._neo4j.loading.matching import Ends, keys_by_id, network_slots
+from siting._neo4j.loading.pairs import PAIR, LinkTable
+from siting._neo4j.queries import query
 from siting._neo4j.runner import Runner
-from siting._reading.direction import in_one_unit
-from siting._reading.links import Links
 
-_PAIR = ["tail", "head"]
+_BYTES_PER_NUMBER = 9
 
 
 @dataclass
@@ -34,52 +31,11 @@ class LinkLoader:
     loaded: int = 0
     stale: int = 0  # relationships between the table's nodes that the table does not have
 
-    def distances(self, links: Links, clients: Ends, sites: Ends | None) -> None:
-        """`links` number the clients first, and then the sites if those are other nodes."""
-        table, marks = self._table(links)
-        if sites is None:
-            # Trips among one set of places chain, so another type would pass for a network.
-            is_plain = self.config.relationship_type[0] == Config.relationship_type[0]
-            return self._load(
-                clients, clients, table, marks | {"network": None if is_plain else False}
-            )
-        first_site = len(clients.ids)
-        backward = table["tail"] >= first_site
-        table[_PAIR] -= (table[_PAIR] >= first_site) * first_site
-        for tails, heads, rows in (
-            (clients, sites, table[~backward]),
-            (sites, clients, table[backward]),
-        ):
-            self._load(tails, heads, rows, marks | {"network": None})
-        return None
-
-    def network(self, links: Links, junctions: Ends) -> None:
-        table, marks = self._table(links)
-        self._load(junctions, junctions, table, marks | {"network": True})
-
-    def _table(self, links: Links) -> tuple[pd.DataFrame, dict[str, Any]]:
-        """One row per pair in the order of the tails, and what all the relationships share.
-
-        `oneway` keeps what the source said of direction, in the way that OpenStreetMap does.
-        """
-        (links,), unit = in_one_unit([links], self.config)
-        unit = unit or known(self.config.unit)
-        oneway = None
-        if links.two_way:
-            ends = np.sort([links.tails, links.heads], axis=0)
-            links, oneway = replace(links, tails=ends[0], heads=ends[1]), np.zeros(len(links), bool)
-        elif links.directed:
-            oneway = np.isnan(links.both_ways[1])
-        rows = {"tail": links.tails, "head": links.heads, "length": links.lengths, "oneway": oneway}
-        table = pd.DataFrame(rows).sort_values([*_PAIR, "length"]).drop_duplicates(_PAIR)
-        return table.astype({"oneway": object}), {"unit": unit and unit.symbol}
-
-    def _load(self, tails: Ends, heads: Ends, table: pd.DataFrame, marks: dict[str, Any]) -> None:
+    def load(self, table: LinkTable) -> None:
+        tails, heads = table.tails.ends, table.heads.ends
         with self.runner.transaction() as tx:
             head_keys = self._keys(tx, heads, slice(None))
-        starts = table["tail"].searchsorted(np.arange(len(tails.ids) + 1))
-        for part in slices_by_weight(np.diff(starts) + 1, self.size):
-            rows = table.iloc[starts[part.start] : starts[part.stop]]
+        for part, rows in table.batches(self.size):
             used, of_row = np.unique(rows["head"], return_inverse=True)
             with self.runner.transaction() as tx:
                 tail_keys = self._keys(tx, tails, part)
@@ -87,13 +43,13 @@ class LinkLoader:
                     tail=tail_keys[rows["tail"] - part.start],
                     head=self._keys(tx, heads, used)[of_row],
                 )
-                there = self._existing(tx, tail_keys, heads.label)
+                there = table.existing(tx, self.config, tail_keys)
                 there = there[there["head"].isin(head_keys)]
-                if table.empty and tails is not heads:
+                if table.pairs.empty and tails is not heads:
                     # A site may be a client too, whose links belong to the table's other way.
                     there = there[~there["tail"].isin(head_keys)]
-                self._reconcile(tx, wanted, there, marks)
-        self.loaded += len(table)
+                self._reconcile(tx, wanted, there, table.marks)
+        self.loaded += len(table.pairs)
 
     def _keys(self, tx: neo4j.Transaction, ends: Ends, which: slice | np.ndarray) -> np.ndarray:
         some = ends.with_ids(ends.ids[which])
@@ -101,16 +57,6 @@ class LinkLoader:
         if len(keys) != len(some.ids) or (keys < 0).any():
             raise DatabaseError(f"{ends.label} nodes were changed during the load. Run it again.")
         return keys
-
-    def _existing(self, tx: neo4j.Transaction, tail_keys: np.ndarray, label: str) -> pd.DataFrame:
-        text = self._query("existing", headLabel=quote(label))
-        found = tx.run(text, keys=tail_keys.tolist()).single(strict=True)
-        keys = {name: np.array(found[f"{name}s"], np.int64) for name in ("key", *_PAIR)}
-        marks = {
-            f"old_{name}": pd.Series(objects(found[f"{name}s"]), dtype=object)
-            for name in ("oneway", "unit", "network")
-        }
-        return pd.DataFrame({**keys, **marks, "old_length": as_floats(found["lengths"])})
 
     def _reconcile(
         self,
@@ -120,13 +66,13 @@ class LinkLoader:
         marks: dict[str, Any],
     ) -> None:
         # No outer join: its gaps would turn the internal ids into floats, which round large ones.
-        wanted_pairs, pairs_there = (
-            pd.MultiIndex.from_frame(one[_PAIR]) for one in (wanted, there)
-        )
+        wanted_pairs, pairs_there = (pd.MultiIndex.from_frame(one[PAIR]) for one in (wanted, there))
         new, stale = wanted[~wanted_pairs.isin(pairs_there)], there[~pairs_there.isin(wanted_pairs)]
-        kept = wanted.merge(there, on=_PAIR)
+        kept = wanted.merge(there, on=PAIR)
+        lines = zip(kept["line"].tolist(), kept["old_line"].tolist(), strict=True)
         changed = kept[
-            (kept["length"] != kept["old_length"])
+            np.array([(line or "") != old for line, old in lines], bool)
+            | (kept["length"] != kept["old_length"])
             | (kept["oneway"].where(kept["oneway"].notna(), "") != kept["old_oneway"])
             | (kept["old_unit"] != (marks["unit"] or ""))
             | (kept["old_network"] != ("" if marks["network"] is None else marks["network"]))
@@ -140,14 +86,9 @@ class LinkLoader:
     def _send(
         self, tx: neo4j.Transaction, name: str, rows: pd.DataFrame, marks: dict[str, Any]
     ) -> None:
-        if len(rows):
-            lists = {
-                f"{one}s": rows[one].tolist()
-                for one in ("key", *_PAIR, "length", "oneway")
-                if one in rows
-            }
-            tx.run(self._query(name), lists | marks, type=self.config.relationship_type[0])
-
-    def _query(self, name: str, **slots: str) -> str:
-        kind, weight = quote(self.config.relationship_type[0]), quote(self.config.weight_property)
-        return query(f"load/{name}", type=kind, weight=weight, **slots)
+        names = [one for one in ("key", *PAIR, "length", "oneway", "line") if one in rows]
+        sizes = np.array([len(line or ()) for line in rows.get("line", [None] * len(rows))])
+        text = query(f"load/{name}", **network_slots(self.config))
+        for part in slices_by_weight(_BYTES_PER_NUMBER * sizes, BYTES_PER_BATCH):
+            lists = {f"{one}s": rows[one].iloc[part].tolist() for one in names}
+            tx.run(text, lists | marks, type=self.config.relationship_type[0])

@@ -10,16 +10,20 @@ import neo4j
 import numpy as np
 
 from siting._files import Tables, on_roads
+from siting._files.roads import Roads
 from siting._model.config import Config
 from siting._model.dataset import objects
 from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import collecting, note
 from siting._neo4j.batches import find_keys, shrinking
-from siting._neo4j.loading.matching import JUNCTION, Ends, Matcher
+from siting._neo4j.loading import pairs
+from siting._neo4j.loading.claims import Claims
+from siting._neo4j.loading.layers import Layer, claim_layer
+from siting._neo4j.loading.matching import Ends, Rows, as_stored, network_slots
 from siting._neo4j.loading.values import point_of
+from siting._neo4j.origin import ORIGIN
 from siting._neo4j.queries import quote
 from siting._neo4j.reading.nodes import NodeReader
-from siting._neo4j.reading.schema import sample_of
 from siting._neo4j.reading.selection import Selection
 from siting._neo4j.reading.sides import read_junctions, read_side
 from siting._neo4j.runner import Runner
@@ -28,7 +32,7 @@ from siting._reading.column import positions_in
 from siting._reading.direction import travel_over
 from siting._reading.geometry import WGS84, Geometry
 from siting._reading.junctions import are_junctions
-from siting._reading.measures.paths import by_paths
+from siting._reading.measures.paths import by_paths, require_layer_to_join
 from siting._reading.measures.points import out_of_range, require_in_range
 from siting._reading.mistakes import note_unlikely_positions
 from siting._reading.network import Junctions
@@ -40,62 +44,134 @@ _IDS_IN_A_REMEDY = 20
 
 
 @dataclass(frozen=True)
-class Rows:
-    ends: Ends
-    columns: dict[str, Any]
-
-
-@dataclass(frozen=True)
 class Load:
-    tables: Tables
     places: dict[str, Rows]  # by role
     junctions: Rows | None
+    layer: Layer | None  # if the network is a layer of lines
+    links: list[pairs.LinkTable]
     on_own_ids: dict[str, Ends]  # the sides, loaded now or before, whose ids are junctions' ids
 
 
 def prepare_load(runner: Runner, tables: Tables, config: Config, replacing: bool) -> Load:
-    for name in (
-        config.client_label,
-        config.facility_label,
-        config.weight_property,
-        config.id_property,
-    ):
-        quote(name)  # Refuse a bad name before anything is changed.
+    network_slots(config)  # Refuse a bad name before anything is changed.
+    for name in (config.client_label, config.facility_label):
+        quote(name)
     given = {one.nodes.role: one for one in (tables.clients, tables.facilities) if one}
     positions = _positions(given, tables, config)
     _rehearse(given, tables, config)
 
-    def beside_the_graph(size: int, tx: neo4j.Transaction) -> dict[str, Ends]:
-        reader = NodeReader(tx, config, size)
+    def beside_the_graph(size: int, tx: neo4j.Transaction) -> Load:
+        claims = Claims(NodeReader(tx, config, size), replacing)
         if tables.distances is not None:
-            _note_passed_by(given, tables, reader)
-        return _on_own_ids(given, tables, reader)
+            _note_passed_by(given, tables, claims.reader)
+        on_own_ids = _on_own_ids(given, tables, claims)
+        return _Preparation(runner, claims, tables, given, positions, on_own_ids).load()
 
-    on_own_ids = shrinking(
-        lambda size: runner.transact(partial(beside_the_graph, size), write=False)
-    )
-    places = {
-        role: Rows(
-            _ends(role, config).with_ids(one.nodes.ids),
-            _columns(one, positions.get(one.whose), config.id_of(role), config)
-            | _junction_of(one, config),
+    return shrinking(lambda size: runner.transact(partial(beside_the_graph, size), write=False))
+
+
+@dataclass(frozen=True)
+class _Preparation:
+    runner: Runner
+    claims: Claims
+    tables: Tables
+    given: dict[str, Places]  # by role
+    positions: Positions
+    on_own_ids: dict[str, Ends]
+
+    def load(self) -> Load:
+        tables, reader, config = self.tables, self.claims.reader, self.claims.config
+        places = {role: self._places(role, one) for role, one in self.given.items()}
+        self._require_apart(places)
+        junctions, layer, links = None, None, []
+        if tables.distances is not None:
+            links = pairs.of_distances(
+                tables.distances, places["client"], places.get("facility"), config
+            )
+        if roads := tables.roads:
+            whole = places_of("junction", roads.table, roads.ids, {}, config, whole=True)
+            position = self.positions.get(NETWORK)
+            columns = _columns(whole, position, config.id_property, config)
+            if position and not roads.has_own_ids:
+                layer = claim_layer(self.runner, self.claims, roads, position, columns)
+            junctions = layer.junctions if layer else self._junctions(roads, columns, places)
+            links.append(pairs.of_network(roads, position, self._linked(junctions, layer), config))
+        links = [pairs.fitted(table, reader.tx, config, reader.size) for table in links]
+        return Load(places, junctions, layer, links, self.on_own_ids)
+
+    def _places(self, role: str, places: Places) -> Rows:
+        claims, config = self.claims, self.claims.config
+        ends, position = _ends(role, config), self.positions.get(places.whose)
+        namesakes = [ends, _ends("junction", config)] if role in self.on_own_ids else [ends]
+        ids = as_stored(places.nodes.ids, list(map(claims.census, namesakes)))
+        columns = _columns(places, position, ends.id_property, config)
+        columns |= _junction_of(places, config)
+        rows = Rows(ends.with_ids(ids), columns, claims.census(ends).keys_of(ids))
+        if places.is_numbered or (role not in self.tables.listed and self._is_bare_matrix(places)):
+            are_clients = "client" in self.given and ends.label == config.client_label
+            rows = claims.numbered(rows, position, "client" if are_clients else role)
+        claims.note_moved_rows(rows, position, role)
+        if claims.replacing:
+            _note_those_that_stay(claims, role, rows.ends)
+        return rows
+
+    def _is_bare_matrix(self, places: Places) -> bool:
+        """Distances with no names are numbered. Names that a file spells out come as text."""
+        counting = [
+            one.ids
+            for one in self.given.values()
+            if not one.ids.name and one.ids.counts_rows() and one.nodes.ids[0] in (0, "0")
+        ]
+        return places.ids in counting and any(
+            not isinstance(ids.cells.iloc[0], str) for ids in counting
         )
-        for role, one in given.items()
-    }
-    junctions = None
-    if roads := tables.roads:
+
+    def _require_apart(self, places: dict[str, Rows]) -> None:
+        """Under one label, a client and a site with the same number would become one node."""
+        if len(places) < 2 or not any(ORIGIN in rows.columns for rows in places.values()):
+            return
+        clients, sites = (rows.ends for rows in places.values())
+        if (clients.label, clients.id_property) != (sites.label, sites.id_property):
+            return
+        shared = set(clients.ids).intersection(sites.ids)
+        here, there = (self.positions.get(one.whose) for one in self.given.values())
+        is_one_table = np.array_equal(clients.ids, sites.ids) and not (
+            here and there and not np.array_equal(here.points, there.points, equal_nan=True)
+        )
+        if shared and not is_one_table:
+            raise InputError(
+                f"A table has no ids, so its rows are numbered from 0, and both a client and a "
+                f"site labelled {clients.label!r} would have the id {min(shared)!r}. Give them "
+                "ids, or give the sites another facility_label."
+            )
+
+    def _junctions(self, roads: Roads, columns: dict[str, Any], places: dict[str, Rows]) -> Rows:
+        claims, position = self.claims, self.positions.get(NETWORK)
+        ends = _ends("junction", claims.config)
+        census = claims.census(ends)
         ids = roads.ids.ids().copy()
-        for role in on_own_ids.keys() & given.keys():  # Ids may match in another case or type.
-            rows = positions_in(roads.ids, given[role].ids)
-            ids[rows[rows >= 0]] = given[role].nodes.ids[rows >= 0]
-        whole = places_of("junction", roads.table, roads.ids, {}, config, whole=True)
-        columns = _columns(whole, positions.get(NETWORK), config.id_property, config)
-        junctions = Rows(Ends(JUNCTION, config.id_property, ids), columns)
-    for role, rows_of in places.items() if replacing else ():
-        _note_those_that_stay(runner, config, role, rows_of.ends)
-    if replacing and junctions and roads and roads.has_own_ids:
-        _note_those_that_stay(runner, config, "junction", junctions.ends)
-    return Load(tables, places, junctions, on_own_ids)
+        # Ids may match in another case or type.
+        for role in self.on_own_ids.keys() & places.keys():
+            found = positions_in(roads.ids, self.given[role].ids)
+            ids[found[found >= 0]] = places[role].ends.ids[found >= 0]
+        ids = as_stored(ids, [census, *map(claims.census, self.on_own_ids.values())])
+        rows = Rows(ends.with_ids(ids), columns, census.keys_of(ids))
+        if roads.is_numbered:
+            rows = claims.numbered(rows, position, "junction")
+        else:
+            claims.require_own_junctions(rows, position)
+        if claims.replacing:
+            _note_those_that_stay(claims, "junction", rows.ends)
+        return rows
+
+    def _linked(self, junctions: Rows, layer: Layer | None) -> Rows:
+        """The nodes among which the network's links may already be."""
+        ids, keys = junctions.ends.ids, junctions.keys
+        if layer:
+            ids, keys = np.append(ids, layer.earlier.ends.ids), np.append(keys, layer.earlier.keys)
+        for side in self.on_own_ids.values():
+            keys = np.where(keys < 0, self.claims.census(side).keys_of(ids), keys)
+        return Rows(junctions.ends.with_ids(ids), {}, keys)
 
 
 def _ends(role: str, config: Config) -> Ends:
@@ -128,6 +204,7 @@ def _as_sides(given: dict[str, Places]) -> Sides:
 
 def _rehearse(given: dict[str, Places], tables: Tables, config: Config) -> None:
     """Read the tables as a solve would, so that its errors and notes come now."""
+    require_layer_to_join(bool(tables.roads and not tables.roads.has_own_ids), config)
     if tables.roads and given and tables.distances is None:
         sides = _as_sides(given)
         by_paths(sides, on_roads(sides, tables.roads), config)
@@ -136,9 +213,11 @@ def _rehearse(given: dict[str, Places], tables: Tables, config: Config) -> None:
             travel_over([links], config)
 
 
-def _on_own_ids(given: dict[str, Places], tables: Tables, reader: NodeReader) -> dict[str, Ends]:
+def _on_own_ids(given: dict[str, Places], tables: Tables, claims: Claims) -> dict[str, Ends]:
     """Places and their network may come in separate loads, so the rest is read from the graph."""
-    config = reader.config
+    reader, config = claims.reader, claims.config
+    if tables.roads and not tables.roads.has_own_ids:
+        return {}
     if tables.roads:
         junctions: Junctions | None = tables.roads.junctions
         stored = {
@@ -149,7 +228,7 @@ def _on_own_ids(given: dict[str, Places], tables: Tables, reader: NodeReader) ->
         given = {role: one for role, one in stored.items() if one} | given
     else:
         junctions = (
-            _stored_junctions(reader, list(given.values())) if tables.distances is None else None
+            _stored_junctions(claims, list(given.values())) if tables.distances is None else None
         )
     return {
         role: _ends(role, config)
@@ -186,12 +265,10 @@ def _stored_places(reader: NodeReader, role: str) -> Places | None:
     return None
 
 
-def _stored_junctions(reader: NodeReader, places: list[Places]) -> Junctions | None:
-    sample = sample_of(reader.tx, reader.config.relationship_type[0], reader.config)
-    if not (sample and sample.is_network):
+def _stored_junctions(claims: Claims, places: list[Places]) -> Junctions | None:
+    reader, keys = claims.reader, claims.named_junctions
+    if not len(keys):
         return None
-    selection = Ends(JUNCTION, reader.config.id_property, objects([])).query("read/select_label")
-    keys = find_keys(reader.tx, selection, reader.size)
     return read_junctions(reader, "the stored network", keys, np.arange(len(keys)), places)
 
 
@@ -199,7 +276,9 @@ def _columns(
     places: Places, position: Geometry | None, id_property: str, config: Config
 ) -> dict[str, Any]:
     columns = {
-        name: values for name, values in places.nodes.properties.items() if name != id_property
+        name: values
+        for name, values in places.nodes.properties.items()
+        if name not in (id_property, ORIGIN)
     }
     if position is None:
         return columns
@@ -222,14 +301,21 @@ def _junction_of(places: Places, config: Config) -> dict[str, Any]:
     return {} if places.table.named("junction") else {"junction": column.ids()}
 
 
-def _note_those_that_stay(runner: Runner, config: Config, role: str, ends: Ends) -> None:
-    others = shrinking(lambda size: Matcher(runner, config, size).others_than(ends))
+def _note_those_that_stay(claims: Claims, role: str, ends: Ends) -> None:
+    census, scope = claims.census(ends), ""
+    stay = np.flatnonzero(census.is_other_than(ends.ids))
+    if role == "junction":  # The remedy must spare other networks, and clients that are junctions.
+        stay = stay[np.isin(census.keys[stay], claims.named_junctions)]
+        stay = stay[claims.among("load/with_one_label", census.keys[stay])]
+        kind = quote(claims.config.relationship_type[0])
+        scope = f" AND size(labels(n)) = 1 AND EXISTS {{ (n)-[:{kind} {{network: true}}]-() }}"
+    others = census.ends.ids[stay].tolist()
     if not others:
         return
     listed = json.dumps(others[:_IDS_IN_A_REMEDY], ensure_ascii=False)
     which = f"n.{quote(ends.id_property)} IN {listed}"
     if len(others) > _IDS_IN_A_REMEDY:
-        which = f"NOT n.{quote(ends.id_property)} IN $idsToKeep"
+        which = f"NOT n.{quote(ends.id_property)} IN $idsToKeep{scope}"
     note(
         f"{counted(len(others), role)} that the table does not have stayed in the graph, and the "
         f"next plan will count them: {a_few(others)}. replace deletes only relationships. To "

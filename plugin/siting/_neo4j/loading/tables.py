@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from siting._model.config import Config
-from siting._model.dataset import objects
-from siting._model.errors import DatabaseError, InputError
+from siting._model.errors import DatabaseError, plural
 from siting._neo4j.batches import (
     BYTES_PER_BATCH,
     ROWS_PER_COMMIT,
@@ -17,12 +16,13 @@ from siting._neo4j.batches import (
     slices,
     slices_by_weight,
 )
+from siting._neo4j.loading.layers import junction_properties
 from siting._neo4j.loading.links import LinkLoader
-from siting._neo4j.loading.matching import JUNCTION, Ends, Matcher
-from siting._neo4j.loading.rows import Load, Rows
-from siting._neo4j.loading.values import size_in_bytes, storable
+from siting._neo4j.loading.matching import Ends, Rows, network_slots, not_unique
+from siting._neo4j.loading.rows import Load
+from siting._neo4j.loading.values import as_properties, size_in_bytes
+from siting._neo4j.origin import ORIGIN
 from siting._neo4j.plans.locks import ensure_constraints, ensure_unique, turn
-from siting._neo4j.queries import query, quote
 from siting._neo4j.runner import Runner, code_of
 
 log = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ def load_tables(runner: Runner, load: Load, config: Config, replace: bool) -> di
         size = min(size, ROWS_PER_COMMIT)
         links = LinkLoader(runner, config, size, replace)
         with turn(runner, "siting load"):
-            return _Loader(Matcher(runner, config, size), load).run(links)
+            return _Loader(runner, config, size, load).run(links)
 
     ensure_constraints(runner)
     counts = shrinking(lambda size: runner.persist(partial(attempt, size)))
@@ -45,98 +45,75 @@ def load_tables(runner: Runner, load: Load, config: Config, replace: bool) -> di
 
 @dataclass(frozen=True)
 class _Loader:
-    matcher: Matcher
+    runner: Runner
+    config: Config
+    size: int
     load: Load
 
     def run(self, links: LinkLoader) -> dict[str, int]:
-        load, tables = self.load, self.load.tables
-        for rows in (*load.places.values(), *([load.junctions] if load.junctions else [])):
-            self._require_unique(rows.ends)
-        stored = {role: self._places(role, rows) for role, rows in load.places.items()}
-        sizes = {role: len(rows.ends.ids) for role, rows in load.places.items()}
-        counts = {
-            "clients": sizes.get("client", 0),
-            "facilities": sizes.get("facility", 0),
-            "junctions": 0,
-        }
-        if tables.distances is not None:
-            links.distances(tables.distances, stored["client"], stored.get("facility"))
-        if tables.roads and load.junctions:
-            junctions = self._junctions(load.junctions)
-            among = junctions if tables.roads.has_own_ids else self._with_earlier_numbers(junctions)
-            links.network(tables.roads.links, among)
-            counts["junctions"] = len(junctions.ids)
+        load = self.load
+        tables = load.places | ({"junction": load.junctions} if load.junctions else {})
+        for ends in (*(rows.ends for rows in tables.values()), *load.on_own_ids.values()):
+            self._require_unique(ends)
+        for role, rows in load.places.items():
+            self._places(rows, role in load.on_own_ids)
+        if load.layer:
+            self._set_origins(load.layer.recognised)
+        if load.junctions:
+            self._junctions(load.junctions)
+        for table in load.links:
+            links.load(table)
+        if load.junctions:
             for side in load.on_own_ids.values():
-                self._for_each("load/tie", side.with_ids(junctions.ids))
+                self._for_each("load/tie", side.with_ids(load.junctions.ends.ids))
+        if load.layer and links.replace:
+            ours = junction_properties(self.config)
+            self._for_each("load/delete_junctions", load.layer.earlier.ends, ours=ours)
+        counts = {
+            plural(role): len(tables[role].keys) if role in tables else 0
+            for role in ("client", "facility", "junction")
+        }
         return counts | {"relationships": links.loaded, "stale": links.stale}
 
-    def _places(self, role: str, rows: Rows) -> Ends:
-        is_on_network = role in self.load.on_own_ids
-        namesakes = [rows.ends, self._junction_ends] if is_on_network else [rows.ends]
-        ends = rows.ends.with_ids(self.matcher.as_stored(rows.ends.ids, namesakes))
+    def _places(self, rows: Rows, is_on_network: bool) -> None:
+        if is_on_network and ORIGIN not in rows.columns:
+            self._send("load/label_junctions", rows.ends, rows.columns)
+        self._send("load/nodes", rows.ends, rows.columns)
         if is_on_network:
-            self._for_each("load/label_junctions", ends)
-        self._merge(ends, rows.columns)
-        if is_on_network:
-            self._for_each("load/tie", ends)
-        return ends
+            self._for_each("load/tie", rows.ends)
 
-    def _junctions(self, rows: Rows) -> Ends:
-        sides = list(self.load.on_own_ids.values())
-        for side in sides:
-            self._require_unique(side)
-        junctions = rows.ends.with_ids(self.matcher.as_stored(rows.ends.ids, [rows.ends, *sides]))
-        for side in sides:
-            self._for_each("load/label_as_junction", side.with_ids(junctions.ids))
+    def _junctions(self, rows: Rows) -> None:
         # A junction may be a client too, whose own properties an empty cell must not remove.
-        self._merge(junctions, rows.columns, skip_empty=True)
-        return junctions
+        send = partial(self._send, columns=rows.columns, skip_empty=self.load.layer is None)
+        for side in self.load.on_own_ids.values() if ORIGIN not in rows.columns else ():
+            send("load/label_as_junction", side.with_ids(rows.ends.ids))
+        send("load/nodes", rows.ends)
 
-    def _with_earlier_numbers(self, junctions: Ends) -> Ends:
-        """The junctions of lines are numbered afresh, so links at higher numbers are stale too."""
-        earlier = [one for one in self.matcher.others_than(junctions) if isinstance(one, int)]
-        return junctions.with_ids(objects([*junctions.ids, *earlier]))
+    def _set_origins(self, rows: Rows) -> None:
+        lists = {"keys": rows.keys, "ids": rows.ends.ids, "origins": rows.columns[ORIGIN]}
+        for part in slices(len(rows.keys), self.size):
+            batch = {name: values[part].tolist() for name, values in lists.items()}
+            self.runner.write(rows.ends.query("load/set_origins"), **batch)
 
-    def _merge(self, ends: Ends, columns: dict[str, Any], skip_empty: bool = False) -> None:
-        text = self._query("load/nodes", ends)
-        for part in slices(len(ends.ids), self.matcher.size):
-            ids = ends.ids[part].tolist()
-            rows: list[dict[str, Any]] = [{} for _ in ids]
-            for name, column in columns.items():
-                for row, value in zip(rows, objects(column[part]), strict=True):
-                    if value is not None or not skip_empty:
-                        row[name] = storable(value)
+    def _send(
+        self, path: str, ends: Ends, columns: dict[str, Any], skip_empty: bool = False
+    ) -> None:
+        text, numbers = ends.query(path, **network_slots(self.config)), np.arange(len(ends.ids))
+        for part in slices(len(ends.ids), self.size):
+            ids, rows = ends.ids[part].tolist(), as_properties(columns, numbers[part], skip_empty)
             sizes = np.array(list(map(size_in_bytes, ids))) + [size_in_bytes(row) for row in rows]
             for batch in slices_by_weight(sizes, BYTES_PER_BATCH):
-                self.matcher.runner.write(text, ids=ids[batch], properties=rows[batch])
+                self.runner.write(text, ids=ids[batch], properties=rows[batch])
 
-    def _for_each(self, path: str, ends: Ends) -> None:
-        for part in slices(len(ends.ids), self.matcher.size):
-            self.matcher.runner.write(self._query(path, ends), ids=ends.ids[part].tolist())
-
-    @property
-    def _junction_ends(self) -> Ends:
-        return Ends(JUNCTION, self.matcher.config.id_property, np.empty(0, dtype=object))
+    def _for_each(self, path: str, ends: Ends, **parameters: Any) -> None:
+        text = ends.query(path, **network_slots(self.config))
+        for part in slices(len(ends.ids), self.size):
+            self.runner.write(text, ids=ends.ids[part].tolist(), **parameters)
 
     def _require_unique(self, ends: Ends) -> None:
         try:
-            ensure_unique(self.matcher.runner, ends.label, ends.id_property)
+            ensure_unique(self.runner, ends.label, ends.id_property)
         except DatabaseError as error:
             if not code_of(error).endswith("ConstraintCreationFailed"):
                 raise
-            raise InputError(
-                f"Nodes labelled {ends.label!r} in the graph share a value of "
-                f"{ends.id_property!r}, so rows cannot be matched to them. Make it unique, "
-                f"or load under another label. {error}"
-            ) from None
-
-    def _query(self, path: str, ends: Ends) -> str:
-        config = self.matcher.config
-        return query(
-            path,
-            label=quote(ends.label),
-            id=quote(ends.id_property),
-            junctionId=quote(config.id_property),
-            type=quote(config.relationship_type[0]),
-            weight=quote(config.weight_property),
-        )
+            raise not_unique(ends, str(error)) from None

@@ -53,6 +53,19 @@ def storable(value: Any) -> Any:
     return value if plain else str(value)
 
 
+def as_properties(
+    columns: Mapping[str, Any], which: np.ndarray, skip_empty: bool
+) -> list[dict[str, Any]]:
+    """A map for each of these rows. A None in it removes the property."""
+    numbers = which.tolist()
+    rows: list[dict[str, Any]] = [{} for _ in numbers]
+    for name, column in columns.items():
+        for row, number in zip(rows, numbers, strict=True):
+            if (value := column[number]) is not None or not skip_empty:
+                row[name] = storable(value)
+    return rows
+
+
 def size_in_bytes(value: Any) -> int:
     """About what a stored value, or a map of them, takes to send."""
     if isinstance(value, str):

@@ -1,8 +1,6 @@
-"""What a stored plan takes from today's graph: places and roads for a map, and missing weights."""
+"""What a stored plan takes from today's graph: the places and the roads for a map."""
 
-import math
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 from siting._model.errors import InputError
@@ -27,25 +25,7 @@ def with_current_nodes(runner: Runner, plan: Plan) -> Plan:
 
     with suppress(InputError):
         plan = shrinking(read)
-    return _with_importance(plan)
-
-
-def _with_importance(plan: Plan) -> Plan:
-    """Weigh an early run, which did not store its clients' demands, by those of today."""
-    context = context_of(plan)
-    name, clients = context.config.weighs_by, context.clients
-    if context.importance is not None or not isinstance(name, str):
-        return plan
-    planned = [*plan.assignments["client"], *plan.outliers]
-    if clients is not None and (clients.positions(planned) >= 0).all():
-        with suppress(InputError):
-            weighed = replace(context, importance=clients.importance_by_id(name))
-            return replace(plan, total_distance=math.nan, _context=weighed)
-    note = (
-        f"This run did not store each client's {name!r}, and the graph no longer has them all, so "
-        "every client counts as 1 in its means and shares. Write the plan again to weigh them."
-    )
-    return replace(plan, notes=[*plan.notes, note])
+    return plan
 
 
 def with_current_roads(runner: Runner, plan: Plan) -> Plan:

@@ -12,8 +12,7 @@ from typing import Any
 import neo4j
 from neo4j.exceptions import DriverError, Neo4jError
 
-from siting._model.errors import DatabaseError
-from siting._neo4j.batches import one
+from siting._model.errors import DatabaseError, InputError
 from siting._neo4j.plans.run_node import require_known_format
 from siting._neo4j.queries import query, quote
 from siting._neo4j.runner import Runner, code_of, is_forbidden
@@ -30,7 +29,12 @@ CONSTRAINTS = {
 def ensure_constraints(runner: Runner) -> None:
     """Without these, two first writers of a name would each make, and lock, a node of their own."""
     for name, (label, key) in CONSTRAINTS.items():
-        ensure_unique(runner, label, key, name)
+        try:
+            ensure_unique(runner, label, key, name)
+        except DatabaseError as error:
+            if not code_of(error).endswith("ConstraintCreationFailed"):
+                raise
+            log.warning("Nodes labelled %s share a %s, so it cannot be made unique", label, key)
 
 
 def ensure_unique(runner: Runner, label: str, key: str, name: str = "") -> None:
@@ -56,6 +60,16 @@ def turn(runner: Runner, name: str) -> Iterator[None]:
 def locked(runner: Runner, name: str) -> Iterator[tuple[neo4j.Transaction, dict[str, Any]]]:
     """A transaction that holds the plan's node, and that node's properties."""
     with runner.transaction() as tx:
-        plan = one(tx, query("plan/lock"), name=name)["plan"]
+        found = tx.run(query("plan/lock"), name=name).values()
+        if not all(is_ours for _, is_ours in found):
+            raise InputError(
+                f"A node labelled SitingPlan has the name {name!r}, but no write made it, so it is "
+                "left alone. Give the plan another name, or rename that node."
+            )
+        if len(found) > 1:
+            raise DatabaseError(
+                f"Several nodes labelled SitingPlan have the name {name!r}. Keep one."
+            )
+        [(plan, _)] = found
         require_known_format(plan)
         yield tx, plan

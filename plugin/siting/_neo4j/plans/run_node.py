@@ -12,7 +12,9 @@ import pandas as pd
 from siting._model.config import Config
 from siting._model.dataset import id_column, id_index, objects
 from siting._model.errors import DatabaseError, InputError
-from siting._model.plan import Context, Plan, context_of, finite, importance_of
+from siting._model.nearest import Nearest
+from siting._model.numbers import finite
+from siting._model.plan import Context, Plan, context_of, importance_of
 from siting._neo4j.reading.snapshot import Snapshot
 
 FORMAT = 1
@@ -26,6 +28,14 @@ _FIGURES = {  # Runs from before the key `objective` lack these.
     "total_distance": "totalDistance",
     "mean_distance": "meanDistance",
     "served_share": "servedShare",
+}
+_BREAKDOWN = {
+    "property": "breakdownProperties",
+    "group": "breakdownGroups",
+    "importance": "breakdownImportance",
+    "served_share": "breakdownServedShares",
+    "mean_distance": "breakdownMeanDistances",
+    "radius": "breakdownRadii",
 }
 
 
@@ -42,8 +52,7 @@ def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
         if name != config.id_of(role)
     }
     sites, outliers = clusters["facility"].tolist(), list(plan.outliers)
-    # A stored list holds values of one type.
-    json_ids = any(len(set(map(type, ids))) > 1 for ids in (sites, outliers))
+    json_ids = _is_mixed(sites) or _is_mixed(outliers)
     is_weighted = context_of(plan).importance is not None
     return {
         "format": FORMAT,
@@ -53,6 +62,7 @@ def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
         "config": _config_text(config.replace(**found)),
         "k": config.k,
         "distance": plan.distance,
+        "snap": snapshot.snap,
         "unit": plan.unit,
         "read": plan.read,
         "notes": plan.notes,
@@ -78,6 +88,8 @@ def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
         "outliers": list(map(json.dumps, outliers)) if json_ids else outliers,
         "outlierImportance": importance_of(plan, outliers).tolist() if is_weighted else None,
         "jsonIds": json_ids,
+        **_nearest_properties(plan),
+        **_breakdown_properties(plan.breakdown),
         "clientCount": len(snapshot.dataset.clients),
         "facilityCount": len(snapshot.dataset.facilities),
         "relationshipType": config.write_relationship_type,
@@ -128,7 +140,12 @@ def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame, importance: np.nd
         relationships_written=run["relationships"],
         write_millis=run["writeMillis"],
         run_id=run["runId"],
-        _context=Context(config_of(run), importance=weights),
+        _context=Context(
+            _as_snapped(config_of(run), run),
+            importance=weights,
+            nearest=_nearest_of(run, sites, outliers),
+            breakdown=_breakdown_of(run),
+        ),
     )
 
 
@@ -148,7 +165,7 @@ def config_as_read(run: Mapping[str, Any]) -> Config:
 
     A run without `read` is from a release that never took direction or paths from the data's shape.
     """
-    config = config_of(run)
+    config = _as_snapped(config_of(run), run)
     if "read" in run:
         return config
     return config.replace(distance=run["distance"], direction=config.direction or "undirected")
@@ -163,8 +180,65 @@ def require_known_format(node: Mapping[str, Any]) -> None:
         )
 
 
+def _as_snapped(config: Config, run: Mapping[str, Any]) -> Config:
+    """A run without `snap` snapped no place, or is from a release that knew only junctions."""
+    return (
+        config.replace(snap=run.get("snap", "junction")) if run["distance"] == "paths" else config
+    )
+
+
+def _is_mixed(values: list[Any]) -> bool:
+    """A stored list holds values of one type, so others are stored as JSON text."""
+    kinds = set(map(type, values))
+    return len(kinds) > 1 or not kinds <= {str, int, float, bool}
+
+
+def _nearest_properties(plan: Plan) -> dict[str, Any]:
+    if (nearest := context_of(plan).nearest) is None:
+        return {}
+    sites = plan.clusters.drop_duplicates("facility")
+    rows = id_index(sites["facility"]).get_indexer(id_index(nearest.sites))
+    return {
+        "unservedClusters": np.append(sites["cluster"], -1)[rows].astype(int).tolist(),
+        "unservedDistances": nearest.distances.tolist(),
+        "pastNearest": nearest.n_passing,
+        "pastNearestImportance": nearest.passing_importance,
+    }
+
+
+def _nearest_of(run: Mapping[str, Any], sites: list[Any], outliers: list[Any]) -> Nearest | None:
+    if "unservedClusters" not in run:
+        return None
+    site_of = dict(zip(run["clusters"], sites, strict=True))
+    return Nearest(
+        objects(outliers),
+        objects(map(site_of.get, run["unservedClusters"])),
+        np.array(run["unservedDistances"], dtype=float),
+        run["pastNearest"],
+        run["pastNearestImportance"],
+    )
+
+
+def _breakdown_properties(breakdown: pd.DataFrame) -> dict[str, Any]:
+    if breakdown.empty:
+        return {}
+    lists = {stored: breakdown[name].tolist() for name, stored in _BREAKDOWN.items()}
+    if json_groups := _is_mixed(lists["breakdownGroups"]):
+        lists["breakdownGroups"] = [json.dumps(one, default=str) for one in breakdown["group"]]
+    return lists | {"jsonGroups": json_groups}
+
+
+def _breakdown_of(run: Mapping[str, Any]) -> pd.DataFrame | None:
+    if "breakdownGroups" not in run:
+        return None
+    groups = [json.loads(one) if run["jsonGroups"] else one for one in run["breakdownGroups"]]
+    table = pd.DataFrame({name: run[stored] for name, stored in _BREAKDOWN.items()})
+    return table.assign(group=pd.Series(groups, dtype=object))
+
+
 def _config_text(config: Config) -> str:
     keys = config.to_dict()
     keys.pop("scheduler", None)  # An address may hold a password, and is no part of the problem.
+    keys.pop("max_memory", None)  # Nor is this, which must not bind a later check elsewhere.
     # JSON has no infinity, so that becomes text, which the keys also take.
     return json.dumps(json.loads(json.dumps(keys), parse_constant=str), ensure_ascii=False)

@@ -4,6 +4,7 @@ An attempt that loses its connection is not resumed. The next has a new run id, 
 lock whether an earlier one was stored after all, and clears what that one left.
 """
 
+import json
 import logging
 import math
 import time
@@ -14,7 +15,8 @@ from dataclasses import replace
 
 import neo4j
 
-from siting._model.errors import DatabaseError
+from siting._model.config import Config
+from siting._model.errors import DatabaseError, InputError, a_few
 from siting._model.plan import Plan, context_of
 from siting._neo4j import batches
 from siting._neo4j.batches import commits, one, shrinking, slices
@@ -23,8 +25,10 @@ from siting._neo4j.plans.clearing import clear_leftovers, delete_assignments
 from siting._neo4j.plans.locks import ensure_constraints, locked, turn
 from siting._neo4j.plans.run_node import run_properties
 from siting._neo4j.plans.stored import assignment_keys, selection_of
+from siting._neo4j.plugin.commit import require_room_to_commit
 from siting._neo4j.plugin.transaction import CallersRunner
-from siting._neo4j.queries import query
+from siting._neo4j.queries import can_be_sent, query, quote
+from siting._neo4j.reading.kinds import alternatives
 from siting._neo4j.reading.snapshot import Snapshot
 from siting._neo4j.runner import OvertakenError, Runner, code_of, may_pass
 
@@ -33,12 +37,32 @@ log = logging.getLogger(__name__)
 Fence = Callable[[neo4j.Transaction, str], None]
 """Runs in the transaction that makes a run current, given its id. It raises to prevent that."""
 
+_MOST_NAME_BYTES = 8164  # what an index takes
+
+
+def require_storable(config: Config) -> None:
+    """Refuse before the search what the write would fail on after it."""
+    for key, value in config.to_dict().items():
+        if not can_be_sent(json.dumps(value, ensure_ascii=False, default=str)):
+            raise InputError(f"{key} cannot be stored: {a_few([value])} is not UTF-8. Retype it.")
+    if (size := len(config.name.encode())) > _MOST_NAME_BYTES:
+        raise InputError(
+            f"name is {size:,} bytes long, and Neo4j can index at most {_MOST_NAME_BYTES:,}. "
+            "Choose a shorter one."
+        )
+    quote(config.write_relationship_type)
+    read = (*config.relationship_type, *config.two_way_type)
+    if any(config.write_relationship_type in (name, *alternatives(name)) for name in read):
+        raise InputError(
+            f"write_relationship_type {config.write_relationship_type!r} is also the type of the "
+            "distances, so the next run would take the plan for them. Choose another."
+        )
+
 
 def write_plan(runner: Runner, plan: Plan, snapshot: Snapshot, fence: Fence | None = None) -> Plan:
     """Store a plan that was made from `snapshot`, and return it with its run id."""
     if isinstance(runner, CallersRunner):
-        writer = _Writer(runner.planned_apart(), plan, snapshot, fence)
-        return writer.write_for_the_caller(runner.constraint_names())
+        return _Writer(runner.planned_apart(), plan, snapshot, fence).write_for(runner)
     return _Writer(runner, plan, snapshot, fence).write()
 
 
@@ -50,6 +74,7 @@ class _Writer:
         self._rows = Assignments(plan, snapshot)
         self._attempted: list[str] = []
         self._stored: str | None = None
+        self._deleted = 0
 
     def write(self) -> Plan:
         ensure_constraints(self._runner)
@@ -67,20 +92,21 @@ class _Writer:
         log.info("plan written", extra=details | {"relationships": len(self._rows)})
         return plan
 
-    def write_for_the_caller(self, constraints: list[str]) -> Plan:
+    def write_for(self, caller: CallersRunner) -> Plan:
         """All in the caller's transaction, which can neither change the schema nor be staged.
 
         It takes no turn: a writer that held the turn could be waiting for one of the caller's locks
         in another transaction, and Neo4j would see no deadlock.
         """
         size, run_id = batches.CALLERS_SIZE, str(uuid.uuid4())
-        if "siting_plan" not in constraints:
+        if "siting_plan" not in caller.constraint_names():
             firsts = [
                 int(side.keys[0]) for side in (self._snapshot.clients, self._snapshot.facilities)
             ]
             self._runner.write(query("plan/lock_without_constraints"), name=self._name, keys=firsts)
         self._replace_at_once(run_id, size, at_most=math.inf)
-        clear_leftovers(self._runner, self._name, size)
+        self._deleted += clear_leftovers(self._runner, self._name, size)
+        require_room_to_commit(caller, self._name, len(self._rows), self._deleted)
         return self._as_run(run_id)
 
     def _attempt(self, size: int) -> None:
@@ -117,6 +143,7 @@ class _Writer:
                 if len(keys) > at_most:
                     return False
                 delete_assignments(tx, old["runId"], old["relationshipType"], keys, size)
+                self._deleted = len(keys)
             for part in slices(len(self._rows), size):
                 self._rows.create(tx, run_id, part, size)
             self._switch(tx, run_id, size)

@@ -1,18 +1,20 @@
 """Python's end of the pipes to the jar, which all calls share.
 
 A frame is a call's number, a length, and that many bytes of MessagePack. An empty one hangs up.
+The jar cuts its values into frames anywhere. Each frame to the jar has one message.
 """
 
 import queue
 import struct
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 import msgpack
 
 _HEADER = struct.Struct(">ii")
+_PAGE_BYTES = 2**18
 _NODE = 1  # the extension type, as in Pack.java
 
 
@@ -42,6 +44,7 @@ class Channel:
         self.hung_up = threading.Event()
         self._write = write
         self._incoming: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._values = msgpack.Unpacker(ext_hook=_from_extension, max_buffer_size=0)
 
     def deliver(self, frame: bytes) -> None:
         if not frame:
@@ -49,10 +52,12 @@ class Channel:
         self._incoming.put(frame)
 
     def receive(self) -> Any:
-        frame = b"" if self.hung_up.is_set() else self._incoming.get()
-        if not frame:
-            raise HungUpError
-        return msgpack.unpackb(frame, ext_hook=_from_extension)
+        while not self.hung_up.is_set():
+            try:
+                return self._values.unpack()
+            except msgpack.OutOfData:
+                self._values.feed(self._incoming.get())
+        raise HungUpError
 
     def send(self, *message: Any) -> None:
         self._write(msgpack.packb(message, default=_as_extension))
@@ -60,6 +65,17 @@ class Channel:
     def ask(self, *message: Any) -> Any:
         self.send(*message)
         return self.receive()
+
+    def send_rows(self, columns: list[str], shared: list[Any], rows: Iterable[Any]) -> None:
+        """Send pages as the jar asks for them, in the form that Page.java describes."""
+        pack, page = msgpack.Packer().pack, bytearray()
+        for row in rows:
+            if len(page) >= _PAGE_BYTES:
+                self._write(pack(["rows", columns, shared, False]) + page)
+                page.clear()
+                self.receive()
+            page += pack(row)
+        self._write(pack(["rows", columns, shared, True]) + page)
 
 
 def serve(incoming: BinaryIO, outgoing: BinaryIO, answer: Callable[[Channel], None]) -> None:

@@ -2,18 +2,24 @@
 
 import re
 import threading
+import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self, TypeVar, cast
 
 import neo4j
 from neo4j.exceptions import ClientError
 
 from siting._neo4j.plugin.pipes import Channel
+from siting._neo4j.queries import query
 from siting._neo4j.runner import Runner, translated
 
 T = TypeVar("T")
+
+REMEMBERED_TRANSACTIONS = 1000
+"""Nothing tells Python that a transaction has ended, so it remembers the last few that wrote."""
 
 _QUOTED_OR_PARAMETER = re.compile(r"`[^`]*`|(\$\w+)")
 
@@ -38,6 +44,18 @@ class CallersRunner(Runner):
     def constraint_names(self) -> list[str]:
         return self._channel.ask("constraints")
 
+    @cached_property
+    def transaction_ids(self) -> tuple[str, str]:
+        """Those of the caller's transaction and of its query's. IN TRANSACTIONS makes them two."""
+        mark = f"<call {threading.get_ident()}>"
+        found = self.read(query("plan/own_transaction", mark=mark), mark=mark)
+        for own, connection, is_own in found:
+            if is_own:
+                on_connection = (one for one, its, _ in found if connection and its == connection)
+                return own, next(on_connection, own)
+        unknown = str(uuid.uuid4())  # Then the call counts as the only one in its transaction.
+        return unknown, unknown
+
     def persist(self, attempt: Callable[[], T]) -> T:
         return attempt()
 
@@ -61,12 +79,13 @@ class _Transaction:
         values = {
             name + self.suffix: value for name, value in {**(parameters or {}), **more}.items()
         }
-        answer = self.channel.ask("query", text, values)
+        self.channel.send("query", text, values)
+        rows = []
+        while isinstance(answer := self.channel.receive(), list):
+            rows.append(answer)
         if "code" in answer:
             raise _QueryError(answer["code"], answer["message"])
-        return _Result(
-            answer["columns"], answer["rows"], "r" if answer["type"] == "READ_ONLY" else "rw"
-        )
+        return _Result(answer["columns"], rows, "r" if answer["type"] == "READ_ONLY" else "rw")
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,19 @@ import neo4j
 
 from siting._model.config import Config
 from siting._model.errors import InputError, a_few, did_you_mean
+from siting._model.notes import note
 from siting._neo4j.queries import query
+from siting._neo4j.reading.clauses import blaming, checked_clause
 from siting._neo4j.reading.schema import TypeSample, contents, every_type, sample_of
 from siting._reading import names
-from siting._reading.lengths import holds_lengths, usual_length
-from siting._reading.links import is_one_way, note_unread_direction
+from siting._reading.each_way import lookalikes
+from siting._reading.lengths import holds_lengths, is_copy, possible_lengths
+from siting._reading.link_lengths import LENGTH_KEYS, link_length, may_count_hops
+from siting._reading.one_way import may_mark_one_way
+from siting._reading.osmnx import is_from_osmnx, properties_for_unit
+from siting._reading.way_back import is_way_back, pairs_in
+
+QUERY = "relationship_query"
 
 
 @dataclass(frozen=True)
@@ -19,9 +27,10 @@ class Kind:
 
     sample: TypeSample
     weight: str | None  # None for a two-way type that has no length, and so costs nothing
-    about_direction: tuple[str, ...]
+    others: tuple[str, ...]  # that may have a say in a link's length or direction
     unit: str | None  # the property that may name it
     two_way: bool
+    may_count_hops: bool  # if the weight turns out to be nowhere
 
     @property
     def name(self) -> str:
@@ -29,7 +38,7 @@ class Kind:
 
     @property
     def properties(self) -> list[str]:
-        return list(dict.fromkeys([self.weight, *self.about_direction])) if self.weight else []
+        return list(dict.fromkeys([self.weight, *self.others])) if self.weight else []
 
 
 def alternatives(name: str) -> list[str]:
@@ -41,40 +50,102 @@ def alternatives(name: str) -> list[str]:
 def chosen_kinds(tx: neo4j.Transaction, config: Config) -> list[Kind]:
     """The kinds that the keys name. None at all if they name nothing, and there is no DISTANCE."""
     two_way = {one.name: one for one in _samples(tx, config.two_way_type, config)}
-    is_asked_for = config.gives("relationship_type") or config.distance or config.two_way_type
-    usual = None if config.gives("relationship_type") else sample_of(tx, "DISTANCE", config)
-    if usual:
-        samples = [usual]
-    elif config.weight_property != Config.weight_property and not config.gives("relationship_type"):
-        samples = [_only_type_with_the_weight(tx, set(two_way), config)]
+    if config.relationship_query:
+        with blaming(QUERY):
+            samples = _returned(tx, set(two_way), config)
     else:
-        samples = _samples(tx, config.relationship_type, config) if is_asked_for else []
-    samples = list(({one.name: one for one in samples} | two_way).values())
+        samples = list(
+            ({one.name: one for one in _named(tx, set(two_way), config)} | two_way).values()
+        )
     if not samples:
         return []
 
     weights = {one.name: _weight(one, one.name in two_way, config) for one in samples}
     _require_one_measure(samples, weights)
-    for sample in samples:
-        if sample.leads_on and sample.name not in two_way:
-            note_unread_direction(sample.table, config)
     there = tx.run(query("read/property_names")).value()
-    one_way = [name for name in there if is_one_way(name)]
-    one_way += ["junction"] if one_way and "junction" in there else []
+    hops = all(
+        one.name != "DISTANCE" and may_count_hops(one.table, config)
+        for one in samples
+        if weights[one.name]
+    )
     return [
         Kind(
             sample,
             weight := weights[sample.name],
-            (
-                *one_way,
-                *(name for name in (f"reverse_{weight}",) if name in there),
-                *_costs(sample),
-            ),
+            _others(sample, weight, there, config) if weight else (),
             "unit" if "unit" in there else None,
             sample.name in two_way,
+            hops,
         )
         for sample in samples
     ]
+
+
+def _named(tx: neo4j.Transaction, two_way: set[str], config: Config) -> list[TypeSample]:
+    if not config.gives("relationship_type"):
+        if usual := sample_of(tx, "DISTANCE", config):
+            return [usual]
+        if config.weight_property != Config.weight_property:
+            return [_only_type_with(tx, "weight_property", two_way, config)]
+        for key in filter(config.gives, LENGTH_KEYS):
+            return [_only_type_with(tx, key, two_way, config)]
+    is_asked_for = config.gives("relationship_type") or config.distance or two_way
+    return _samples(tx, config.relationship_type, config) if is_asked_for else []
+
+
+def _returned(tx: neo4j.Transaction, two_way: set[str], config: Config) -> list[TypeSample]:
+    """The types that relationship_query returns, without plans. relationship_type narrows them."""
+    clause = checked_clause(tx, QUERY, config)
+    text = query("read/selected_types", selection=clause.text)
+    returned = wanted = tx.run(text, dict(clause.parameters)).value()
+    if config.gives("relationship_type"):
+        named = two_way | {one.name for one in _samples(tx, config.relationship_type, config)}
+        wanted = [name for name in returned if name in named]
+    found = (sample_of(tx, name, config, clause) for name in wanted)
+    samples = [one for one in found if one and not one.is_plan]
+    if not samples:
+        others = f" It returns only {a_few(returned)}." if returned else ""
+        raise InputError(
+            f"{QUERY} returns no relationships to follow.{others} Check it, its parameters and "
+            f"relationship_type.{contents(tx, config)}"
+        )
+    if config.write_relationship_type in [one.name for one in samples]:
+        raise InputError(
+            f"{QUERY} returns the type {config.write_relationship_type!r}, which a write gives to "
+            "its plan. Leave those out, or choose another write_relationship_type."
+        )
+    if missing := sorted(two_way - set(returned)):
+        note(
+            f"{QUERY} returns no relationship of the two_way_type {a_few(missing)}, so none is "
+            "followed. Return them too, or leave the type out."
+        )
+    return samples
+
+
+def _others(sample: TypeSample, weight: str, there: list[str], config: Config) -> tuple[str, ...]:
+    """`there` are the names in the whole graph, since a mark may be too rare for the sample."""
+    table = sample.table
+    keyed = [names.squeezed(getattr(config, key)) for key in filter(config.gives, LENGTH_KEYS)]
+    found = [name for name in there if name not in table.names and is_way_back(name)]
+    found = [
+        name for name in found if names.may_be_length(name) or "cost" in name or weight in name
+    ]
+    found += [name for name in there if may_mark_one_way(name) or names.squeezed(name) in keyed]
+    length = table.named(weight)
+    for pair in pairs_in(table, length):
+        if pair.is_length or (pair.forward and pair.forward.label in (weight, *found)):
+            found += [one.label for one in (pair.forward, pair.back) if one]
+    if length:
+        found += [one.label for one in lookalikes(table, length) if not is_copy(one, length)]
+        found += [] if config.gives("weight_property") else copies_of(sample, weight)
+    return (*found, *(properties_for_unit(table, weight) if is_from_osmnx(table) else ()))
+
+
+def copies_of(sample: TypeSample, weight: str) -> list[str]:
+    """The other measures that agree with the weight in the sample, but may not in the rest."""
+    table, length = sample.table, sample.table.named(weight)
+    rivals = (one for one in table.columns if one.name in possible_lengths(table))
+    return [one.label for one in rivals if length and one is not length and is_copy(one, length)]
 
 
 def no_such_type(tx: neo4j.Transaction, name: str) -> str:
@@ -97,10 +168,8 @@ def _samples(tx: neo4j.Transaction, given: tuple[str, ...], config: Config) -> l
     return samples
 
 
-def _only_type_with_the_weight(
-    tx: neo4j.Transaction, taken: set[str], config: Config
-) -> TypeSample:
-    weight = config.weight_property
+def _only_type_with(tx: neo4j.Transaction, key: str, taken: set[str], config: Config) -> TypeSample:
+    weight = getattr(config, key)
     found = [
         one for one in every_type(tx, config) if one.table.has(weight) and one.name not in taken
     ]
@@ -108,7 +177,7 @@ def _only_type_with_the_weight(
         return found[0]
     which = f"the types {a_few([one.name for one in found])} all have" if found else "no type has"
     raise InputError(
-        f"weight_property is {weight!r}, which {which}. Name the relationships that carry the "
+        f"{key} is {weight!r}, which {which}. Name the relationships that carry the "
         f"distances with relationship_type.{contents(tx, config)}"
     )
 
@@ -120,7 +189,7 @@ def _weight(sample: TypeSample, is_two_way: bool, config: Config) -> str | None:
     if is_two_way and not any(map(holds_lengths, table.meaning(names.LENGTH))):
         return None
     is_open = not config.gives("weight_property") or (is_two_way and _is_plain(asked))
-    column = usual_length(table, "weight_property") if is_open else None
+    column = link_length(table, "weight_property", config) if is_open else None
     is_alike = column and (not config.gives("weight_property") or _is_plain(column.name))
     return column.label if column and is_alike else asked
 
@@ -144,8 +213,3 @@ def lacking(sample: TypeSample, weight: str) -> InputError:
 
 def _is_plain(name: str) -> bool:
     return name.lower() in names.PLAIN_LENGTH
-
-
-def _costs(sample: TypeSample) -> tuple[str, ...]:
-    pair = ("cost", "reverse_cost")
-    return pair if set(pair) <= set(sample.table.names) else ()

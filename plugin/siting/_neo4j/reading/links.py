@@ -1,6 +1,7 @@
 """Read the relationships that carry distances into arrays."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,12 +13,19 @@ from siting._model import units
 from siting._model.config import Config
 from siting._model.dataset import objects
 from siting._model.errors import InputError, a_few
+from siting._model.notes import note
 from siting._neo4j.batches import by_keys, each, find_keys, one, slices_by_weight
 from siting._neo4j.queries import query, quote
-from siting._neo4j.reading.kinds import Kind, lacking
+from siting._neo4j.reading.clauses import blaming
+from siting._neo4j.reading.kinds import QUERY, Kind, copies_of, lacking
 from siting._neo4j.reading.schema import graph_table
 from siting._neo4j.reading.sides import Side
+from siting._reading.account import use_named
+from siting._reading.lengths import note_rivals
+from siting._reading.link_lengths import LENGTH_KEYS, hops
 from siting._reading.links import Links, read_links
+from siting._reading.osmnx import with_osmnx_unit
+from siting._reading.table import Table
 
 OUTGOING = {"left": "-", "right": "->"}
 INCOMING = {"left": "<-", "right": "-"}
@@ -57,6 +65,13 @@ class LinkReader:
 
     def between(self, kind: Kind, one_side: Side, other: Side) -> Relationships:
         """The relationships that join two sides, either way. They are found from the smaller."""
+        if self.config.relationship_query:
+            found = self.everywhere(kind)
+            starts, stops = (
+                [side.positions(end) >= 0 for side in (one_side, other)]
+                for end in (found.tails, found.heads)
+            )
+            return found.take((starts[0] & stops[1]) | (starts[1] & stops[0]))
         near, far = sorted((one_side, other), key=lambda side: len(side.keys))
         outgoing = self._expand(kind, near, OUTGOING)
         parts = [part.take(far.positions(part.heads) >= 0) for part in outgoing]
@@ -67,14 +82,19 @@ class LinkReader:
         return _joined(kind, parts)
 
     def everywhere(self, kind: Kind) -> Relationships:
-        keys = find_keys(self.tx, query("read/select_type", type=quote(kind.name)), self.size)
+        selection = kind.sample.selection
+        with self._blaming_the_query():
+            keys = find_keys(self.tx, selection.text, self.size, **selection.parameters)
         rows = by_keys(
             self.tx, query("read/links", **_slots(kind)), keys, self.size, type=kind.name
         )
         return _joined(kind, [_fetched(kind, row) for row in rows])
 
     def count(self, kind: Kind) -> int:
-        return one(self.tx, query("read/count_links", type=quote(kind.name)))["count"]
+        selection = kind.sample.selection
+        text = query("read/count_selected", selection=selection.text)
+        with self._blaming_the_query():
+            return one(self.tx, text, **selection.parameters)["count"]
 
     def touch(self, type_name: str, keys: np.ndarray) -> bool:
         """Whether any of these nodes has a relationship of the type."""
@@ -91,31 +111,63 @@ class LinkReader:
                 else f"{kind.weight!r} of {kind.name}"
             )
             return Links(tails, heads, np.zeros(len(found)), source, two_way=kind.two_way)
-        columns = dict(zip(kind.properties, map(_cells, found.values), strict=True))
-        columns = {name: cells for name, cells in columns.items() if cells.notna().any()}
-        if (
-            kind.weight not in columns
-            and not self.config.unreachable
-            and not kind.sample.table.has(kind.weight)
-        ):
+        table = self._table(found)
+        length = next((one for one in table.columns if one.label == kind.weight), None)
+        if length is None and not kind.may_count_hops:
             raise lacking(kind.sample, kind.weight)
-        columns.setdefault(kind.weight, pd.Series(np.full(len(found), np.nan)))
-        table = graph_table(kind.sample.table.name, columns, len(found), self.config)
-        length = next(column for column in table.columns if column.label == kind.weight)
+        if length is None:
+            length = hops(table, "weight_property", self.config)
+        elif unit := _unit(found):
+            use_named("unit", table.name, str(kind.unit))
+            length = replace(length, unit=unit)
+        elif not self.config.gives("weight_property"):
+            note_rivals(table, length, copies_of(kind.sample, kind.weight), "weight_property")
 
         def ends(row: int) -> tuple[Any, Any]:
             return self._name_of(int(found.tails[row])), self._name_of(int(found.heads[row]))
 
         links = read_links(
-            table, replace(length, unit=_unit(found)), tails, heads, ends, self.config
+            *(table, with_osmnx_unit(length, table), tails, heads, ends),
+            self._keys_for(kind, table),
+            may_be_one_way=kind.sample.leads_on and not kind.two_way,
         )
-        others = tuple(name for name in kind.sample.table.names if name != kind.weight)
         return replace(
             links,
-            source=f"{kind.weight!r} of {kind.name}",
+            source=links.source.replace(f" in {table.title}", f" of {kind.name}", 1),
             two_way=kind.two_way,
-            told_apart_by=others,
+            told_apart_by=tuple(name for name in kind.sample.table.names if name != kind.weight),
         )
+
+    def _table(self, found: Relationships) -> Table:
+        """The properties that some of them have."""
+        kind, sampled = found.kind, found.kind.sample.table
+        is_weighed = sampled.has(str(kind.weight)) or bool(self.config.unreachable)
+        columns = {
+            name: cells
+            for name, cells in zip(kind.properties, map(_cells, found.values), strict=True)
+            if cells.notna().any() or (name == kind.weight and is_weighed)
+        }
+        table = graph_table(sampled.name, columns, len(found), self.config)
+        return replace(table, unread=tuple(name for name in sampled.names if name not in columns))
+
+    def _keys_for(self, kind: Kind, table: Table) -> Config:
+        """The keys without those that this kind has no need of."""
+        config = self.config
+        for key in filter(config.gives, LENGTH_KEYS):
+            if table.named(getattr(config, key)):
+                continue
+            if kind.sample.is_network:
+                note(
+                    f"The {kind.name} relationships have no {getattr(config, key)!r}, and are "
+                    f"followed as `siting load` stored them. It applies {key} itself, so give "
+                    "that key only to the load."
+                )
+            if kind.sample.is_network or (kind.two_way and key == "reverse_weight_property"):
+                config = config.replace(**{key: None})
+        return config
+
+    def _blaming_the_query(self) -> AbstractContextManager[None]:
+        return blaming(QUERY) if self.config.relationship_query else nullcontext()
 
     def _expand(self, kind: Kind, side: Side, arrow: dict[str, str]) -> Iterator[Relationships]:
         """With the side's nodes as the tails, whichever way the arrow points."""

@@ -1,13 +1,14 @@
 """How trips are measured on a graph: as the keys say, or else as its shape shows."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from siting._model.config import Config
 from siting._model.errors import InputError, a_few
 from siting._model.notes import collecting, note
+from siting._neo4j.reading.courses import read_courses
 from siting._neo4j.reading.kinds import Kind, chosen_kinds, no_such_type
 from siting._neo4j.reading.links import LinkReader, Relationships, TornReadError
 from siting._neo4j.reading.nodes import NodeReader
@@ -20,7 +21,7 @@ from siting._reading.lengths import holds_lengths, possible_lengths
 from siting._reading.links import Links
 from siting._reading.measures import Measure
 from siting._reading.measures.edges import by_edges
-from siting._reading.measures.paths import by_paths
+from siting._reading.measures.paths import by_paths, require_layer_to_join
 from siting._reading.measures.points import HOW_TO_NAME_THEM, by_points
 from siting._reading.network import Junctions, Network
 
@@ -41,6 +42,7 @@ class Measuring:
 
     def measure(self) -> Measure:
         config = self.config
+        require_layer_to_join(False, config)
         if config.distance == "points":
             return by_points(as_sides(self.clients, self.facilities), config)
         kinds = chosen_kinds(self.reader.tx, config)
@@ -158,7 +160,7 @@ class Measuring:
             title = f"the {' and '.join(one.kind.name for one in roads)} relationships"
             reader = NodeReader(self.reader.tx, self.config, self.reader.size)
             if read := read_junctions(reader, title, keys, nodes.searchsorted(keys), list(sides)):
-                return read
+                return replace(read, courses=read_courses(self.reader, roads, keys, nodes))
             raise TornReadError
 
         sites = nodes.searchsorted(self.facilities.keys) if sides.sites else None

@@ -16,6 +16,7 @@ from siting._neo4j.batches import by_keys
 from siting._neo4j.queries import query
 from siting._neo4j.reading.schema import graph_table, property_types
 from siting._reading import names
+from siting._reading.account import use_named
 from siting._reading.coordinates import ON_A_PLANE, ON_THE_GLOBE, may_hold_coordinates
 from siting._reading.geometry import WGS84, Geometry
 from siting._reading.table import Table
@@ -85,7 +86,10 @@ class NodeReader:
         }
         table = graph_table(name, cells, len(columns["keys"]), self.config)
         table = replace(table, unread=tuple(one for one in types if one not in cells))
-        return _located(table, columns, noun), np.array(columns["keys"], dtype=np.int64)
+        table = _located(table, columns, noun)
+        if table.geometry:
+            use_named("position", name, point)
+        return table, np.array(columns["keys"], dtype=np.int64)
 
     def _point_property(self, types: Mapping[str, set[str]]) -> str:
         """The one that is named, or else the only one that holds points."""

@@ -11,6 +11,7 @@ from siting._model.config import Config
 from siting._model.errors import a_few
 from siting._neo4j.batches import one
 from siting._neo4j.queries import can_be_quoted, query, quote
+from siting._neo4j.reading.clauses import Clause
 from siting._reading.column import Column
 from siting._reading.numerals import Notation
 from siting._reading.table import Table, with_decimal_mark
@@ -26,6 +27,11 @@ class TypeSample:
     name: str
     table: Table  # their properties, as text
     leads_on: bool  # one ends where another starts
+    selection: Clause  # all that are to be followed
+
+    @property
+    def is_plan(self) -> bool:
+        return self.name == "PRODUCED" or "runId" in self.table.names
 
     @property
     def is_network(self) -> bool | None:
@@ -49,9 +55,16 @@ def property_types(tx: neo4j.Transaction, keys: np.ndarray) -> dict[str, set[str
     return {name: {kind.removesuffix(" NOT NULL") for kind in types} for name, types in rows}
 
 
-def sample_of(tx: neo4j.Transaction, name: str, config: Config) -> TypeSample | None:
-    """None if no relationship has the type."""
-    rows = tx.run(query("read/sample", type=quote(name)), limit=RELATIONSHIPS_SAMPLED).values()
+def sample_of(
+    tx: neo4j.Transaction, name: str, config: Config, among: Clause | None = None
+) -> TypeSample | None:
+    """None if no relationship has the type, in the graph or `among` those of a query."""
+    selection = Clause(query("read/select_type", type=quote(name)))
+    if among:
+        text = query("read/select_of_type", selection=among.text)
+        selection = Clause(text, {**among.parameters, "type": name})
+    text = query("read/sample", selection=selection.text, type=quote(name))
+    rows = tx.run(text, dict(selection.parameters), limit=RELATIONSHIPS_SAMPLED).values()
     if not rows:
         return None
     records = [dict(properties) for properties, _ in rows]
@@ -60,14 +73,14 @@ def sample_of(tx: neo4j.Transaction, name: str, config: Config) -> TypeSample | 
         label: pd.Series([one.get(label) for one in records], dtype=object) for label in labels
     }
     table = graph_table(f"the {name} relationships", columns, len(rows), config)
-    return TypeSample(name, table, any(leads_on for _, leads_on in rows))
+    return TypeSample(name, table, any(leads_on for _, leads_on in rows), selection)
 
 
 def every_type(tx: neo4j.Transaction, config: Config) -> list[TypeSample]:
     """A sample of each type that is the user's own, and so no plan."""
     names = [name for name in tx.run(query("read/types")).value() if can_be_quoted(name)]
-    samples = (sample_of(tx, name, config) for name in names[:50] if name != "PRODUCED")
-    return [one for one in samples if one and "runId" not in one.table.names]
+    samples = (sample_of(tx, name, config) for name in names[:50])
+    return [one for one in samples if one and not one.is_plan]
 
 
 def contents(tx: neo4j.Transaction, config: Config) -> str:

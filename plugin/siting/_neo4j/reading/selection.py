@@ -1,19 +1,16 @@
 """Which nodes are the clients and the sites: those with a label, from a query or in a list."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import neo4j
 import numpy as np
-from neo4j.exceptions import ClientError
 
 from siting._model.config import Config
 from siting._model.errors import InputError, a_few, did_you_mean
 from siting._neo4j.batches import by_keys, find_keys
 from siting._neo4j.queries import query, quote
+from siting._neo4j.reading.clauses import blaming, checked_clause
 from siting._neo4j.reading.schema import contents
-from siting._neo4j.tokens import split_options
 
 
 @dataclass(frozen=True)
@@ -50,43 +47,12 @@ class Selection:
         elif self.label is not None:
             keys = find_keys(tx, query("read/select_label", label=quote(self.label)), size)
         else:
-            with self._blaming_the_query():
-                keys = find_keys(tx, self._checked_clause(tx), size)
+            with blaming(key := f"{self.role}_query"):
+                clause = checked_clause(tx, key, config)
+                keys = find_keys(tx, clause.text, size, **clause.parameters)
         if not len(keys):
             raise InputError(self._nothing_found(tx, config))
         return keys
-
-    def _checked_clause(self, tx: neo4j.Transaction) -> str:
-        options, text = split_options(str(self.text))
-        columns = self._columns_if_it_only_reads(tx, f"{options} {text}")
-        if len(columns) != 1:
-            raise InputError(
-                f"{self.role}_query must return one column of nodes, but it returns "
-                f"{len(columns)}. End it as in `MATCH (n:Place) WHERE n.open RETURN n`."
-            )
-        clause = query("read/select_query", options=options, text=text, column=quote(columns[0]))
-        # Inside siting.write no read mode stands guard, so what will really run is checked too.
-        self._columns_if_it_only_reads(tx, f"{clause} RETURN item")
-        return clause
-
-    def _columns_if_it_only_reads(self, tx: neo4j.Transaction, text: str) -> Sequence[str]:
-        explained = tx.run(f"EXPLAIN {text}")
-        columns = explained.keys()
-        if explained.consume().query_type != "r":
-            raise InputError(f"{self.role}_query must be read-only, but this one writes.")
-        return columns
-
-    @contextmanager
-    def _blaming_the_query(self) -> Iterator[None]:
-        try:
-            yield
-        except ClientError as error:
-            if ".Statement." not in (error.code or "") and ".Procedure." not in (error.code or ""):
-                raise
-            raise InputError(
-                f"{self.role}_query must be a read-only query that returns nodes. "
-                f"Neo4j says: {error.message}"
-            ) from None
 
     def _nothing_found(self, tx: neo4j.Transaction, config: Config) -> str:
         if self.listed:

@@ -9,15 +9,20 @@ import numpy as np
 from siting._model.config import Config
 from siting._model.dataset import Nodes
 from siting._model.errors import InputError
+from siting._neo4j.origin import ORIGIN
+from siting._neo4j.reading.attributes import NodeAttributes
 from siting._neo4j.reading.nodes import NodeReader
 from siting._neo4j.reading.selection import Selection
 from siting._reading import names
+from siting._reading.account import open_account, use
 from siting._reading.column import Column
 from siting._reading.coordinates import find_coordinates, require_named_columns
 from siting._reading.ids import ids_of_nodes, may_hold_ids, require_ids_of_nodes
 from siting._reading.junctions import mostly_among
 from siting._reading.network import Junctions
 from siting._reading.places import Places, Sides, needed_properties, places_of
+from siting._reading.table import Table
+from siting._reading.unused import may_be_demand
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +49,7 @@ class Side:
 
 def read_sides(tx: neo4j.Transaction, config: Config, size: int) -> tuple[Side, Side]:
     """The clients and the facilities. In k-center both have the very same `keys`."""
+    open_account()
     reader = NodeReader(tx, config, size)
     of_clients, of_sites = Selection.both(config)
     keys = site_keys = of_clients.keys(tx, config, size)
@@ -71,22 +77,33 @@ def read_side(
     given = [config.id_of(role)] * config.gives(config.id_key(role))
 
     def may_be_wanted(name: str, there: Mapping[str, set[str]]) -> bool:
+        if name == ORIGIN:
+            return not given and ("id" not in there or selection.label == config.junction_label)
         is_id = not given and (name == "id" if "id" in there else may_hold_ids(name, role))
-        return is_id or names.means(name, names.JUNCTION)
+        is_demand = role == "client" and may_be_demand(name, config)
+        return is_id or is_demand or names.means(name, names.JUNCTION)
 
     table, keys = reader.read(selection.words, role, keys, [*given, *needed], may_be_wanted)
     if not len(table):
         raise InputError(f"Every {role} was deleted while the graph was being read.")
-    ids = table.columns[0] if given else require_ids_of_nodes(table, role)
+    ids = table.columns[0] if given else _found_ids(table, role)
     if given and ids.empty().all():
         replace(table, columns=table.columns[1:]).require(given[0], config.id_key(role))
-    places = places_of(role, table, ids, needed, config)
+    places = places_of(role, table, ids, needed, config, NodeAttributes(keys, ids.label))
     places.nodes.refuse(
         np.array([not isinstance(one, str | int | float) for one in places.nodes.ids]),
         "The id is neither text nor a number",
         "Set id_property to a property that is.",
     )
     return Side(places, keys, selection.label)
+
+
+def _found_ids(table: Table, role: str) -> Column:
+    """The junctions of a layer of lines have no ids, so as places they go by their origin."""
+    origins, ids = table.named(ORIGIN), table.named("id")
+    if origins and not origins.empty().any() and (ids is None or ids.empty().any()):
+        return origins
+    return require_ids_of_nodes(table, role)
 
 
 def read_junctions(
@@ -120,6 +137,7 @@ def read_junctions(
         or table.named(config.id_property)
         or ids_of_nodes(table, "junction")
     )
+    use("id", ids)
     position = find_coordinates(table, config)
     # A few places with positions, on a network that has none, are nothing to snap to.
     is_drawn = position is not None and 2 * position.located.sum() >= len(keys)

@@ -14,6 +14,7 @@ from siting._model.errors import DatabaseError
 from siting._model.notes import collecting
 from siting._neo4j.batches import by_keys, shrinking
 from siting._neo4j.queries import query
+from siting._neo4j.reading.counting import CountingReader, require_room_for_nodes
 from siting._neo4j.reading.links import LinkReader, TornReadError
 from siting._neo4j.reading.measuring import Measuring
 from siting._neo4j.reading.sides import Side, as_sides, read_sides
@@ -32,6 +33,7 @@ class Snapshot:
     dataset: Dataset
     clients: Side
     facilities: Side
+    snap: str | None = None  # how places were put on a network, if any had to be
 
 
 def read_dataset(runner: Runner, config: Config, *, for_a_map: bool = False) -> Snapshot:
@@ -40,9 +42,10 @@ def read_dataset(runner: Runner, config: Config, *, for_a_map: bool = False) -> 
 
     def read(tx: neo4j.Transaction, size: int) -> Snapshot:
         with collecting() as notes:
+            require_room_for_nodes(tx, config, size)
             clients, facilities = read_sides(tx, config, size)
             names = [clients.id_property, facilities.id_property, "id", "osmid", "name"]
-            reader = LinkReader(tx, config, size, names)
+            reader = CountingReader.of(LinkReader(tx, config, size, names), clients, facilities)
             measure = Measuring(reader, clients, facilities, for_a_map).measure()
             dataset = dataset_of(as_sides(clients, facilities), measure, config, notes, started)
         if measure.kind != "points":
@@ -53,7 +56,7 @@ def read_dataset(runner: Runner, config: Config, *, for_a_map: bool = False) -> 
             "millis": dataset.read_millis,
         }
         log.info("graph read", extra=details)
-        return Snapshot(dataset, clients, facilities)
+        return Snapshot(dataset, clients, facilities, measure.snap)
 
     for _ in range(ATTEMPTS):
         try:

@@ -20,6 +20,7 @@ from neo4j.exceptions import AuthError, DriverError, Neo4jError
 from siting._model.errors import DatabaseError, InputError
 from siting._neo4j.plugin import build
 from siting._neo4j.queries import query
+from siting._neo4j.server import stopping
 from siting._neo4j.server.launch import HOST, free_port, launch
 
 log = logging.getLogger(__name__)
@@ -28,7 +29,6 @@ DEFAULT_VERSION = "2026.08.1"
 USUAL_PORT = 7687
 USER = FIRST_PASSWORD = "neo4j"
 START_SECONDS = 300
-STOP_SECONDS = 20  # A transaction that a client leaves open would hold a shutdown up for ever.
 
 
 @dataclass(repr=False)
@@ -100,15 +100,13 @@ class LocalServer:
         process = self._process()
         if process is None:
             return False
-        with suppress(psutil.NoSuchProcess):
-            process.terminate()
-            deadline = time.monotonic() + STOP_SECONDS
-            while process.status() != psutil.STATUS_ZOMBIE:
-                if time.monotonic() > deadline:
-                    process.kill()  # The next start recovers from the transaction log.
-                time.sleep(0.05)
-            with suppress(psutil.TimeoutExpired):
-                process.wait(timeout=2)  # Its last threads may still hold the port and the store.
+        try:
+            stopping.stop(process, self.home)
+        except (OSError, psutil.AccessDenied) as error:
+            raise DatabaseError(
+                f"The server in {self.home} cannot be stopped: {error}. Stop it as the user who "
+                "started it."
+            ) from error
         return True
 
     def _state_for(self, version: str | None) -> _State:
@@ -131,6 +129,7 @@ class LocalServer:
         title = f"Neo4j {state.version}"
         jars = fetch_jars([f"org.neo4j:neo4j:{state.version}"], title, on_step, transitive=True)
         self._install_plugin(on_step)
+        stopping.build_launcher(self.home, on_step)
         state.port = free_port(state.port if port is None else port)
         if port and state.port != port:
             raise InputError(f"Port {port} is in use. Choose another, or leave the port out.")
@@ -185,7 +184,7 @@ class LocalServer:
         logs = self.home / "logs"
         for path in (logs / "java.log", logs / "neo4j.log"):
             text = path.read_text(errors="replace") if path.exists() else ""
-            found = re.findall(r"^\S.*(?:ERROR|Error|Exception).*$|^Invalid.*$", text, re.MULTILINE)
+            found = re.findall(r"^(?=\S)(?:Invalid|.*(?:ERROR|Error|Exception)).*$", text, re.M)
             if found:
                 return f"{path} says: {' '.join(found[-3:])}"
         return f"Its logs are in {logs}."
@@ -200,7 +199,7 @@ class LocalServer:
 
     def _load(self) -> _State:
         try:
-            return _State(**json.loads(self._state_file.read_text(encoding="utf-8")))
+            return _State(**json.loads(self._state_file.read_text(encoding="utf-8-sig")))
         except (OSError, ValueError, TypeError) as error:
             raise DatabaseError(
                 f"{self._state_file} cannot be read ({error}). Restore it, or set SITING_HOME "

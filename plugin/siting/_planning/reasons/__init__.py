@@ -50,6 +50,11 @@ def explain(
     )
 
 
+def is_counted_out(dataset: Dataset, config: Config) -> bool:
+    """Whether there is a reason that takes no search."""
+    return any(counted_reasons(Case(dataset, config, Geography(dataset, time.monotonic()))))
+
+
 def _first_turn(case: Case) -> float:
     """Seconds in which an easy problem of this size gets its first plan."""
     return 1.5 + case.n_clients / 50_000

@@ -15,6 +15,7 @@ import numpy as np
 from siting._model.config import Config
 from siting._model.dataset import Dataset
 from siting._model.errors import counted
+from siting._model.numbers import readable
 from siting._planning.problem import build_problem
 
 _TABLE_CELLS = 1_000_000
@@ -196,13 +197,18 @@ def exceeds(amount: Any, limit: Any) -> Any:
     return amount > limit * (1 + _ROUNDING)
 
 
-def figure(number: float) -> str:
-    """A number with enough digits to tell it from a limit that it just misses."""
-    return f"{number:,.10g}"
+def figure(number: float, beside: float | None = None, unit: str | None = None) -> str:
+    """A number that was worked out is rounded, but not onto the one that it is set `beside`.
+
+    Any other is the user's own, or a count, and stands as it is.
+    """
+    if beside is not None:
+        return readable(float(number), unit, beside=float(beside))
+    return f"{number:,.10g} {unit or ''}".rstrip()
 
 
-def percent(share: Fraction | float) -> str:
-    return f"{100 * float(share):.5g}%"
+def percent(share: Fraction | float, beside: Fraction | float | None = None) -> str:
+    return figure(100 * float(share), 100 * float(share if beside is None else beside)) + "%"
 
 
 def _spread(given: Any, count: int, default: float) -> np.ndarray:

@@ -56,10 +56,12 @@ def _bisect_radius(trials: Trials) -> Change | None:
 
 
 def _scan(trials: Trials, key: str, scan: Scan) -> Change | None:
+    smallest = scan.exact
     for value in scan.values:
         verdict = trials.solve({key: value})
         if not isinstance(verdict, NoPlan):
-            return Change({key: value}, verdict, smallest=scan.exact and not trials.has_doubts)
+            return Change({key: value}, verdict, smallest)
+        smallest &= verdict is NoPlan.IMPOSSIBLE
         if not trials.may_go_on():
             break
     return None

@@ -44,9 +44,10 @@ def conflict(trials: Trials) -> Reason:
 def _packing(case: Case) -> Reason:
     needed, room = case.least_total(case.demand * case.copies), most_capacity(case)
     message = (
-        f"The total demand of {figure(needed)} fits in the capacity of {figure(room)}, but the "
-        f"whole demands do not pack into {counted(case.usable, 'cluster')} that can reach them. "
-        "A demand is never split between sites."
+        f"The total demand of {figure(needed, room)} fits in the capacity of "
+        f"{figure(room, needed)}, but the whole demands do not pack into "
+        f"{counted(case.usable, 'cluster')} that can reach them. A demand is never split between "
+        "sites."
     )
     return Reason("capacity", message, needed, room)
 

@@ -2,24 +2,25 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
 import ksupplier
 from siting._model.errors import counted
-from siting._model.groups import key_behind, named_groups
+from siting._model.groups import Groups
 from siting._planning.reasons.case import Case, Reason, Reasons, figure, percent
 
 _Fault = tuple[str, str, float, float]  # the bound, what is wrong with it, found, limit
 
 
 def groups(case: Case) -> Reasons:
-    names = None
+    named = cache(lambda: Groups(case.dataset.clients, case.config))
+    labels = cache(lambda: [group.label for group in named().binding()])
+    seats = case.copies.sum()
     for index, group in enumerate(case.problem.groups):
-        for bound, words, found, limit in (*_counts(case, group), *_shares(case, group)):
-            names = names or named_groups(case.dataset.clients, case.config)
-            key = key_behind(case.dataset.clients, case.config, index, bound)
-            label = names[index].label
+        for bound, words, found, limit in (*_counts(case, group), *_shares(case, group, seats)):
+            key, label = named().key_behind(index, bound), labels()[index]
             message = f"For the group {label!r}, {key} {words}."
             yield Reason(key, message, found, limit, case.clients(group.members), group=label)
 
@@ -45,7 +46,7 @@ def _counts(case: Case, group: ksupplier.Group) -> Iterator[_Fault]:
         yield "max_count", words, needed, room
 
 
-def _shares(case: Case, group: ksupplier.Group) -> Iterator[_Fault]:
+def _shares(case: Case, group: ksupplier.Group, seats: float) -> Iterator[_Fault]:
     """A share that holds in every cluster holds among all who are served."""
     low, high = group.min_share, group.max_share
     if not case.must_serve or (low == 0 and high == 1):
@@ -54,17 +55,19 @@ def _shares(case: Case, group: ksupplier.Group) -> Iterator[_Fault]:
         words = f"asks for {percent(low)} of a cluster, where {percent(high)} is the most allowed"
         yield "min_share", words, float(low), float(high)
         return
+    if low <= Fraction(int(case.copies[np.asarray(group.members)].sum()), int(seats)) <= high:
+        return  # It holds if all are served. The rest takes a pass over all clients.
     copies, inside = case.copies, np.isin(np.arange(case.n_clients), group.members)
     if (least := _share(case.least_total(copies, inside), copies[~inside].sum())) > high:
         words = (
-            f"allows {percent(high)} of a cluster, but the group is {percent(least)} of all who "
-            f"are served{case.despite_outliers}"
+            f"allows {percent(high)} of a cluster, but the group is "
+            f"{percent(least, high)} of all who are served{case.despite_outliers}"
         )
         yield "max_share", words, float(least), float(high)
     if (most := _share(copies[inside].sum(), case.least_total(copies, ~inside))) < low:
         words = (
-            f"asks for {percent(low)} of a cluster, but the group is {percent(most)} of all who "
-            f"are served{case.despite_outliers}"
+            f"asks for {percent(low)} of a cluster, but the group is "
+            f"{percent(most, low)} of all who are served{case.despite_outliers}"
         )
         yield "min_share", words, float(most), float(low)
 

@@ -71,6 +71,7 @@ def _other_k(case: Case) -> Levels | Scan:
     if not case.must_fill:
         return _rising(case.k, most)
     # Each further cluster must be filled, so fewer may work where more do not.
+    most = min(most, int(case.copies.sum()) // (case.config.min_size or 1))
     above = range(case.k + 1, min(most, case.k + _FARTHEST_SCAN) + 1)
     below = range(min(case.k - 1, most), 0, -1)
     is_complete = most <= case.k + _FARTHEST_SCAN or case.k <= _FARTHEST_SCAN

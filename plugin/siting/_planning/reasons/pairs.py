@@ -28,7 +28,9 @@ def reasons_from_pairs(case: Case) -> Reasons:
 
 def _within(case: Case) -> str:
     limit = case.max_distance
-    return "in reach" if np.isinf(limit) else f"within max_distance {figure(limit)}"
+    if np.isinf(limit):
+        return "in reach"
+    return f"within max_distance {figure(limit, unit=case.dataset.unit)}"
 
 
 def _scattered(case: Case, reach: np.ndarray) -> Reasons:
@@ -58,7 +60,7 @@ def _lonely_required_sites(case: Case, reach: np.ndarray) -> Reasons:
             if exceeds(asked, found):
                 message = (
                     f"{rule} is {figure(asked)} at the required site {a_few(ids)}, but the clients "
-                    f"{_within(case)} of it come to {figure(found)}."
+                    f"{_within(case)} of it come to {figure(found, asked)}."
                 )
                 yield Reason(rule, message, found, asked, case.clients(near), ids)
 
@@ -91,8 +93,8 @@ def _bottleneck(
     if exceeds(needed, offered):
         ids, site_ids = case.clients(crowd), case.sites(sites)
         message = (
-            f"{counted(len(ids), 'client')} ({a_few(ids)}) need room for {figure(needed)}"
-            f"{case.despite_outliers}, but {rule} allows {figure(offered)} at the "
+            f"{counted(len(ids), 'client')} ({a_few(ids)}) need room for {figure(needed, offered)}"
+            f"{case.despite_outliers}, but {rule} allows {figure(offered, needed)} at the "
             f"{counted(len(site_ids), 'site')} {_within(case)} of them ({a_few(site_ids)})."
         )
         yield Reason(rule, message, needed, offered, ids, site_ids)

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from siting._model.errors import a_few, counted
-from siting._planning.problem import unit_of_the_limit
 from siting._planning.reasons.case import Case, Reason, Reasons, figure, percent
 
 
@@ -29,12 +28,12 @@ def far_clients(case: Case) -> Reasons:
     if len(far):
         far = far[np.argsort(-distance[far], kind="stable")]
         ids, nearest, longest = case.clients(far), case.sites(site[far[:1]]), distance[far[0]]
-        symbol = unit_of_the_limit(case.dataset, case.config)
-        unit = f" {symbol}" if symbol else ""
+        unit = case.dataset.unit
         message = (
-            f"No site is within max_distance {figure(case.max_distance)}{unit} of "
+            f"No site is within max_distance {figure(case.max_distance, unit=unit)} of "
             f"{counted(len(ids), 'client')}: {a_few(ids)}. From {a_few(ids[:1])} it is "
-            f"{figure(longest)}{unit} to the nearest site, {a_few(nearest)}.{allowance}"
+            f"{figure(longest, case.max_distance, unit)} to the nearest site, "
+            f"{a_few(nearest)}.{allowance}"
         )
         yield Reason("max_distance", message, longest, case.max_distance, ids, nearest)
 
@@ -47,7 +46,7 @@ def _past_the_allowance(case: Case, unserved: np.ndarray) -> tuple[str, float, f
         return words * bool(allowed), count, allowed
     share, limit = case.share_of(unserved), case.config.unserved_share or 0
     words = (
-        f" {percent(share)} of the importance would go unserved, and unserved_share is "
+        f" {percent(share, limit)} of the importance would go unserved, and unserved_share is "
         f"{figure(limit)}."
     )
     return words, share, limit

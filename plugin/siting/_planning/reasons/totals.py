@@ -62,17 +62,18 @@ def capacity(case: Case) -> Reasons:
     if not case.can_leave_out(heavy):
         ids, most = case.clients(heavy), case.demand.max()
         message = (
-            f"The largest capacity is {figure(largest)}, below the demand of "
-            f"{counted(len(ids), 'client')} ({a_few(ids)}), which is up to {figure(most)}. "
-            "A demand goes whole to one site."
+            f"The largest capacity is {figure(largest, most)}, below the demand of "
+            f"{counted(len(ids), 'client')} ({a_few(ids)}), which is up to "
+            f"{figure(most, largest)}. A demand goes whole to one site."
         )
         yield Reason("capacity", message, most, largest, clients=ids)
     needed, room = case.least_total(case.demand * case.copies), most_capacity(case)
     if exceeds(needed, room):
         among = ", the required sites among them," if len(case.required) else ""
         message = (
-            f"The capacity of {counted(case.usable, 'cluster')}{among} is at most {figure(room)}, "
-            f"but the demand is {figure(needed)}{case.despite_outliers}."
+            f"The capacity of {counted(case.usable, 'cluster')}{among} is at most "
+            f"{figure(room, needed)}, but the demand is {figure(needed, room)}"
+            f"{case.despite_outliers}."
         )
         yield Reason("capacity", message, needed, room, facilities=case.sites(case.required))
 
@@ -97,7 +98,7 @@ def min_load(case: Case) -> Reasons:
         message = (
             f"min_load keeps {'every site' if closed.all() else 'a required site'} closed "
             f"({a_few(ids)}): {a_few(ids[:1])} must take {figure(case.min_load[first])}, and "
-            f"{bound} is {figure(most[first])}."
+            f"{bound} is {figure(most[first], case.min_load[first])}."
         )
         yield Reason("min_load", message, most[first], case.min_load[first], facilities=ids)
         return
@@ -105,7 +106,7 @@ def min_load(case: Case) -> Reasons:
     if exceeds(asked, present):
         ids = case.sites(case.required)
         message = (
-            f"min_load adds up to {figure(asked)} at the required sites ({a_few(ids)}), "
-            f"but all the demand is {figure(present)}."
+            f"min_load adds up to {figure(asked, present)} at the required sites ({a_few(ids)}), "
+            f"but all the demand is {figure(present, asked)}."
         )
         yield Reason("min_load", message, present, asked, facilities=ids)

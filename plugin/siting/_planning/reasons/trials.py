@@ -10,6 +10,7 @@ import ksupplier
 from siting._model.config import Config
 from siting._planning.reasons.case import Case
 from siting._planning.reasons.counting import counted_reasons
+from siting._planning.room import Room
 
 Settings = dict[str, Any]
 """New values for some keys. None takes a rule away."""
@@ -18,6 +19,7 @@ Settings = dict[str, Any]
 class NoPlan(enum.Enum):
     IMPOSSIBLE = enum.auto()  # proved
     UNKNOWN = enum.auto()
+    TOO_LARGE = enum.auto()  # for the memory, so more time would not help
 
 
 Verdict = ksupplier.Solution | NoPlan
@@ -84,6 +86,8 @@ class Trials:
         case = self._unrefuted(settings)
         if case is None:
             return NoPlan.IMPOSSIBLE
+        if not Room(case.dataset, case.config, case.problem).is_enough:
+            return NoPlan.TOO_LARGE
         began = time.monotonic()
         verdict: Verdict
         try:

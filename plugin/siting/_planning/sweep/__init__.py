@@ -10,6 +10,8 @@ from siting._model.notes import announce
 from siting._model.plan import with_nodes
 from siting._model.units import in_unit
 from siting._planning import doubts
+from siting._planning.problem import build_problem
+from siting._planning.room import Room
 from siting._planning.solving import OnProgress
 from siting._planning.sweep.ranges import SWEPT, Ranges, split_ranges
 from siting._planning.sweep.result import Sweep
@@ -43,6 +45,8 @@ def sweep(
         for outliers in ranges["outliers"]
         for k in ranges["k"]
     }
+    for earlier_plans, keys in enumerate(configs.values()):
+        Room(dataset, keys, build_problem(dataset, keys), earlier_plans).require()
     notes = doubts.before_solving(dataset, [*configs.values()][-1])
     announce(notes, config.strict)
     runner = Runner(dataset, configs, on_progress, stop or threading.Event())

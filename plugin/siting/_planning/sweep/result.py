@@ -9,8 +9,9 @@ import pandas as pd
 
 from siting._model.config import Config
 from siting._model.errors import InputError
+from siting._model.numbers import finite
 from siting._model.objectives import sense
-from siting._model.plan import Plan, finite
+from siting._model.plan import Plan, figures_of
 from siting._planning.sweep.ranges import SWEPT
 from siting._planning.sweep.scenario import Outcome, Scenario
 from siting._views.saving import PathLike
@@ -87,19 +88,22 @@ class Sweep:
         self,
         path: PathLike = "sweep.html",
         *,
+        title: str | None = None,
         tiles: bool | str = False,
         tile_credit: str | None = None,
     ) -> Path:
-        """Write one HTML page that says what each step buys. See `siting.report` for the tiles."""
+        """Write one HTML page that says what each step buys. See `siting.report` for the rest."""
         from siting._views.report.sweep import write_sweep
 
         chosen, texts = chosen_tiles(tiles, tile_credit), {"read": self.read, "notes": self.notes}
-        return write_sweep(self._scenarios, self._config, path, chosen, **texts)
+        return write_sweep(self._scenarios, path, title, chosen, **texts)
 
     def to_geodataframe(self, layer: str = "sites") -> Any:
         """That layer of every plan, each row with its scenario's k, outliers and max_distance."""
+        from siting._views.layers import as_geodataframe, layer_of
+
         layers = [
-            one.plan.to_geodataframe(layer).assign(**scenario._asdict())
+            as_geodataframe(layer_of(one.plan, layer, "A GeoDataFrame"), scenario._asdict())
             for scenario, one in self._outcomes.items()
             if one.plan
         ]
@@ -117,8 +121,8 @@ class Sweep:
         from siting._views.report.sweep import Scenarios
 
         plans = {row: one.plan for row, one in enumerate(self._outcomes.values()) if one.plan}
-        keys = [name for name in shown_table(self) if name in SWEPT]
-        return Scenarios(self.table, plans, keys, self._axis)
+        keys = [name for name in SWEPT if self.table[name].notna().any()]
+        return Scenarios(self.table, plans, keys, self._axis, self._config)
 
     def to_dict(self) -> dict[str, Any]:
         """The table as plain values, ready for JSON."""
@@ -156,7 +160,7 @@ def _row(scenario: Scenario, outcome: Outcome) -> dict[str, Any]:
         **scenario._asdict(),
         "status": outcome.status,
         **{name: getattr(plan, name, None) for name in _FIGURES},
-        "served": plan.assignments["client"].nunique() if plan else 0,
+        "served": figures_of(plan).n_served if plan else 0,
         "sites": list(dict.fromkeys(plan.clusters["facility"])) if plan else [],
         "reason": outcome.reason,
     }

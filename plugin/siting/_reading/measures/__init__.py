@@ -23,3 +23,4 @@ class Measure:
     positions: Positions | None = None  # if the measure has already had to find them
     roads: RoadMap | None = None
     junctions: tuple[np.ndarray, ...] = ()  # for each side, the node of each place in `roads`
+    snap: str | None = None  # "road" or "junction", if any place was snapped

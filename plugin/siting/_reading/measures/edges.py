@@ -23,18 +23,19 @@ def by_edges(network: Network, config: Config) -> Measure:
     both = np.flatnonzero((as_client >= 0) & (as_site >= 0))
     parts.append(Links(as_client[both], as_site[both], np.zeros(len(both)), ""))
     trips = parts[0].plus(*parts[1:]) if any(map(len, parts[1:])) else parts[0]
+    shape = len(network.clients), len(network.site_nodes)
     table = ksupplier.Table(
         trips.tails,
         trips.heads,
         trips.lengths,
-        shape=(len(network.clients), len(network.site_nodes)),
+        shape=shape,
         same_nodes=network.sites is None,
     )
     if config.distance is None:
         for links in network.kinds:
             _note_repeats(links)
     if not config.unreachable:
-        _note_zeros(trips, travel.links.source)
+        _note_zeros(trips, travel.links.source, shape)
     return Measure(
         "edges",
         table,
@@ -45,19 +46,28 @@ def by_edges(network: Network, config: Config) -> Measure:
     )
 
 
-def _note_zeros(trips: Links, source: str) -> None:
-    """A client is 0 from one site at most, unless sites share a place or 0 fills the gaps."""
+def _note_zeros(trips: Links, source: str, shape: tuple[int, int]) -> None:
+    """Only places on one spot are 0 apart, but some routers write 0 where they find no route."""
     zeros = trips.lengths == 0
-    if 3 * zeros.sum() < len(trips):
+    if zeros.all() or not zeros.any():
         return
-    width = int(trips.heads.max(initial=0)) + 1
-    pairs = np.unique(trips.tails[zeros].astype(np.int64) * width + trips.heads[zeros])
-    n_clients = int((np.bincount(pairs // width) > 1).sum())
-    if n_clients > 2 and 2 * n_clients > len(np.unique(trips.tails)) and not zeros.all():
-        note(
-            f"Most clients are 0 from several sites, by {source}. If 0 stands for no way, give "
-            "unreachable=0; if it is a real length, give unreachable='inf'."
-        )
+    n_clients, n_sites = shape
+    pairs = np.unique(trips.tails[zeros].astype(np.int64) * n_sites + trips.heads[zeros])
+    of_clients, of_sites = np.bincount(pairs // n_sites), np.bincount(pairs % n_sites)
+    n_several = int((of_clients > 1).sum())
+    is_common = 3 * zeros.sum() >= len(trips) and n_several > 2
+    if is_common and 2 * n_several > len(np.unique(trips.tails)):
+        finding = "Most clients are 0 from several sites"
+    elif of_sites.max() == n_clients > 1:
+        finding = "A site is 0 from every client"
+    elif of_clients.max() == n_sites > 1:
+        finding = "A client is 0 from every site"
+    else:
+        return
+    note(
+        f"{finding}, by {source}. If 0 stands for no way, give unreachable=0; if it is a real "
+        "length, give unreachable='inf'."
+    )
 
 
 def _note_repeats(links: Links) -> None:

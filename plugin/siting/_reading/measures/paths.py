@@ -4,10 +4,11 @@ import numpy as np
 
 import ksupplier
 from siting._model.config import Config
-from siting._model.errors import a_few, counted
+from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import note
+from siting._reading.access import spur_costs, with_kerbs, with_spurs
 from siting._reading.direction import travel_over
-from siting._reading.junctions import attach
+from siting._reading.junctions import Attached, attach
 from siting._reading.lengths import placeholder_among
 from siting._reading.measures import Measure
 from siting._reading.network import Network, Parts
@@ -18,15 +19,22 @@ from siting._reading.road_map import road_map
 def by_paths(sides: Sides, network: Network, config: Config) -> Measure:
     """Places that are no nodes of the network yet are put on it first."""
     travel = travel_over(network.kinds, config)
+    placeholder = placeholder_among([travel.links.lengths])
     parts = Parts(travel.links, network.n_nodes, travel.directed)
     attached = attach(sides, network, parts, config)
-    clients, *sites = attached.nodes
-    _note_islands(sides, clients, parts, config)
+    _require_snapping(attached, config)
+    if config.gives("join_within"):
+        courses = network.junctions().courses if network.junctions else None
+        require_layer_to_join(bool(courses and courses.of_layer), config)
+    _note_islands(sides, attached.nodes[0], parts, config)
+    travel, attached = with_kerbs(sides, network, travel, attached, config)
+    spurs = spur_costs(sides, attached, config)
+    links, n_nodes, (clients, *sites) = with_spurs(sides, travel, attached, spurs)
     paths = ksupplier.Paths(
-        travel.links.tails,
-        travel.links.heads,
-        travel.links.lengths,
-        attached.n_nodes,
+        links.tails,
+        links.heads,
+        links.lengths,
+        n_nodes,
         clients,
         sites[0] if sites else None,
         directed=travel.directed,
@@ -43,11 +51,29 @@ def by_paths(sides: Sides, network: Network, config: Config) -> Measure:
         travel.links.unit,
         remark=attached.words,
         n_links=sum(map(len, network.kinds)),
-        placeholder=placeholder_among([travel.links.lengths]),
+        placeholder=placeholder,
         positions=positions,
-        roads=road_map(travel, junctions, attached, of_sides, config),
+        roads=road_map(travel, junctions, attached, of_sides, spurs, config),
         junctions=tuple(attached.nodes),
+        snap=attached.snapper.kind if attached.snapper else None,
     )
+
+
+def require_layer_to_join(is_layer: bool, config: Config) -> None:
+    if config.gives("join_within") and not is_layer:
+        raise InputError(
+            "join_within joins a layer of lines as it is read from a file or loaded, but here no "
+            "such layer is read: links that name their ends are joined already. Leave it out."
+        )
+
+
+def _require_snapping(attached: Attached, config: Config) -> None:
+    if attached.snapper is None and (config.snap == "road" or config.snap_cost):
+        key = "snap_cost" if config.snap_cost else "snap"
+        raise InputError(
+            f"{key} is for places that are put on the network by their coordinates, but each "
+            f"place here is a junction or names one. Leave {key} out."
+        )
 
 
 def _note_islands(sides: Sides, clients: np.ndarray, parts: Parts, config: Config) -> None:

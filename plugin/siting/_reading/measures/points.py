@@ -8,6 +8,7 @@ import ksupplier
 from siting._model.config import Config
 from siting._model.errors import InputError, a_few, counted
 from siting._model.units import METRES
+from siting._reading.account import uses_of
 from siting._reading.geometry import Geometry
 from siting._reading.lengths import in_asked_unit
 from siting._reading.measures import Measure
@@ -32,11 +33,7 @@ def by_points(sides: Sides, config: Config) -> Measure:
     positions = in_one_system(found, config)
     require_comparable(sides, positions)
     for places in sides:
-        places.nodes.refuse(
-            ~positions[places.whose].located,
-            "The location is missing, or is not made of numbers,",
-            "Fill it in, or set point_property to the property that holds it.",
-        )
+        _require_located(places, ~positions[places.whose].located)
         require_in_range(places, positions[places.whose])
     note_unlikely_positions(sides, positions, config)
 
@@ -47,6 +44,21 @@ def by_points(sides: Sides, config: Config) -> Measure:
     if not (clients.geographic or is_plane(clients)):
         where = f"in {a_few([clients.system])}"
     return Measure("points", distances, f"(straight lines {where})", unit, positions=positions)
+
+
+def _require_located(places: Places, lost: np.ndarray) -> None:
+    if not lost.any():
+        return
+    first = np.flatnonzero(lost)[:1]
+    columns = (one for one in places.table.columns if "position" in uses_of(one))
+    cells = {one.name: one.take(first).text[0].as_py() for one in columns}
+    written = " and ".join(f"{a_few([cell])} in {name!r}" for name, cell in cells.items() if cell)
+    places.nodes.refuse(
+        lost,
+        "The location is missing, or is not made of numbers,",
+        f"{written and f'The first has {written}. '}Fill it in, or set point_property to the "
+        "property that holds it.",
+    )
 
 
 def straight_lines(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from siting._model.errors import InputError
-from siting._model.plan import Plan, context_of, importance_of, shown_unit
+from siting._model.plan import Plan, context_of, figures_of, importance_of
 from siting._model.units import known
 from siting._views.compare.clients import client_changes
 from siting._views.compare.result import Comparison
@@ -26,7 +26,7 @@ def compare(before: Plan, after: Plan) -> Comparison:
             f"One plan is in {before.unit} and the other in {after.unit}, so their trips cannot be "
             "compared. Make both with the same distances and the same unit."
         )
-    clients = client_changes(before, after)
+    clients = client_changes(figures_of(before), figures_of(after))
     plans = _weighed_alike(before, after)
     if context_of(plans[1]).config.weighs_by != 1:
         then, now = (importance_of(plan, clients["client"]) for plan in plans)
@@ -38,7 +38,7 @@ def compare(before: Plan, after: Plan) -> Comparison:
         opened,
         closed,
         clients,
-        shown_unit(after) or shown_unit(before),
+        after.unit or before.unit,
         _plans=plans,
     )
 
@@ -67,7 +67,9 @@ def _weighed_like(plan: Plan, other: Plan) -> Plan:
     if ours.config.weighs_by == config.weighs_by and not (own is None or importance is None):
         # Clients that have gone since keep the weight that they had.
         importance = pd.concat([importance, own[~own.index.isin(importance.index)]])
-    context = replace(ours, config=config, importance=importance)
+    # What was worked out with the old weights goes, where it can be worked out again.
+    breakdown = ours.breakdown if ours.clients is None else None
+    context = replace(ours, config=config, importance=importance, breakdown=breakdown)
     is_weighted = plan.objective in ("total", "coverage")
     value = math.nan if is_weighted else plan.value
     return replace(plan, value=value, total_distance=math.nan, _context=context)

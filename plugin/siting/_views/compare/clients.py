@@ -1,61 +1,92 @@
 """What changes for each client from one plan to another."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from siting._model.plan import Plan, reach_of
+from siting._model.dataset import objects
+from siting._model.figures import Figures
 
-_COLUMNS = (
-    "client",
-    "moved",
-    "outcome",
-    "facility_before",
-    "facility_after",
-    "distance_before",
-    "distance_after",
-    "change",
-)
+_SIDES = ("before", "after")
 
 
-class _Service(NamedTuple):
-    """What a plan gives one client. An outlier has no sites and no distance."""
-
-    sites: tuple[Any, ...] = ()
-    distance: float = math.nan
-    is_served: bool = False
-
-    @property
-    def facility(self) -> Any:
-        return list(self.sites) if len(self.sites) > 1 else next(iter(self.sites), None)
-
-
-def client_changes(before: Plan, after: Plan) -> pd.DataFrame:
+def client_changes(before: Figures, after: Figures) -> pd.DataFrame:
     """A row per client of either plan, as `Comparison.clients` describes it."""
-    old, new = _services(before), _services(after)
-    rows = [_row(client, old.get(client), new.get(client)) for client in old | new]
-    types = {"moved": bool, "distance_before": float, "distance_after": float, "change": float}
-    return pd.DataFrame(rows, columns=_COLUMNS, dtype=object).astype(types)
+    ids = before.ids.append(after.ids[~after.ids.isin(before.ids)])
+    old, new = _service(before, ids), _service(after, ids)
+    in_both = old["served"] & new["served"]
+    then, now = (np.where(one["served"], one["distance"], math.inf) for one in (old, new))
+    outcomes = {
+        "added": ~ids.isin(before.ids),
+        "removed": ~ids.isin(after.ids),
+        "same": np.isclose(then, now, rtol=1e-9, atol=0),
+        "gained": now < then,
+    }
+    differs = [
+        _sites(a) != _sites(b) for a, b in zip(old["facility"], new["facility"], strict=True)
+    ]
+
+    def both(*names: str) -> dict[str, pd.Series]:
+        sides = list(zip(_SIDES, (old, new), strict=True))
+        return {f"{name}_{side}": table[name] for name in names for side, table in sides}
+
+    outcome = np.select(list(outcomes.values()), list(outcomes), "lost")
+    return pd.DataFrame(
+        {
+            "client": pd.Series(objects(ids), dtype=object),
+            "moved": in_both & np.array(differs, dtype=bool),
+            "outcome": pd.Series(outcome, dtype=object),
+            **both("facility", "distance"),
+            "change": (new["distance"] - old["distance"]).where(in_both),
+            **both("served", "nearest", "nearest_distance"),
+        }
+    )
 
 
-def _services(plan: Plan) -> dict[Any, _Service]:
-    services, reach = dict.fromkeys(plan.outliers, _Service()), reach_of(plan)
-    trips = plan.assignments.sort_values("distance", kind="stable")
-    for client, site, distance in trips[["client", "facility", "distance"]].to_numpy(object):
-        nearer = services[client].sites if client in services else ()
-        services[client] = _Service((*nearer, site), distance, distance <= reach)
-    return services
+def trips_of(clients: pd.DataFrame, side: str) -> pd.Series:
+    """`before` or `after`: the trip, which for one who is left out is to the nearest open site."""
+    nearest = clients[f"nearest_distance_{side}"]
+    return clients[f"distance_{side}"].where(clients[f"served_{side}"], nearest)
 
 
-def _row(client: Any, old: _Service | None, new: _Service | None) -> tuple[Any, ...]:
-    outcome = "added" if old is None else "removed" if new is None else _outcome(old, new)
-    old, new = old or _Service(), new or _Service()
-    moved = bool(old.sites and new.sites) and set(old.sites) != set(new.sites)
-    change = new.distance - old.distance if old.is_served and new.is_served else math.nan
-    return client, moved, outcome, old.facility, new.facility, old.distance, new.distance, change
+def most_affected(clients: pd.DataFrame) -> pd.DataFrame:
+    """First those whom only one plan serves, by their importance and then by their change.
+
+    The others follow, by their importance times their change.
+    """
+    weights = np.asarray(clients.get("importance", np.ones(len(clients))))
+    change = np.nan_to_num((trips_of(clients, "after") - trips_of(clients, "before")).abs())
+    in_one = (clients["served_before"] != clients["served_after"]).to_numpy()
+    effect = weights * np.where(in_one, 1, change)
+    return clients.iloc[np.lexsort((-change, -effect, ~in_one))]
 
 
-def _outcome(old: _Service, new: _Service) -> str:
-    before, after = (one.distance if one.is_served else math.inf for one in (old, new))
-    return "same" if math.isclose(before, after) else "gained" if after < before else "lost"
+def _service(figures: Figures, ids: pd.Index) -> pd.DataFrame:
+    """What a plan gives each of these clients, some of whom it may not know."""
+    sites = objects(figures.assignments["facility"])
+    facility = np.append(sites, np.array([None]))[figures.longest_trip]
+    several = np.flatnonzero(figures.n_trips[figures.client_of_trip] > 1)
+    facility[figures.n_trips > 1] = objects([] for _ in range((figures.n_trips > 1).sum()))
+    for trip in several[np.argsort(figures.distances[several], kind="stable")]:
+        facility[figures.client_of_trip[trip]].append(sites[trip])
+
+    def spread(values: Any, rows: np.ndarray, blank: Any) -> pd.Series:
+        filled = np.append(np.asarray(values), np.array([blank]))[rows]
+        return pd.Series(filled, dtype=filled.dtype)
+
+    known, unserved = figures.ids.get_indexer(ids), figures.ids[~figures.is_served].get_indexer(ids)
+    return pd.DataFrame(
+        {
+            "facility": spread(facility, known, None),
+            "distance": spread(figures.longest_distance, known, math.nan),
+            "served": spread(figures.is_served, known, False),
+            "nearest": spread(figures.unserved["facility"], unserved, None),
+            "nearest_distance": spread(figures.unserved["distance"], unserved, math.nan),
+        }
+    )
+
+
+def _sites(facility: Any) -> Any:
+    return set(facility) if isinstance(facility, list) else {facility}

@@ -6,25 +6,22 @@ from pathlib import Path
 import pandas as pd
 
 from siting._model.errors import InputError, a_few
-from siting._model.plan import Plan
+from siting._model.plan import Plan, context_of
+from siting._views.attributes import attributes_of, beside, without_shapes
 from siting._views.export.geojson import to_geojson
 from siting._views.export.geopackage import foreign_layers, to_geopackage
 from siting._views.export.spreadsheet import to_csv, to_xlsx
-from siting._views.layers import client_rows
+from siting._views.rows import details_of, headline_of, plan_rows, site_rows, unserved_rows
 from siting._views.saving import PathLike, save
 
-_SUMMARY = (
-    *("status", "objective", "value", "bound"),
-    *("radius", "total_distance", "mean_distance", "served_share", "unit"),
-)
 _OTHER_SPELLINGS = {"json": "geojson", "geopackage": "gpkg"}
 
 
 def export(plan: Plan, path: PathLike, format: str | None = None) -> Path:
     """Write a plan as csv, xlsx, geojson or gpkg, by its ending or `format`. Returns the path.
 
-    The tables have a row per assignment, and one without a facility per outlier. GeoJSON and
-    GeoPackage have a point for each of those rows and for each open cluster.
+    The tables have a row per assignment, outlier and open site with nobody. GeoJSON and GeoPackage
+    have the point or the polygon of each client and open site. All keep the data's own columns.
     """
     if not isinstance(plan, Plan):
         raise InputError("export takes a plan. For a stored one, pass graph.plan(name).")
@@ -60,18 +57,34 @@ def _checked(format: str) -> str:
     return format
 
 
+def _assignments(plan: Plan) -> pd.DataFrame:
+    rows = plan_rows(plan)
+    return beside(rows, attributes_of(context_of(plan).clients, rows["client"]), "client")
+
+
+def _one_table(plan: Plan) -> bytes:
+    """Each row has its site's columns too, but for a polygon, which would swell every row."""
+    rows = _assignments(plan)
+    theirs = without_shapes(attributes_of(context_of(plan).facilities, rows["facility"]))
+    return to_csv(beside(rows, theirs, "facility", prefixed=True))
+
+
 def _workbook(plan: Plan) -> bytes:
-    """The third sheet says what the plan is worth, and which rules it breaks."""
-    facts = [(name, getattr(plan, name)) for name in _SUMMARY]
-    facts += [("broken", rule) for rule in plan.broken] + [("note", note) for note in plan.notes]
-    summary = pd.DataFrame(facts, columns=["name", "value"], dtype=object)
-    return to_xlsx(
-        {"assignments": client_rows(plan), "clusters": plan.clusters, "summary": summary}
-    )
+    sentences = [("broken", rule) for rule in plan.broken] + [("note", note) for note in plan.notes]
+    facts = [*headline_of(plan).items(), *sentences, *details_of(plan).items()]
+    theirs = attributes_of(context_of(plan).facilities, plan.clusters["facility"])
+    sheets = {
+        "assignments": _assignments(plan),
+        "clusters": beside(site_rows(plan).whole(), theirs, "facility"),
+        "summary": pd.DataFrame(facts, columns=["name", "value"], dtype=object),
+        "breakdown": plan.breakdown,
+        "unserved": unserved_rows(plan),
+    }
+    return to_xlsx(sheets)
 
 
 _ENCODERS: dict[str, Callable[[Plan], bytes]] = {
-    "csv": lambda plan: to_csv(client_rows(plan)),
+    "csv": _one_table,
     "xlsx": _workbook,
     "geojson": to_geojson,
     "gpkg": to_geopackage,

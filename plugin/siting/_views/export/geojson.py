@@ -1,4 +1,4 @@
-"""A plan as points for a GIS."""
+"""A plan as the features of one layer, for a GIS."""
 
 import json
 from collections.abc import Iterator
@@ -7,29 +7,52 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from siting._model.dataset import Nodes
 from siting._model.plan import Plan, context_of
-from siting._views.layers import client_rows, with_roles
-from siting._views.positions import points_to_export
+from siting._views.attributes import areas_of, attributes_of, beside
+from siting._views.export.values import plain, plain_cells, spelled
+from siting._views.positions import points_to_export, system_of
+from siting._views.rows import client_rows, roles_of, site_rows, summary_of
 
 
 def to_geojson(plan: Plan) -> bytes:
     """A feature per open cluster and per row. One whose node has no position has no geometry."""
-    rows = with_roles(client_rows(plan))
-    sites, clients = points_to_export(plan, rows["client"], "GeoJSON")
+    context, rows = context_of(plan), client_rows(plan)
+    sites, clients = site_rows(plan).whole(role="site"), rows.whole(role=roles_of(rows))
+    of_sites, of_clients = points_to_export(plan, clients["client"], "GeoJSON")
+    ours = [*sites.columns, *clients.columns, "geometry"]  # A GIS puts them all in one table.
     features = [
-        *_features(plan.clusters.assign(role="site"), sites),
-        *_features(rows, clients),
+        *_features(sites, of_sites, "facility", context.facilities, ours),
+        *_features(clients, of_clients, "client", context.clients, ours),
     ]
+    # GDAL would take a whole number under `id` for the feature's own, which must be unique.
+    if any(isinstance(one["properties"].get("id"), int) for one in features):
+        features = [one | {"id": number} for number, one in enumerate(features)]
     collection: dict[str, Any] = {"type": "FeatureCollection"}
-    nodes = context_of(plan).clients
+    nodes = context.clients
     if nodes and nodes.crs and not nodes.geographic:
         collection["crs"] = {"type": "name", "properties": {"name": nodes.crs}}
-    return json.dumps(collection | {"features": features}, default=str).encode()
+    figures = {"summary": plain(summary_of(plan)), "breakdown": _records(plan.breakdown)}
+    return json.dumps(collection | {"features": features} | figures, default=spelled).encode()
 
 
-def _features(table: pd.DataFrame, points: np.ndarray) -> Iterator[dict[str, Any]]:
+def _features(
+    table: pd.DataFrame, points: np.ndarray, role: str, nodes: Nodes | None, ours: list[str]
+) -> Iterator[dict[str, Any]]:
+    ids = table[role]
+    areas, theirs = areas_of(nodes, ids, attributes_of(nodes, ids), system_of(nodes))
     known = np.isfinite(points).all(axis=1)
-    records = table.to_dict("records")
-    for properties, point, is_known in zip(records, points.tolist(), known, strict=True):
+    rows = zip(
+        _records(beside(table, theirs, role, ours)), areas, points.tolist(), known, strict=True
+    )
+    for properties, area, point, is_known in rows:
         geometry = {"type": "Point", "coordinates": point} if is_known else None
+        if area is not None:
+            geometry = area.__geo_interface__
         yield {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    names = list(table.columns)
+    rows = zip(*(plain_cells(table[name]) for name in names), strict=True)
+    return [dict(zip(names, row, strict=True)) for row in rows]

@@ -10,12 +10,17 @@ import numpy as np
 import pandas as pd
 
 from siting._model.errors import counted
-from siting._model.plan import Plan, percent
+from siting._model.figures import Overall
+from siting._model.numbers import percent, readable
+from siting._model.plan import Plan
 from siting._views.report import wording
+from siting._views.report.breakdown import changed_breakdown
+from siting._views.report.cards import Axis, Card, Column, Key, Mark, Plot, Table
 from siting._views.report.map import change_maps
 from siting._views.report.page import notebook_view, shown_keys, write_page
 from siting._views.report.reach import reach_chart
-from siting._views.report.style import GAIN, LOSS, Chart, amount, new_figure, plain, round_up
+from siting._views.report.style import GAIN, LOSS, Unit, round_up
+from siting._views.report.tables import changed_clients, changed_sites
 from siting._views.report.view import PlanView, views_of
 from siting._views.report.wording import Figure
 from siting._views.saving import PathLike
@@ -39,6 +44,7 @@ class Change:
     clients: pd.DataFrame
     sites: pd.DataFrame
     has_one_value: bool  # whether the plans' values measure the same thing
+    overall: Sequence[Overall]  # for both plans, or for neither
 
     @cached_property
     def views(self) -> list[PlanView]:
@@ -54,14 +60,14 @@ class Change:
 
     @cached_property
     def _shares_within(self) -> list[float]:
-        return [float(view.service.share_within(self.after.yardstick)) for view in self.views]
+        return [float(view.figures.share_within(self.after.yardstick)) for view in self.views]
 
     @property
     def _has_a_nearer_limit(self) -> bool:
         """Then the first plan has left out some who are within the second's yardstick."""
         before = self.views[0]
         is_nearer = before.limit is not None and before.limit < self.after.yardstick
-        return is_nearer and bool(before.plan.outliers)
+        return is_nearer and bool(before.figures.n_unserved)
 
     @property
     def names(self) -> str:
@@ -69,35 +75,78 @@ class Change:
         return "before and after" if before == after else f"from {before} to {after}"
 
     @property
+    def title(self) -> str | None:
+        return self.after.config.title
+
+    @property
     def headline(self) -> str:
         """By the question that the later plan answers."""
         objective, length = self.after.plan.objective, self.after.unit.format
         if objective == "sites" and self.has_one_value:
             subject = f"The {wording.value_label(self.after).lower()}"
-            return _movement(subject, [plan.value for plan in self.plans], amount)
+            return _movement(subject, [plan.value for plan in self.plans], readable)
         if objective == "sites":
-            return _movement("The number of sites", [view.n_sites for view in self.views], amount)
+            return _movement("The number of sites", [view.n_sites for view in self.views], readable)
         if objective == "coverage" and self._has_a_nearer_limit:
             then, now = (
                 f"{percent(view.plan.served_share)} within {length(view.limit or 0)}"
                 for view in self.views
             )
             return f"The share of {self.after.noun} served goes from {then} to {now}"
-        if objective == "coverage" or any(plan.assignments.empty for plan in self.plans):
+        if objective == "coverage" or not self._both_serve:
             subject = f"The share of {self.after.noun} within {length(self.after.yardstick)}"
             return _movement(subject, self._shares_within, percent)
         name, figure = ("mean", "mean_distance") if objective == "total" else ("longest", "radius")
         lengths = [getattr(plan, figure) for plan in self.plans]
-        if not self.caveat:
-            return _movement(f"The {name} trip", lengths, length)
-        served = _movement("The share served", [one.served_share for one in self.plans], percent)
-        return f"{served}, and {_movement(f'their {name} trip', lengths, length)}"
+        shares = [plan.served_share for plan in self.plans]
+        words = _movement(f"The {name} trip{self._whose}", lengths, length)
+        if shares[0] != shares[1]:
+            served = _movement("The share served", shares, percent)
+            words = f"{served}, and {_movement(f'their {name} trip', lengths, length)}"
+        of_all = [getattr(trips, figure) for trips in self.overall]
+        if self._whose and of_all and np.sign(np.diff(of_all)) != np.sign(np.diff(lengths)):
+            words += f", but {_movement(f'that {self._of_all}', of_all, length)}"
+        return words
+
+    @property
+    def summary(self) -> str:
+        """Where some are left out, the mean of the served alone would mislead."""
+        if not (self._whose and self._both_serve):
+            return ""
+        length = self.after.unit.format
+        means = [plan.mean_distance for plan in self.plans]
+        words = _movement("The mean trip of those served", means, length)
+        if not self.overall:
+            return f"{words}. The trips of the others are not known."
+        of_all = [trips.mean_distance for trips in self.overall]
+        subject = f"That {self._of_all}, with those left out at their nearest open site,"
+        return f"{words}. {_movement(subject, of_all, length)}."
+
+    @property
+    def findings(self) -> list[str]:
+        return [
+            f"{side}: {sentence}"
+            for side, view in zip(("Before", "After"), self.views, strict=True)
+            for sentence in wording.findings(view, with_overall=False)
+        ]
 
     @property
     def caveat(self) -> str:
-        if self.plans[0].served_share == self.plans[1].served_share:
+        if not (self._whose and self.overall):
             return ""
-        return "The plans serve different shares, and the trips count only those who are served."
+        return "The trips of all count those who are left out at their nearest open site."
+
+    @property
+    def _both_serve(self) -> bool:
+        return all(view.figures.n_served for view in self.views)
+
+    @property
+    def _whose(self) -> str:
+        return wording.of_those_served(*self.views)
+
+    @property
+    def _of_all(self) -> str:
+        return "of all" + " who can reach a site" * any(one.n_cut_off for one in self.overall)
 
     @property
     def figures(self) -> list[Figure]:
@@ -112,64 +161,66 @@ class Change:
             self._outcome(
                 "Worse off", (outcomes == "lost").to_numpy(), "longer", "no longer served"
             ),
-            Figure("Go to another site", self._share(moved), f"{amount(moved)} {noun}"),
+            Figure("Go to another site", self._share(moved), f"{readable(moved)} {noun}"),
             Figure("Sites", f"{opened} opened, {closed} closed", f"{kept} in both plans"),
         ]
 
     @property
     def rows(self) -> list[Row]:
         after, length = self.after, self.after.unit.format
-        within = f"Within {length(after.yardstick)}"
+        shares = [plan.served_share for plan in self.plans]
         rows = [
-            _row("Open sites", [view.n_sites for view in self.views], amount),
-            _row(wording.served_label(after), [one.served_share for one in self.plans], percent),
-            *([] if self._has_a_nearer_limit else [_row(within, self._shares_within, percent)]),
-            _row("Mean trip", [plan.mean_distance for plan in self.plans], length),
-            _row("Longest trip", [plan.radius for plan in self.plans], length),
-            _row("Total travel", [plan.total_distance for plan in self.plans], length),
+            _row("Open sites", [view.n_sites for view in self.views], Unit()),
+            _row(wording.served_label(after), shares, None),
         ]
+        if not (self._has_a_nearer_limit or np.allclose(shares, self._shares_within)):
+            rows.append(_row(f"Within {length(after.yardstick)}", self._shares_within, None))
+        for name, figure in ("Mean", "mean_distance"), ("Longest", "radius"):
+            lengths = [
+                getattr(view.plan, figure) if view.figures.n_served else np.nan
+                for view in self.views
+            ]
+            rows.append(_row(f"{name} trip{self._whose}", lengths, after.unit))
+            if self._whose and self.overall:
+                lengths = [getattr(trips, figure) for trips in self.overall]
+                rows.append(_row(f"{name} trip {self._of_all}", lengths, after.unit))
+        unit = wording.total_unit(after)
+        totals = [plan.total_distance for plan in self.plans]
+        label = unit.heading(f"Total travel{self._whose}")
+        rows.append(_row(label, totals, unit._replace(suffix="")))
         if self.has_one_value and after.config.opening_cost is not None:
-            rows.append(_row(wording.value_label(after), [one.value for one in self.plans], amount))
+            rows.append(_row(wording.value_label(after), [one.value for one in self.plans], Unit()))
         return rows
 
-    def chart(self) -> Chart:
+    def chart(self) -> Card:
         """How many gain or lose how much."""
-        unit, title = self.after.unit.in_charts, "How much the trips change"
+        unit, title = self.after.unit, "How much the trips change"
         differs = self.clients["outcome"].isin(["gained", "lost"]) & self.clients["change"].notna()
         if not differs.any():
-            return Chart("changes", title, "No trip that is in both plans changes its length.")
+            return Card("changes", title, "No trip that is in both plans changes its length.")
         changes = self.clients["change"][differs].to_numpy() / unit.size
         width = round_up(np.abs(changes).max() / _BARS_EACH_WAY)
         steps = np.sign(changes) * np.ceil(np.abs(changes) / width)
         sums = pd.Series(self._weights[differs]).groupby(steps).sum()
-        figure = new_figure(
-            300,
-            xaxis={"ticksuffix": unit.suffix, "showgrid": False},
-            yaxis={"title_text": plain(self.after.noun)},
-            showlegend=True,
-            barmode="overlay",
-            barcornerradius=2,
-        )
-        for name, colour, sign in ("Shorter", GAIN, -1), ("Longer", LOSS, 1):
-            side = sums[sign * sums.index > 0]
-            figure.add_bar(
-                x=list((side.index - sign / 2) * width),
-                y=side.tolist(),
-                width=0.9 * width,
-                name=name,
-                marker={
-                    "color": colour,
-                    "pattern": {"shape": "/" if sign > 0 else "", "fillmode": "overlay"},
-                },
-                hoverinfo="text",
-                hovertext=[
-                    f"<b>{amount(total)} {plain(self.after.noun)}</b><br>{name.lower()} by "
-                    f"{amount((abs(step) - 1) * width)} to {amount(abs(step) * width)}{unit.suffix}"
-                    for step, total in side.items()
-                ],
+        looks = {-1: Key("Shorter", "box", GAIN), 1: Key("Longer", "box", LOSS, "hollow")}
+        marks = []
+        for step, total in sums.items():
+            key, near, far = looks[np.sign(step)], (step - np.sign(step)) * width, step * width
+            tip = (
+                f"{readable(total)} {self.after.noun}\n{key.label.lower()} by "
+                f"{readable(abs(near))} to {readable(abs(far))}{unit.suffix}"
             )
+            look = key.look or "column"
+            marks.append(Mark("box", sorted([near, far]), (0, total), key.colour, look, tip))
+        low, high = (min(steps.min(), 0) - 0.5) * width, (max(steps.max(), 0) + 0.5) * width
+        plot = Plot(
+            Axis.over(low, high, unit.heading("Change of the trip")),
+            Axis.over(0, 1.05 * sums.max(), self.after.noun, whole=not self.after.is_weighted),
+            marks,
+            [*looks.values()],
+        )
         note = "Those who are served in both plans, and whose trip is not as long as it was."
-        return Chart("changes", title, note, figure.update_layout(margin_t=34))
+        return Card("changes", title, note, plot)
 
     def _share(self, weight: float) -> str:
         return percent(weight / (self._weights.sum() or 1))
@@ -178,29 +229,39 @@ class Change:
         """Those who gain, or who lose."""
         changes, weight = self.clients["change"].to_numpy(), self._weights[theirs].sum()
         in_both = theirs & np.isfinite(changes)
-        details = [f"{amount(weight)} {self.after.noun}"]
+        details = [f"{readable(weight)} {self.after.noun}"]
         if self._weights[in_both].any():
             mean = np.average(np.abs(changes[in_both]), weights=self._weights[in_both])
             details.append(f"trips {self.after.unit.format(mean)} {way} on average")
         if in_one := self._weights[theirs & ~in_both].sum():
-            details.append(f"{amount(in_one)} {otherwise}")
+            details.append(f"{readable(in_one)} {otherwise}")
         return Figure(label, self._share(weight), "; ".join(details))
 
 
 def write_comparison(
-    change: Change, path: PathLike, tiles: Tiles | None, **tables: pd.DataFrame
+    change: Change, path: PathLike, title: str | None, tiles: Tiles | None, **tables: pd.DataFrame
 ) -> Path:
     """`tables` are the clients who `gained` and those who `lost`, the most affected first."""
     before, after = change.views
+    columns = [Column("", "name"), *map(Column, ("Before", "After", "Change"))]
+    cards = [
+        Card("numbers", "In numbers", change.caveat, Table.of(columns, change.rows), wide=True),
+        *changed_breakdown(before, after),
+        reach_chart({"Before": before, "After": after}),
+        change.chart(),
+        changed_clients(after, "gained", "Who gains most", tables["gained"]),
+        changed_clients(after, "lost", "Who loses most", tables["lost"]),
+        changed_sites(after, change.sites),
+    ]
     return write_page(
         "comparison.html",
         path,
+        title=title or change.title,
+        cards=cards,
         change=change,
         wording=wording,
         maps=change_maps(before, after, change.clients, tiles),
-        charts=[reach_chart({"Before": before, "After": after}), change.chart()],
         configs=[shown_keys(view.config) for view in change.views],
-        **tables,
     )
 
 
@@ -213,8 +274,9 @@ def comparison_in_a_notebook(change: Change) -> str:
         if plan.broken
     ]
     return notebook_view(
+        change.title,
         change.headline,
-        [f"{sentence} Sites: {sites.value}.", change.caveat, *broken],
+        [change.summary, f"{sentence} Sites: {sites.value}.", *change.findings, *broken],
         [("", "Before", "After", "Change"), *change.rows],
         change_maps(change.views[0], change.after, change.clients),
     )
@@ -227,10 +289,11 @@ def _movement(subject: str, values: Sequence[float], show: Callable[[float], str
     return f"{subject} {'falls' if values[1] < values[0] else 'rises'} from {before} to {after}"
 
 
-def _row(label: str, values: Sequence[float], show: Callable[[float], str]) -> Row:
+def _row(label: str, values: Sequence[float], unit: Unit | None) -> Row:
+    """Without a unit, the values are shares."""
     before, after = values
-    size = (
-        f"{100 * abs(after - before):.1f} points" if show is percent else show(abs(after - before))
-    )
-    sign = "+" if after > before else "\u2212"
-    return Row(label, show(before), show(after), "" if show(before) == show(after) else sign + size)
+    texts = [*map(unit.format if unit else percent, values)]
+    if texts[0] == texts[1] or not np.isfinite(after - before):
+        return Row(label, texts[0], texts[1], "")
+    size = unit.difference(before, after) if unit else f"{100 * abs(after - before):.1f} points"
+    return Row(label, texts[0], texts[1], ("+" if after > before else "\u2212") + size)

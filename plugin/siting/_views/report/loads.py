@@ -1,31 +1,35 @@
 """Each cluster's size and load against its bounds."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from siting._model.dataset import as_floats, objects
+from siting._model.numbers import readable
 from siting._model.plan import context_of
-from siting._views.report.style import GRID, INK, MOST_ROWS, Chart, amount, plain, row_figure
+from siting._views.report.cards import MOST_ROWS, Axis, Card, Key, Mark, Row, Rows
 from siting._views.report.view import PlanView
 from siting._views.report.wording import served_label
 
+_BAR = (0.2, 0.8)  # of its row's height
 
-def load_charts(view: PlanView) -> Iterator[Chart]:
+
+def load_charts(view: PlanView) -> Iterator[Card]:
     config = context_of(view.plan).config
     has_loads = (config.demand_property, config.capacity, config.min_load) != (None, None, None)
     if has_loads:
         low, high = _per_site(view, config.min_load), _per_site(view, config.capacity)
         title = served_label(view) if config.weighs_by == config.demand_property else "Load"
-        yield _chart(view, "load", f"{title} per site", low, high, "capacity")
+        yield _chart(view, "load", f"{title} per site", low, high, "Capacity")
     has_people = view.is_weighted and config.weighs_by != config.demand_property
     if has_people:
         unbounded = np.full(len(view.sites), np.nan)
         yield _chart(view, "importance", f"{served_label(view)} per site", unbounded, unbounded, "")
     if not (has_loads or has_people) or (config.min_size, config.max_size) != (None, None):
         low, high = _per_cluster(view, config.min_size), _per_cluster(view, config.max_size)
-        yield _chart(view, "size", "Clients per site", low, high, "most allowed")
+        yield _chart(view, "size", "Clients per site", low, high, "Most allowed")
 
 
 def _per_cluster(view: PlanView, bound: int | tuple[int, ...] | None) -> np.ndarray:
@@ -48,43 +52,39 @@ def _per_site(view: PlanView, bound: float | str | None) -> np.ndarray:
 
 def _chart(
     view: PlanView, column: str, title: str, low: np.ndarray, high: np.ndarray, limit_name: str
-) -> Chart:
+) -> Card:
     high = np.where(np.isfinite(high), high, np.nan)
     sites = view.sites.assign(amount=view.sites[column], low=low, high=high)
-    notes = []
-    if np.isfinite(high).any():
-        notes.append(f"The grey track ends at the {limit_name}.")
-    if (low > 0).any():
-        notes.append("The tick marks the least allowed.")
-    notes = notes or ["No rule bounds this."]
+    legend = [Key(limit_name, "line", look="limit")] * bool(np.isfinite(high).any())
+    legend += [Key("Least allowed", "line", look="limit dotted")] * bool((low > 0).any())
+    note = "" if legend else "No rule bounds this."
     if len(sites) > MOST_ROWS:
         fullest = sites.assign(fill=sites["amount"] / sites["high"])
         sites = fullest.sort_values(["fill", "amount"], ascending=False).head(MOST_ROWS)
-        notes.append(f"These are the fullest {MOST_ROWS} of {len(view.sites):,}.")
+        note += f" These are the fullest {MOST_ROWS} of {len(view.sites):,}."
+    axis = Axis(0, sites[["amount", "low", "high"]].max(axis=None) or 1)
+    return Card(column, title, note.strip(), Rows(axis, [*map(_row, sites.itertuples())], legend))
 
-    rows = list(range(len(sites)))
-    amounts = [
-        amount(site.amount) + (f" of {amount(site.high)}" if site.high >= 0 else "")
-        for site in sites.itertuples()
-    ]
-    hover = [
-        f"<b>{plain(name)}</b><br>{text}"
-        for name, text in zip(sites["label"], amounts, strict=True)
-    ]
-    figure = row_figure(list(sites["label"]), barmode="overlay", bargap=0.3, barcornerradius=3)
-    bars = {"y": rows, "orientation": "h", "hovertext": hover, "hoverinfo": "text"}
-    figure.add_bar(x=list(sites["high"]), name=limit_name, marker_color=GRID, **bars)
-    figure.add_bar(x=list(sites["amount"]), name=column, marker_color=list(sites["colour"]), **bars)
-    figure.add_scatter(
-        x=list(sites["low"].where(sites["low"] > 0)),
-        y=rows,
-        name="least allowed",
-        mode="markers",
-        marker={"symbol": "line-ns-open", "size": 15, "color": INK, "line_width": 2},
-        hovertemplate="at least %{x}<extra></extra>",
-    )
-    # The figures stand in a column of their own, on a second axis, clear of every bar.
-    figure.add_scatter(x=[None], y=[0], yaxis="y2", hoverinfo="skip")
-    figure.update_layout(yaxis2=figure.layout.yaxis.to_plotly_json(), xaxis_rangemode="tozero")
-    figure.update_layout(yaxis2={"overlaying": "y", "side": "right", "ticktext": amounts})
-    return Chart(column, title, " ".join(notes), figure)
+
+def _row(site: Any) -> Row:
+    is_over, is_short = _exceeds(site.amount, site.high), _exceeds(site.low, site.amount)
+    broken = site.high if is_over else site.low if is_short else None
+    figure, alert = readable(site.amount, beside=broken), ""
+    marks = [Mark("box", (0, site.amount), _BAR, site.colour)]
+    if site.high >= 0:
+        figure += f" of {readable(site.high)}"
+        track = Mark("box", (0, site.high), _BAR, look="track")
+        marks = [track, *marks, Mark("line", (site.high, site.high), (0, 1), look="limit")]
+        if is_over:
+            alert = f"{readable(site.amount - site.high)} over"
+    if site.low > 0:
+        tip = f"at least {readable(site.low)}"
+        marks.append(Mark("line", (site.low, site.low), (0, 1), look="limit dotted", tip=tip))
+        if is_short:
+            alert = f"{readable(site.low - site.amount)} short of {readable(site.low)}"
+    return Row(site.label, figure, marks, alert)
+
+
+def _exceeds(amount: float, limit: float) -> bool:
+    """By more than the rounding of a sum."""
+    return amount > limit * (1 + 1e-9)

@@ -1,16 +1,11 @@
-"""The look that all charts share."""
+"""The colours of all charts and maps, and how their numbers are written."""
 
-import html
 import math
-import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import plotly.graph_objects as go
+from siting._model.numbers import readable
 
-from siting._model.plan import readable
-
-FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, Arial, sans-serif'
-INK, MUTED, FAINT, GRID = "#1b2432", "#5d6b7e", "#aab4c2", "#e9edf2"
+INK, MUTED, FAINT = "#1b2432", "#5d6b7e", "#aab4c2"
 ACCENT, ALERT = "#3b74d9", "#d92d20"
 # No red and no grey: those mark the longest trip and what is left out.
 PALETTE = (
@@ -28,16 +23,6 @@ PALETTE = (
 # From light to dark, so that the order also shows in grey.
 RAMP = ("#f5d55f", "#b0d066", "#5dbb87", "#2a9aa6", "#2f6fb3", "#40429a", "#351a5c")
 GAIN, LOSS = "#2563c9", "#ee8a2b"
-MOST_ROWS = 30  # of a chart with a row per site or group
-
-
-class Chart(NamedTuple):
-    """A card on the page. Without a figure, its note says why there is none."""
-
-    name: str
-    title: str
-    note: str
-    figure: go.Figure | None = None
 
 
 class Unit(NamedTuple):
@@ -46,30 +31,27 @@ class Unit(NamedTuple):
     size: float = 1
     suffix: str = ""
 
-    @property
-    def in_charts(self) -> "Unit":
-        """The unit is the user's text too."""
-        return self._replace(suffix=plain(self.suffix))
+    def heading(self, subject: str) -> str:
+        return f"{subject},{self.suffix}" if self.suffix else subject
 
-    def format(self, length: float) -> str:
-        return amount(length / self.size) + self.suffix if math.isfinite(length) else "-"
+    def format(self, length: float, *, beside: float | None = None, towards: int = 0) -> str:
+        """`beside` and `towards` are as for `readable`."""
+        if not math.isfinite(length):
+            return "-"
+        other = beside and beside / self.size
+        return readable(length / self.size, beside=other, towards=towards) + self.suffix
 
-
-def plain(name: object, width: int = 80) -> str:
-    """A user's name for Plotly, which would read tags and entities in it."""
-    text = str(name)
-    return html.escape(text if len(text) <= width else f"{text[: width - 1]}…", quote=False)
-
-
-def amount(number: float) -> str:
-    return re.sub(r"^\d{4,}", lambda whole: f"{int(whole[0]):,}", readable(rounded(number)))
+    def difference(self, one: float, other: float) -> str:
+        """That of the two as they are shown, so it has no more decimals than they do."""
+        shown = [rounded(length / self.size) for length in (one, other)]
+        return readable(abs(shown[0] - shown[1])) + self.suffix
 
 
 def rounded(number: float) -> float:
-    """To the digits that a reader cares for: 0.0123, 12.35 and 1235."""
-    if 1_000 <= number < 1e15:
-        return round(number)
-    return round(number, 2) if number >= 1 else float(f"{number:.3g}")
+    """To the digits that `readable` shows, and quickly, for the many numbers of a map."""
+    if 100 <= number < 1e15:
+        return round(number, 2) if number < 1_000 else round(number)
+    return float(f"{number:.4g}")
 
 
 def round_up(number: float) -> float:
@@ -95,42 +77,3 @@ def excess(fraction: float) -> str:
     if math.isinf(fraction):
         return "unknown size"
     return f"{fraction:,.0%}" if fraction >= 1 else f"{100 * fraction:.3g}%"
-
-
-def new_figure(height: int, **layout: Any) -> go.Figure:
-    axis: dict[str, Any] = {
-        "gridcolor": GRID,
-        "zeroline": False,
-        "automargin": True,
-        "fixedrange": True,
-    }
-    axis["ticklabelstandoff"] = 4
-    figure = go.Figure()
-    figure.update_layout(
-        template="none",
-        height=height,
-        margin={"l": 8, "r": 12, "t": 8, "b": 8},
-        font={"family": FONT, "size": 12, "color": MUTED},
-        hovermode="closest",
-        hoverlabel={"bgcolor": "white", "bordercolor": FAINT, "font_color": INK, "align": "left"},
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-        showlegend=False,
-        dragmode=False,
-        xaxis=axis,
-        yaxis=axis,
-    )
-    return figure.update_layout(**layout)
-
-
-def row_figure(names: list[str], **layout: Any) -> go.Figure:
-    """A figure with a named row at y = 0, 1, ... Positions keep equal or numeric names apart."""
-    rows = {
-        "tickvals": list(range(len(names))),
-        "ticktext": [plain(name, 26) for name in names],
-        "range": [len(names) - 0.5, -0.5],
-        "tickfont_color": INK,
-        "showgrid": False,
-    }
-    return new_figure(
-        max(40 + 28 * len(names), min(250, 40 + 70 * len(names))), yaxis=rows
-    ).update_layout(**layout)

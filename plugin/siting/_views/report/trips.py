@@ -5,82 +5,74 @@ from itertools import pairwise
 
 import numpy as np
 
-from siting._views.report.style import (
-    ACCENT,
-    ALERT,
-    MOST_ROWS,
-    Chart,
-    amount,
-    new_figure,
-    plain,
-    row_figure,
-)
+from siting._model.figures import quantiles
+from siting._model.numbers import readable
+from siting._views.report.cards import MOST_ROWS, Axis, Card, Key, Mark, Plot, Row, Rows
+from siting._views.report.style import ACCENT, ALERT
 from siting._views.report.view import PlanView
-from siting._views.service import quantiles
-
-_RADIUS_LINE = {"color": ALERT, "width": 1.5, "dash": "dot"}
+from siting._views.report.wording import of_those_served
 
 
-def trips_by_site(view: PlanView) -> Iterator[Chart]:
-    sites = view.sites
+def trips_by_site(view: PlanView) -> Iterator[Card]:
+    sites, unit = view.sites, view.unit
     note = f"From the shortest trip to the longest. The bar holds the middle half of {view.noun}."
+    note += " Only those served count." * bool(view.figures.n_unserved)
     if len(sites) > MOST_ROWS:
         note += f" These are the {MOST_ROWS} sites with the longest trips."
         sites = sites.nlargest(MOST_ROWS, "radius")
-    figure = row_figure(
-        list(sites["label"]),
-        xaxis={"ticksuffix": view.unit.in_charts.suffix, "rangemode": "tozero"},
-    )
-    distances = view.plan.assignments["distance"].to_numpy()
-    for row, site in enumerate(sites.itertuples()):
-        if not site.size:
+    distances, rows = view.figures.distances, []
+    for site in sites.itertuples():
+        theirs = view.figures.serves & (view.figures.cluster_of_trip == site.Index)
+        if not theirs.any():
+            rows.append(Row(site.label, "nobody", []))
             continue
-        theirs = view.site_of_trip == site.Index
-        middle = quantiles(distances[theirs], view.weights[theirs], [0.25, 0.5, 0.75])
-        quartiles = np.array([distances[theirs].min(), *middle, distances[theirs].max()])
-        median, longest = (view.unit.in_charts.format(quartiles[index]) for index in (2, 4))
-        hover = f"<b>{plain(site.label)}</b><br>half within {median}<br>all within {longest}"
-        for ends, width in ([0, 4], 1.5), ([1, 3], 12):
-            figure.add_scatter(
-                x=list(quartiles[ends] / view.unit.size),
-                y=[row, row],
-                mode="lines+markers",
-                line={"color": site.colour, "width": width},
-                marker={"size": [0, 7 if ends[0] == 0 else 0], "opacity": 1, "line_width": 0},
-                hovertext=hover,
-                hoverinfo="text",
-            )
-    figure.add_vline(view.plan.radius / view.unit.size, line=_RADIUS_LINE, opacity=1)
-    yield Chart("trips-by-site", "Trips per site", note, figure)
+        ends = np.array([distances[theirs].min(), distances[theirs].max()])
+        middle = quantiles(distances[theirs], view.figures.trip_weights[theirs], [0.25, 0.5, 0.75])
+        longest = unit.format(ends[1])
+        tip = f"{site.label}\nhalf within {unit.format(middle[1])}\nall within {longest}"
+        marks = [
+            Mark("line", [*ends / unit.size], (0.5, 0.5), site.colour, tip=tip),
+            Mark("box", [*middle[::2] / unit.size], (0.2, 0.8), site.colour, tip=tip),
+            Mark("dot", [ends[1] / unit.size], [0.5], site.colour, tip=tip),
+        ]
+        rows.append(Row(site.label, f"up to {longest}", marks))
+    axis = Axis.over(0, 1.03 * view.plan.radius / unit.size, unit.heading("Trip"))
+    yield Card("trips-by-site", "Trips per site", note, Rows(axis, rows))
 
 
-def spread(view: PlanView) -> Iterator[Chart]:
-    distances, length = view.plan.assignments["distance"].to_numpy(), view.unit.in_charts.format
-    weights, noun = (view.weights, plain(view.noun)) if view.is_weighted else (None, "trips")
-    if view.is_weighted and len(distances) > view.n_served:  # Each of a client's trips counts.
+def spread(view: PlanView) -> Iterator[Card]:
+    figures, unit = view.figures, view.unit
+    distances, importance = figures.distances[figures.serves], figures.trip_weights[figures.serves]
+    weights, noun = (importance, view.noun) if view.is_weighted else (None, "trips")
+    if view.is_weighted and len(distances) > figures.n_served:  # Each of a client's trips counts.
         noun = f"trips, by {noun}"
     counts, edges = np.histogram(distances, _bin_edges(distances), weights=weights)
-    hover = [
-        f"From {length(low)} up to {length(high)}<br>{noun}: <b>{amount(count)}</b>"
-        for count, (low, high) in zip(counts.tolist(), pairwise(edges), strict=True)
-    ]
-    figure = new_figure(
-        300,
-        xaxis={"ticksuffix": view.unit.in_charts.suffix, "showgrid": False},
-        yaxis={"title_text": noun, "dtick": 1 if weights is None and counts.max() < 6 else None},
-        bargap=0.08,
-        barcornerradius=2,
-    )
     # A bin of whole numbers holds its lower edge, and so starts half a unit before it.
     shift = 0 if (distances % 1).any() else 0.5
-    middles = ((edges[1:] + edges[:-1]) / 2 - shift) / view.unit.size
-    figure.add_bar(
-        x=list(middles), y=counts.tolist(), marker_color=ACCENT, hovertext=hover, hoverinfo="text"
+    marks = [
+        Mark(
+            "box",
+            [(edge - shift) / unit.size for edge in (low, high)],
+            (0, count),
+            ACCENT,
+            "column",
+            f"From {unit.format(low)} up to {unit.format(high)}\n{noun}: {readable(count)}",
+        )
+        for count, (low, high) in zip(counts.tolist(), pairwise(edges), strict=True)
+        if count
+    ]
+    marks.append(Mark("line", [view.plan.radius / unit.size] * 2, (0, np.inf), ALERT, "dotted"))
+    across = (-shift / unit.size, 1.02 * edges[-1] / unit.size)
+    whose = of_those_served(view)
+    plot = Plot(
+        Axis.over(*across, unit.heading("Trip")),
+        Axis.over(0, 1.05 * counts.max(), noun, whole=weights is None),
+        marks,
+        [Key(f"Longest trip{whose}, {unit.format(view.plan.radius)}", "line", ALERT, "dotted")],
     )
-    figure.add_vline(view.plan.radius / view.unit.size, line=_RADIUS_LINE, opacity=1)
-    within_reach = view.unit.format(quantiles(distances, view.weights, [0.9])[0])
-    note = f"Nine trips in ten are within {within_reach}. The dotted line is the longest."
-    yield Chart("distances", "Spread of distances", note, figure)
+    within_reach = unit.format(quantiles(distances, importance, [0.9])[0])
+    note = f"Nine in ten trips{whose} are within {within_reach}."
+    yield Card("distances", "Spread of distances", note, plot)
 
 
 def _bin_edges(distances: np.ndarray) -> np.ndarray:

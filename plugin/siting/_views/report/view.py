@@ -11,12 +11,12 @@ from scipy.spatial import KDTree
 
 from ksupplier import Points
 from siting._model.config import Config
-from siting._model.plan import Plan, context_of, importance_of, shown_unit
+from siting._model.figures import Figures
+from siting._model.plan import Plan, context_of, figures_of
 from siting._model.units import in_unit
 from siting._reading import names
 from siting._views.positions import positions
 from siting._views.report.style import PALETTE, Unit, round_down
-from siting._views.service import Service
 
 _PEOPLE = frozenset({"population", "pop", "people", "persons", "residents", "inhabitants"})
 
@@ -34,9 +34,9 @@ class PlanView:
     def config(self) -> Config:
         return context_of(self.plan).config
 
-    @cached_property
-    def service(self) -> Service:
-        return Service.of(self.plan)
+    @property
+    def figures(self) -> Figures:
+        return figures_of(self.plan)
 
     @property
     def is_weighted(self) -> bool:
@@ -55,16 +55,6 @@ class PlanView:
         return self.plan.clusters["facility"].nunique()
 
     @property
-    def n_served(self) -> int:
-        return len(self.service.ids) - len(self.plan.outliers)
-
-    @property
-    def unserved(self) -> pd.Series:
-        """The importance of each outlier, by id, with the greatest first."""
-        everyone = pd.Series(self.service.importance, self.service.ids)
-        return everyone.iloc[self.n_served :].sort_values(ascending=False, kind="stable")
-
-    @property
     def limit(self) -> float | None:
         """`max_distance`, in the unit of the trips."""
         return in_unit("max_distance", self.config.max_distance, self.plan.unit)
@@ -75,19 +65,9 @@ class PlanView:
         plan, limit = self.plan, self.limit
         if limit is not None and np.isfinite(limit):
             is_the_question = plan.objective in ("coverage", "sites")
-            if is_the_question or plan.outliers or plan.radius > limit:
+            if is_the_question or self.figures.n_unserved or plan.radius > limit:
                 return limit
-        return round_down(self.service.quantile(0.9) / self.unit.size) * self.unit.size
-
-    @cached_property
-    def weights(self) -> np.ndarray:
-        """For each assignment, its client's importance."""
-        return importance_of(self.plan, self.plan.assignments["client"])
-
-    @cached_property
-    def site_of_trip(self) -> np.ndarray:
-        """For each assignment, its row in `sites`."""
-        return pd.Index(self.plan.clusters["cluster"]).get_indexer(self.plan.assignments["cluster"])
+        return round_down(self.figures.quantile(0.9) / self.unit.size) * self.unit.size
 
     @cached_property
     def sites(self) -> pd.DataFrame:
@@ -98,17 +78,8 @@ class PlanView:
             f"{site.facility} (cluster {site.cluster})" if is_shared else str(site.facility)
             for site, is_shared in zip(sites.itertuples(), shared, strict=True)
         ]
-        distances = self.plan.assignments["distance"].to_numpy(dtype=float)
-        importance, travel = (
-            pd.Series(np.bincount(self.site_of_trip, amounts, len(sites)))
-            for amounts in (self.weights, self.weights * distances)
-        )
-        return sites.assign(
-            label=labels,
-            colour=[self.colours[seat] for seat in _seats(self.plan)],
-            importance=importance,
-            mean=travel / importance,
-        )
+        colours = [self.colours[seat] for seat in _seats(self.plan)]
+        return sites.assign(label=labels, colour=colours, **self.figures.by_cluster)
 
 
 def views_of(plans: Sequence[Plan]) -> list[PlanView]:
@@ -119,7 +90,7 @@ def views_of(plans: Sequence[Plan]) -> list[PlanView]:
         places |= zip(_seats(plan), points, strict=True)
     colours = dict(zip(places, _colours(np.array([*places.values()])), strict=True))
     by_claim = sorted(
-        plans, key=lambda plan: (bool(shown_unit(plan)), bool(plan.unit), plan.radius)
+        plans, key=lambda plan: (bool(context_of(plan).config.unit), bool(plan.unit), plan.radius)
     )
     unit = unit_of(by_claim[-1]) if plans else Unit()
     return [PlanView(plan, unit, colours) for plan in plans]
@@ -127,7 +98,7 @@ def views_of(plans: Sequence[Plan]) -> list[PlanView]:
 
 def unit_of(plan: Plan) -> Unit:
     """The unit that was asked for, or else the data's own, with long trips in km or minutes."""
-    if not shown_unit(plan):
+    if not context_of(plan).config.unit:
         if plan.unit == "m" or (not plan.unit and is_over_globe(plan)):
             return Unit(1000, " km") if plan.radius >= 1000 else Unit(1, " m")
         if plan.unit == "s" and plan.radius >= 120:

@@ -3,9 +3,15 @@
 from typing import NamedTuple
 
 from siting._model.errors import counted
-from siting._model.objectives import value_name
-from siting._model.plan import percent
-from siting._views.report.style import amount, excess
+from siting._model.numbers import percent, readable
+from siting._model.objectives import sense, travel_unit, value_name
+from siting._model.summary import (
+    overall_trips,
+    past_the_nearest,
+    shares_by_importance,
+    what_was_added,
+)
+from siting._views.report.style import Unit, excess
 from siting._views.report.view import PlanView
 
 _BETTER = {
@@ -26,16 +32,17 @@ class Figure(NamedTuple):
 
 def headline(view: PlanView) -> str:
     plan, length = view.plan, view.unit.format
-    if plan.assignments.empty:
+    if not view.figures.n_served:
         return "No client is served"
     sites = counted(view.n_sites, "site")
-    leaves_some_out = plan.outliers and plan.served_share < 1
-    whose = f" for {percent(plan.served_share)} of {view.noun}" if leaves_some_out else ""
+    whose = " for those served" if view.figures.n_unserved else ""
+    if plan.served_share < 1 and whose:
+        whose = f" for {percent(plan.served_share)} of {view.noun}"
     if plan.objective == "longest":
         return f"With {sites}, the longest trip is {length(plan.radius)}{whose}"
     if plan.objective == "total":
         return f"With {sites}, the mean trip is {length(plan.mean_distance)}{whose}"
-    cost = f", at a cost of {amount(plan.value)}" if view.config.opening_cost is not None else ""
+    cost = f", at a cost of {readable(plan.value)}" if view.config.opening_cost is not None else ""
     distance = plan.radius if view.limit is None else view.yardstick
     return f"{sites} {'serves' if view.n_sites == 1 else 'serve'} {within(view, distance)}{cost}"
 
@@ -43,19 +50,34 @@ def headline(view: PlanView) -> str:
 def summary(view: PlanView) -> str:
     """What the headline leaves out, of the share within reach, the mean and the longest trip."""
     plan, length = view.plan, view.unit.format
-    if plan.assignments.empty:
+    if not view.figures.n_served:
         return ""
     mean, longest = length(plan.mean_distance), length(plan.radius)
+    whose = of_those_served(view)
     if plan.objective in ("coverage", "sites"):
-        return f"The mean trip is {mean}, and the longest is {longest}."
+        return f"The mean trip{whose} is {mean}, and the longest is {longest}."
     verb = "are" if view.noun == "people" or view.noun.endswith("s") else "is"
-    other = f"mean trip is {mean}" if plan.objective == "longest" else f"longest trip is {longest}"
-    share = percent(float(view.service.share_within(view.yardstick)))
+    name, figure = ("mean", mean) if plan.objective == "longest" else ("longest", longest)
+    other = f"{name} trip{whose} is {figure}"
+    share = percent(float(view.figures.share_within(view.yardstick)))
     return f"{share} of {view.noun} {verb} within {length(view.yardstick)}; the {other}."
 
 
+def findings(view: PlanView, *, with_overall: bool = True) -> list[str]:
+    """What a reader must know so as not to misread the figures."""
+    plan = view.plan
+    sentences = [overall_trips(plan, view.unit.format)] if with_overall else []
+    sentences += [what_was_added(plan), past_the_nearest(plan), shares_by_importance(plan)]
+    return [f"{sentence}." for sentence in sentences if sentence]
+
+
+def of_those_served(*views: PlanView) -> str:
+    """Whom a figure on trips counts, unless that is everybody."""
+    return " of those served" if any(view.figures.n_unserved for view in views) else ""
+
+
 def within(view: PlanView, distance: float) -> str:
-    share = float(view.service.share_within(distance))
+    share = float(view.figures.share_within(distance))
     whom = f"all {view.noun}" if share == 1 else f"{percent(share)} of {view.noun}"
     return f"{whom} within {view.unit.format(distance)}"
 
@@ -67,7 +89,7 @@ def proof(view: PlanView) -> str:
         return f"This plan was measured as it was given. It {rules}."
     if plan.status == "optimal":
         return f"It is proved that no plan under these rules {_BETTER[value_name(view.config)]}."
-    bound, gap = value_text(view, plan.bound), excess(plan.gap)
+    bound, gap = bound_text(view), excess(plan.gap)
     if plan.objective == "coverage":
         known = f"It is proved that no plan serves more than {bound}."
     elif plan.bound > 0:
@@ -90,11 +112,12 @@ def figures(view: PlanView) -> list[Figure]:
     plan, length, trip = view.plan, view.unit.format, view.plan.longest_trip
     start, end = ("client", "facility")[:: -1 if view.config.direction == "from_facility" else 1]
     ends = f"from {trip[start]} to {trip[end]}" if trip else "nobody travels"
-    longest = Figure("Longest trip", length(plan.radius) if trip else "-", ends)
-    mean = Figure("Mean trip", "-")
+    whose, radius = of_those_served(view), length(plan.radius, beside=_passed_limit(view))
+    longest = Figure(f"Longest trip{whose}", radius if trip else "-", ends)
+    mean = Figure(f"Mean trip{whose}", "-")
     if trip:
-        half = f"half are within {length(view.service.quantile(0.5))}"
-        mean = Figure("Mean trip", length(plan.mean_distance), half)
+        half = f"half are within {length(view.figures.quantile(0.5))}"
+        mean = Figure(mean.label, length(plan.mean_distance), half)
     served = _served(view)
     own = {"longest": longest, "coverage": served}.get(plan.objective) or _value(view)
     others = [one for one in (longest, mean, served) if one is not own]
@@ -102,7 +125,7 @@ def figures(view: PlanView) -> list[Figure]:
         return [own, Figure("Open sites", f"{view.n_sites:,}"), *others]
     side = "Upper" if plan.objective == "coverage" else "Lower"
     gap = f"a gap of {excess(plan.gap)}" if plan.gap else "no gap"
-    return [own, Figure(f"{side} bound", value_text(view, plan.bound, bare=True), gap), *others]
+    return [own, Figure(f"{side} bound", bound_text(view, bare=True), gap), *others]
 
 
 def value_label(view: PlanView) -> str:
@@ -110,8 +133,12 @@ def value_label(view: PlanView) -> str:
     return labels.get(view.plan.objective) or value_name(view.config).capitalize()
 
 
+def noun_label(view: PlanView) -> str:
+    return view.noun[:1].upper() + view.noun[1:]
+
+
 def served_label(view: PlanView) -> str:
-    return f"{view.noun[:1].upper()}{view.noun[1:]} served"
+    return f"{noun_label(view)} served"
 
 
 def is_length(view: PlanView) -> bool:
@@ -119,20 +146,46 @@ def is_length(view: PlanView) -> bool:
     return value_name(view.config) in ("radius", "total travel")
 
 
-def value_text(view: PlanView, value: float, *, bare: bool = False) -> str:
+def value_text(view: PlanView, value: float, *, bare: bool = False, towards: int = 0) -> str:
     """A value of the plan's objective, with its unit, and unless `bare` with what it counts."""
     if is_length(view):
-        return view.unit.format(value)
+        return value_unit(view).format(value, towards=towards)
     counts = {"coverage": view.noun, "number of sites": "site" if value == 1 else "sites"}
-    noun = "" if bare else counts.get(value_name(view.config), "")
-    return f"{amount(value)} {noun}".rstrip()
+    noun = None if bare else counts.get(value_name(view.config))
+    return readable(value, noun, towards=towards)
+
+
+def bound_text(view: PlanView, *, bare: bool = False) -> str:
+    """Short of the optimum it is rounded the way that keeps it a proof."""
+    plan = view.plan
+    assert plan.bound is not None
+    towards = 0 if plan.status == "optimal" else -sense(plan.objective)
+    return value_text(view, plan.bound, bare=bare, towards=towards)
+
+
+def value_unit(view: PlanView) -> Unit:
+    if not is_length(view):
+        return Unit()
+    return view.unit if view.plan.objective == "longest" else total_unit(view)
+
+
+def total_unit(view: PlanView) -> Unit:
+    """That of importance times distance, such as tonnes-km."""
+    name = travel_unit(view.config, view.unit.suffix.strip())
+    return view.unit._replace(suffix=f" {name}" if name else "")
+
+
+def _passed_limit(view: PlanView) -> float | None:
+    """A trip beyond the limit must not read as if it were at it."""
+    return view.limit if view.limit is not None and view.plan.radius > view.limit else None
 
 
 def _value(view: PlanView) -> Figure:
     plan = view.plan
+    whom = "those served" if view.figures.n_unserved else f"all {view.noun}"
     detail = {
-        "total travel": f"the sum over all {view.noun}",
-        "total cost": f"of which {amount(plan.total_distance)} is travel",
+        "total travel": f"the sum over {whom}",
+        "total cost": f"of which {readable(plan.total_distance)} is travel",
         "opening cost": f"for {counted(view.n_sites, 'site')}",
         "number of sites": "" if plan.value == view.n_sites else "counting each cluster as one",
     }.get(value_name(view.config), "")
@@ -140,14 +193,12 @@ def _value(view: PlanView) -> Figure:
 
 
 def _served(view: PlanView) -> Figure:
-    plan, service = view.plan, view.service
-    served = service.importance[: view.n_served].sum() if view.is_weighted else view.n_served
-    if plan.objective == "coverage" and view.limit is not None:
-        served = plan.value  # A given plan may also have trips beyond the limit.
-        return Figure(served_label(view), amount(served), within(view, view.limit))
-    if not plan.outliers:
-        return Figure(served_label(view), amount(served), "nobody is left out")
-    left_out = (
-        f"{percent(plan.served_share)}, with {counted(len(plan.outliers), 'client')} left out"
-    )
-    return Figure(served_label(view), amount(served), left_out)
+    figures = view.figures
+    served = figures.served_importance if view.is_weighted else figures.n_served
+    detail = "nobody is left out"
+    if view.plan.objective == "coverage" and view.limit is not None:
+        detail = within(view, view.limit)
+    elif figures.n_unserved:
+        left_out = counted(figures.n_unserved, "client")
+        detail = f"{percent(view.plan.served_share)}, with {left_out} left out"
+    return Figure(served_label(view), readable(served), detail)

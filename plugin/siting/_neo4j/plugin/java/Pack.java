@@ -10,6 +10,7 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.neo4j.graphdb.Node;
 import org.neo4j.graphdb.Transaction;
 
@@ -18,16 +19,31 @@ final class Pack {
   /** Extension types: a node by its element id, and any other rich value by its text. */
   private static final byte NODE = 1, OTHER = 2;
 
-  private ByteBuffer out = ByteBuffer.allocate(1024);
+  private static final int FRAME_BYTES = 1 << 16;
 
-  static byte[] write(Object value) {
-    Pack pack = new Pack();
-    pack.put(value);
-    return Arrays.copyOf(pack.out.array(), pack.out.position());
+  private final Consumer<byte[]> frames;
+  private ByteBuffer out = ByteBuffer.allocate(1024);
+  private boolean isWriting;
+
+  /** Values leave in frames as they are packed, so that a large one is never held twice. */
+  Pack(Consumer<byte[]> frames) {
+    this.frames = frames;
   }
 
-  static Object read(byte[] frame, Transaction transaction) {
-    return get(ByteBuffer.wrap(frame), transaction);
+  void write(Object value) {
+    isWriting = true;
+    put(value);
+    isWriting = false;
+  }
+
+  /** Whether a write failed part of the way through, so that nothing can follow it. */
+  boolean isCutShort() {
+    return isWriting;
+  }
+
+  void flush() {
+    frames.accept(Arrays.copyOf(out.array(), out.position()));
+    out.clear();
   }
 
   private void put(Object value) {
@@ -66,13 +82,17 @@ final class Pack {
 
   /** Write a value's first byte, and make room for so many more. */
   private ByteBuffer start(int marker, int size) {
+    if (out.position() >= FRAME_BYTES) {
+      flush();
+    }
     if (out.remaining() <= size) {
       out = ByteBuffer.allocate(2 * out.capacity() + size).put(out.flip());
     }
     return out.put((byte) marker);
   }
 
-  private static Object get(ByteBuffer in, Transaction transaction) {
+  /** The next value of a frame. */
+  static Object read(ByteBuffer in, Transaction transaction) {
     int marker = in.get() & 0xff;
     if (marker < 0x80 || marker >= 0xe0) {
       return (long) (byte) marker;
@@ -118,7 +138,7 @@ final class Pack {
   private static List<Object> list(ByteBuffer in, long size, Transaction transaction) {
     List<Object> items = new ArrayList<>((int) size);
     while (items.size() < size) {
-      items.add(get(in, transaction));
+      items.add(read(in, transaction));
     }
     return items;
   }
@@ -126,7 +146,8 @@ final class Pack {
   private static Map<String, Object> map(ByteBuffer in, long size, Transaction transaction) {
     Map<String, Object> map = new HashMap<>();
     for (long at = 0; at < size; at++) {
-      map.put((String) get(in, transaction), get(in, transaction));
+      // The maps of a long list have the same keys.
+      map.put(((String) read(in, transaction)).intern(), read(in, transaction));
     }
     return map;
   }

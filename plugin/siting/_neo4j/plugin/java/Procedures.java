@@ -21,34 +21,34 @@ public class Procedures {
   @Description("Choose sites, and yield a row for each assignment. Nothing is changed.")
   public Stream<Trip> stream(
       @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
-    return new Call(transaction, guard).run("stream", config, Trip.class);
+    return new Call<>(transaction, guard, Trip.class).run("stream", config);
   }
 
   @Procedure(name = "siting.stats", mode = Mode.READ)
   @Description("Choose sites, and yield one row that sums up the plan. Nothing is changed.")
   public Stream<Stats> stats(
       @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
-    return new Call(transaction, guard).run("stats", config, Stats.class);
+    return new Call<>(transaction, guard, Stats.class).run("stats", config);
   }
 
   @Procedure(name = "siting.write", mode = Mode.WRITE)
   @Description("Choose sites, and store the plan in place of the one of the same name.")
   public Stream<Written> write(
       @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
-    return new Call(transaction, guard).run("write", config, Written.class);
+    return new Call<>(transaction, guard, Written.class).run("write", config);
   }
 
   @Procedure(name = "siting.estimate", mode = Mode.READ)
   @Description("Count the clients, sites and edges, and estimate the memory, without solving.")
   public Stream<Estimate> estimate(
       @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
-    return new Call(transaction, guard).run("estimate", config, Estimate.class);
+    return new Call<>(transaction, guard, Estimate.class).run("estimate", config);
   }
 
   @Procedure(name = "siting.schema", mode = Mode.SCHEMA)
   @Description("Make the uniqueness constraints that stored plans use. Call it once, by itself.")
   public Stream<Constraint> schema() {
-    return new Call(transaction, guard).run("schema", Map.of(), Constraint.class);
+    return new Call<>(transaction, guard, Constraint.class).run("schema", Map.of());
   }
 
   // The public fields of these classes are the columns, and are filled by name.
@@ -74,6 +74,7 @@ public class Procedures {
     public List<String> read, notes;
     public String objective;
     public Double value, bound, gap, totalDistance, meanDistance, servedShare;
+    public List<Map<String, Object>> unserved, breakdown;
   }
 
   public static class Written extends Stats {
@@ -87,6 +88,7 @@ public class Procedures {
     public Long groups, memoryBytes, readMillis;
     public String unit;
     public List<String> read, notes;
+    public Map<String, Object> columns;
   }
 
   public static class Constraint {

@@ -8,13 +8,16 @@ import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * The one Python process, which serves every call on a thread of its own.
@@ -27,7 +30,15 @@ final class Python {
   static final String REINSTALL =
       "Run `siting plugin install` with a Python that has neo4j-siting, and restart Neo4j.";
   private static final long START_MILLIS = 120_000, POLL_MILLIS = 100;
-  private static final byte[] HANG_UP = {};
+  private static final byte[] HANG_UP = {}, TOO_LARGE = {};
+  private static final int FRAMES_IN_FLIGHT = 4, ALWAYS_FITS = 1 << 20;
+
+  /**
+   * The lists in one row cannot come in pages, and unpacked they are up to 16 times their size. So
+   * the frames that all calls hold are kept to what would fill half of the heap.
+   */
+  static final long MOST_BYTES_HELD = Runtime.getRuntime().maxMemory() / 32;
+
   private static Python current;
 
   private final String program, greeting;
@@ -35,15 +46,17 @@ final class Python {
   private final long started = System.currentTimeMillis();
   private final AtomicInteger calls = new AtomicInteger();
   private final Map<Integer, Channel> channels = new ConcurrentHashMap<>();
-  private final BlockingQueue<Map.Entry<Integer, byte[]>> outgoing = new LinkedBlockingQueue<>();
+  private final BlockingQueue<Map.Entry<Channel, byte[]>> outgoing = new LinkedBlockingQueue<>();
+  private final AtomicLong bytesHeld = new AtomicLong();
   private volatile boolean greeted;
   private volatile String lastWords = "", fate;
 
-  static synchronized Channel open() {
+  /** While the channel waits, it runs `check`, which may throw to end the wait. */
+  static synchronized Channel open(Runnable check) {
     if (current == null || current.fate != null || !current.process.isAlive()) {
       current = new Python();
     }
-    return current.new Channel();
+    return current.new Channel(check);
   }
 
   /** What to start is in the jar alone, so no caller has a say in it. */
@@ -71,12 +84,13 @@ final class Python {
         process.toHandle().destroyForcibly();
         writer.interrupt();
         complaints.join(1000);
-        String code = " (exit code " + process.waitFor() + ")" + lastWords;
+        String code = " (exit code " + process.waitFor() + ")";
+        // What Python printed after its greeting may be about another caller's data.
         fate = greeted
             ? "Python was stopped during the call" + code + ". The next call starts it again. If it"
                 + " ran out of memory, siting.estimate says how much is needed."
-            : program + " is not the neo4j-siting that this jar was built for" + code + ". "
-                + REINSTALL;
+            : program + " is not the neo4j-siting that this jar was built for" + code + lastWords
+                + ". " + REINSTALL;
       }
     });
   }
@@ -93,22 +107,34 @@ final class Python {
     }
     while (true) {
       Channel channel = channels.get(input.readInt());
-      byte[] frame = new byte[input.readInt()];
-      input.readFully(frame);
-      if (channel != null) {
+      int length = input.readInt();
+      if (channel != null && channel.hold(length)) {
+        byte[] frame = new byte[length];
+        input.readFully(frame);
         channel.incoming.add(frame);
+      } else {
+        discard(input, length);
       }
+    }
+  }
+
+  /** A pipe cannot be skipped in. */
+  private static void discard(DataInputStream input, int length) throws IOException {
+    byte[] part = new byte[8192];
+    for (int left = length; left > 0; left -= part.length) {
+      input.readFully(part, 0, Math.min(left, part.length));
     }
   }
 
   private void writeFrames() throws IOException, InterruptedException {
     try (DataOutputStream output = new DataOutputStream(process.getOutputStream())) {
       while (true) {
-        Map.Entry<Integer, byte[]> frame = outgoing.take();
-        output.writeInt(frame.getKey());
+        Map.Entry<Channel, byte[]> frame = outgoing.take();
+        output.writeInt(frame.getKey().number);
         output.writeInt(frame.getValue().length);
         output.write(frame.getValue());
         output.flush();
+        frame.getKey().room.release();
       }
     }
   }
@@ -122,11 +148,11 @@ final class Python {
     }
   }
 
-  private interface Work {
+  interface Work {
     void run() throws IOException, InterruptedException;
   }
 
-  private static Thread inBackground(Work work) {
+  static Thread inBackground(Work work) {
     Thread thread = new Thread(() -> {
       try {
         work.run();
@@ -140,27 +166,74 @@ final class Python {
   }
 
   /** One call's frames. Closing it stops whatever Python is still doing for the call. */
-  final class Channel implements AutoCloseable {
+  final class Channel {
     private final int number = calls.incrementAndGet();
     private final BlockingQueue<byte[]> incoming = new LinkedBlockingQueue<>();
+    private final Semaphore room = new Semaphore(FRAMES_IN_FLIGHT);
+    private final Runnable check;
+    private int held;
 
-    Channel() {
+    Channel(Runnable check) {
+      this.check = check;
       channels.put(number, this);
     }
 
-    void send(byte[] frame) {
-      outgoing.add(Map.entry(number, frame));
+    boolean isOpen() {
+      return channels.containsKey(number);
     }
 
-    byte[] receive(Runnable whileWaiting) {
+    void send(byte[] frame) {
+      await(() -> room.tryAcquire(POLL_MILLIS, TimeUnit.MILLISECONDS) ? frame : null);
+      synchronized (this) {
+        if (isOpen()) { // Python would take a frame after the hang-up for a new call.
+          outgoing.add(Map.entry(this, frame));
+        }
+      }
+    }
+
+    ByteBuffer receive() {
+      byte[] frame = await(() -> incoming.poll(POLL_MILLIS, TimeUnit.MILLISECONDS));
+      if (frame == TOO_LARGE) {
+        throw new SitingException(
+            "A list in this plan, such as that of its outliers, is too large for the server's heap."
+                + " siting.stream yields a plan in pages, and `siting write` or a job works outside"
+                + " the server. Or raise server.memory.heap.max_size.");
+      }
+      return ByteBuffer.wrap(frame);
+    }
+
+    synchronized void close() {
+      if (channels.remove(number) != null) {
+        bytesHeld.addAndGet(-held);
+        incoming.clear();
+        outgoing.add(Map.entry(this, HANG_UP));
+      }
+    }
+
+    /** Whether to take in a frame of this length, which comes in place of the last. */
+    private synchronized boolean hold(int length) {
+      if (!isOpen()) {
+        return false;
+      } else if (length > ALWAYS_FITS && bytesHeld.get() - held + length > MOST_BYTES_HELD) {
+        incoming.add(TOO_LARGE);
+        return false;
+      }
+      bytesHeld.addAndGet(length - held);
+      held = length;
+      return true;
+    }
+
+    private byte[] await(Attempt attempt) {
       try {
         while (true) {
-          whileWaiting.run();
-          byte[] frame = incoming.poll(POLL_MILLIS, TimeUnit.MILLISECONDS);
+          check.run();
+          byte[] frame = attempt.run();
           if (frame != null) {
             return frame;
           } else if (fate != null) {
             throw new SitingException(fate);
+          } else if (!isOpen()) {
+            throw new SitingException("The call's transaction has ended.");
           } else if (!greeted && System.currentTimeMillis() - started > START_MILLIS) {
             process.toHandle().destroyForcibly();
           }
@@ -170,11 +243,9 @@ final class Python {
         throw new SitingException("The call was interrupted.");
       }
     }
+  }
 
-    @Override
-    public void close() {
-      channels.remove(number);
-      send(HANG_UP);
-    }
+  private interface Attempt {
+    byte[] run() throws InterruptedException;
   }
 }

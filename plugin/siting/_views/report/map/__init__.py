@@ -66,7 +66,7 @@ def sweep_maps(views: Mapping[str, PlanView], tiles: Tiles | None = None) -> Map
     if not views:
         return _NONE
     titles = [*views]
-    room = np.clip(_MOST_DOTS_IN_ALL // len(views[titles[0]].service.ids), 2, MOST_SCENARIOS)
+    room = np.clip(_MOST_DOTS_IN_ALL // len(views[titles[0]].figures.ids), 2, MOST_SCENARIOS)
     even = np.linspace(0, len(titles) - 1, min(len(titles), room)).round().astype(int)
     chosen = {titles[at]: views[titles[at]] for at in even}
     if not (scene := _scene([*chosen.values()], tiles)):
@@ -96,7 +96,7 @@ def _scene(views: Sequence[PlanView], tiles: Tiles | None) -> Scene | None:
 
 def _how_to_read(layers: PlanLayers) -> list[str]:
     plan = layers.view.plan
-    if plan.assignments.empty or not len(layers.scene.ids):
+    if not layers.view.figures.n_served or not len(layers.scene.ids):
         return []
     sentences = [_DISTRICTS[layers.districts_are]]
     if layers.follows_roads:

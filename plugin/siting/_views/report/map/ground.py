@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull, QhullError
 
 from siting._model.dataset import Nodes
 from siting._model.extras import gis
-from siting._model.roads import RoadMap
+from siting._model.roads import RoadMap, pair_keys, paired_nodes
 from siting._views.positions import system_of
 from siting._views.report.map.lines import Lines
 from siting._views.report.map.projection import Projection
@@ -19,15 +19,11 @@ MOST_AREA_POINTS = 400_000
 
 def road_lines(roads: RoadMap, project: Projection, places: np.ndarray) -> Lines:
     """Each road once, as far around the places as they are wide."""
-    count, courses = len(roads.coordinates), roads.courses
-
-    def pairs(tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        return np.minimum(tails, heads).astype(np.int64) * count + np.maximum(tails, heads)
-
-    straight = pd.unique(np.sort(pairs(roads.tails, roads.heads)))
+    courses = roads.courses
+    straight = pd.unique(np.sort(pair_keys(roads.tails, roads.heads)))
     if courses:
-        straight = straight[~np.isin(straight, pairs(courses.tails, courses.heads))]
-    ends = np.column_stack(np.divmod(straight, count)).ravel()
+        straight = straight[~np.isin(straight, pair_keys(courses.tails, courses.heads))]
+    ends = np.column_stack(paired_nodes(straight)).ravel()
     points, sizes = project(roads.coordinates, system_of(roads))[ends], np.full(len(straight), 2)
     if courses:
         points = np.vstack([points, project(courses.points, system_of(roads))])

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 from siting._model.errors import counted
+from siting._model.numbers import readable
 from siting._model.plan import context_of
 from siting._views.positions import system_of
 from siting._views.report.map.ground import borders, outlines
 from siting._views.report.map.lines import Lines
 from siting._views.report.map.scene import Layer, Scene
-from siting._views.report.style import ALERT, FAINT, GAIN, INK, LOSS, MUTED, RAMP, amount, round_up
+from siting._views.report.style import ALERT, FAINT, GAIN, INK, LOSS, MUTED, RAMP, round_up
 from siting._views.report.view import PlanView
+from siting._views.report.wording import of_those_served
 from siting._views.route import route_of
 
 MOST_SPOKES = 4_000
@@ -29,9 +31,10 @@ class PlanLayers:
     def __init__(self, scene: Scene, view: PlanView, *, with_unopened: bool = True) -> None:
         self.scene, self.view = scene, view
         self._sites = scene.sites_of(view)
-        nearest = np.append(view.site_of_trip, -1)[view.service.nearest]
-        self._site_of = scene.pick(view, nearest, -2)
-        self._trips = scene.pick(view, view.service.trips, np.nan)
+        figures = view.figures
+        nearest = np.append(figures.cluster_of_trip, -1)[figures.shortest_trip]
+        self._site_of = scene.pick(view, np.where(figures.is_served, nearest, -1), -2)
+        self._trips = scene.pick(view, figures.longest_distance, np.nan)
         self._unopened = self._unopened_sites() if with_unopened else []
         self._longest, self.follows_roads = self._longest_trip()
         self._districts, self.districts_are = self._district_lines()
@@ -50,7 +53,7 @@ class PlanLayers:
             {
                 "colour": RAMP[shade],
                 "shape": "dot",
-                "label": f"{amount(a)}\u2013{amount(b)}{unit.suffix}",
+                "label": f"{readable(a)}\u2013{readable(b)}{unit.suffix}",
             }
             for shade, (a, b) in zip(shades, pairwise(edges), strict=True)
         ]
@@ -58,16 +61,27 @@ class PlanLayers:
         return self._layer("By trip", styles, classes, coloured=False)
 
     def markers(self, coloured: bool = False) -> list[dict[str, Any]]:
+        """One for each open site, which stands for all the clusters there."""
         view, length = self.view, self.view.unit.format
-        markers = []
+        plan = self.scene.views.index(view)
+        markers: dict[Any, dict[str, Any]] = {}
         for site, point in zip(view.sites.itertuples(), self._sites, strict=True):
             about = [counted(site.size, "client")]
-            about += [f"{amount(site.importance)} {view.noun}"] * view.is_weighted
-            about += [f"mean trip {length(site.mean)}", f"longest trip {length(site.radius)}"]
+            about += [f"{readable(site.importance)} {view.noun}"] * view.is_weighted
+            if site.size:
+                about += [
+                    f"mean trip {length(site.mean_distance)}",
+                    f"longest trip {length(site.radius)}",
+                ]
+            if site.label != str(site.facility):
+                about = [f"cluster {site.cluster}: {', '.join(about)}"]
             look = _OPEN | {"colour": site.colour} if coloured else _OPEN
-            marker = {"name": site.label, "about": about, "site": site.Index, "id": site.facility}
-            markers.append(look | marker | {"at": point})
-        return markers
+            place = {"name": str(site.facility), "id": site.facility, "at": point, "plan": plan}
+            empty: dict[str, Any] = {"about": [], "clusters": []}
+            marker = markers.setdefault(site.facility, look | place | empty)
+            marker["about"] += about
+            marker["clusters"].append(site.Index)
+        return [*markers.values()]
 
     def _layer(
         self, title: str, styles: list[dict[str, Any]], classes: np.ndarray, coloured: bool
@@ -93,8 +107,10 @@ class PlanLayers:
             return borders(scene.areas, self._site_of), "borders"
         if scene.roads or len(view.plan.assignments) > MOST_SPOKES:
             return outlines(scene.points, self._site_of), "outlines"
-        starts = scene.place(context_of(view.plan).clients, view.plan.assignments["client"])
-        return Lines.between(starts, self._sites[view.site_of_trip], view.site_of_trip), "spokes"
+        trips = view.plan.assignments[view.figures.serves]
+        sites = view.figures.cluster_of_trip[view.figures.serves]
+        starts = scene.place(context_of(view.plan).clients, trips["client"])
+        return Lines.between(starts, self._sites[sites], sites), "spokes"
 
     def _longest_trip(self) -> tuple[dict[str, Any] | None, bool]:
         """Its line, and whether that follows the roads."""
@@ -110,7 +126,7 @@ class PlanLayers:
         points = np.vstack([start, way, scene.place(context.facilities, [trip["facility"]])])
         if not (line := Lines.of(points, [len(points)])):
             return None, False
-        label = f"Longest trip, {self.view.unit.format(plan.radius)}"
+        label = f"Longest trip{of_those_served(self.view)}, {self.view.unit.format(plan.radius)}"
         return scene.grid.lines(line) | {"label": label, "colour": ALERT}, route is not None
 
     def _unopened_sites(self) -> list[dict[str, Any]]:
@@ -139,9 +155,13 @@ def change_layer(before: PlanLayers, after: PlanLayers, outcomes: np.ndarray) ->
         "lost": {"colour": LOSS, "shape": "down", "hatched": True, "label": "Loses"},
     }
     old, new = (set(layers.view.sites["facility"]) for layers in (before, after))
-    closed = {"shape": "closed", "label": "Closed", "about": ["closed"], "site": None}
+    closed = {"shape": "closed", "label": "Closed"}
     opened, kept = {"shape": "opened", "colour": INK, "label": "Opened"}, {"label": "Stays open"}
-    markers = [one | closed for one in before.markers() if one["id"] not in new]
+    markers = [
+        one | closed | {"about": ["closed", f"before: {', '.join(one['about'])}"]}
+        for one in before.markers()
+        if one["id"] not in new
+    ]
     markers += [one | (kept if one["id"] in old else opened) for one in after.markers()]
     return {
         "title": "Change",

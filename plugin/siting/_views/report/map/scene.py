@@ -68,7 +68,7 @@ class Scene:
 
     def pick(self, view: PlanView, values: np.ndarray, absent: float) -> np.ndarray:
         """From a value for each client of a plan, one for each that is drawn."""
-        return np.append(values, absent)[view.service.ids.get_indexer(self.ids)]
+        return np.append(values, absent)[view.figures.ids.get_indexer(self.ids)]
 
     def caveats(self) -> Iterator[str]:
         if self.project.flattens:
@@ -90,7 +90,7 @@ class Scene:
             "coordinateUnit": self._unit_of_coordinates(),
             "tripUnit": last.unit.suffix,
             "noun": last.noun,
-            "tiles": self.tiles and self.tiles.url,
+            "tiles": self.tiles and _sent_tiles(self.tiles),
             "clients": self.grid.steps(self.points) | {"names": [*map(str, self.ids)]},
             "weights": weights,
             "roads": self._sent(self.roads),
@@ -105,19 +105,39 @@ class Scene:
         return self.grid.lines(lines) if lines else None
 
     def _clients_of(self, view: PlanView) -> pd.DataFrame:
-        ids = view.service.ids
+        ids = view.figures.ids
         x, y = self.place(context_of(view.plan).clients, ids).T
-        return pd.DataFrame({"id": ids, "x": x, "y": y, "importance": view.service.importance})
+        return pd.DataFrame({"id": ids, "x": x, "y": y, "importance": view.figures.importance})
 
     def _trips(self, view: PlanView) -> dict[str, Any]:
-        """Each client's longest trip, and site: -1 if it has none, -2 if it is not in the plan."""
-        service = view.service
-        sites = np.append(view.site_of_trip, -1)[service.farthest]
-        trips = np.where(sites < 0, 0, service.trips) / view.unit.size
+        """Each client's longest trip, and site: -1 if it has none, -2 if it is not in the plan.
+
+        One who is not served has the trip to the `nearest` open site, where there is one.
+        `further` has the other trips of clients with several sites, the shortest first.
+        """
+        figures = view.figures
+        sites = np.append(figures.cluster_of_trip, -1)[figures.longest_trip]
+        trips = figures.longest_distance.copy()
+        trips[~figures.is_served] = figures.unserved["distance"]
+        trips = np.where(np.isfinite(trips), trips / view.unit.size, 0)
+        places = self.ids.get_indexer(figures.ids)
+        nearest = zip(
+            places[~figures.is_served].tolist(), figures.unserved["facility"], strict=True
+        )
+
+        rows = np.flatnonzero(figures.serves & (places[figures.client_of_trip] >= 0))
+        rows = np.setdiff1d(rows, figures.longest_trip)
+        rows = rows[np.argsort(figures.distances[rows], kind="stable")]
         return {
             "names": view.sites["label"].tolist(),
-            "sites": self.pick(view, sites, -2).tolist(),
+            "sites": self.pick(view, np.where(figures.is_served, sites, -1), -2).tolist(),
             "trips": [*map(rounded, self.pick(view, trips, 0).tolist())],
+            "nearest": {at: str(site) for at, site in nearest if at >= 0 and site is not None},
+            "further": {
+                "clients": places[figures.client_of_trip[rows]].tolist(),
+                "sites": figures.cluster_of_trip[rows].tolist(),
+                "trips": [*map(rounded, (figures.distances[rows] / view.unit.size).tolist())],
+            },
         }
 
     def _unit_of_coordinates(self) -> str:
@@ -126,3 +146,7 @@ class Scene:
         if self.project.is_mercator or (self.project.system and extras.has("pyproj")):
             return "m"
         return (last.plan.distance == "points" and last.plan.unit) or "units"
+
+
+def _sent_tiles(tiles: Tiles) -> dict[str, Any]:
+    return {"url": tiles.url, "origin": tiles.origin, "needsServer": tiles.needs_server}

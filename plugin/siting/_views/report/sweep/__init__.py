@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
-from siting._model.config import Config
 from siting._views.report import wording
+from siting._views.report.breakdown import breakdown_by_scenario
 from siting._views.report.map import sweep_maps
 from siting._views.report.page import notebook_view, shown_keys, write_page
 from siting._views.report.sweep.chart import value_chart
 from siting._views.report.sweep.scenarios import Scenarios
 from siting._views.report.sweep.steps import steps_of
+from siting._views.report.sweep.tables import scenarios_table, steps_table
 from siting._views.report.view import PlanView
 from siting._views.saving import PathLike
 from siting._views.tiles import Tiles
@@ -17,31 +18,34 @@ __all__ = ["Scenarios", "sweep_in_a_notebook", "write_sweep"]
 
 
 def write_sweep(
-    scenarios: Scenarios, config: Config, path: PathLike, tiles: Tiles | None, **texts: list[str]
+    scenarios: Scenarios, path: PathLike, title: str | None, tiles: Tiles | None, **texts: list[str]
 ) -> Path:
-    """`config` has the keys that stay fixed. `texts` are what was `read`, and the `notes`."""
+    """`texts` are what was `read`, and the `notes`."""
+    cards = [value_chart(scenarios), steps_table(scenarios)] if scenarios.plans else []
+    cards += [scenarios_table(scenarios), *breakdown_by_scenario(_named(scenarios))]
     return write_page(
         "sweep.html",
         path,
+        title=title or scenarios.config.title,
+        cards=cards,
         scenarios=scenarios,
-        steps=steps_of(scenarios),
-        wording=wording,
         maps=sweep_maps(_named(scenarios), tiles),
-        charts=[value_chart(scenarios)] if scenarios.plans else [],
-        config=shown_keys(config),
+        config=shown_keys(scenarios.config),
         **texts,
     )
 
 
 def sweep_in_a_notebook(scenarios: Scenarios, notes: list[str]) -> str:
-    sample, gains = scenarios.sample, {step.title: step.gain for step in steps_of(scenarios)}
+    sample = scenarios.sample
+    gains = {step.row: f"{step.gain}. {step.sites}".strip() for step in steps_of(scenarios)}
     rows = [("", "Status", wording.value_label(sample) if sample else "", "What it buys")]
     for row in scenarios.table.itertuples():
         title, view = scenarios.title(row.Index), scenarios.views.get(row.Index)
         value = wording.value_text(view, row.value, bare=True) if view else ""
-        rows.append((title, row.status, value, gains.get(title, "") if view else row.reason))
+        rows.append((title, row.status, value, gains.get(row.Index, row.reason)))
     maps = sweep_maps(_named(scenarios))
-    return notebook_view(scenarios.question, [scenarios.answer, *notes], rows, maps)
+    sentences = [scenarios.answer, scenarios.fixed, scenarios.caveat, *notes]
+    return notebook_view(scenarios.config.title, scenarios.question, sentences, rows, maps)
 
 
 def _named(scenarios: Scenarios) -> dict[str, PlanView]:

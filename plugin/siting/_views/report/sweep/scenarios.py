@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
+from siting._model.config import Config
 from siting._model.errors import counted
-from siting._model.plan import Plan, percent
+from siting._model.numbers import percent, readable
+from siting._model.objectives import travel_unit, value_name
+from siting._model.plan import Plan, figures_of
 from siting._views.report import wording
-from siting._views.report.style import Unit, amount
+from siting._views.report.style import Unit
 from siting._views.report.view import PlanView, views_of
 
-_QUESTIONS = {
-    "k": "What does one more site buy?",
-    "outliers": "What does one more outlier buy?",
-    "max_distance": "What does a longer trip buy?",
-}
+_COUNTS = {"k": "site", "outliers": "outlier"}
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Scenarios:
     plans: dict[int, Plan]  # by row of the table
     keys: list[str]  # the columns that make a scenario
     axis: str  # the one of them that the steps go along
+    config: Config  # the keys that stay fixed
 
     @cached_property
     def views(self) -> dict[int, PlanView]:
@@ -39,7 +40,35 @@ class Scenarios:
 
     @property
     def question(self) -> str:
-        return _QUESTIONS[self.axis]
+        if self.axis not in _COUNTS:
+            return "What does a longer trip buy?"
+        noun, steps = _COUNTS[self.axis], {*np.diff(np.unique(self.table[self.axis].dropna()))}
+        if steps <= {1}:
+            return f"What does one more {noun} buy?"
+        return f"What do {f'{readable(*steps)} more' if len(steps) == 1 else 'more'} {noun}s buy?"
+
+    @property
+    def fixed(self) -> str:
+        """The limits that all scenarios share, which their titles leave out."""
+        keys = self._fixed_keys
+        return f"Every scenario has {self.title(0, keys)}." if keys else ""
+
+    @property
+    def caveat(self) -> str:
+        """Whom the figures count, and what the value adds up."""
+        sentences = []
+        if wording.of_those_served(*self.views.values()):
+            sentences.append("Trips are those of the served, unless they are said to be of all.")
+        if self.sample and value_name(self.config) == "total cost":
+            unit = travel_unit(self.config, self.sample.plan.unit)
+            travel = f"travel in {unit}" if unit else "travel"
+            sentences.append(f"The total adds opening costs to {travel}, as if in one unit.")
+        return " ".join(sentences)
+
+    @property
+    def _fixed_keys(self) -> list[str]:
+        keys = [key for key in self.keys if key not in (self.axis, *self.others)]
+        return [key for key in keys if key != "outliers" or self.table[key].any()]
 
     @property
     def answer(self) -> str:
@@ -69,17 +98,20 @@ class Scenarios:
                 words.append(f"a limit of {self.key_text(key, value)}")
             elif key == "k":
                 opens_fewer = is_one_plan and len(self.plans[row].clusters) < value
-                words.append("up to " * bool(opens_fewer) + counted(int(value), "site"))
+                is_a_limit = opens_fewer or keys == self._fixed_keys
+                words.append("up to " * bool(is_a_limit) + counted(int(value), "site"))
             else:
                 words.append(counted(int(value), "outlier"))
         return ", ".join(words) or "no limit"
 
     def key_text(self, key: str, value: float) -> str:
-        return self.unit.format(value) if key == "max_distance" else amount(value)
+        return self.unit.format(value) if key == "max_distance" else readable(value)
 
     @property
     def unit(self) -> Unit:
-        return self.sample.unit if self.sample else Unit()
+        if self.sample:
+            return self.sample.unit
+        return Unit(1, f" {self.config.unit}" if self.config.unit else "")
 
     @cached_property
     def others(self) -> list[str]:
@@ -98,4 +130,4 @@ class Scenarios:
 def mean_tells_the_total(view: PlanView, *plans: Plan) -> bool:
     """Where everyone travels, it says the same, and more plainly."""
     is_travel = view.plan.objective == "total" and wording.is_length(view)
-    return is_travel and not any(plan.outliers for plan in plans)
+    return is_travel and not any(figures_of(plan).n_unserved for plan in plans)

@@ -5,19 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from siting._model.plan import Plan, percent
+from siting._model.numbers import percent
+from siting._model.plan import Plan
 from siting._views.report import wording
 from siting._views.report.style import excess
 from siting._views.report.sweep.scenarios import Scenarios, mean_tells_the_total
 from siting._views.report.view import PlanView
 
-_MOST_NAMES = 4
+_MOST_NAMES = 12
 
 
 class Step(NamedTuple):
-    """From one scenario to the next."""
+    """From one scenario to the next, or to the first."""
 
-    title: str
+    row: int
     gain: str
     size: float  # the gain, as a fraction of the largest
     sites: str
@@ -25,20 +26,23 @@ class Step(NamedTuple):
 
 def steps_of(scenarios: Scenarios) -> list[Step]:
     largest = scenarios.table["saved"].abs().max()
+    sites = scenarios.table["sites"].to_dict()
     return [
         Step(
-            scenarios.title(row),
+            row,
             _gain(scenarios, before, row),
             saved / largest if (saved := scenarios.table.at[row, "saved"]) > 0 else 0,
-            _sites_changed(scenarios.table.at[before, "sites"], scenarios.table.at[row, "sites"]),
+            _sites_changed(sites.get(before, []), sites[row]),
         )
         for _, rows in scenarios.lines()
-        for before, row in pairwise(rows.index)
+        for before, row in pairwise([None, *rows.index])
         if row in scenarios.plans
     ]
 
 
-def _gain(scenarios: Scenarios, before: int, row: int) -> str:
+def _gain(scenarios: Scenarios, before: int | None, row: int) -> str:
+    if before is None:
+        return wording.headline(scenarios.views[row])
     if before not in scenarios.plans:
         is_proved = scenarios.table.at[before, "status"] == "infeasible"
         return "A plan becomes possible" if is_proved else "A plan is found"
@@ -66,7 +70,8 @@ def _tie(old: Plan, view: PlanView) -> str:
         return f"{words}, but {percent(new.served_share)} of {view.noun} served"
     before, after = (view.unit.format(plan.mean_distance) for plan in (old, new))
     if new.mean_distance < old.mean_distance and before != after:
-        return f"{words}, but the mean trip falls from {before} to {after}"
+        whose = wording.of_those_served(view)
+        return f"{words}, but the mean trip{whose} falls from {before} to {after}"
     return words
 
 

@@ -1,19 +1,22 @@
-// A map's controls. All maps of a page share one camera, so that they show the same ground.
+// A map. All maps of a page share one camera, so that they show the same ground.
 
 const MARGIN = 0.055; // of the frame, on each side of the places
 const QUICK = 40; // milliseconds of painting, up to which a map is painted while it moves
 
 class SitingMap {
   constructor(element, scene, camera) {
-    Object.assign(this, { element, scene, camera, chosenSite: null });
-    for (const part of ["frame", "scale", "tip", "legend", "layers"]) {
+    Object.assign(this, { element, scene, camera });
+    for (const part of ["frame", "scale", "tip", "legend", "layers", "sites", "status", "trouble"]) {
       this[part] = element.querySelector(`.${part}`);
     }
     [this.canvas, this.svg] = this.frame.children;
     const layers = element.dataset.layers.split(" ").map((name) => scene.layers[name]);
     this.layer = layers[0];
     if (layers.length > 1) this.layers.append(...layers.map((layer) => this.buttonFor(layer)));
-    this.listen();
+    this.paintGround();
+    this.listSites();
+    listenToControls(this);
+    listenToPointers(this);
   }
 
   get view() {
@@ -44,23 +47,30 @@ class SitingMap {
     const context = canvas.getContext("2d");
     context.scale(density, density);
     const tiles = scene.tiles ? paintTiles(context, scene, view) : [];
-    const { sites } = scene.plans[layer.plans.at(-1)[1]];
-    const isFaded = (client) => this.chosenSite !== null && sites[client] !== this.chosenSite;
-    paint(context, scene, layer, view, isFaded);
+    paint(context, scene, layer, view, this.chosen);
     this.painted = { view, millis: performance.now() - began };
 
-    const loaded = await Promise.all(tiles);
-    if (scene.tiles) this.element.querySelector(".credit span").hidden = loaded.every(Boolean);
-    if (loaded.some(Boolean)) await this.draw();
+    const failures = await Promise.all(tiles);
+    if (scene.tiles) this.trouble.textContent = troubleWithTiles(scene.tiles, failures.find(Boolean));
+    if (failures.includes(null)) await this.draw();
+  }
+
+  // A browser that darkens a page by force turns backgrounds black, but leaves a canvas as it is.
+  paintGround() {
+    const ground = this.frame.querySelector(".ground").getContext("2d");
+    ground.fillStyle = getComputedStyle(this.frame).backgroundColor;
+    ground.fillRect(0, 0, 1, 1);
   }
 
   annotate() {
     this.legend.replaceChildren(...legendOf(this.scene, this.layer, this.view));
     const { view } = this; // The legend may have taken some of its room.
-    this.svg.replaceChildren(...overlayOf(this.layer, view));
     const [width, label] = scaleBar(this.scene, view);
-    this.scale.style.width = `${width}px`;
+    this.scale.style.width = `${(100 * width) / view.width}%`;
     this.scale.textContent = label;
+    const covered = [...this.frame.querySelectorAll(".zoom, .scale")].map(boxOf);
+    this.svg.setAttribute("viewBox", `0 0 ${view.width} ${view.height}`);
+    this.svg.replaceChildren(...overlayOf(this.layer, view, this.chosen, covered));
     return view;
   }
 
@@ -81,53 +91,35 @@ class SitingMap {
     button.setAttribute("aria-pressed", layer === this.layer);
     button.onclick = () => {
       for (const one of this.layers.children) one.setAttribute("aria-pressed", one === button);
-      Object.assign(this, { layer, chosenSite: null }).draw();
+      this.layer = layer;
+      this.listSites();
+      this.choose(undefined);
     };
     return button;
   }
 
-  listen() {
-    const { svg, camera } = this;
-    let dragged = 0;
-    for (const button of this.frame.querySelectorAll("[data-zoom]")) {
-      const factor = Number(button.dataset.zoom);
-      button.onclick = () => (factor ? this.zoom(factor) : camera.reset());
-    }
-    svg.onpointerdown = (event) => {
-      dragged = 0;
-      this.grip = event;
-      svg.setPointerCapture(event.pointerId);
-    };
-    svg.onpointerup = svg.onpointercancel = () => (this.grip = null);
-    svg.onpointerleave = () => (this.tip.hidden = true);
-    svg.onpointermove = (event) => {
-      if (!this.grip) return this.describe(this.pixelOf(event));
-      const [right, down] = [event.clientX - this.grip.clientX, event.clientY - this.grip.clientY];
-      const { scale } = this.view;
-      dragged += Math.hypot(right, down);
-      this.grip = event;
-      camera.move({ x: camera.x - right / scale, y: camera.y + down / scale });
-    };
-    svg.onclick = (event) => {
-      if (dragged > 4) return;
-      const site = this.markerAt(this.pixelOf(event))?.site ?? null;
-      this.describe(this.pixelOf(event));
-      if (site === null && this.chosenSite === null) return;
-      this.chosenSite = site === this.chosenSite ? null : site;
-      this.draw();
-    };
-    svg.ondblclick = (event) => this.zoom(2, this.pixelOf(event));
-    const onWheel = (event) => {
-      if (!event.ctrlKey && !event.metaKey) return; // The wheel alone scrolls the page.
-      event.preventDefault();
-      this.zoom(2 ** Math.max(Math.min(-event.deltaY / 60, 0.5), -0.5), this.pixelOf(event));
-    };
-    svg.addEventListener("wheel", onWheel, { passive: false });
+  listSites() {
+    const options = this.layer.markers.flatMap(({ clusters, name, shape: kind }, at) =>
+      clusters ? new Option(kind === "site" ? name : `${name} (${kind})`, at) : [],
+    );
+    this.sites.replaceChildren(new Option("All sites", -1), ...options);
   }
 
-  pixelOf({ clientX, clientY }) {
-    const { left, top } = this.svg.getBoundingClientRect();
-    return [clientX - left, clientY - top];
+  // Shows the clients of one site's marker alone, or with `undefined` those of all.
+  choose(marker) {
+    const { view } = this;
+    this.chosen = marker;
+    this.sites.value = this.layer.markers.indexOf(marker);
+    this.status.textContent = marker ? `${marker.name}: ${marker.about.join(", ")}` : "";
+    const [x, y] = marker?.at ?? [];
+    if (marker && !isNear(view, view.x(x), view.y(y), 0)) this.camera.move({ x, y });
+    this.draw();
+  }
+
+  // Moves the ground by so many pixels.
+  shift([right, down]) {
+    const { camera, view } = this;
+    camera.move({ x: camera.x - right / view.scale, y: camera.y + down / view.scale });
   }
 
   // The ground under the pixel stays where it is.
@@ -170,25 +162,28 @@ class SitingMap {
       const about = this.about(this.clientAt(pixel));
       if (about.length) lines = marker ? [...about, `Site ${lines.join(": ")}`] : about;
     }
-    const { tip, frame } = this;
-    tip.hidden = !lines.length;
-    tip.replaceChildren(...lines.map((line) => block("div", line)));
-    const beside = (at, size, room) => `${at + 14 + size < room ? at + 14 : Math.max(at - 14 - size, 0)}px`;
-    tip.style.left = 0; // so that it takes its full width
-    tip.style.left = beside(pixel[0], tip.offsetWidth, frame.clientWidth);
-    tip.style.top = beside(pixel[1], tip.offsetHeight, frame.clientHeight);
+    showTip(this.tip, lines, pixel, this.frame);
   }
 
   about(client) {
     if (client === undefined) return [];
     const { clients, weights, noun, plans, tripUnit } = this.scene;
-    const trips = this.layer.plans.map(([prefix, index]) => {
-      const { names, sites, trips } = plans[index];
+    const trips = this.layer.plans.flatMap(([prefix, index]) => {
+      const { names, sites, trips, nearest, further } = plans[index];
+      if (client in nearest) return `${prefix}not served, ${spell(trips[client])}${tripUnit} from ${nearest[client]}`;
       if (sites[client] < 0) return prefix + (sites[client] === -1 ? "not served" : "not in the plan");
-      return `${prefix}${spell(trips[client])}${tripUnit} to ${names[sites[client]]}`;
+      const words = (trip, site) => `${prefix}${spell(trip)}${tripUnit} to ${names[site]}`;
+      const shorter = further.clients.flatMap((one, at) =>
+        one === client ? words(further.trips[at], further.sites[at]) : [],
+      );
+      return [...shorter, words(trips[client], sites[client])];
     });
     return [clients.names[client], ...(weights ? [`${spell(weights[client])} ${noun}`] : []), ...trips];
   }
+}
+
+function boxOf({ offsetLeft: left, offsetTop: top, offsetWidth, offsetHeight }) {
+  return [left, top, left + offsetWidth, top + offsetHeight];
 }
 
 async function openMaps() {

@@ -3,7 +3,9 @@
 
 const EARTH = 40075017; // metres around
 const MOST_NAMES = 60;
-const LONGEST_NAME = 32;
+const NAME_WIDTHS = [190, 120]; // pixels, at which a name is wrapped; the narrower if it must be
+const LINE = 17; // pixels
+const MOST_LINES = 4;
 
 function shape(tag, attributes, ...children) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -39,17 +41,21 @@ function symbol({ shape: kind, colour }, radius) {
   );
 }
 
-function overlayOf(layer, view) {
+// Names keep clear of the `covered` boxes.
+function overlayOf(layer, view, chosen, covered) {
   const visible = layer.markers
-    .map((marker) => ({ ...marker, x: view.x(marker.at[0]), y: view.y(marker.at[1]) }))
+    .map((marker) => ({ ...marker, isChosen: marker === chosen, x: view.x(marker.at[0]), y: view.y(marker.at[1]) }))
     .filter(({ x, y }) => x > 0 && y > 0 && x < view.width && y < view.height);
   const sites = visible.filter((marker) => marker.shape !== "candidate");
   const radius = sites.length > MOST_NAMES ? 5.5 : view.width < 600 ? 8 : 10;
   const markers = visible.map((marker) => {
     const place = { class: marker.shape, transform: `translate(${marker.x} ${marker.y})` };
-    return shape("g", place, symbol(marker, marker.shape === "candidate" ? 4.5 : radius));
+    const ring = marker.isChosen ? [shape("circle", { r: radius + 3, fill: "white", stroke: INK })] : [];
+    return shape("g", place, ...ring, symbol(marker, marker.shape === "candidate" ? 4.5 : radius));
   });
-  const names = sites.length > MOST_NAMES ? [] : namesOf(sites, radius, view);
+  const others = sites.length > MOST_NAMES ? [] : sites.filter((site) => !site.isChosen).reverse();
+  const taken = [...covered, ...sites.map(({ x, y }) => [x - radius, y - radius, x + radius, y + radius])];
+  const names = namesOf([...sites.filter((site) => site.isChosen), ...others], radius + 3, view, taken);
   return [...(layer.longest ? longestTrip(layer.longest, view) : []), ...markers, ...names];
 }
 
@@ -66,27 +72,44 @@ function longestTrip({ x, y, colour }, view) {
 
 const ruler = document.createElement("canvas").getContext("2d");
 
-// Each name takes the first free side of its site. One that has no room waits for a closer view.
-function namesOf(sites, radius, view) {
+// Each name takes the first free side of its site. It is never cut, as two could then read alike,
+// and one that has no room waits for a closer view.
+function namesOf(sites, gap, view, taken) {
   ruler.font = `600 12.5px ${getComputedStyle(document.body).fontFamily}`;
-  const taken = sites.map(({ x, y }) => [x - radius, y - radius, x + radius, y + radius]);
   const isFree = ([left, top, right, bottom]) =>
     left > 0 && top > 0 && right < view.width && bottom < view.height &&
     taken.every((box) => right <= box[0] || bottom <= box[1] || left >= box[2] || top >= box[3]);
-  return sites.toReversed().flatMap(({ name, x, y, shape: kind }) => {
-    const letters = [...name];
-    const text = letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("")}…` : name;
-    const [width, height, gap] = [ruler.measureText(text).width, 14, radius + 3];
-    const box = [
-      [x - width / 2, y - gap - height],
-      [x - width / 2, y + gap],
-      [x + gap, y - height / 2],
-      [x - gap - width, y - height / 2],
-    ].map(([left, top]) => [left, top, left + width, top + height]).find(isFree);
-    if (!box) return [];
-    taken.push(box);
-    return shape("text", { x: box[0], y: box[3] - 3, class: kind }, text);
+  return sites.flatMap(({ name, x, y, shape: kind }) => {
+    for (const lines of NAME_WIDTHS.map((most) => wrapped(name, most))) {
+      if (lines.length > MOST_LINES) continue;
+      const width = Math.max(...lines.map((line) => ruler.measureText(line).width)) + 4;
+      const height = LINE * lines.length;
+      const centred = Math.min(Math.max(x - width / 2, 1), view.width - width - 1);
+      const box = [
+        [centred, y - gap - height],
+        [centred, y + gap],
+        [x + gap, y - height / 2],
+        [x - gap - width, y - height / 2],
+      ].map(([left, top]) => [left, top, left + width, top + height]).find(isFree);
+      if (!box) continue;
+      taken.push(box);
+      const place = (at) => ({ x: box[0] + width / 2, y: box[1] + LINE * (at + 1) - 4 });
+      return shape("text", { class: kind }, ...lines.map((line, at) => shape("tspan", place(at), line)));
+    }
+    return [];
   });
+}
+
+const wordsOf = new Intl.Segmenter(undefined, { granularity: "word" });
+
+function wrapped(name, width) {
+  const lines = [""];
+  for (const { segment, isWordLike } of wordsOf.segment(name)) {
+    const isFull = lines.at(-1) && ruler.measureText(lines.at(-1) + segment).width > width;
+    if (isWordLike && isFull) lines.push(segment);
+    else lines[lines.length - 1] += segment;
+  }
+  return lines;
 }
 
 function legendOf(scene, layer, view) {
@@ -130,7 +153,7 @@ function scaleBar(scene, view) {
   const north = scene.origin[1] + view.centre.y * scene.step;
   const stretch = scene.mercator ? EARTH / Math.cosh(2 * Math.PI * north) : 1;
   const perPixel = (stretch * scene.step) / view.scale;
-  const length = roundDown(140 * perPixel);
+  const length = roundDown(Math.min(140, view.width / 2) * perPixel);
   const inKm = scene.coordinateUnit === "m" && length >= 1000;
   const label = inKm ? `${spell(length / 1000)} km` : `${spell(length)} ${scene.coordinateUnit}`;
   return [length / perPixel, label];

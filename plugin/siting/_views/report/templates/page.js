@@ -1,21 +1,30 @@
-// Draws the charts and the maps, on the screen and again for paper.
+// Draws the maps, on the screen and again for paper, and gives the charts' marks their tips.
 
-function drawChart(chart) {
-  const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
-  const options = { responsive: true, displayModeBar: false, typesetMath: false };
-  return Plotly.newPlot(chart, data, layout, options);
+// Beside the pixel, on the side that has room.
+function showTip(tip, lines, pixel, room) {
+  tip.hidden = !lines.length;
+  tip.replaceChildren(...lines.map((line) => block("div", line)));
+  const beside = (at, size, end) => `${at + 14 + size < end ? at + 14 : Math.max(at - 14 - size, 0)}px`;
+  tip.style.left = beside(pixel[0], tip.offsetWidth, room.clientWidth);
+  tip.style.top = beside(pixel[1], tip.offsetHeight, room.clientHeight);
+}
+
+function describeMarks() {
+  const tip = Object.assign(block("div"), { className: "tip", hidden: true });
+  document.body.append(tip);
+  const describe = ({ target, clientX, clientY }) =>
+    showTip(tip, target.dataset?.tip?.split("\n") ?? [], [clientX, clientY], document.documentElement);
+  addEventListener("pointermove", describe);
+  addEventListener("pointerdown", describe);
+  addEventListener("scroll", () => (tip.hidden = true));
 }
 
 async function drawPage() {
-  const charts = [...document.querySelectorAll(".chart")];
-  const [maps] = await Promise.all([openMaps(), ...charts.map(drawChart)]);
-  // A browser lays the page out for paper only after this event, so the class does it first.
+  describeMarks();
+  const maps = await openMaps();
+  // A browser lays the page out for paper only after this event, so the class sizes the maps first.
   const fit = (onPaper) => {
     document.body.classList.toggle("paper", onPaper);
-    for (const chart of charts) {
-      const size = onPaper ? { width: chart.clientWidth } : { width: null, autosize: true };
-      Plotly.relayout(chart, { ...size, height: chart.clientHeight });
-    }
     for (const map of maps) map.draw();
   };
   addEventListener("beforeprint", () => fit(true));

@@ -1,4 +1,4 @@
-// The bulk of a map, on a canvas: tiles, areas, roads and the clients' dots.
+// The bulk of a map, on a canvas: areas, roads and the clients' dots.
 // A `view` turns cells into pixels with `x` and `y`, and knows its `width`, `height` and `scale`.
 
 const INK = "#1b2432";
@@ -16,14 +16,16 @@ CORNERS.cross = [[1, 0], [0, -1], [-1, 0], [0, 1]].flatMap(([cos, sin]) =>
   [[0, 0.3], [0.75, 1.05], [1.05, 0.75]].map(([x, y]) => [x * cos - y * sin, x * sin + y * cos]),
 );
 
-function paint(context, scene, layer, view, isFaded) {
+// With a `chosen` site, the clients of all others fade.
+function paint(context, scene, layer, view, chosen) {
+  const isFaded = (client) => chosen !== undefined && !clientsOf(scene, chosen).has(client);
   context.lineJoin = "round";
   paintAreas(context, scene, layer, view, isFaded);
   if (scene.roads) paintRoads(context, scene.roads, view);
   const isAbove = layer.districtsAre === "outlines";
-  if (!isAbove) paintDistricts(context, layer, view);
+  if (!isAbove) paintDistricts(context, layer, view, chosen);
   paintDots(context, scene, layer, view, isFaded);
-  if (isAbove) paintDistricts(context, layer, view);
+  if (isAbove) paintDistricts(context, layer, view, chosen);
 }
 
 function traceLine(path, lines, line, view) {
@@ -72,7 +74,7 @@ function isNear(view, x, y, reach) {
   return x > -reach && y > -reach && x < view.width + reach && y < view.height + reach;
 }
 
-function paintDistricts(context, { districts, districtsAre, styles }, view) {
+function paintDistricts(context, { districts, districtsAre, styles }, view, chosen) {
   if (!districts) return;
   if (districtsAre !== "spokes") {
     const isBorder = districtsAre === "borders";
@@ -84,6 +86,7 @@ function paintDistricts(context, { districts, districtsAre, styles }, view) {
   }
   Object.assign(context, { globalAlpha: districts.sizes.length > 300 ? 0.3 : 0.5, lineWidth: 0.8 });
   districts.owners.forEach((site, line) => {
+    if (chosen && !chosen.clusters.includes(site)) return;
     context.strokeStyle = styles[site].colour;
     strokeLines(context, districts, [line], view);
   });
@@ -146,38 +149,4 @@ function paintDots(context, scene, layer, view, isFaded) {
     if (radius > 3 && style.shape !== "cross") context.stroke();
   }
   if (specks) specks.paint();
-}
-
-const tileImages = new Map();
-
-// Paints the tiles that have come, and returns a promise for each of the others.
-function paintTiles(context, scene, view) {
-  const world = view.scale / scene.step; // its width in pixels
-  const level = Math.min(Math.max(Math.round(Math.log2(world / 256)), 0), 19);
-  const count = 2 ** level;
-  const size = world / count;
-  const left = view.x((-0.5 - scene.origin[0]) / scene.step);
-  const top = view.y((0.5 - scene.origin[1]) / scene.step);
-  const awaited = [];
-  context.globalAlpha = 0.55;
-  for (let x = Math.floor(-left / size); left + x * size < view.width; x++) {
-    for (let y = Math.max(Math.floor(-top / size), 0); y < count && top + y * size < view.height; y++) {
-      const place = { z: level, x: ((x % count) + count) % count, y };
-      const tile = tileAt(scene.tiles.replace(/\{([zxy])\}/g, (_, name) => place[name]));
-      const [x0, x1] = [x, x + 1].map((edge) => Math.round(left + edge * size));
-      const [y0, y1] = [y, y + 1].map((edge) => Math.round(top + edge * size));
-      if (tile.isLoaded) context.drawImage(tile.image, x0, y0, x1 - x0, y1 - y0);
-      else awaited.push(tile.loading);
-    }
-  }
-  return awaited;
-}
-
-function tileAt(address) {
-  if (!tileImages.has(address)) {
-    const tile = { image: Object.assign(new Image(), { src: address }) };
-    tile.loading = tile.image.decode().then(() => (tile.isLoaded = true), () => false);
-    tileImages.set(address, tile);
-  }
-  return tileImages.get(address);
 }

@@ -47,6 +47,17 @@ function shapesOfClients({ areas }) {
   return shapes;
 }
 
+// All clients of a site's marker, also those that have other sites too.
+function clientsOf(scene, marker) {
+  if (!marker.clients) {
+    const { sites, further } = scene.plans[marker.plan];
+    const clusters = new Set(marker.clusters);
+    marker.clients = new Set(further.clients.filter((_, at) => clusters.has(further.sites[at])));
+    sites.forEach((site, client) => clusters.has(site) && marker.clients.add(client));
+  }
+  return marker.clients;
+}
+
 // How many pixels lie between the clients where there are any, on a map of the usual size.
 function spacingOf({ clients: { x, y }, bounds }) {
   const side = 20;

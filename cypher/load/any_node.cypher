@@ -1,1 +1,0 @@
-MATCH (n:{{label}}) RETURN true AS found LIMIT 1

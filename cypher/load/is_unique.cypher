@@ -1,0 +1,3 @@
+SHOW CONSTRAINTS YIELD labelsOrTypes, properties
+WHERE labelsOrTypes = [$label] AND properties = [$property]
+RETURN true AS found

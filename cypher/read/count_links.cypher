@@ -1,2 +1,0 @@
-MATCH ()-[r:{{type}}]->()
-RETURN count(r) AS count

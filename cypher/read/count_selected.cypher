@@ -1,0 +1,2 @@
+{{selection}}
+RETURN count(item) AS count

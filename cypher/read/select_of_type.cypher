@@ -1,0 +1,2 @@
+{{selection}}
+WITH item WHERE type(item) = $type

@@ -1,0 +1,2 @@
+{{selection}}
+RETURN DISTINCT type(item) AS name ORDER BY name

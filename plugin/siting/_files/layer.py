@@ -1,0 +1,62 @@
+"""A network from a layer of lines, which names no junctions."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from siting._files.asked import Asked
+from siting._files.lines import stretches_of
+from siting._model.config import Config
+from siting._model.notes import note
+from siting._model.roads import Courses
+from siting._reading.column import Column
+from siting._reading.geometry import Geometry
+from siting._reading.lengths import usual_length
+from siting._reading.links import Links, read_links
+from siting._reading.network import Parts
+from siting._reading.table import Table
+
+
+def network_of_layer(
+    table: Table, lines: Geometry, asked: Asked
+) -> tuple[Links, Geometry, Courses]:
+    """The links, where the junctions are, and the course of each link."""
+    config = asked.config
+    # Without clients the junctions stand in for them, so there must be no other nodes.
+    divided = asked.loading or asked.sources.clients is not None
+    pieces = stretches_of(lines, table.name, config, divided)
+    stated = asked.length(table) or usual_length(table, "distance_column")
+    if stated and stated.name.lower() == "weight" and not asked.length(table):
+        stated = None
+        note(
+            f"The roads of {table.title} are measured along their lines, since 'weight' may be a "
+            "limit for vehicles. To go by it, give distance_column; if not, remove it."
+        )
+    columns = [one.take(pieces.rows) for one in table.columns]
+    rows = replace(table, columns=columns, index=table.index.take(pieces.rows), geometry=None)
+    length = Column("lines", pd.Series(pieces.lengths), table.index.notation, unit=pieces.unit)
+    if stated:
+        length = rows.columns[table.columns.index(stated)]
+
+    def ends(piece: int) -> tuple[str, str]:
+        return f"the start of line {pieces.rows[piece] + 1}", "its end"
+
+    shares = pieces.shares if stated else 1.0
+    links = read_links(
+        rows, length, pieces.tails, pieces.heads, ends, config, shares=shares, drawn=pieces.lengths
+    )
+    if not stated:
+        links = replace(links, source=f"the lines in {table.title}")
+    # Which way a line was drawn means nothing by itself, unless direction says that it does.
+    links = replace(links, two_way=not links.directed and not config.direction)
+    _note_fragments(table, Parts(links, len(pieces.junctions.points), directed=False), config)
+    return links, pieces.junctions, pieces.courses
+
+
+def _note_fragments(table: Table, parts: Parts, config: Config) -> None:
+    if 4 * parts.main.sum() < 3 * parts.n_nodes and config.max_snap is None:
+        note(
+            f"Only {parts.main.mean():.0%} of the junctions in {table.title} hang together, and "
+            "places are snapped to those. Lines that only cross do not meet, so split them there, "
+            "or close gaps with join_within. If the network is right, confirm it with max_snap."
+        )

@@ -1,0 +1,84 @@
+"""The memory that a whole run takes, and its limit. The solver's own part is `ksupplier.Size`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import ksupplier
+from siting._model.config import Config
+from siting._model.errors import InputError
+
+_MODULES = 170 * 2**20  # Python with pandas, scipy and the rest
+_NODE = 350  # Its id as a Python object, with the indexes on that, and its position
+_VALUE = 50  # Of one property of one node
+_LINK = 180  # The table's columns, both ends' positions, their sorted copies and the solver's own
+_ROW = 120  # Of the plan's tables, with the sorted arrays that they are made from
+_KEPT_ROW = 50  # Of the tables alone
+_GROUP = 1_000  # Its name, its members' array and its bounds
+_CLUSTER = 100  # Its bounds, its size and its load
+_MATCH = 20  # Of a scored cluster with one of the sizes in a list
+_VIOLATION = 300
+
+
+@dataclass(frozen=True)
+class Run:
+    """What one run holds. `size` has its clients and sites, which may be the `same_nodes`."""
+
+    config: Config
+    size: ksupplier.Size
+    same_nodes: bool
+    links: int = 0
+    earlier_plans: int = 0  # which a sweep keeps
+
+    @cached_property
+    def threads(self) -> int:
+        return self.config.concurrency or ksupplier.Machine.here().cores
+
+    @property
+    def bytes_to_read(self) -> int:
+        """For the data alone, which every mode needs. Little of what reading frees is returned."""
+        clients, sites, config = self.size.clients, self.size.sites, self.config
+        nodes = clients if self.same_nodes else clients + sites
+        values = clients * len(config.client_properties) + sites * len(config.facility_properties)
+        return _MODULES + nodes * _NODE + values * _VALUE + self.links * _LINK
+
+    @property
+    def bytes_to_solve(self) -> int:
+        """From the reading to the plan's tables. A stream's rows leave those in pages."""
+        return self._bytes_with(self.size.memory_bytes(self.threads))
+
+    def bytes_to_count(self, k: int, violations: int = 0, listed_sizes: int = 0) -> int:
+        """With no search: to add up the rules for k clusters, or to score a plan of so many."""
+        return self._bytes_with(k * (_CLUSTER + listed_sizes * _MATCH) + violations * _VIOLATION)
+
+    def _bytes_with(self, work: int) -> int:
+        """For the data and a plan, while some work takes this many bytes beside them."""
+        size = self.size
+        rows, per_row = int(size.clients * size.seats), _ROW + self.earlier_plans * _KEPT_ROW
+        return self.bytes_to_read + size.groups * _GROUP + rows * per_row + work
+
+
+class UnreadError(InputError):
+    """The refusal of data that was only counted. `run` has the counts."""
+
+    def __init__(self, message: str, run: Run) -> None:
+        super().__init__(message)
+        self.run = run
+
+
+def memory_limit(config: Config) -> int:
+    return config.max_memory or ksupplier.Machine.here().memory_bytes
+
+
+def against_the_limit(need: int, config: Config) -> str:
+    """`5.2 GiB of memory, and max_memory is 4 GiB`, with digits that tell the two apart."""
+    limit = memory_limit(config)
+    digits = next((n for n in range(3, 12) if _amount(need, n) != _amount(limit, n)), 12)
+    source = "max_memory is" if config.max_memory else "this machine or its container has"
+    return f"{_amount(need, digits)} of memory, and {source} {_amount(limit, digits)}"
+
+
+def _amount(n_bytes: int, digits: int) -> str:
+    amount, units = float(n_bytes), ["bytes", "KiB", "MiB", "GiB", "TiB"]
+    while amount >= 999.5 and len(units) > 1:
+        amount, units = amount / 1024, units[1:]
+    return f"{float(f'{amount:.{digits}g}'):,.15g} {units[0]}"

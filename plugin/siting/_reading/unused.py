@@ -1,0 +1,110 @@
+"""Notes on columns that were not used, or not understood, and that could change the answer."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from siting._model import units
+from siting._model.config import Config
+from siting._model.errors import a_few
+from siting._model.notes import note
+from siting._reading import names
+from siting._reading.account import taken_for, uses_of
+from siting._reading.column import Column
+from siting._reading.lengths import holds_lengths
+from siting._reading.table import Table
+
+_PRICES = frozenset({"cost", "costs", "price", "fare", "rate", "tariff", "freight", "toll", "time"})
+
+
+def may_be_demand(name: str, config: Config) -> bool:
+    """Whether a column of this name would count in this question, if a key named it."""
+    is_named = names.words(name) & names.DEMAND or names.means(name, frozenset({"weight", "need"}))
+    return bool(is_named and not names.is_key(name) and (_loads(config) or _weighs(config)))
+
+
+def note_unused_demand(clients: Table, config: Config) -> None:
+    unused = [
+        one
+        for one in clients.columns
+        if may_be_demand(one.name, config) and not uses_of(one) and one.is_numeric()
+    ]
+    if bound := _loads(config):
+        if amounts := [one.name for one in unused if (one.numbers(small=True) != 1).any()]:
+            note(
+                f"{bound} counts every client as 1, despite {a_few(amounts)} in {clients.title}. "
+                "To count that, give demand_property; to count clients, use max_size or min_size."
+            )
+    elif unequal := [one.name for one in unused if len(one.factorize()[1]) > 1]:
+        note(
+            f"Every client counts the same, despite {a_few(unequal)} in {clients.title}. Name "
+            "that with importance or demand_property, or confirm this with importance=1."
+        )
+
+
+def note_other_lengths(
+    length: Column, others: Sequence[Column], of_an_end: Sequence[str], config: Config
+) -> None:
+    """`of_an_end` names the columns that belong to a client or a site, and so to no trip."""
+    asked = set(map(names.squeezed, config.client_properties + config.facility_properties))
+
+    def is_rival(column: Column) -> bool:
+        name = column.name
+        if names.squeezed(name) in asked or name.lower() == "weight":
+            return False
+        if names.may_be_length(name):
+            return holds_lengths(column) and not _says_the_same(column, length)
+        is_price = not _PRICES.isdisjoint(names.words(name)) and name not in of_an_end
+        return is_price and column.is_numeric() and not _says_the_same(column, length)
+
+    if rivals := [one.name for one in others if is_rival(one)]:
+        note(
+            f"Trips are measured by {length.name!r} in {length.notation.title}, and not by "
+            f"{a_few(rivals)}. Say which you mean with distance_column."
+        )
+
+
+def note_unread_minutes(config: Config) -> None:
+    """The min in `distance_min` may stand for minimum, so it states no unit."""
+    asked = units.known(config.unit)
+    if asked and asked.measures == "time" and asked is not units.MINUTES:
+        for name in taken_for("length"):
+            if "min" in names.words(name) and names.means(name, names.LENGTH):
+                note(
+                    f"{name!r} is taken to be in {asked.name}, although min may mean minutes. "
+                    "If it does, give unit='min', or call it 'minutes' to have it converted."
+                )
+
+
+def note_cut_unit(table: Table, length: Column, config: Config) -> None:
+    """A shapefile cuts `distance_miles` and `distance_min` to `distance_m`."""
+    is_cut = table.cuts_names and len(length.name) == names.CUT_AT
+    is_converted = units.known(config.unit) not in (None, units.METRES)
+    if is_cut and is_converted and names.unit_in(length.name) is units.METRES:
+        note(
+            f"{length.name!r} in {table.title} is taken to be in metres, although a shapefile "
+            "cuts longer names to this. Confirm it with distance_column, or rename the column."
+        )
+
+
+def _says_the_same(column: Column, length: Column) -> bool:
+    """The same lengths, perhaps in another unit."""
+    own, chosen = (one.unit or names.unit_in(one.name) for one in (column, length))
+    if own and chosen and own.measures != chosen.measures:
+        return False
+    factor = own.size / chosen.size if own and chosen else 1
+    numbers = length.numbers(small=True)
+    return not np.isnan(numbers).all() and np.allclose(
+        factor * column.numbers(small=True), numbers, rtol=1e-3, atol=0, equal_nan=True
+    )
+
+
+def _loads(config: Config) -> str | None:
+    """The key that bounds loads, if no key says what a client adds to one."""
+    bounds = (key for key in ("capacity", "min_load") if config.gives(key))
+    return None if config.demand_property else next(bounds, None)
+
+
+def _weighs(config: Config) -> bool:
+    counts = config.objective in ("total", "coverage") or config.unserved_share is not None
+    return counts and config.importance is None and not config.demand_property

@@ -1,0 +1,85 @@
+"""Every column is used or is listed as unused, and one that could change the answer is noted."""
+
+import pytest
+
+from tests.files.reading import read, trips
+
+
+def test_every_column_of_every_table_is_accounted_for(csv):
+    keys = {
+        "clients": csv("name,lat,lon,people,phone / a,52,13,4,x / b,52.1,13,5,y"),
+        "facilities": csv("id,beds,owner / P,9,us"),
+        "distances": csv("client,site,km,mode / a,P,1,car / b,P,2,bus"),
+    }
+    assert read(**keys, demand_property="people", capacity="beds").columns == {
+        "table0.csv": {
+            "name": "id",
+            "lat": "position",
+            "lon": "position",
+            "people": "demand_property",
+            "phone": "not used",
+        },
+        "table1.csv": {"id": "id", "beds": "capacity", "owner": "not used"},
+        "table2.csv": {"client": "end", "site": "end", "km": "length", "mode": "not used"},
+    }
+
+
+def test_a_network_is_accounted_for(csv):
+    assert read(network=csv("u,v,length,surface / 1,2,5,tar")).columns == {
+        "table0.csv": {"u": "end", "v": "end", "length": "length", "surface": "not used"}
+    }
+
+
+def test_the_estimate_shows_the_account(csv, cli):
+    path = csv("name,x,y,phone / a,0,0,1 / b,3,4,2")
+    uses = {"name": "id", "x": "position", "y": "position", "phone": "not used"}
+    assert cli("estimate", "--clients", path, "--json")["columns"] == {"table0.csv": uses}
+    text = cli("estimate", "--clients", path)
+    assert "Columns of table0.csv\n  id: 'name'\n  position: 'x', 'y'\n  not used: 'phone'" in text
+
+
+@pytest.mark.parametrize("name", ["demand", "population", "POP2020"])
+def test_an_unused_demand_is_noted_where_it_would_count(csv, name):
+    clients = csv(f"id,x,y,{name} / a,0,0,1 / b,3,4,90")
+    (found,) = read(clients=clients, objective="total").notes
+    assert repr(name) in found and "importance" in found
+    for keys in {"importance": 1}, {"importance": name}, {"demand_property": name}:
+        assert read(clients=clients, objective="total", **keys).notes == ()
+    assert read(clients=clients).notes == ()
+
+
+@pytest.mark.parametrize("cells", [(7, 7), ("high", "low")])
+def test_a_demand_that_could_change_nothing_is_not_noted(csv, cells):
+    clients = csv("id,x,y,demand / a,0,0,{} / b,3,4,{}".format(*cells))
+    assert read(clients=clients, objective="total").notes == ()
+
+
+@pytest.mark.parametrize("other", ["cost_per_unit", "freight_rate", "car_minutes"])
+def test_another_measure_of_the_trips_is_noted(csv, other):
+    path = csv(f"from_warehouse,to_region,distance_km,{other} / A,r,1,9 / B,r,2,1 / A,s,3,8")
+    (found,) = read(distances=path).notes
+    assert repr(other) in found and "distance_column" in found
+    assert read(distances=path, distance_column=other).notes == ()
+    assert trips(distances=path, distance_column=other) == {
+        ("r", "A"): 9,
+        ("r", "B"): 1,
+        ("s", "A"): 8,
+    }
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "client,site,distance,Length / a,P,1,1 / b,P,2,2",
+        "client,site,distance,fixed_cost / a,P,1,50 / b,P,2,50 / a,Q,3,70",
+        "client,site,distance,rank / a,P,1,1 / b,P,2,1 / a,Q,3,2",
+    ],
+)
+def test_a_column_that_is_no_other_measure_is_not_noted(csv, text):
+    assert read(distances=csv(text)).notes == ()
+
+
+def test_min_may_be_minutes(csv):
+    path = csv("client,site,distance_min / a,P,70")
+    assert "unit='min'" in read(distances=path, unit="h").notes[0]
+    assert read(distances=path, unit="min").notes == read(distances=path, unit="km").notes == ()
