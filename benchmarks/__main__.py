@@ -1,6 +1,5 @@
 """python -m benchmarks DATA_FOLDER [SUITE ...]"""
 
-import os
 import platform
 import sys
 from pathlib import Path
@@ -11,6 +10,7 @@ import click
 
 from benchmarks.harness import Bench
 from benchmarks.runs import warm_up
+from ksupplier import Machine
 
 # Imported on use, so that a suite needs only its own dependencies.
 SUITES = {
@@ -38,6 +38,7 @@ SUITES = {
     "ties": "suites.ties:ties",
     "growth": "suites.scale:growth",
     "time-limit": "suites.scale:time_limit",
+    "memory": "suites.memory:memory",
     "cold-start": "suites.cold_start:cold_start",
     "first-run": "suites.cold_start:first_run",
     "workers": "suites.workers:workers",
@@ -84,7 +85,9 @@ def main(suites: tuple[str, ...], **options: Any) -> None:
     DATA is the folder that docs/benchmarks.md describes.
     """
     bench = Bench(**options)
-    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")
+    print(
+        f"{Machine.here().cores} cores, {platform.machine()}, Python {platform.python_version()}."
+    )
     if bench.time_scale != 1:
         print(f"Time limits are {bench.time_scale:g} times those of the targets.")
     warm_up()

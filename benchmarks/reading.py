@@ -16,6 +16,7 @@ from siting._files import read_dataset
 from siting._model.config import split_sources
 
 PLACES, SITES, ROUNDS = 100_000, 1_000, 3
+LINES = 500_000
 SCATTER_DEGREES = 3e-4  # about 30 m
 
 PLAIN_READS = (
@@ -31,7 +32,14 @@ class _SearchStartedError(Exception):
 def run(bench: Bench) -> None:
     with tempfile.TemporaryDirectory() as folder:
         city = _City(bench.data / "roads", Path(folder))
-        cases = {"snap": _snap, "growth": _growth, "neo4j": _from_neo4j, "recount": _recount}
+        cases = {
+            "snap": _snap,
+            "growth": _growth,
+            "lines: places": _to_the_road,
+            "lines: joining": _joining,
+            "neo4j": _from_neo4j,
+            "recount": _recount,
+        }
         for name in filter(bench.wants, cases):
             cases[name](bench, city)
 
@@ -40,7 +48,7 @@ class _City:
     """The roads as they are published, and places near them that have only coordinates."""
 
     def __init__(self, roads: Path, folder: Path) -> None:
-        self._folder = folder
+        self.folder = folder
         self.files = {
             "network": roads / "USA-road-d.NY.gr.gz",
             "junctions": roads / "USA-road-d.NY.co.gz",
@@ -49,7 +57,7 @@ class _City:
         self.nodes = _dimacs(self.files["junctions"], ["id", "lon", "lat"]).set_index("id") / 1e6
 
     def places(self, count: int) -> Path:
-        path = self._folder / f"{count}.csv"
+        path = self.folder / f"{count}.csv"
         if not path.exists():
             random = np.random.default_rng(count)
             near = self.nodes.sample(count, replace=True, random_state=random)
@@ -76,6 +84,55 @@ def _growth(bench: Bench, city: _City) -> None:
     small, large = (in_child(_read_files, city.tables(count)) for count in (PLACES, 10 * PLACES))
     for measure, a, b in zip(("Seconds", "Peak MiB"), small, large, strict=True):
         table.row(measure, a, b, b / a, met=b / a <= 12)
+
+
+def _to_the_road(bench: Bench, city: _City) -> None:
+    target = "100,000 places snapped to New York's links in under 8 s, reading all files included."
+    inputs = {count: city.tables(count) | {"snap": "road"} for count in (PLACES, 10 * PLACES)}
+    _within_and_growing(bench, "Snapping to the road", target, inputs, PLACES, 8)
+
+
+def _joining(bench: Bench, city: _City) -> None:
+    target = "A GeoPackage of 500,000 lines read and joined in under 20 s, with 1,000 places on it."
+    inputs = {count: _layer(count, city.folder) for count in (LINES // 10, LINES)}
+    _within_and_growing(bench, "Joining lines", target, inputs, LINES, 20)
+
+
+def _within_and_growing(
+    bench: Bench, title: str, target: str, inputs: dict[int, Any], size: int, limit: float
+) -> None:
+    target += " Ten times as many cost at most twelve times the time and memory."
+    table = bench.table(title, target, ["Count", "Seconds", "Peak MiB"])
+    rows = []
+    for count, keys in inputs.items():
+        seconds, peak = in_child(_read_files, keys)
+        table.row(f"{count:,}", seconds, peak, met=seconds < limit if count == size else None)
+        rows.append(np.array([seconds, peak]))
+    growth = rows[1] / rows[0]
+    table.total(f"Time grows {growth[0]:.2f} times, and memory {growth[1]:.2f}", max(growth) <= 12)
+
+
+def _layer(count: int, folder: Path) -> dict[str, Path]:
+    """A grid in degrees, in which no two lines share a vertex.
+
+    Streets run east for two blocks, and end a millimetre short of the next. Crooked side streets
+    run north for one, and end on the streets between their vertices.
+    """
+    import geopandas
+    import shapely
+
+    side, random = round(math.sqrt(count / 1.5)), np.random.default_rng(count)
+    corners = np.mgrid[:side, :side].reshape(2, -1).T[:, None]
+    streets = corners[corners[:, 0, 0] % 2 == 0] + [[0, 0], [0.7, 0], [1.3, 0], [2 - 1e-5, 0]]
+    side_streets = corners + np.linspace([0.5, 0], [0.5, 1], 4)
+    side_streets[:, 1:3] += random.uniform(-0.1, 0.1, (len(corners), 2, 2))
+    origin, block = np.array([13.0, 52.0]), 1e-3
+    lines = shapely.linestrings(origin + block * np.vstack([streets, side_streets]))
+    files = {"network": folder / f"lines-{count}.gpkg", "clients": folder / f"on-{count}.csv"}
+    geopandas.GeoDataFrame(geometry=lines, crs=4326).to_file(files["network"], SPATIAL_INDEX="NO")
+    places = origin + block * random.uniform(0, side - 1, (SITES, 2))
+    pd.DataFrame(places, columns=["lon", "lat"]).to_csv(files["clients"], index=False)
+    return files
 
 
 def _from_neo4j(bench: Bench, city: _City) -> None:
@@ -185,7 +242,7 @@ def _routes(city: _City, plan: siting.Plan) -> pd.Series:
     return pd.Series(lengths)
 
 
-def _read_files(tables: dict[str, Path]) -> float:
+def _read_files(tables: dict[str, Any]) -> float:
     started = time.perf_counter()
     read_dataset(*split_sources(tables))
     return time.perf_counter() - started
