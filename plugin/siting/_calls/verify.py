@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -71,6 +71,29 @@ class Verification:
         return "\n".join([f"The plan {self.name!r} has drifted:", *found, remedy])
 
 
+class _Trips(NamedTuple):
+    """The plan's rows whose two ends are still there, as positions, and their lengths today."""
+
+    rows: np.ndarray
+    clients: np.ndarray
+    sites: np.ndarray
+    lengths: np.ndarray
+
+    @classmethod
+    def of(cls, plan: Plan, dataset: Dataset) -> Self:
+        clients = dataset.clients.positions(plan.assignments["client"])
+        sites = dataset.facilities.positions(plan.assignments["facility"])
+        rows = np.flatnonzero((clients >= 0) & (sites >= 0))
+        ends = clients[rows], sites[rows]
+        return cls(rows, *ends, dataset.distances.between(*ends))
+
+    def lengths_under(self, assignment: ksupplier.Assignment, dataset: Dataset) -> np.ndarray:
+        """They are these, unless a relationship was moved away from its cluster's site."""
+        ends = assignment.clients, assignment.sites[assignment.clusters]
+        is_same = np.array_equal(ends, (self.clients, self.sites))
+        return self.lengths if is_same else dataset.distances.between(*ends)
+
+
 def verify_plan(runner: Runner, name: str) -> Verification:
     stored = require_plan(runner, name)
     plan = stored.plan
@@ -79,14 +102,15 @@ def verify_plan(runner: Runner, name: str) -> Verification:
     try:
         dataset = read_dataset(runner, config_as_read(stored.run)).dataset
         drift += _membership(stored, dataset)
-        radius, moved = _distances(plan, dataset)
+        trips = _Trips.of(plan, dataset)
+        radius, moved = _distances(plan, trips)
         today["radius"] = radius
         drift += moved
         problem = build_problem(dataset, context_of(plan).config)
         assignment = assignment_of(plan, dataset, problem.k)
         drift += _rules(plan, dataset, problem, assignment)
-        trips = dataset.distances.between(assignment.clients, assignment.sites[assignment.clusters])
-        measures = ksupplier.measure(problem, *served_part(problem, assignment, trips))
+        lengths = trips.lengths_under(assignment, dataset)
+        measures = ksupplier.measure(problem, *served_part(problem, assignment, lengths))
         today = asdict(measures) | today
         drift += _importance(plan, dataset)
         drift += _figures(stored, measures, is_explained=bool(drift))
@@ -139,14 +163,10 @@ def _membership(stored: Stored, dataset: Dataset) -> Iterator[Drift]:
         )
 
 
-def _distances(plan: Plan, dataset: Dataset) -> tuple[float, list[Drift]]:
+def _distances(plan: Plan, trips: _Trips) -> tuple[float, list[Drift]]:
     """Today's longest trip, and the trips whose length has changed."""
-    rows = plan.assignments
-    clients = dataset.clients.positions(rows["client"])
-    sites = dataset.facilities.positions(rows["facility"])
-    known = (clients >= 0) & (sites >= 0)
-    ids, then = objects(rows["client"])[known], rows["distance"].to_numpy()[known]
-    now = dataset.distances.between(clients[known], sites[known])
+    rows = plan.assignments.iloc[trips.rows]
+    ids, then, now = objects(rows["client"]), rows["distance"].to_numpy(), trips.lengths
     radius, cut_off = float(now.max(initial=0)), np.isinf(now)
     changed = ~cut_off & ~np.isclose(now, then, rtol=TOLERANCE, atol=0)
     drift = [

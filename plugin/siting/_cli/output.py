@@ -51,9 +51,9 @@ def print_json(value: Any) -> None:
 
 
 def print_plan(plan: Plan) -> None:
-    from siting._model.summary import summary_of
+    from siting._model.summary import summary_lines
 
-    headline, *details = summary_of(plan)
+    headline, *details = summary_lines(plan)
     print_lines(plan.read)
     click.secho(_cell(headline), bold=True)
     print_lines(details)
@@ -76,8 +76,8 @@ def print_comparison(comparison: Comparison) -> None:
 
     click.echo(comparison)
     sections = {
-        "Gained": comparison.gained,
-        "Lost": comparison.lost,
+        "Gained": comparison.clients.query("outcome == 'gained'"),
+        "Lost": comparison.clients.query("outcome == 'lost'"),
         "Moved, with as long a trip": comparison.moved.query("outcome == 'same'"),
     }
     for title, clients in sections.items():

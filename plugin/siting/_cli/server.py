@@ -68,7 +68,7 @@ def demo(report: Path) -> None:
     It uses the local server and labels of its own, whatever NEO4J_URI says.
     """
     from siting._cli import demo as example
-    from siting._model.summary import summary_of
+    from siting._model.summary import summary_lines
 
     server = _started_server()
     with siting.connect(server.uri, server.auth, "neo4j") as graph:
@@ -77,7 +77,7 @@ def demo(report: Path) -> None:
             click.echo(example.load(graph) + "\n")
         today = graph.score(example.TODAY)
         click.secho("Today", bold=True)
-        print_lines([*summary_of(today), ""])
+        print_lines([*summary_lines(today), ""])
         with progress_display(Config.parse(example.KEYS)) as on_progress:
             plan = graph.write(example.KEYS, on_progress=on_progress)
     if plan.interrupted:
@@ -85,7 +85,7 @@ def demo(report: Path) -> None:
         raise KeyboardInterrupt("Nothing was written.")
     comparison = siting.compare(today, plan)
     click.secho("The best plan", bold=True)
-    print_lines([*summary_of(plan), ""])
+    print_lines([*summary_lines(plan), ""])
     click.secho("The change", bold=True)
     click.echo(f"{comparison}\n\nThe maps are in {comparison.report(report)}")
     click.echo(f"\nTo see the plan in Neo4j, give this to `siting run`:\n\n{example.QUERY}")

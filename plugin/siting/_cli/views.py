@@ -210,13 +210,6 @@ def _print_sweep(result: "siting.Sweep", config: Config) -> None:
 
 
 def _write_csv(table: Any, path: Path) -> None:
-    import pandas as pd
-
-    from siting._model.dataset import objects
     from siting._views.export.spreadsheet import to_csv
 
-    def joined(cell: Any) -> Any:
-        return ", ".join(map(str, cell)) if isinstance(cell, list) else cell
-
-    cells = {name: objects(map(joined, table[name])) for name in table}
-    save(to_csv(pd.DataFrame(cells, dtype=object)), path)
+    save(to_csv(table, list_separator=", "), path)

@@ -34,10 +34,6 @@ class _Bounds(NamedTuple):
     min_share: Fraction
     max_share: Fraction
 
-    def can_bind(self, size: int) -> bool:
-        is_capped = self.max_count is not None and self.max_count < size
-        return bool(is_capped or self.min_count or self.min_share or self.max_share != 1)
-
 
 @dataclass(frozen=True)
 class NamedGroup:
@@ -47,6 +43,13 @@ class NamedGroup:
     value: Any
     members: np.ndarray
     bounds: _Bounds
+
+    @cached_property
+    def can_bind(self) -> bool:
+        """Whether some cluster could break its bounds."""
+        least, most, min_share, max_share = self.bounds
+        is_capped = most is not None and most < len(self.members)
+        return bool(is_capped or least or min_share or max_share != 1)
 
     @cached_property
     def label(self) -> str:
@@ -71,27 +74,24 @@ class Groups:
     def __len__(self) -> int:
         return len(self._members)
 
+    @cached_property
     def binding(self) -> list[NamedGroup]:
-        """Those whose bounds some cluster could break. Only they are part of the problem."""
-        return [group for group in self._all if group.bounds.can_bind(len(group.members))]
-
-    def others(self) -> list[NamedGroup]:
-        return [group for group in self._all if not group.bounds.can_bind(len(group.members))]
+        """Only these are part of the problem, which numbers them in this order."""
+        return [group for group in self.all if group.can_bind]
 
     def key_behind(self, group: int, bound: str) -> str:
         """Of the keys that set this bound of a binding group, the one whose value is in force."""
-        in_use = self._config.group_rules
+        own, in_use = self.binding[group], self._config.group_rules
         *rivals, last = (key for key in KEYS_OF_BOUND[bound] if key in in_use)
         for key in rivals:
             alone = self._config.replace(**{other: None for other in in_use if other != key})
-            own = self.binding()[group]
             under_it = self._bounds_under(alone)[own.property, own.value]
             if getattr(under_it, bound) == getattr(own.bounds, bound):
                 return key
         return last
 
     @cached_property
-    def _all(self) -> list[NamedGroup]:
+    def all(self) -> list[NamedGroup]:
         bounds = self._bounds_under(self._config)
         return [NamedGroup(*name, members, bounds[name]) for name, members in self._members.items()]
 
@@ -123,14 +123,8 @@ class Groups:
 
 
 def named_groups(clients: Nodes, config: Config) -> list[NamedGroup]:
-    """Every group. The binding ones come first, and so have the numbers that the solver uses."""
-    groups = Groups(clients, config)
-    return groups.binding() + groups.others()
-
-
-def key_behind(clients: Nodes, config: Config, group: int, bound: str) -> str:
-    """As `Groups.key_behind`, for one question."""
-    return Groups(clients, config).key_behind(group, bound)
+    """Every group, with the binding ones first."""
+    return sorted(Groups(clients, config).all, key=lambda group: not group.can_bind)
 
 
 def exact(number: float) -> Fraction:

@@ -6,6 +6,7 @@ from functools import cached_property
 import ksupplier
 from siting._model.config import Config
 from siting._model.errors import InputError
+from siting._model.numbers import in_bytes
 
 _MODULES = 170 * 2**20  # Python with pandas, scipy and the rest
 _NODE = 350  # Its id as a Python object, with the indexes on that, and its position
@@ -72,13 +73,6 @@ def memory_limit(config: Config) -> int:
 def against_the_limit(need: int, config: Config) -> str:
     """`5.2 GiB of memory, and max_memory is 4 GiB`, with digits that tell the two apart."""
     limit = memory_limit(config)
-    digits = next((n for n in range(3, 12) if _amount(need, n) != _amount(limit, n)), 12)
+    digits = next((n for n in range(3, 12) if in_bytes(need, n) != in_bytes(limit, n)), 12)
     source = "max_memory is" if config.max_memory else "this machine or its container has"
-    return f"{_amount(need, digits)} of memory, and {source} {_amount(limit, digits)}"
-
-
-def _amount(n_bytes: int, digits: int) -> str:
-    amount, units = float(n_bytes), ["bytes", "KiB", "MiB", "GiB", "TiB"]
-    while amount >= 999.5 and len(units) > 1:
-        amount, units = amount / 1024, units[1:]
-    return f"{float(f'{amount:.{digits}g}'):,.15g} {units[0]}"
+    return f"{in_bytes(need, digits)} of memory, and {source} {in_bytes(limit, digits)}"

@@ -4,6 +4,7 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
 _MOST_DIGITS = 15
+_BYTE_UNITS = ("bytes", "KiB", "MiB", "GiB", "TiB")
 _ROUNDING = {-1: ROUND_FLOOR, 0: ROUND_HALF_UP, 1: ROUND_CEILING}
 
 
@@ -36,6 +37,12 @@ def percent(share: float, *, beside: float | None = None) -> str:
     if beside is None or beside == share or text != percent(beside):
         return text
     return readable(100 * share, beside=100 * beside) + "%"
+
+
+def in_bytes(count: float, digits: int = 6) -> str:
+    """An amount of memory, such as `1.5 GiB`, with at most so many digits."""
+    power = sum(count >= 1024**power for power in range(1, len(_BYTE_UNITS)))
+    return f"{float(f'{count / 1024**power:.{digits}g}'):,.15g} {_BYTE_UNITS[power]}"
 
 
 def finite(number: float | None) -> float | None:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from siting._model.config import Config
 from siting._model.numbers import finite
-from siting._model.numbers import readable as readable
 from siting._model.objectives import gap_of
 from siting._model.units import in_unit
 
@@ -220,9 +219,10 @@ class Plan:
         return plan_in_a_notebook(self)
 
     def __repr__(self) -> str:
-        from siting._model.summary import summary_of
+        from siting._model.summary import summary_lines
 
-        return "\n".join([*self.read, *summary_of(self), *(f"Note: {one}" for one in self.notes)])
+        notes = (f"Note: {one}" for one in self.notes)
+        return "\n".join([*self.read, *summary_lines(self), *notes])
 
 
 def figures_of(plan: Plan) -> Figures:

@@ -19,7 +19,7 @@ Length = Callable[[float], str]
 _SHARE_RULES = ("max_share", "min_share", "diversity", "share_tolerance")
 
 
-def summary_of(plan: Plan) -> list[str]:
+def summary_lines(plan: Plan) -> list[str]:
     """The headline, and a few lines under it."""
     config, length = context_of(plan).config, partial(readable, unit=plan.unit)
     value = readable(plan.value, value_unit(config, plan.unit))

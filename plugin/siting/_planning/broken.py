@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -10,7 +10,7 @@ import ksupplier
 from siting._model.config import Config
 from siting._model.dataset import Dataset
 from siting._model.errors import a_few
-from siting._model.groups import KEYS_OF_BOUND, key_behind, named_groups
+from siting._model.groups import KEYS_OF_BOUND, Groups
 from siting._model.numbers import percent, readable
 
 _ON_THE_UNSERVED = ("outliers", "unserved_share")
@@ -44,7 +44,7 @@ def broken_rules(
     config: Config,
 ) -> list[str]:
     """A sentence for each key that is broken, with its worst places first."""
-    groups = named_groups(dataset.clients, config) if config.group_rules else []
+    groups = cache(lambda: Groups(dataset.clients, config))
     by_rule: dict[str, list[ksupplier.Violation]] = {}
     for violation in violations:
         by_rule.setdefault(violation.rule, []).append(violation)
@@ -52,7 +52,7 @@ def broken_rules(
     def place(one: ksupplier.Violation) -> str:
         names = []
         if one.group is not None:
-            names.append(f"group {groups[one.group].label!r}")
+            names.append(f"group {groups().binding[one.group].label!r}")
         if one.client is not None:
             names.append(f"client {a_few([dataset.clients.ids[one.client]])}")
         site = one.site if one.cluster is None else assignment.sites[one.cluster]
@@ -69,9 +69,7 @@ def broken_rules(
         found.sort(key=lambda one: -abs(one.found - one.limit))
         shown = found[:_PLACES_SHOWN]
         keys = dict.fromkeys(
-            key_behind(dataset.clients, config, one.group or 0, rule)
-            if rule in KEYS_OF_BOUND
-            else rule
+            groups().key_behind(one.group or 0, rule) if rule in KEYS_OF_BOUND else rule
             for one in shown
         )
         alike = Counter(map(place, shown))  # Closed clusters have no names to tell them apart.

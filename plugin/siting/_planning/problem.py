@@ -22,7 +22,7 @@ def build_problem(dataset: Dataset, config: Config) -> ksupplier.Problem:
     """The problem that the keys pose on this data. Raises InputError where they do not fit it."""
     config.require_question()
     clients, facilities, outliers = dataset.clients, dataset.facilities, config.most_outliers
-    groups = Groups(clients, config).binding() if config.group_rules else []
+    groups = Groups(clients, config).binding if config.group_rules else []
     try:
         return ksupplier.Problem(
             dataset.distances,

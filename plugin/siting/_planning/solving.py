@@ -16,7 +16,8 @@ from siting._model.config import Config
 from siting._model.dataset import Dataset
 from siting._model.errors import InputError, TimeLimitError
 from siting._model.notes import announce, with_notes
-from siting._model.plan import Plan, readable
+from siting._model.numbers import readable
+from siting._model.plan import Plan
 from siting._planning import doubts
 from siting._planning.problem import build_problem
 from siting._planning.room import Room

@@ -10,6 +10,7 @@ from typing import Self
 
 from siting._model.config import Config
 from siting._model.errors import InputError, SitingError, counted
+from siting._model.numbers import in_bytes
 
 # A call that has just ended, or been abandoned, takes a moment to give up its place.
 _SECONDS_FOR_A_PLACE = 2.0
@@ -88,7 +89,4 @@ class Places:
 
 def amount(name: str, value: float) -> str:
     """A value of `time_limit` or of `max_memory`, for people."""
-    if name == "time_limit":
-        return f"{value:g} s"
-    units = (("GiB", 2**30), ("MiB", 2**20), ("bytes", 1))
-    return next(f"{value / size:,.6g} {unit}" for unit, size in units if value >= size)
+    return f"{value:g} s" if name == "time_limit" else in_bytes(value)

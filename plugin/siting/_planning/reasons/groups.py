@@ -16,11 +16,10 @@ _Fault = tuple[str, str, float, float]  # the bound, what is wrong with it, foun
 
 def groups(case: Case) -> Reasons:
     named = cache(lambda: Groups(case.dataset.clients, case.config))
-    labels = cache(lambda: [group.label for group in named().binding()])
     seats = case.copies.sum()
     for index, group in enumerate(case.problem.groups):
         for bound, words, found, limit in (*_counts(case, group), *_shares(case, group, seats)):
-            key, label = named().key_behind(index, bound), labels()[index]
+            key, label = named().key_behind(index, bound), named().binding[index].label
             message = f"For the group {label!r}, {key} {words}."
             yield Reason(key, message, found, limit, case.clients(group.members), group=label)
 

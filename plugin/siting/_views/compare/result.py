@@ -111,7 +111,7 @@ class Comparison:
         from siting._views.report.comparison import write_comparison
 
         chosen = chosen_tiles(tiles, tile_credit)
-        gained, lost = most_affected(self.gained), most_affected(self.lost)
+        gained, lost = most_affected(self._with("gained")), most_affected(self._with("lost"))
         return write_comparison(self._change, path, title, chosen, gained=gained, lost=lost)
 
     def to_geodataframe(self, layer: str = "clients") -> Any:
@@ -154,12 +154,13 @@ class Comparison:
         for verb, sites in ("Opened", self.opened), ("Closed", self.closed):
             if sites:
                 lines.append(f"{verb} {counted(len(sites), 'site')}: {a_few(sites, 10)}")
+        outcomes = Counter(self.clients["outcome"])
         lines.append(
             f"Of {counted(len(self.clients), 'client')}, {len(self.moved):,} moved, "
-            f"{len(self.gained):,} gained and {len(self.lost):,} lost"
+            f"{outcomes['gained']:,} gained and {outcomes['lost']:,} lost"
         )
         for outcome, which in ("added", "second"), ("removed", "first"):
-            if count := len(self._with(outcome)):
+            if count := outcomes[outcome]:
                 lines.append(f"Only in the {which} plan: {counted(count, 'client')}")
         return "\n".join(lines)
 

@@ -10,7 +10,7 @@ import pandas as pd
 from siting._model.dataset import Nodes
 from siting._model.plan import Plan, context_of
 from siting._views.attributes import areas_of, attributes_of, beside
-from siting._views.export.values import plain, plain_cells, spelled
+from siting._views.export.values import plain, plain_rows, spelled
 from siting._views.positions import points_to_export, system_of
 from siting._views.rows import client_rows, roles_of, site_rows, summary_of
 
@@ -32,7 +32,7 @@ def to_geojson(plan: Plan) -> bytes:
     nodes = context.clients
     if nodes and nodes.crs and not nodes.geographic:
         collection["crs"] = {"type": "name", "properties": {"name": nodes.crs}}
-    figures = {"summary": plain(summary_of(plan)), "breakdown": _records(plan.breakdown)}
+    figures = {"summary": plain(summary_of(plan)), "breakdown": plain_rows(plan.breakdown)}
     return json.dumps(collection | {"features": features} | figures, default=spelled).encode()
 
 
@@ -43,16 +43,10 @@ def _features(
     areas, theirs = areas_of(nodes, ids, attributes_of(nodes, ids), system_of(nodes))
     known = np.isfinite(points).all(axis=1)
     rows = zip(
-        _records(beside(table, theirs, role, ours)), areas, points.tolist(), known, strict=True
+        plain_rows(beside(table, theirs, role, ours)), areas, points.tolist(), known, strict=True
     )
     for properties, area, point, is_known in rows:
         geometry = {"type": "Point", "coordinates": point} if is_known else None
         if area is not None:
             geometry = area.__geo_interface__
         yield {"type": "Feature", "geometry": geometry, "properties": properties}
-
-
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    names = list(table.columns)
-    rows = zip(*(plain_cells(table[name]) for name in names), strict=True)
-    return [dict(zip(names, row, strict=True)) for row in rows]

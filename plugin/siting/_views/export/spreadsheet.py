@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Mapping
 from datetime import date, time, timedelta
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -21,12 +22,16 @@ _BARE_NAME = re.compile(r"\w+")
 _FIRST_DAY = date(1900, 3, 1).toordinal()  # on which spreadsheets agree
 
 
-def to_csv(table: pd.DataFrame) -> bytes:
-    """Text is quoted, and gets an apostrophe before it if it starts as a formula does."""
+def to_csv(table: pd.DataFrame, list_separator: str | None = None) -> bytes:
+    """Text is quoted, and gets an apostrophe before it if it starts as a formula does.
+
+    A list is JSON, unless its items are to be joined by a separator.
+    """
     text = io.StringIO()
     text.write(",".join(map(_heading, table.columns)) + "\n")
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    columns = (map(_csv_cell, plain_cells(column)) for _, column in table.items())
+    written = partial(_csv_cell, list_separator=list_separator)
+    columns = (map(written, plain_cells(column)) for _, column in table.items())
     writer.writerows(zip(*columns, strict=True))
     content = text.getvalue()
     # Excel needs the byte-order mark to read UTF-8; other programs are happier without it.
@@ -62,9 +67,11 @@ def _heading(name: str) -> str:
     return name if _BARE_NAME.fullmatch(name) else '"' + _csv_cell(name).replace('"', '""') + '"'
 
 
-def _csv_cell(value: Any) -> Any:
+def _csv_cell(value: Any, list_separator: str | None = None) -> Any:
     if isinstance(value, int | float | None):
         return value
+    if list_separator and isinstance(value, list):
+        value = list_separator.join(map(str, value))
     text = spelled(value)
     return f"'{text}" if _FORMULA.match(text) else text
 

@@ -11,6 +11,12 @@ import numpy as np
 import pandas as pd
 
 
+def plain_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    names = list(table.columns)
+    rows = zip(*(plain_cells(table[name]) for name in names), strict=True)
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
 def plain_cells(column: pd.Series) -> list[Any]:
     if column.dtype.kind == "f" and column.dtype.itemsize < 8:  # 0.1, and not 0.10000000149
         return [None if pd.isna(cell) else plain(float(str(cell))) for cell in column.array]
