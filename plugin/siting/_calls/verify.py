@@ -11,7 +11,7 @@ import ksupplier
 from siting._model.dataset import Dataset, id_index, objects
 from siting._model.errors import InputError, a_few, counted
 from siting._model.numbers import percent, readable
-from siting._model.objectives import travel_unit, value_name, value_unit
+from siting._model.objectives import LONGEST, OBJECTIVES
 from siting._model.plan import Plan, context_of, importance_of
 from siting._neo4j.plans.run_node import config_as_read
 from siting._neo4j.plans.stored import Stored, require_plan
@@ -43,7 +43,7 @@ class Verification:
     radius: float | None  # on today's distances; None if the data cannot be read
     drift: list[Drift]
     unit: str | None = None  # of the distances, if it is known
-    objective: str = "longest"
+    objective: str = LONGEST.name
     stored_value: float | None = None
     value: float | None = None  # this and the next three are today's, as `radius` is
     total_distance: float | None = None
@@ -63,7 +63,7 @@ class Verification:
     def __repr__(self) -> str:
         if self.ok:
             figures = f"radius {readable(self.stored_radius, self.unit)}"
-            if self.objective != "longest" and self.value is not None:
+            if not OBJECTIVES[self.objective].is_radius and self.value is not None:
                 figures = f"value {readable(self.value)} under {self.objective}, and {figures}"
             return f"The plan {self.name!r} holds, with {figures}."
         found = (f"- {drift.message}" for drift in self.drift)
@@ -198,11 +198,11 @@ def _figures(stored: Stored, today: ksupplier.Measures, *, is_explained: bool) -
     plan = stored.plan
     config = context_of(plan).config
     figures: list[tuple[str, str, Callable[..., str]]] = []
-    if plan.objective != "longest":  # The radius is checked with the trips.
-        unit = value_unit(config, plan.unit)
-        figures.append(("value", value_name(config), partial(readable, unit=unit)))
+    if not config.goal.is_radius:  # The radius is checked with the trips.
+        unit = config.value_unit(plan.unit)
+        figures.append(("value", config.goal.value_name, partial(readable, unit=unit)))
     if not is_explained and "totalDistance" in stored.run:
-        unit = travel_unit(config, plan.unit)
+        unit = config.travel_unit(plan.unit)
         figures += [
             ("total_distance", "total distance", partial(readable, unit=unit)),
             ("mean_distance", "mean trip", partial(readable, unit=plan.unit)),

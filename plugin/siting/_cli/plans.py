@@ -10,6 +10,7 @@ from siting._cli.options import json_option
 from siting._cli.output import print_json, print_table
 from siting._model.config import Config
 from siting._model.errors import InputError, counted
+from siting._model.objectives import LONGEST
 
 DRIFTED = 1  # The exit code of a check that ran and whose answer is no.
 
@@ -54,7 +55,7 @@ def runs(name: str | None, flag: str | None, as_json: bool) -> None:
         table["written_at"] = table["written_at"].str.replace(r"\.\d+", "", regex=True)
         table["current"] = table["current"].map({True: "yes", False: ""})
         shown = ["written_at", "name", "current", "k", "status"]
-        if (table["objective"] == "longest").all():
+        if (table["objective"] == LONGEST.name).all():
             shown += ["radius", "lower_bound"]
         else:
             shown += ["objective", "value", "bound", "radius"]

@@ -13,7 +13,6 @@ import click
 from siting._cli.logs import log_format
 from siting._model.config import Config
 from siting._model.numbers import readable
-from siting._model.objectives import gap_of, value_name, value_unit
 
 if TYPE_CHECKING:
     from ksupplier import Progress
@@ -48,13 +47,13 @@ def _describe(state: Progress, config: Config) -> str:
 
     if state.compiling:
         return "Compiling the solver for its first run [dim](this does not count towards the limit)"
-    unit = escape(value_unit(config) or "")
+    unit = escape(config.value_unit(config.unit) or "")
     bound = f", bound {readable(state.bound, unit)}" * math.isfinite(state.bound)
     if math.isinf(state.radius):
         return f"Looking for a first plan{bound}"
-    gap = gap_of(config.objective, state.value, state.bound)
+    name, gap = config.goal.value_name.capitalize(), config.goal.gap(state.value, state.bound)
     return (
-        f"[bold]{value_name(config).capitalize()} {readable(state.value, unit)}[/]{bound}"
+        f"[bold]{name} {readable(state.value, unit)}[/]{bound}"
         + f", gap {gap:.1%}" * math.isfinite(gap)
         + " [dim](Ctrl-C takes this plan)"
     )

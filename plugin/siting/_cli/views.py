@@ -18,7 +18,6 @@ from siting._cli.output import print_comparison, print_json, print_lines, print_
 from siting._cli.progress import progress_display
 from siting._model.config import Config, Sources, split_sources
 from siting._model.numbers import readable
-from siting._model.objectives import value_unit
 from siting._views.saving import save
 
 _csv_option = click.option("--csv", type=OUTPUT_FILE, help="Also write the whole table as CSV.")
@@ -201,7 +200,7 @@ def _print_sweep(result: "siting.Sweep", config: Config) -> None:
     widths = (30 * table["value"] / table["value"].max()).fillna(0).round()
     bars = {"": ["█" * int(width) for width in widths]}
     unit = next((plan.unit for plan in result.plans.values()), config.unit)
-    units = dict.fromkeys(("value", "bound", "saved"), value_unit(config, unit))
+    units = dict.fromkeys(("value", "bound", "saved"), config.value_unit(unit))
     print_table(shown.assign(**bars), unit, units)
     keys = shown.columns[: list(shown.columns).index("status")]
     for row in table.dropna(subset="reason").to_dict("records"):

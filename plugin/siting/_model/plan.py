@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from siting._model.config import Config
 from siting._model.numbers import finite
-from siting._model.objectives import gap_of
+from siting._model.objectives import LONGEST, Objective, objective_named
 from siting._model.units import in_unit
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ class Plan:
     assignments: pd.DataFrame
     outliers: list[Any]
     distance: str
-    objective: str = "longest"
+    objective: str = LONGEST.name
     value: float = math.nan
     bound: float | None = None
     total_distance: float = math.nan
@@ -101,7 +101,7 @@ class Plan:
     def __post_init__(self) -> None:
         """Fill in the figures that follow from the others."""
         derived: dict[str, float | None] = {}
-        if self.objective == "longest":
+        if goal_of(self).is_radius:
             derived |= {"value": self.radius, "bound": self.lower_bound}
         if math.isnan(self.total_distance):
             derived |= self._figures.totals
@@ -118,7 +118,7 @@ class Plan:
         """How far the value may be from the best possible, as a fraction. None with no bound."""
         if self.bound is None:
             return None
-        return 0.0 if self.status == "optimal" else gap_of(self.objective, self.value, self.bound)
+        return 0.0 if self.status == "optimal" else goal_of(self).gap(self.value, self.bound)
 
     @property
     def longest_trip(self) -> dict[str, Any] | None:
@@ -229,6 +229,10 @@ def figures_of(plan: Plan) -> Figures:
     return plan._figures
 
 
+def goal_of(plan: Plan) -> Objective:
+    return objective_named(plan.objective, has_costs=plan._context.config.opening_cost is not None)
+
+
 def importance_of(plan: Plan, clients: Iterable[Any]) -> np.ndarray:
     """How much each of these ids counted when the plan was made."""
     from siting._model.dataset import id_index
@@ -249,7 +253,7 @@ def with_nodes(plan: Plan, clients: Nodes | None, facilities: Nodes | None) -> P
 def _reach_of(plan: Plan) -> float:
     """A solved plan has no trip beyond the limit, but for the rounding that the recount allows."""
     limit = context_of(plan).config.max_distance
-    if plan.status != "given" or plan.objective != "coverage" or limit is None:
+    if plan.status != "given" or not goal_of(plan).covers or limit is None:
         return math.inf
     return in_unit("max_distance", limit, plan.unit) or 0.0
 

@@ -10,8 +10,7 @@ from typing import Any
 from siting._model.errors import InputError, a_few, counted
 from siting._model.groups import named_groups
 from siting._model.numbers import percent, readable
-from siting._model.objectives import sense, travel_unit, value_name, value_unit
-from siting._model.plan import Plan, context_of, figures_of
+from siting._model.plan import Plan, context_of, figures_of, goal_of
 
 Length = Callable[[float], str]
 """Writes a distance with its unit."""
@@ -22,8 +21,8 @@ _SHARE_RULES = ("max_share", "min_share", "diversity", "share_tolerance")
 def summary_lines(plan: Plan) -> list[str]:
     """The headline, and a few lines under it."""
     config, length = context_of(plan).config, partial(readable, unit=plan.unit)
-    value = readable(plan.value, value_unit(config, plan.unit))
-    lines = [f"{value_name(config).capitalize()} {value}, {_proof(plan)}", _counts(plan)]
+    value = readable(plan.value, config.value_unit(plan.unit))
+    lines = [f"{goal_of(plan).value_name.capitalize()} {value}, {_proof(plan)}", _counts(plan)]
     if has_weighted_figures(plan):
         lines.append(_service(plan, length))
     lines += [overall_trips(plan, length), _longest_trip(plan), what_was_added(plan)]
@@ -59,9 +58,9 @@ def overall_trips(plan: Plan, length: Length) -> str:
 
 def what_was_added(plan: Plan) -> str:
     config = context_of(plan).config
-    if plan.objective != "total" or config.opening_cost is None:
+    if not goal_of(plan).adds_costs_to_travel:
         return ""
-    travel = readable(plan.total_distance, travel_unit(config, plan.unit))
+    travel = readable(plan.total_distance, config.travel_unit(plan.unit))
     source = f" ({config.opening_cost!r})" if isinstance(config.opening_cost, str) else ""
     return (
         f"The total adds opening costs{source} of {readable(plan.value - plan.total_distance)} to "
@@ -153,7 +152,7 @@ def _proof(plan: Plan) -> str:
         return "as given"
     if plan.status == "optimal":
         return "optimal (proved)"
-    way, unit = sense(plan.objective), value_unit(context_of(plan).config, plan.unit)
+    way, unit = goal_of(plan).sense, context_of(plan).config.value_unit(plan.unit)
     bound = readable(plan.bound, unit, towards=-way)
     proof = f"feasible: no plan is {'below' if way > 0 else 'above'} {bound}"
     if plan.gap is not None and math.isfinite(plan.gap):

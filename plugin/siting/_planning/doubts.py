@@ -22,12 +22,12 @@ def before_solving(dataset: Dataset, config: Config) -> list[str]:
     """The notes on the data, and those on the keys that are asked of it."""
     notes = list(dataset.notes)
     n_sites = len(dataset.facilities)
-    if config.needs_k and config.k and config.k > n_sites and not config.shares_sites:
+    if config.goal.needs_k and config.k and config.k > n_sites and not config.shares_sites:
         notes.append(
             f"k is more than the {counted(n_sites, 'site')} that there are to choose from. Lower "
             "k, or let several clusters share a site with colocate."
         )
-    if config.gives("power") and config.objective != "longest":
+    if config.gives("power") and not config.goal.is_radius:
         notes.append(
             f"power changes only the plan's cost, and not what the objective {config.objective} "
             "looks for. Leave out power, or raise the distances themselves to it."

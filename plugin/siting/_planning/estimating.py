@@ -14,7 +14,7 @@ from siting._planning.room import Room
 
 def estimate(dataset: Dataset, config: Config) -> dict[str, Any]:
     """The keys are checked as for a solve, except that `k` may be left out."""
-    problem = build_problem(dataset, config.with_a_k() if config.needs_k else config)
+    problem = build_problem(dataset, config.with_a_k() if config.goal.needs_k else config)
     notes = doubts.before_solving(dataset, config)
     announce(notes, config.strict)
     room = Room(dataset, config, problem)

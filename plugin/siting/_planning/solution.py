@@ -9,6 +9,7 @@ import ksupplier
 from siting._model.config import Config
 from siting._model.dataset import Dataset, id_column
 from siting._model.nearest import nearest_open
+from siting._model.objectives import OBJECTIVES
 from siting._model.plan import Context, Plan
 from siting._planning.problem import importance_by_id
 
@@ -90,7 +91,7 @@ def served_part(
 ) -> tuple[ksupplier.Assignment, np.ndarray]:
     """The rows that count, and their trips: under coverage, none of a client sent too far."""
     clients, clusters = assignment.clients, assignment.clusters
-    reach = problem.max_distance if problem.objective == "coverage" else np.inf
+    reach = problem.max_distance if OBJECTIVES[problem.objective].covers else np.inf
     kept = ~np.isin(clients, clients[trips > reach])
     return ksupplier.Assignment(assignment.sites, clients[kept], clusters[kept]), trips[kept]
 

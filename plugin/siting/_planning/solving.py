@@ -52,7 +52,7 @@ def make_plan(
 
     def report(progress: ksupplier.Progress) -> None:
         fields = ["seconds", "value", "bound", "radius"]
-        fields += ["lower_bound"] * (config.objective == "longest")
+        fields += ["lower_bound"] * config.goal.is_radius
         log.info("progress", extra={name: getattr(progress, name) for name in fields})
         if on_progress:
             on_progress(progress)
@@ -118,7 +118,7 @@ def _require_room(dataset: Dataset, config: Config, problem: ksupplier.Problem) 
 
 
 def _before_any_plan(config: Config) -> ksupplier.Progress:
-    value, bound = (0.0, math.inf) if config.objective == "coverage" else (math.inf, 0.0)
+    value, bound = (math.inf, 0.0) if config.goal.sense > 0 else (0.0, math.inf)
     return ksupplier.Progress(0.0, math.inf, 0.0, value=value, bound=bound)
 
 

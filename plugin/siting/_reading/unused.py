@@ -106,5 +106,5 @@ def _loads(config: Config) -> str | None:
 
 
 def _weighs(config: Config) -> bool:
-    counts = config.objective in ("total", "coverage") or config.unserved_share is not None
+    counts = config.goal.is_weighted or config.unserved_share is not None
     return counts and config.importance is None and not config.demand_property

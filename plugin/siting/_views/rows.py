@@ -7,7 +7,6 @@ import pandas as pd
 
 from siting._model.dataset import id_index, objects
 from siting._model.numbers import finite
-from siting._model.objectives import travel_unit, value_unit
 from siting._model.plan import Plan, context_of, figures_of
 
 _HEADLINE = (
@@ -86,8 +85,8 @@ def details_of(plan: Plan) -> dict[str, Any]:
     overall, nearest = figures.overall, context.nearest
     return {
         "gap": finite(plan.gap),
-        "value_unit": value_unit(context.config, plan.unit),
-        "total_distance_unit": travel_unit(context.config, plan.unit),
+        "value_unit": context.config.value_unit(plan.unit),
+        "total_distance_unit": context.config.travel_unit(plan.unit),
         "served_clients": figures.n_served,
         "unserved_clients": figures.n_unserved,
         "served_importance": figures.served_importance,

@@ -126,7 +126,7 @@ class Execution:
         radius = finite(progress.radius)
         self._figures = {
             "radius": radius,
-            "lowerBound": float(progress.bound) if job.config.objective == "longest" else None,
+            "lowerBound": float(progress.bound) if job.config.goal.is_radius else None,
             "value": None if radius is None else float(progress.value),
             "bound": finite(progress.bound),
         }

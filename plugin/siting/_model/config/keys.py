@@ -4,11 +4,19 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self, get_args
+from typing import Any, Literal, Self
 
 from siting._model.config import values as v
 from siting._model.config.settings import Settings, key
 from siting._model.errors import InputError
+from siting._model.objectives import (
+    LONGEST,
+    OBJECTIVES,
+    Objective,
+    ObjectiveName,
+    Quantity,
+    objective_named,
+)
 
 type_name, property_name = v.text("NAME"), v.text("PROPERTY")
 count = v.whole(0)
@@ -18,7 +26,6 @@ positive = v.number("above 0", lambda x: 0 < x < math.inf)
 share = v.number("from 0 to 1", lambda x: 0 <= x <= 1)
 
 GroupBound = float | dict[Any, Any] | None
-Objective = Literal["longest", "total", "coverage", "sites"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,11 +157,11 @@ class DataKeys(Settings):
 class QuestionKeys(Settings):
     """The question"""
 
-    objective: Objective = key(
-        v.choice(*get_args(Objective)),
+    objective: ObjectiveName = key(
+        v.choice(*OBJECTIVES),
         "What to find: the shortest longest trip, the least total travel, the most coverage "
         "within max_distance, or the fewest sites.",
-        "longest",
+        LONGEST.name,
     )
     k: int | None = key(
         v.whole(1, 10_000_000),
@@ -320,12 +327,12 @@ class Config(DisplayKeys, SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
                 f"{self.group_rules[0]} needs group_property, the client property that names "
                 "the groups."
             )
-        if self.opening_cost is not None and self.objective not in ("total", "sites"):
+        if self.opening_cost is not None and not OBJECTIVES[self.objective].with_costs:
             raise InputError(
                 f"opening_cost has no part in the objective {self.objective}. Give objective "
                 "total to weigh it against travel, or sites for the cheapest sites."
             )
-        if self.method == "fpt" and self.objective != "longest":
+        if self.method == "fpt" and not self.goal.is_radius:
             raise InputError(
                 f"The method fpt approximates the longest trip, not the objective "
                 f"{self.objective}. Leave out method."
@@ -333,15 +340,15 @@ class Config(DisplayKeys, SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
 
     def require_question(self) -> None:
         """Refuse keys that lack what their objective needs. Reading the data can do without it."""
-        if self.k is None and self.needs_k:
-            other = ", or give opening_cost" if self.objective == "total" else ""
+        if self.k is None and self.goal.needs_k:
+            other = ", or give opening_cost" if self.goal.with_costs else ""
             raise InputError(
                 f"k is missing. Say how many clusters to form, such as k=5 or -k 5{other}."
             )
-        if self.objective == "coverage" and self.max_distance is None:
+        if self.goal.covers and self.max_distance is None:
             raise InputError(
-                "The objective coverage needs max_distance, within which a client counts as "
-                "served, such as max_distance=30 or --max-distance 30."
+                f"The objective {self.objective} needs max_distance, within which a client counts "
+                "as served, such as max_distance=30 or --max-distance 30."
             )
         for name in ("min_size", "max_size"):
             if self.k is None and isinstance(getattr(self, name), tuple):
@@ -355,14 +362,14 @@ class Config(DisplayKeys, SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
         return self.replace(k=self.k or next(map(len, lists), otherwise))
 
     @property
-    def needs_k(self) -> bool:
-        """Only a cost on each open site can keep their number down in place of k."""
-        return self.objective != "sites" and self.opening_cost is None
+    def goal(self) -> Objective:
+        """The objective itself, of which the key has the name."""
+        return objective_named(self.objective, has_costs=self.opening_cost is not None)
 
     @property
     def most_outliers(self) -> int | None:
         """`outliers`, or None where their number is free."""
-        is_free = self.objective == "coverage" or self.unserved_share is not None
+        is_free = self.goal.covers or self.unserved_share is not None
         return None if is_free and not self.gives("outliers") else self.outliers
 
     @property
@@ -373,7 +380,19 @@ class Config(DisplayKeys, SearchKeys, ProblemKeys, QuestionKeys, DataKeys):
     @property
     def speaks_of_importance(self) -> bool:
         """Whether the question depends on importance, so that summaries give weighted figures."""
-        return self.objective != "longest" or (self.importance, self.unserved_share) != (None, None)
+        return not self.goal.is_radius or (self.importance, self.unserved_share) != (None, None)
+
+    def value_unit(self, unit: str | None) -> str | None:
+        """The unit to put after the value, where the trips are in `unit`. Costs have none."""
+        units = {Quantity.LENGTH: unit, Quantity.TRAVEL: self.travel_unit(unit)}
+        return units.get(self.goal.quantity)
+
+    def travel_unit(self, unit: str | None) -> str | None:
+        """The unit of a sum of importance times distance, such as `tonnes-km`."""
+        weight = self.weighs_by
+        if not unit or weight == 1:
+            return unit
+        return f"{weight}-{unit}" if isinstance(weight, str) else f"weighted {unit}"
 
     @property
     def group_rules(self) -> list[str]:

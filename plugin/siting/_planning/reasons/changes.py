@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import ksupplier
+from siting._model.objectives import LONGEST
 from siting._planning.reasons.loosening import Levels, Scan, way_to_loosen
 from siting._planning.reasons.trials import NoPlan, Settings, Trials
 
@@ -29,7 +30,7 @@ def _shortest_radius(trials: Trials) -> Change | None:
     if not case.has_k:
         if case.config.min_size or case.config.min_per_group or case.problem.colocate:
             return _bisect_radius(trials)  # A k would bind the closed clusters too, or be vast.
-        settings |= {"objective": "longest", "k": case.n_sites}
+        settings |= {"objective": LONGEST.name, "k": case.n_sites}
     best = trials.solve(settings, gap=0)
     if isinstance(best, NoPlan):
         return None

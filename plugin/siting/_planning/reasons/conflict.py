@@ -62,6 +62,6 @@ def joint_change(trials: Trials) -> Change | None:
         fewer = {other: None for other in dropped if other != key}
         if fewer and not isinstance(verdict := trials.solve(fewer), NoPlan):
             dropped, witness = fewer, verdict
-    if "max_distance" in dropped and trials.case.config.objective == "coverage":
+    if "max_distance" in dropped and trials.case.config.goal.covers:
         dropped["max_distance"] = witness.radius  # Coverage cannot do without a limit.
     return Change(dropped, witness)

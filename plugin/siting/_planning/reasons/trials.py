@@ -8,6 +8,7 @@ from typing import Any
 
 import ksupplier
 from siting._model.config import Config
+from siting._model.objectives import LONGEST, SITES
 from siting._planning.reasons.case import Case
 from siting._planning.reasons.counting import counted_reasons
 from siting._planning.room import Room
@@ -29,7 +30,7 @@ def _same_rules(case: Case) -> Config:
     """Keys that allow the same plans, under an objective that needs no rule and has no costs."""
     config, allowed = case.config, case.config.most_outliers
     return config.replace(
-        objective="longest" if case.has_k else "sites",
+        objective=(LONGEST if case.has_k else SITES).name,
         opening_cost=None,
         outliers=case.n_clients if allowed is None else allowed,
     )

@@ -34,8 +34,8 @@ def split_ranges(keys: Mapping[str, Any]) -> tuple[dict[str, Any], Ranges]:
         if value is not None
     }
     config = split_sources(fixed)[1]
-    if "k" not in ranges and config.needs_k:
-        other = ", or give opening_cost" if config.objective == "total" else ""
+    if "k" not in ranges and config.goal.needs_k:
+        other = ", or give opening_cost" if config.goal.with_costs else ""
         raise InputError(
             f"k is missing. Give a number or a range, such as -k 2..8 or k=range(2, 9){other}."
         )

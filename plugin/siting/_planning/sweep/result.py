@@ -10,7 +10,6 @@ import pandas as pd
 from siting._model.config import Config
 from siting._model.errors import InputError
 from siting._model.numbers import finite
-from siting._model.objectives import sense
 from siting._model.plan import Plan, figures_of
 from siting._planning.sweep.ranges import SWEPT
 from siting._planning.sweep.scenario import Outcome, Scenario
@@ -81,7 +80,7 @@ class Sweep:
         numbers = dict.fromkeys([*_FIGURES, "max_distance"], float)
         table = pd.DataFrame(rows, columns=COLUMNS).astype(numbers)
         lines = table.groupby([name for name in SWEPT if name != self._axis], dropna=False)
-        costs = sense(self._config.objective) * table["value"]
+        costs = self._config.goal.sense * table["value"]
         return table.assign(saved=costs.groupby(lines.ngroup()).shift() - costs)
 
     def plot(
@@ -146,7 +145,7 @@ def shown_table(sweep: Sweep) -> pd.DataFrame:
     table, config = sweep.table, sweep._config
     keys = [name for name in ("k", "outliers") if table[name].notna().any()]
     keys += ["max_distance"] * sweep._sweeps_distance
-    if config.objective == "longest":
+    if config.goal.is_radius:
         figures = ["radius", "lower_bound", "saved", "mean_distance", "served"]
     else:
         figures = ["value", "bound", "saved", "radius", "mean_distance", "served"]

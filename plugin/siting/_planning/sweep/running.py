@@ -10,8 +10,7 @@ from time import monotonic
 from ksupplier import Progress
 from siting._model.config import Config
 from siting._model.dataset import Dataset
-from siting._model.objectives import sense
-from siting._model.plan import Plan
+from siting._model.plan import Plan, goal_of
 from siting._planning.scheduler import remote
 from siting._planning.solving import OnProgress
 from siting._planning.sweep.scenario import Outcome, Scenario, solve_scenario
@@ -91,4 +90,4 @@ class Runner:
 
 
 def _rank(plan: Plan) -> tuple[float, ...]:
-    return sense(plan.objective) * plan.value, -plan.served_share, plan.total_distance
+    return goal_of(plan).sense * plan.value, -plan.served_share, plan.total_distance

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from siting._model.errors import InputError
-from siting._model.plan import Plan, context_of, figures_of, importance_of
+from siting._model.plan import Plan, context_of, figures_of, goal_of, importance_of
 from siting._model.units import known
 from siting._views.compare.clients import client_changes
 from siting._views.compare.result import Comparison
@@ -70,8 +70,7 @@ def _weighed_like(plan: Plan, other: Plan) -> Plan:
     # What was worked out with the old weights goes, where it can be worked out again.
     breakdown = ours.breakdown if ours.clients is None else None
     context = replace(ours, config=config, importance=importance, breakdown=breakdown)
-    is_weighted = plan.objective in ("total", "coverage")
-    value = math.nan if is_weighted else plan.value
+    value = math.nan if goal_of(plan).is_weighted else plan.value
     return replace(plan, value=value, total_distance=math.nan, _context=context)
 
 

@@ -11,8 +11,7 @@ import pandas as pd
 from siting._model.errors import a_few, counted
 from siting._model.figures import Overall
 from siting._model.numbers import percent, readable
-from siting._model.objectives import value_name, value_unit
-from siting._model.plan import Plan, context_of, figures_of
+from siting._model.plan import Plan, context_of, figures_of, goal_of
 from siting._model.summary import has_weighted_figures
 from siting._views.compare.clients import most_affected
 from siting._views.layers import as_geodataframe, changed_layer, own_system, require_layer
@@ -192,9 +191,9 @@ class Comparison:
         leaves_some_out = any(figures_of(plan).n_unserved for plan in plans)
         whose = " of those served" * leaves_some_out
         shown = {}
-        if self._has_one_value and config.objective != "longest":
+        if self._has_one_value and not config.goal.is_radius:
             values = [plan.value for plan in plans]
-            shown[value_name(config).capitalize()] = _pair(values, value_unit(config, self.unit))
+            shown[config.goal.value_name.capitalize()] = _pair(values, config.value_unit(self.unit))
         shown[f"Radius{whose}"] = _pair([plan.radius for plan in plans], self.unit)
         if any(map(has_weighted_figures, plans)):
             shown[f"Mean trip{whose}"] = _pair([plan.mean_distance for plan in plans], self.unit)
@@ -213,7 +212,7 @@ class Comparison:
 
 def _measure_of_value(plan: Plan) -> tuple[Any, ...]:
     config = context_of(plan).config
-    reach = config.max_distance if plan.objective == "coverage" else None
+    reach = config.max_distance if goal_of(plan).covers else None
     return plan.objective, config.opening_cost, reach, math.isnan(plan.value)
 
 

@@ -81,22 +81,23 @@ class Change:
     @property
     def headline(self) -> str:
         """By the question that the later plan answers."""
-        objective, length = self.after.plan.objective, self.after.unit.format
-        if objective == "sites" and self.has_one_value:
+        goal, length = self.after.goal, self.after.unit.format
+        if not (goal.trip or goal.covers):
+            if not self.has_one_value:
+                counts = [view.n_sites for view in self.views]
+                return _movement("The number of sites", counts, readable)
             subject = f"The {wording.value_label(self.after).lower()}"
             return _movement(subject, [plan.value for plan in self.plans], readable)
-        if objective == "sites":
-            return _movement("The number of sites", [view.n_sites for view in self.views], readable)
-        if objective == "coverage" and self._has_a_nearer_limit:
+        if goal.covers and self._has_a_nearer_limit:
             then, now = (
                 f"{percent(view.plan.served_share)} within {length(view.limit or 0)}"
                 for view in self.views
             )
             return f"The share of {self.after.noun} served goes from {then} to {now}"
-        if objective == "coverage" or not self._both_serve:
+        if not goal.trip or not self._both_serve:
             subject = f"The share of {self.after.noun} within {length(self.after.yardstick)}"
             return _movement(subject, self._shares_within, percent)
-        name, figure = ("mean", "mean_distance") if objective == "total" else ("longest", "radius")
+        name, figure = goal.trip
         lengths = [getattr(plan, figure) for plan in self.plans]
         shares = [plan.served_share for plan in self.plans]
         words = _movement(f"The {name} trip{self._whose}", lengths, length)

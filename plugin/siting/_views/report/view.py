@@ -12,7 +12,8 @@ from scipy.spatial import KDTree
 from ksupplier import Points
 from siting._model.config import Config
 from siting._model.figures import Figures
-from siting._model.plan import Plan, context_of, figures_of
+from siting._model.objectives import Objective
+from siting._model.plan import Plan, context_of, figures_of, goal_of
 from siting._model.units import in_unit
 from siting._reading import names
 from siting._views.positions import positions
@@ -33,6 +34,10 @@ class PlanView:
     @property
     def config(self) -> Config:
         return context_of(self.plan).config
+
+    @property
+    def goal(self) -> Objective:
+        return goal_of(self.plan)
 
     @property
     def figures(self) -> Figures:
@@ -64,7 +69,7 @@ class PlanView:
         """The distance that shares are quoted within: the limit, or else one that holds most."""
         plan, limit = self.plan, self.limit
         if limit is not None and np.isfinite(limit):
-            is_the_question = plan.objective in ("coverage", "sites")
+            is_the_question = self.goal.trip is None
             if is_the_question or self.figures.n_unserved or plan.radius > limit:
                 return limit
         return round_down(self.figures.quantile(0.9) / self.unit.size) * self.unit.size

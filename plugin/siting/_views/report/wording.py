@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from siting._model.errors import counted
 from siting._model.numbers import percent, readable
-from siting._model.objectives import sense, travel_unit, value_name
+from siting._model.objectives import Quantity
 from siting._model.summary import (
     overall_trips,
     past_the_nearest,
@@ -13,15 +13,6 @@ from siting._model.summary import (
 )
 from siting._views.report.style import Unit, excess
 from siting._views.report.view import PlanView
-
-_BETTER = {
-    "radius": "has a shorter longest trip",
-    "total travel": "has less travel in total",
-    "total cost": "costs less, in travel and opening together",
-    "coverage": "serves more",
-    "number of sites": "has fewer sites",
-    "opening cost": "has cheaper sites",
-}
 
 
 class Figure(NamedTuple):
@@ -38,10 +29,8 @@ def headline(view: PlanView) -> str:
     whose = " for those served" if view.figures.n_unserved else ""
     if plan.served_share < 1 and whose:
         whose = f" for {percent(plan.served_share)} of {view.noun}"
-    if plan.objective == "longest":
-        return f"With {sites}, the longest trip is {length(plan.radius)}{whose}"
-    if plan.objective == "total":
-        return f"With {sites}, the mean trip is {length(plan.mean_distance)}{whose}"
+    if trip := view.goal.trip:
+        return f"With {sites}, the {trip.word} trip is {length(getattr(plan, trip.figure))}{whose}"
     cost = f", at a cost of {readable(plan.value)}" if view.config.opening_cost is not None else ""
     distance = plan.radius if view.limit is None else view.yardstick
     return f"{sites} {'serves' if view.n_sites == 1 else 'serve'} {within(view, distance)}{cost}"
@@ -54,10 +43,10 @@ def summary(view: PlanView) -> str:
         return ""
     mean, longest = length(plan.mean_distance), length(plan.radius)
     whose = of_those_served(view)
-    if plan.objective in ("coverage", "sites"):
+    if view.goal.trip is None:
         return f"The mean trip{whose} is {mean}, and the longest is {longest}."
     verb = "are" if view.noun == "people" or view.noun.endswith("s") else "is"
-    name, figure = ("mean", mean) if plan.objective == "longest" else ("longest", longest)
+    name, figure = ("mean", mean) if view.goal.is_radius else ("longest", longest)
     other = f"{name} trip{whose} is {figure}"
     share = percent(float(view.figures.share_within(view.yardstick)))
     return f"{share} of {view.noun} {verb} within {length(view.yardstick)}; the {other}."
@@ -88,10 +77,10 @@ def proof(view: PlanView) -> str:
         rules = f"breaks {counted(len(plan.broken), 'rule')}" if plan.broken else "breaks no rule"
         return f"This plan was measured as it was given. It {rules}."
     if plan.status == "optimal":
-        return f"It is proved that no plan under these rules {_BETTER[value_name(view.config)]}."
+        return f"It is proved that no plan under these rules {view.goal.better}."
     bound, gap = bound_text(view), excess(plan.gap)
-    if plan.objective == "coverage":
-        known = f"It is proved that no plan serves more than {bound}."
+    if view.goal.sense < 0:
+        known = f"It is proved that no plan {view.goal.better} than {bound}."
     elif plan.bound > 0:
         known = (
             f"It is proved that no plan gets below {bound}, so this one is at most {gap} above "
@@ -119,22 +108,21 @@ def figures(view: PlanView) -> list[Figure]:
         half = f"half are within {length(view.figures.quantile(0.5))}"
         mean = Figure(mean.label, length(plan.mean_distance), half)
     served = _served(view)
-    own = {"longest": longest, "coverage": served}.get(plan.objective) or _value(view)
+    own = longest if view.goal.is_radius else served if view.goal.covers else _value(view)
     others = [one for one in (longest, mean, served) if one is not own]
     if plan.bound is None:
         return [own, Figure("Open sites", f"{view.n_sites:,}"), *others]
-    side = "Upper" if plan.objective == "coverage" else "Lower"
+    side = "Lower" if view.goal.sense > 0 else "Upper"
     gap = f"a gap of {excess(plan.gap)}" if plan.gap else "no gap"
     return [own, Figure(f"{side} bound", bound_text(view, bare=True), gap), *others]
 
 
 def value_label(view: PlanView) -> str:
-    labels = {"longest": "Longest trip", "coverage": served_label(view)}
-    return labels.get(view.plan.objective) or value_name(view.config).capitalize()
+    return _as_a_label(view.goal.label.format(noun=view.noun) or view.goal.value_name)
 
 
 def noun_label(view: PlanView) -> str:
-    return view.noun[:1].upper() + view.noun[1:]
+    return _as_a_label(view.noun)
 
 
 def served_label(view: PlanView) -> str:
@@ -143,15 +131,15 @@ def served_label(view: PlanView) -> str:
 
 def is_length(view: PlanView) -> bool:
     """Whether the plan's value is a distance, or a sum of them."""
-    return value_name(view.config) in ("radius", "total travel")
+    return view.goal.quantity in (Quantity.LENGTH, Quantity.TRAVEL)
 
 
 def value_text(view: PlanView, value: float, *, bare: bool = False, towards: int = 0) -> str:
     """A value of the plan's objective, with its unit, and unless `bare` with what it counts."""
     if is_length(view):
         return value_unit(view).format(value, towards=towards)
-    counts = {"coverage": view.noun, "number of sites": "site" if value == 1 else "sites"}
-    noun = None if bare else counts.get(value_name(view.config))
+    counts = {Quantity.IMPORTANCE: view.noun, Quantity.SITES: "site" if value == 1 else "sites"}
+    noun = None if bare else counts.get(view.goal.quantity)
     return readable(value, noun, towards=towards)
 
 
@@ -159,20 +147,25 @@ def bound_text(view: PlanView, *, bare: bool = False) -> str:
     """Short of the optimum it is rounded the way that keeps it a proof."""
     plan = view.plan
     assert plan.bound is not None
-    towards = 0 if plan.status == "optimal" else -sense(plan.objective)
+    towards = 0 if plan.status == "optimal" else -view.goal.sense
     return value_text(view, plan.bound, bare=bare, towards=towards)
 
 
 def value_unit(view: PlanView) -> Unit:
     if not is_length(view):
         return Unit()
-    return view.unit if view.plan.objective == "longest" else total_unit(view)
+    return view.unit if view.goal.is_radius else total_unit(view)
 
 
 def total_unit(view: PlanView) -> Unit:
     """That of importance times distance, such as tonnes-km."""
-    name = travel_unit(view.config, view.unit.suffix.strip())
+    name = view.config.travel_unit(view.unit.suffix.strip())
     return view.unit._replace(suffix=f" {name}" if name else "")
+
+
+def _as_a_label(words: str) -> str:
+    """Unlike `capitalize`, it leaves the rest of a property's name as it is."""
+    return words[:1].upper() + words[1:]
 
 
 def _passed_limit(view: PlanView) -> float | None:
@@ -183,12 +176,10 @@ def _passed_limit(view: PlanView) -> float | None:
 def _value(view: PlanView) -> Figure:
     plan = view.plan
     whom = "those served" if view.figures.n_unserved else f"all {view.noun}"
-    detail = {
-        "total travel": f"the sum over {whom}",
-        "total cost": f"of which {readable(plan.total_distance)} is travel",
-        "opening cost": f"for {counted(view.n_sites, 'site')}",
-        "number of sites": "" if plan.value == view.n_sites else "counting each cluster as one",
-    }.get(value_name(view.config), "")
+    travel, sites = readable(plan.total_distance), counted(view.n_sites, "site")
+    detail = view.goal.detail.format(whom=whom, travel=travel, sites=sites)
+    if view.goal.quantity is Quantity.SITES and plan.value != view.n_sites:
+        detail = "counting each cluster as one"
     return Figure(value_label(view), value_text(view, plan.value, bare=True), detail)
 
 
@@ -196,7 +187,7 @@ def _served(view: PlanView) -> Figure:
     figures = view.figures
     served = figures.served_importance if view.is_weighted else figures.n_served
     detail = "nobody is left out"
-    if view.plan.objective == "coverage" and view.limit is not None:
+    if view.goal.covers and view.limit is not None:
         detail = within(view, view.limit)
     elif figures.n_unserved:
         left_out = counted(figures.n_unserved, "client")

@@ -10,7 +10,7 @@ import pandas as pd
 from siting._model.config import Config
 from siting._model.errors import counted
 from siting._model.numbers import percent, readable
-from siting._model.objectives import travel_unit, value_name
+from siting._model.objectives import Quantity
 from siting._model.plan import Plan, figures_of
 from siting._views.report import wording
 from siting._views.report.style import Unit
@@ -59,8 +59,8 @@ class Scenarios:
         sentences = []
         if wording.of_those_served(*self.views.values()):
             sentences.append("Trips are those of the served, unless they are said to be of all.")
-        if self.sample and value_name(self.config) == "total cost":
-            unit = travel_unit(self.config, self.sample.plan.unit)
+        if self.sample and self.sample.goal.adds_costs_to_travel:
+            unit = self.config.travel_unit(self.sample.plan.unit)
             travel = f"travel in {unit}" if unit else "travel"
             sentences.append(f"The total adds opening costs to {travel}, as if in one unit.")
         return " ".join(sentences)
@@ -81,7 +81,7 @@ class Scenarios:
         ends = self.plans[first], self.plans[last]
         subject = wording.value_label(self.sample)
         start, end = (wording.value_text(self.sample, plan.value, bare=True) for plan in ends)
-        if self.sample.plan.objective == "coverage":
+        if self.sample.goal.covers:
             start, end = (percent(plan.served_share) for plan in ends)
         elif mean_tells_the_total(self.sample, *ends):
             subject = "Mean trip"
@@ -129,5 +129,5 @@ class Scenarios:
 
 def mean_tells_the_total(view: PlanView, *plans: Plan) -> bool:
     """Where everyone travels, it says the same, and more plainly."""
-    is_travel = view.plan.objective == "total" and wording.is_length(view)
+    is_travel = view.goal.quantity is Quantity.TRAVEL
     return is_travel and not any(figures_of(plan).n_unserved for plan in plans)

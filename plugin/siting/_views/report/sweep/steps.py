@@ -52,7 +52,7 @@ def _gain(scenarios: Scenarios, before: int | None, row: int) -> str:
     if np.isclose(old.value, view.plan.value, rtol=1e-9, atol=0):
         return _tie(old, view) + doubt
     size = wording.value_text(view, abs(saved), bare=True)
-    if old.objective == "coverage":
+    if view.goal.covers:
         shares = f"from {percent(old.served_share)} to {percent(view.plan.served_share)}"
         return f"{size} {'more' if saved > 0 else 'fewer'} {view.noun} served, {shares}{doubt}"
     subject = wording.value_label(view)
