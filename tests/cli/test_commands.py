@@ -152,6 +152,15 @@ def test_help_has_every_command_and_key():
     assert all(f"--{key.replace('_', '-')}" in flags for key in Config.keys() | Sources.keys())
 
 
+@pytest.mark.parametrize("command", ["stats", "sweep", "score"])
+def test_help_lists_the_flags_by_topic(command):
+    sections = {
+        part.partition(":")[0]: part for part in siting(f"{command} -h").stdout.split("\n\n")
+    }
+    topics = {"-k": "The question", "--outliers": "Who is served", "--json": "Output"}
+    assert all(f"\n  {flag}" in sections[topic] for flag, topic in topics.items())
+
+
 @pytest.mark.parametrize("line", ["--log-format json stats", "stats --log-format json"])
 def test_logs_are_lines_of_json(line):
     lines = siting(f"{line} {FILES} -k 1").stderr.splitlines()

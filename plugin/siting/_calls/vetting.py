@@ -9,8 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import ksupplier
-from siting._model.config import Config, Sources, snake_case
-from siting._model.config.keys import QUERY_KEYS
+from siting._model.config import QUERY_KEYS, Config, Sources, snake_case
 from siting._model.errors import InputError, did_you_mean
 from siting._neo4j.tokens import Token, dotted_name, is_keyword, tokenize
 

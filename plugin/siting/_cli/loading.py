@@ -9,13 +9,12 @@ from siting._cli.logs import notes_taken
 from siting._cli.options import SectionedCommand, json_option, key_options
 from siting._cli.output import print_json, print_notes
 from siting._cli.progress import steps
-from siting._model.config import Config, Sources
-from siting._model.config.keys import QUERY_KEYS, DataKeys
+from siting._model.config import QUERY_KEYS, Config, Reading, Sources
 from siting._model.errors import counted
 
 LOAD_KEYS = (
     *Sources.keys(),
-    *(DataKeys.keys().keys() - {*QUERY_KEYS, "parameters", "distance", "two_way_type"}),
+    *(Reading.keys().keys() - {*QUERY_KEYS, "parameters", "distance", "two_way_type"}),
     "strict",
 )
 

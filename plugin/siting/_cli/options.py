@@ -8,13 +8,28 @@ from typing import Any
 
 import click
 
-from siting._model.config import Key, Settings, read_config_file
+from siting._model.config import Config, Key, Question, Scoring, Settings, read_config_file
 from siting._model.config.sources import TABLES, file_of
 from siting._model.config.values import FLAG
 from siting._model.errors import InputError
 from siting._views.tiles import chosen_tiles
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+_GENERAL, _OUTPUT = "Options", "Output"
+_TOPICS = (
+    _GENERAL,
+    *(key.topic for part in (Question, Scoring, Config) for key in part.keys().values()),
+    _OUTPUT,
+)
+
+
+class _TopicOption(click.Option):
+    def __init__(self, declarations: list[str], topic: str, **attributes: Any) -> None:
+        super().__init__(declarations, **attributes)
+        self.topic = topic
+
+
+output_option = functools.partial(click.option, cls=_TopicOption, topic=_OUTPUT)
+json_option = output_option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
 
 class _OutputFile(click.Path):
@@ -40,7 +55,7 @@ def _exportable(ctx: click.Context, param: click.Parameter, path: Path | None) -
     return path
 
 
-export_option = click.option(
+export_option = output_option(
     "--export",
     type=OUTPUT_FILE,
     callback=_exportable,
@@ -48,30 +63,28 @@ export_option = click.option(
 )
 
 
-class _KeyOption(click.Option):
+class _KeyOption(_TopicOption):
     """A key's flag. It passes text on unread, since the key knows how to read it."""
 
     def __init__(self, declarations: list[str], key: Key, **attributes: Any) -> None:
         super().__init__(
             declarations,
+            topic=key.topic,
             default=None,
             multiple=key.kind.repeatable,
             metavar=key.kind.metavar or None,
             help=key.help + (f"  [default: {key.default_text}]" if key.default_text else ""),
         )
-        self.section = key.section
 
 
 class SectionedCommand(click.Command):
-    """A command whose help lists the flags of keys by topic."""
+    """A command whose help lists its flags by topic."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {
-            title: [] for title in ("Options", "The question", "The problem")
-        }
+        sections: dict[str, list[tuple[str, str]]] = {topic: [] for topic in _TOPICS}
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
-                sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)
+                sections[getattr(parameter, "topic", _GENERAL)].append(record)
         for title, records in sections.items():
             if records:
                 with formatter.section(title):
@@ -81,11 +94,13 @@ class SectionedCommand(click.Command):
 def tile_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the flags for street tiles. The command gets a page's arguments as a mapping, `tiles`."""
 
-    @click.option(
+    @output_option(
         "--tiles", is_flag=True, help="Load OpenStreetMap's streets under the page's map."
     )
-    @click.option("--tile-url", metavar="URL", help="Load them from here: .../{z}/{x}/{y}.png.")
-    @click.option("--tile-credit", metavar="TEXT", help="The credit for the tiles from --tile-url.")
+    @output_option("--tile-url", metavar="URL", help="Load them from here: .../{z}/{x}/{y}.png.")
+    @output_option(
+        "--tile-credit", metavar="TEXT", help="The credit for the tiles from --tile-url."
+    )
     @functools.wraps(command)
     def with_tiles(tiles: bool, tile_url: str | None, tile_credit: str | None, **rest: Any) -> Any:
         wanted = tiles if tile_url is None else tile_url
@@ -94,6 +109,14 @@ def tile_options(command: Callable[..., Any]) -> Callable[..., Any]:
         return command(tiles={"tiles": wanted, "tile_credit": tile_credit}, **rest)
 
     return with_tiles
+
+
+def range_option(name: str, help: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """A key's flag for a sweep, which takes many values."""
+    key = Config.keys()[name]
+    return click.option(
+        *_spellings(key), cls=_TopicOption, topic=key.topic, metavar="RANGE", help=help
+    )
 
 
 def key_options(

@@ -14,6 +14,7 @@ from siting._cli.options import (
     export_option,
     json_option,
     key_options,
+    output_option,
     tile_options,
 )
 from siting._cli.output import print_comparison, print_json, print_plan
@@ -21,8 +22,10 @@ from siting._model.config import Config, Scoring, split_scoring
 
 
 @click.command(cls=SectionedCommand)
-@click.option("--compare", metavar="NAME", help="Also compare it with this stored plan.")
-@click.option("--report", type=OUTPUT_FILE, help="Also write an HTML page of it, or of both plans.")
+@output_option("--compare", metavar="NAME", help="Also compare it with this stored plan.")
+@output_option(
+    "--report", type=OUTPUT_FILE, help="Also write an HTML page of it, or of both plans."
+)
 @tile_options
 @export_option
 @json_option

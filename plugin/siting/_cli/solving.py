@@ -16,6 +16,7 @@ from siting._cli.options import (
     export_option,
     json_option,
     key_options,
+    output_option,
     tile_options,
 )
 from siting._cli.output import print_json, print_lines, print_notes, print_plan
@@ -33,7 +34,7 @@ def _mode(function: Callable[..., None]) -> click.Command:
 
     @click.command(cls=SectionedCommand)
     @json_option
-    @click.option(
+    @output_option(
         "--report", type=OUTPUT_FILE, help="Also write an HTML page with the plan's map and charts."
     )
     @tile_options

@@ -12,6 +12,8 @@ from siting._cli.options import (
     SectionedCommand,
     json_option,
     key_options,
+    output_option,
+    range_option,
     tile_options,
 )
 from siting._cli.output import print_comparison, print_json, print_lines, print_notes, print_table
@@ -20,7 +22,7 @@ from siting._model.config import Config, Sources, split_sources
 from siting._model.numbers import readable
 from siting._views.saving import save
 
-_csv_option = click.option("--csv", type=OUTPUT_FILE, help="Also write the whole table as CSV.")
+_csv_option = output_option("--csv", type=OUTPUT_FILE, help="Also write the whole table as CSV.")
 _title_option = click.option("--title", metavar="TEXT", help=Config.keys()["title"].help)
 
 
@@ -85,10 +87,10 @@ def export(word: str | None, name: str | None, output: Path | None, format: str 
 
 
 @click.command(cls=SectionedCommand)
-@click.option("-k", "--k", metavar="RANGE", help="Numbers of clusters: 5, 2..8 or 2,4,8.")
-@click.option("--outliers", metavar="RANGE", help="Numbers of outliers: 3, 0..5 or 0..100:20.")
-@click.option("--max-distance", metavar="RANGE", help="Longest trips: 30, 10..60:10 or 5km,10km.")
-@click.option("--plot", "--report", "report", type=OUTPUT_FILE, help="Also write an HTML page.")
+@range_option("k", "Numbers of clusters: 5, 2..8 or 2,4,8.")
+@range_option("outliers", "Numbers of outliers: 3, 0..5 or 0..100:20.")
+@range_option("max_distance", "Longest trips: 30, 10..60:10 or 5km,10km.")
+@output_option("--plot", "--report", "report", type=OUTPUT_FILE, help="Also write an HTML page.")
 @tile_options
 @_csv_option
 @json_option
@@ -145,7 +147,7 @@ def sweep(
 @click.command()
 @click.argument("before")
 @click.argument("after")
-@click.option("--report", type=OUTPUT_FILE, help="Also write an HTML page with both plans' maps.")
+@output_option("--report", type=OUTPUT_FILE, help="Also write an HTML page with both plans' maps.")
 @_title_option
 @tile_options
 @_csv_option

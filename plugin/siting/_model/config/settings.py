@@ -18,7 +18,7 @@ class Key:
     kind: Kind
     default: Any
     help: str
-    section: str  # the docstring of the class that declares it
+    topic: str  # the docstring of the class that declares it
     tentative: bool = False  # the default may be overruled, so giving it says something
 
     @property
@@ -46,14 +46,14 @@ class Settings:
 
     @classmethod
     def keys(cls) -> dict[str, Key]:
-        sections = {
+        topics = {
             name: owner.__doc__ or ""
             for owner in cls.__mro__
             for name in inspect.get_annotations(owner)
         }
         return {
             field.name: Key(
-                field.name, default=field.default, section=sections[field.name], **field.metadata
+                field.name, default=field.default, topic=topics[field.name], **field.metadata
             )
             for field in dataclasses.fields(cls)
             if field.metadata

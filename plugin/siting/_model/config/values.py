@@ -184,22 +184,6 @@ def _table(value: Any) -> Any:
     return value
 
 
-BYTES = Kind(_bytes, "an amount of memory such as 4GiB or 500MB", "SIZE")
-PARAMETERS = Kind(
-    _parameters,
-    'a map such as {"tenant": "north"}, of text, finite numbers, true, false, null, lists and maps '
-    "(give a date or a point as text or a map, and write date($day) or point($at) in the query)",
-    "JSON",
-)
-FLAG = Kind(_flag, "true or false", "")
-NAMES = Kind(_names, "a name or a list of names", "NAME[,NAME...]", repeatable=True)
-SOME_NAMES = Kind(_some_names, NAMES.expected, NAMES.metavar, repeatable=True)
-IDS = Kind(_ids_or_property, "a list of ids, or a property name", "ID,...|PROPERTY", True)
-MARKERS = Kind(_markers, "a number or a word, or a list of them", "VALUE", repeatable=True)
-SYSTEM = Kind(_system, "a coordinate system such as EPSG:27700, or plane", "CRS")
-TABLE = Kind(_table, "a DataFrame or the path of a file", "FILE")
-
-
 def _require(condition: bool) -> None:
     if not condition:
         raise ValueError
@@ -250,3 +234,25 @@ def _items(value: Any) -> list[Any] | None:
         return sorted(value, key=str)  # the same order in every process
     _require(not isinstance(value, Mapping | bytes))
     return list(value) if isinstance(value, Iterable) else None
+
+
+COUNT = whole(0)
+AMOUNT = number("of at least 0", lambda x: 0 <= x < math.inf)
+LIMIT = number("of at least 0", lambda x: x >= 0)
+POSITIVE = number("above 0", lambda x: 0 < x < math.inf)
+SHARE = number("from 0 to 1", lambda x: 0 <= x <= 1)
+BYTES = Kind(_bytes, "an amount of memory such as 4GiB or 500MB", "SIZE")
+PARAMETERS = Kind(
+    _parameters,
+    'a map such as {"tenant": "north"}, of text, finite numbers, true, false, null, lists and maps '
+    "(give a date or a point as text or a map, and write date($day) or point($at) in the query)",
+    "JSON",
+)
+NAME, PROPERTY = text("NAME"), text("PROPERTY")
+FLAG = Kind(_flag, "true or false", "")
+NAMES = Kind(_names, "a name or a list of names", "NAME[,NAME...]", repeatable=True)
+SOME_NAMES = Kind(_some_names, NAMES.expected, NAMES.metavar, repeatable=True)
+IDS = Kind(_ids_or_property, "a list of ids, or a property name", "ID,...|PROPERTY", True)
+MARKERS = Kind(_markers, "a number or a word, or a list of them", "VALUE", repeatable=True)
+SYSTEM = Kind(_system, "a coordinate system such as EPSG:27700, or plane", "CRS")
+TABLE = Kind(_table, "a DataFrame or the path of a file", "FILE")
