@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from ksupplier import Infeasible, check, partition, solve
+from ksupplier import Infeasible, partition, solve
 from ksupplier._search import traits
 from tests.solver.brute_force import (
     FIELD_RULES,
@@ -19,6 +19,7 @@ from tests.solver.brute_force import (
     random_problem,
     ranked,
 )
+from tests.solver.recount import recount
 
 SEEDS = int(os.environ.get("SITING_TEST_SEEDS", 12))
 
@@ -47,7 +48,7 @@ def test_auto_proves_the_optimum(rules, shortcut, monkeypatch):
         if solution is None:
             continue
         assert solution.radius == solution.lower_bound, seed
-        assert check(problem, solution.assignment) == [], seed
+        assert recount(problem, solution.assignment) == [], seed
         found = ranked(problem, outcome_of(problem, solution))
         assert found == pytest.approx(best, rel=1e-9), seed
 

@@ -23,6 +23,7 @@ from tests.solver.brute_force import (
     random_question,
     ranked,
 )
+from tests.solver.recount import recount
 from tests.solver.test_against_brute_force import SEEDS, solved
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -73,7 +74,7 @@ def assert_all_are_the_best(objective):
         solution = solved(problem, seed=case[1])
         assert (solution is None) == (best is None), case
         if solution is not None:
-            assert check(problem, solution.assignment) == [], case
+            assert recount(problem, solution.assignment) == [], case
             assert solution.status == "optimal", case
             assert (
                 solution.value == solution.bound == pytest.approx(value_of(problem, best), abs=1e-8)

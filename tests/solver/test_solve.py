@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ksupplier import Assignment, Group, Infeasible, Paths, Points, Problem, Undecided, check, solve
+from ksupplier import Assignment, Group, Infeasible, Paths, Points, Problem, Undecided, solve
+from tests.solver.recount import recount
 
 
 def scattered(n, k, **rules):
@@ -41,7 +42,7 @@ def test_an_interrupted_search_returns_its_best_plan(how):
     solution = solve(problem, on_progress=interrupt, stop=stop if how == "stop" else None)
     assert solution.interrupted
     assert solution.status == "feasible"
-    assert check(problem, solution.assignment) == []
+    assert recount(problem, solution.assignment) == []
 
 
 def test_progress_only_ever_improves():
@@ -101,7 +102,7 @@ def test_a_bad_problem_is_refused(keys, message):
 
 def test_thirds_that_fill_the_capacity_exactly_fit():
     problem = scattered(30_000, 10, demand=np.tile([1 / 3, 2 / 3, 1], 10_000), capacity=2_000)
-    assert check(problem, solve(problem, gap=math.inf, time_limit=600).assignment) == []
+    assert recount(problem, solve(problem, gap=math.inf, time_limit=600).assignment) == []
 
 
 def test_far_more_clusters_than_clients():

@@ -15,7 +15,6 @@ from ksupplier import (
     Points,
     Problem,
     Table,
-    check,
     partition,
     solve,
 )
@@ -25,6 +24,7 @@ from ksupplier._median import GOALS
 from ksupplier._median.stage import Stage
 from ksupplier._model.instance import Instance
 from ksupplier._tuning import Arcs, Engine, Enumeration, LagrangianSum, MergedBound
+from tests.solver.recount import recount
 from tests.solver.test_sparse import Elsewhere
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -110,7 +110,7 @@ def test_merged_clients_give_a_good_plan_and_a_true_bound(question, kind, monkey
 def test_region_search_and_the_relaxation_meet_under_rules(rules):
     problem = replace(town(0, n=300, m=120, k=20), objective="total", **rules)
     solution = solve(problem, gap=0.05, time_limit=600)
-    assert check(problem, solution.assignment) == []
+    assert recount(problem, solution.assignment) == []
     assert solution.bound <= solution.value <= 1.05 * solution.bound
 
 
@@ -176,7 +176,7 @@ def test_with_k_left_open_the_first_plan_has_few_sites(rules):
     points = Points(np.random.default_rng(0).random((400, 2)))
     problem = Problem(points, None, objective="sites", max_distance=0.3, **rules)
     first = solve(problem, gap=math.inf, time_limit=600)
-    assert first.value <= 30 and not check(problem, first.assignment)
+    assert first.value <= 30 and not recount(problem, first.assignment)
 
 
 def test_a_client_that_is_lost_in_the_rounding_stays_in_the_bound():
