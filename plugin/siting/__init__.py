@@ -62,11 +62,13 @@ _LAZY = {
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module 'siting' has no attribute {name!r}")
-    module, attribute = _LAZY[name]
-    return getattr(importlib.import_module(f"siting.{module}"), attribute)
+if not TYPE_CHECKING:  # To a type checker, this would make every misspelt name exist.
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'siting' has no attribute {name!r}")
+        module, attribute = _LAZY[name]
+        return getattr(importlib.import_module(f"siting.{module}"), attribute)
 
 
 def __dir__() -> list[str]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import threading
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
+from siting._calls.keywords import ScoreKeys, SolveKeys, SweepKeys
 from siting._files import read_assignments, read_dataset
 from siting._model.config import split_scoring, split_sources
 from siting._model.errors import InputError
@@ -23,7 +24,7 @@ def solve(
     *,
     on_progress: OnProgress | None = None,
     stop: threading.Event | None = None,
-    **keys: Any,
+    **keys: Unpack[SolveKeys],
 ) -> Plan:
     """Choose sites and assign the clients, by default so that the longest trip is shortest.
 
@@ -45,12 +46,14 @@ def solve(
     1.0
     """
     tables = {"clients": clients, "facilities": facilities, "distances": distances}
-    sources, config = split_sources(tables | keys)
+    sources, config = split_sources({**tables, **keys})
     config.require_question()
     return make_plan(read_dataset(sources, config), config, on_progress=on_progress, stop=stop)
 
 
-def score(clients: Any = None, facilities: Any = None, distances: Any = None, **keys: Any) -> Plan:
+def score(
+    clients: Any = None, facilities: Any = None, distances: Any = None, **keys: Unpack[ScoreKeys]
+) -> Plan:
     """Measure `assignments`, a table of client and facility, and change none of it.
 
     The other arguments are those of `solve`, and none is needed for the search, not even `k`. The
@@ -64,7 +67,7 @@ def score(clients: Any = None, facilities: Any = None, distances: Any = None, **
     from siting._planning import scoring
 
     tables = {"clients": clients, "facilities": facilities, "distances": distances}
-    sources, config = split_scoring(tables | keys)
+    sources, config = split_scoring({**tables, **keys})
     if sources.assignment_type:
         raise InputError("assignment_type needs a database. Use graph.score, or give assignments.")
     dataset = read_dataset(sources, config)
@@ -80,16 +83,17 @@ def sweep(
     *,
     on_progress: OnProgress | None = None,
     stop: threading.Event | None = None,
-    **keys: Any,
+    **keys: Unpack[SweepKeys],
 ) -> Sweep:
     """Solve over ranges of `k`, `outliers` or `max_distance`, such as `k=range(2, 9)`.
 
-    The other arguments are those of `solve`. The data is read once.
+    The other arguments are those of `solve`. The data is read once, and each scenario has the whole
+    time limit. A scenario with no plan raises nothing: its row has the reason.
     """
     from siting._planning.sweep import split_ranges, sweep
 
     tables = {"clients": clients, "facilities": facilities, "distances": distances}
-    fixed, ranges = split_ranges(tables | keys)
+    fixed, ranges = split_ranges({**tables, **keys})
     sources, config = split_sources(fixed)
     dataset = read_dataset(sources, config)
     return sweep(dataset, config, ranges, on_progress=on_progress, stop=stop)

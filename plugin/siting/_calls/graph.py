@@ -9,12 +9,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import neo4j
 import pandas as pd
 
 from siting._calls import modes
+from siting._calls.keywords import GraphKeys, GraphSweepKeys, LoadKeys, ScoreKeys
 from siting._calls.verify import Verification, verify_plan
 from siting._model.config import Config, snake_case, split_scoring, split_sources
 from siting._model.errors import InputError
@@ -44,10 +45,19 @@ def connect(
     *,
     driver: neo4j.Driver | None = None,
 ) -> Graph:
-    """Connect to Neo4j.
+    """Connect to Neo4j, and check that it answers. Use the result in a `with` block, or close it.
 
     What is left out comes from NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE, and
-    failing those it is the server of `siting db start`. A `driver` of your own is left open.
+    failing those it is the server of `siting db start`.
+
+    Args:
+        uri: Such as `neo4j://localhost:7687`.
+        auth: A user and a password, or whatever else Neo4j's driver takes.
+        database: Its name, if it is not the user's default one.
+        driver: One of your own, in place of `uri` and `auth`. It is left open.
+
+    Raises:
+        DatabaseError: The server is out of reach, or refuses the user.
     """
     if not isinstance(uri, str | None):
         raise InputError("uri must be text. Pass a driver by name, as in connect(driver=driver).")
@@ -63,11 +73,10 @@ def connect(
 
 
 class Graph:
-    """One database, from `connect`.
+    """One database, from `connect`. Any method raises DatabaseError if that refuses or is gone.
 
-    The methods that solve take the keys as arguments, as a mapping, or both. They call
-    `on_progress` with the seconds, value and bound so far. Setting `stop`, like Ctrl-C,
-    ends the search with the best plan so far.
+    The methods that read the data take the keys as arguments, as the mapping `config`, or both. An
+    argument overrides the mapping.
     """
 
     def __init__(self, driver: neo4j.Driver, database: str | None, owns_driver: bool) -> None:
@@ -88,6 +97,7 @@ class Graph:
         self.close()
 
     def close(self) -> None:
+        """Close the connection, unless the driver is your own. Plans can still be exported."""
         self._is_closed = True
         if self._own_driver is not None:
             self._own_driver.close()
@@ -99,17 +109,39 @@ class Graph:
         *,
         on_progress: OnProgress | None = None,
         stop: threading.Event | None = None,
-        **keys: Any,
+        **keys: Unpack[GraphKeys],
     ) -> Plan:
-        """Solve, and change nothing."""
+        """Choose sites and assign the graph's clients, and return the plan. Nothing is changed.
+
+        The search starts from the stored plan of the same `name`, if there is one.
+
+        Args:
+            config: A mapping of keys.
+            on_progress: Called with the seconds, value and bound as the search goes on.
+            stop: Set it from another thread to take the best plan so far, as Ctrl-C does.
+            **keys: `k`, `objective` and any other key that names no file.
+
+        Raises:
+            InputError: The data or a key is not usable.
+            InfeasibleError: No plan keeps every rule; the message says why.
+            TimeLimitError: Time ran out with neither a plan nor a proof.
+        """
         parsed = Config.parse(_merged(config, keys))
         return self._connected(
             modes.solve(self._runner, parsed, on_progress=on_progress, stop=stop)
         )
 
-    def stream(self, config: Keys = None, /, **keys: Any) -> pd.DataFrame:
-        """Solve as `stats` does, and return a row per assignment."""
-        return self.stats(config, **keys).assignments
+    def stream(
+        self,
+        config: Keys = None,
+        /,
+        *,
+        on_progress: OnProgress | None = None,
+        stop: threading.Event | None = None,
+        **keys: Unpack[GraphKeys],
+    ) -> pd.DataFrame:
+        """Solve as `stats` does, and return the rows of client, facility, cluster and distance."""
+        return self.stats(config, on_progress=on_progress, stop=stop, **keys).assignments
 
     def write(
         self,
@@ -118,19 +150,29 @@ class Graph:
         *,
         on_progress: OnProgress | None = None,
         stop: threading.Event | None = None,
-        **keys: Any,
+        **keys: Unpack[GraphKeys],
     ) -> Plan:
-        """Solve, and replace the stored plan of this name. An interrupted search stores nothing."""
+        """Solve as `stats` does, and store the plan in place of the one with the same `name`.
+
+        A reader finds the old plan or the new one, whole. An interrupted search stores nothing, and
+        its plan has no `run_id`.
+        """
         parsed = Config.parse(_merged(config, keys))
         return self._connected(
             modes.write(self._runner, parsed, on_progress=on_progress, stop=stop)
         )
 
-    def estimate(self, config: Keys = None, /, **keys: Any) -> dict[str, Any]:
-        """Count the clients, sites and edges, and say how much memory a solve would take."""
+    def estimate(self, config: Keys = None, /, **keys: Unpack[GraphKeys]) -> dict[str, Any]:
+        """Read the data and check the keys, without solving. `k` may be left out.
+
+        Returns:
+            The counts of `clients`, `facilities`, `edges` and `groups`, the `memory_bytes` that a
+            solve would take, the use of all `columns`, and `distance`, `unit`, `read`, `notes` and
+            `read_millis` as a plan has them.
+        """
         return modes.estimate(self._runner, Config.parse(_merged(config, keys)))
 
-    def score(self, config: Keys = None, /, **keys: Any) -> Plan:
+    def score(self, config: Keys = None, /, **keys: Unpack[ScoreKeys]) -> Plan:
         """Measure who goes where today, and name the rules that it breaks. Nothing is changed.
 
         `assignment_type` names the relationships that hold it, or `assignments` is a table.
@@ -144,9 +186,12 @@ class Graph:
         *,
         on_progress: OnProgress | None = None,
         stop: threading.Event | None = None,
-        **keys: Any,
+        **keys: Unpack[GraphSweepKeys],
     ) -> Sweep:
-        """Read the graph once, and solve over ranges of `k`, `outliers` or `max_distance`."""
+        """Solve over ranges of `k`, `outliers` or `max_distance`, such as `k=range(2, 9)`.
+
+        The other arguments are those of `stats`. The graph is read once, and nothing is changed.
+        """
         from siting._planning.sweep import split_ranges, sweep
 
         fixed, ranges = split_ranges(_merged(config, keys))
@@ -158,7 +203,9 @@ class Graph:
         dataset = replace(dataset, clients=clients, facilities=sites)
         return sweep(dataset, parsed, ranges, on_progress=on_progress, stop=stop)
 
-    def load(self, config: Keys = None, /, *, replace: bool = False, **keys: Any) -> dict[str, int]:
+    def load(
+        self, config: Keys = None, /, *, replace: bool = False, **keys: Unpack[LoadKeys]
+    ) -> dict[str, int]:
         """Put `clients`, `facilities`, `distances` or a `network` into the graph; return counts.
 
         Each is a path or a DataFrame. Loading again updates what is there. `replace` also deletes
@@ -180,18 +227,22 @@ class Graph:
     def plan(self, name: str = Config.name, *, roads: bool = False) -> Plan:
         """The stored plan of this name, whole, even while it is being replaced.
 
-        With `roads`, the network that its trips follow is read too, for a map.
+        With `roads`, the network that its trips follow is read too, for a map. Raises InputError
+        if there is no such plan.
         """
         stored = require_plan(self._runner, name)
         plan = completed(self._runner, with_current_nodes(self._runner, stored.plan), stored.run)
         return self._connected(with_current_roads(self._runner, plan) if roads else plan)
 
     def verify(self, name: str = Config.name) -> Verification:
-        """Recount a stored plan against the graph as it is now."""
+        """Recount a stored plan against the graph as it is now, and say what has drifted.
+
+        Nothing is changed. The result is true if the plan still holds.
+        """
         return verify_plan(self._runner, name)
 
     def runs(self, name: str | None = None) -> pd.DataFrame:
-        """The writes of one plan, or of all, newest first."""
+        """A row for each write of one plan, or of all, with its figures. The newest is first."""
         return list_runs(self._runner, name)
 
     def drop(self, name: str = Config.name) -> int:
@@ -207,7 +258,10 @@ class Graph:
         tiles: bool | str = False,
         tile_credit: str | None = None,
     ) -> Path:
-        """Write a stored plan, or a Plan from this graph, as one HTML page with its roads."""
+        """Write a stored plan, or a Plan from this graph, as one HTML page with its roads.
+
+        The other arguments are those of `siting.report`. Returns the path.
+        """
         from siting._views.report import write_report
 
         plan = with_current_roads(self._runner, name if isinstance(name, Plan) else self.plan(name))
@@ -224,7 +278,15 @@ class Graph:
     def run(
         self, script: str | os.PathLike[str], parameters: Keys = None, **named: Any
     ) -> list[pd.DataFrame]:
-        """Run Cypher text or a file in which `CALL siting.*` works; return each result's rows."""
+        """Run Cypher in which `CALL siting.*` works with no plugin, up to the first error.
+
+        Args:
+            script: Its text, or the path of its file.
+            parameters: The values of its parameters, which `named` add to or override.
+
+        Returns:
+            The rows of each statement.
+        """
         from siting._calls.script import run_script
 
         return run_script(self._runner, script, {**(parameters or {}), **named})
@@ -261,11 +323,10 @@ class Graph:
             yield self._runner
 
 
-def _merged(config: Keys, keys: dict[str, Any]) -> dict[str, Any]:
+def _merged(config: Keys, keys: Mapping[str, Any]) -> dict[str, Any]:
     """The mapping's keys, overridden by the arguments in whichever spelling."""
     if not isinstance(config, Mapping | None):
         raise InputError(f"Give the keys by name, as in k=5, or as a mapping, not as {config!r}.")
     given = set(map(snake_case, keys))
-    return {
-        key: value for key, value in (config or {}).items() if snake_case(key) not in given
-    } | keys
+    kept = {key: value for key, value in (config or {}).items() if snake_case(key) not in given}
+    return {**kept, **keys}

@@ -35,29 +35,40 @@ class Drift:
 
 @dataclass(frozen=True, repr=False)
 class Verification:
-    """`ok`, which is also its truth value, says that nothing has drifted."""
+    """A stored plan, recounted against today's graph. It is true if nothing has drifted.
+
+    Attributes:
+        name, run_id, objective: Those of the plan.
+        stored_value, stored_radius: Its figures when it was written.
+        value, radius, total_distance, mean_distance, served_share: Its figures today. They are None
+            if the data is no longer usable.
+        drift: Each way in which it has drifted, with a `kind`, a `message` and the `ids` concerned.
+        unit: The unit of the distances, if it is known.
+    """
 
     name: str
     run_id: str
     stored_radius: float
-    radius: float | None  # on today's distances; None if the data cannot be read
+    radius: float | None
     drift: list[Drift]
-    unit: str | None = None  # of the distances, if it is known
+    unit: str | None = None
     objective: str = LONGEST.name
     stored_value: float | None = None
-    value: float | None = None  # this and the next three are today's, as `radius` is
+    value: float | None = None
     total_distance: float | None = None
     mean_distance: float | None = None
     served_share: float | None = None
 
     @property
     def ok(self) -> bool:
+        """Whether the graph still bears the plan out."""
         return not self.drift
 
     def __bool__(self) -> bool:
         return self.ok
 
     def to_dict(self) -> dict[str, Any]:
+        """`ok` and the attributes, as plain values."""
         return {"ok": self.ok, **asdict(self)}
 
     def __repr__(self) -> str:

@@ -68,6 +68,7 @@ class Plan:
         notes: A sentence for each guess that could change the answer, and each likely mistake.
         broken: A sentence for each rule that a given plan breaks. A solved plan breaks none.
         interrupted: The search was stopped by hand, and this is the best that it had.
+        read_millis, compute_millis: The time that the reading and the search took.
         relationships_written, write_millis, run_id: None unless the plan is stored.
     """
 
@@ -171,7 +172,7 @@ class Plan:
         )
 
     def to_dict(self, *, assignments: bool = True) -> dict[str, Any]:
-        """The plan as plain values, ready for JSON."""
+        """The plan as plain values, ready for JSON. `assignments=False` leaves out that table."""
         result = {
             "status": self.status,
             "objective": self.objective,

@@ -9,7 +9,7 @@ import numbers
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -24,6 +24,7 @@ class Kind:
     convert: Callable[[Any], Any]
     expected: str  # completes "... must be"
     metavar: str
+    hint: str  # its type as an argument in Python; see _calls/keywords.py
     repeatable: bool = False  # its flag may be given several times
     choices: tuple[str, ...] = ()
 
@@ -35,7 +36,7 @@ def whole(low: int, high: int = LARGEST_COUNT) -> Kind:
         return int(result)
 
     span = f"of at least {low}" if high == LARGEST_COUNT else f"from {low} to {high:,}"
-    return Kind(convert, f"a whole number {span}", "N")
+    return Kind(convert, f"a whole number {span}", "N", "Number")
 
 
 def number(span: str, allowed: Callable[[float], bool]) -> Kind:
@@ -44,7 +45,7 @@ def number(span: str, allowed: Callable[[float], bool]) -> Kind:
         _require(allowed(result))
         return result
 
-    return Kind(convert, f"a number {span}", "X")
+    return Kind(convert, f"a number {span}", "X", "Number")
 
 
 def choice(*options: str) -> Kind:
@@ -52,11 +53,12 @@ def choice(*options: str) -> Kind:
         word = _text(value).replace("_", "").replace("-", "").lower()
         return options[[option.replace("_", "") for option in options].index(word)]
 
-    return Kind(convert, f"one of {', '.join(options)}", "|".join(options), choices=options)
+    hint = f"Literal{json.dumps(options)}"
+    return Kind(convert, f"one of {', '.join(options)}", "|".join(options), hint, choices=options)
 
 
 def text(metavar: str) -> Kind:
-    return Kind(_text, "text that is not empty", metavar)
+    return Kind(_text, "text that is not empty", metavar, "str")
 
 
 def or_property(kind: Kind) -> Kind:
@@ -66,7 +68,8 @@ def or_property(kind: Kind) -> Kind:
         is_name = isinstance(value, str) and not _spells_number(value)
         return _text(value) if is_name else kind.convert(value)
 
-    return Kind(convert, f"{kind.expected}, or a property name", f"{kind.metavar}|PROPERTY")
+    expected = f"{kind.expected}, or a property name"
+    return Kind(convert, expected, f"{kind.metavar}|PROPERTY", "Number | str")
 
 
 def or_with_unit(kind: Kind) -> Kind:
@@ -78,7 +81,8 @@ def or_with_unit(kind: Kind) -> Kind:
             return value.strip()
         return kind.convert(value)
 
-    return Kind(convert, f"{kind.expected}, perhaps with a unit such as 30km", "X[UNIT]")
+    expected = f"{kind.expected}, perhaps with a unit such as 30km"
+    return Kind(convert, expected, "X[UNIT]", "Number | str")
 
 
 def per_cluster(kind: Kind) -> Kind:
@@ -86,7 +90,8 @@ def per_cluster(kind: Kind) -> Kind:
         items = _items(value)
         return kind.convert(value) if items is None else tuple(map(kind.convert, items))
 
-    return Kind(convert, f"{kind.expected}, or a list of k of them", "N[,N...]", repeatable=True)
+    expected = f"{kind.expected}, or a list of k of them"
+    return Kind(convert, expected, "N[,N...]", "Number | Iterable[Number]", repeatable=True)
 
 
 def per_group(kind: Kind) -> Kind:
@@ -101,7 +106,7 @@ def per_group(kind: Kind) -> Kind:
         return {_identifier(name): convert(bound, depth + 1) for name, bound in value.items()}
 
     expected = f'{kind.expected}, or a map such as {{"group": 1}} or {{"property": {{"group": 1}}}}'
-    return Kind(convert, expected, f"{kind.metavar}|JSON")
+    return Kind(convert, expected, f"{kind.metavar}|JSON", "Number | Mapping[Any, Any] | str")
 
 
 def _flag(value: Any) -> bool:
@@ -241,18 +246,33 @@ AMOUNT = number("of at least 0", lambda x: 0 <= x < math.inf)
 LIMIT = number("of at least 0", lambda x: x >= 0)
 POSITIVE = number("above 0", lambda x: 0 < x < math.inf)
 SHARE = number("from 0 to 1", lambda x: 0 <= x <= 1)
-BYTES = Kind(_bytes, "an amount of memory such as 4GiB or 500MB", "SIZE")
+BYTES = Kind(_bytes, "an amount of memory such as 4GiB or 500MB", "SIZE", "Number | str")
 PARAMETERS = Kind(
     _parameters,
     'a map such as {"tenant": "north"}, of text, finite numbers, true, false, null, lists and maps '
     "(give a date or a point as text or a map, and write date($day) or point($at) in the query)",
     "JSON",
+    "Mapping[str, Any] | str",
 )
 NAME, PROPERTY = text("NAME"), text("PROPERTY")
-FLAG = Kind(_flag, "true or false", "")
-NAMES = Kind(_names, "a name or a list of names", "NAME[,NAME...]", repeatable=True)
-SOME_NAMES = Kind(_some_names, NAMES.expected, NAMES.metavar, repeatable=True)
-IDS = Kind(_ids_or_property, "a list of ids, or a property name", "ID,...|PROPERTY", True)
-MARKERS = Kind(_markers, "a number or a word, or a list of them", "VALUE", repeatable=True)
-SYSTEM = Kind(_system, "a coordinate system such as EPSG:27700, or plane", "CRS")
-TABLE = Kind(_table, "a DataFrame or the path of a file", "FILE")
+FLAG = Kind(_flag, "true or false", "", "bool")
+NAMES = Kind(
+    _names, "a name or a list of names", "NAME[,NAME...]", "Iterable[str]", repeatable=True
+)
+SOME_NAMES = replace(NAMES, convert=_some_names)
+IDS = Kind(
+    _ids_or_property,
+    "a list of ids, or a property name",
+    "ID,...|PROPERTY",
+    "Number | Iterable[Any]",
+    repeatable=True,
+)
+MARKERS = Kind(
+    _markers,
+    "a number or a word, or a list of them",
+    "VALUE",
+    "Number | Iterable[Any]",
+    repeatable=True,
+)
+SYSTEM = Kind(_system, "a coordinate system such as EPSG:27700, or plane", "CRS", "Any")
+TABLE = Kind(_table, "a DataFrame or the path of a file", "FILE", "Any")

@@ -48,11 +48,6 @@ class Sweep:
     """The plans for ranges of `k`, `outliers` or `max_distance`.
 
     Attributes:
-        table: A row per scenario. Its `status` is that of its plan, or "infeasible" or
-            "undecided" with a `reason`. `saved` is how much better the value is than in the
-            scenario before it.
-        plans: The plan of each scenario that has one, by `(k, outliers)`, or by `(k, outliers,
-            max_distance)` where that is swept too. None stands for no limit.
         interrupted: The sweep was stopped by hand, and has only the scenarios done until then.
         read, notes: As on a plan, for all the scenarios together.
     """
@@ -66,6 +61,10 @@ class Sweep:
 
     @cached_property
     def plans(self) -> dict[tuple[Any, ...], Plan]:
+        """The plan of each scenario that has one, by `(k, outliers)`. None stands for no limit.
+
+        Where `max_distance` is swept too, that is the third part of the key.
+        """
         width = 3 if self._sweeps_distance else 2
         return {scenario[:width]: one.plan for scenario, one in self._outcomes.items() if one.plan}
 
@@ -76,6 +75,11 @@ class Sweep:
 
     @cached_property
     def table(self) -> pd.DataFrame:
+        """A row per scenario, with its keys and its figures.
+
+        Its `status` is that of its plan, or "infeasible" or "undecided" with a `reason`. `saved` is
+        how much better the value is than in the scenario before it.
+        """
         rows = [_row(scenario, outcome) for scenario, outcome in self._outcomes.items()]
         numbers = dict.fromkeys([*_FIGURES, "max_distance"], float)
         table = pd.DataFrame(rows, columns=COLUMNS).astype(numbers)

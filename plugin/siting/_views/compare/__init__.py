@@ -17,7 +17,10 @@ __all__ = ["Comparison", "compare"]
 
 
 def compare(before: Plan, after: Plan) -> Comparison:
-    """Say what changes for each client and site from one plan to another, matching them by id."""
+    """Say what changes for each client and site from one plan to another, matching them by id.
+
+    Either may be solved, scored or stored. Raises InputError if their units differ.
+    """
     if not (isinstance(before, Plan) and isinstance(after, Plan)):
         raise InputError("compare takes two plans. For stored ones, use graph.compare(a, b).")
     units = [known(plan.unit) or plan.unit for plan in (before, after)]

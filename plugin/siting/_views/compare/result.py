@@ -30,6 +30,7 @@ class Comparison:
     """The difference from one plan to another.
 
     Attributes:
+        radius_before, radius_after: The longest trip of each.
         opened, closed: The ids of the sites that only the later, or only the earlier, plan has.
         clients: A row per client of either plan. `outcome` is "gained" (a shorter trip, or served
             and was not), "lost" (the reverse), "same", "added" or "removed" (it is in only one
