@@ -203,10 +203,11 @@ def medium_problem(seed, objective):
     if hidden.unserved and objective != "coverage" and "unserved_share" not in keys:
         keys |= hidden.rule("outliers")
 
-    least = keys.get("min_size", 0)
+    least, most = keys.get("min_size", 0), keys.get("max_size", n)
+    are_alike = not np.ndim(least) and not np.ndim(most)
     few_can_share = not is_crowded or np.min(least) >= n / 4
     may_leave_out_k = objective == "sites" or "opening_cost" in keys
-    if may_leave_out_k and few_can_share and not np.ndim(least) and draw.random() < 0.7:
+    if may_leave_out_k and few_can_share and are_alike and draw.random() < 0.7:
         k = None
     return Problem(distances, k, **keys)
 
