@@ -54,11 +54,12 @@ def test_direction_holds_whatever_the_diagonal_is(csv, text, diagonal, direction
     assert [found[tuple(pair)] for pair in ("AB", "BA", "AA", "BB")] == [a_to_b, b_to_a, *diagonal]
 
 
-@pytest.mark.parametrize("diagonal", [0, 1])
+@pytest.mark.parametrize(("diagonal", "distance"), [(0, None), (1, None), (0, "paths")])
 @pytest.mark.parametrize("direction", [None, "from_facility"])
-def test_a_square_with_its_sites_down_the_side(csv, diagonal, direction):
+def test_a_square_with_its_sites_down_the_side(csv, diagonal, distance, direction):
     matrix = csv(f",A,B / A,{diagonal},2 / B,9,{diagonal}")
-    assert trips(distances=matrix, matrix_rows="facilities", direction=direction)["B", "A"] == 2
+    keys = {"matrix_rows": "facilities", "direction": direction, "distance": distance}
+    assert trips(distances=matrix, **keys)["B", "A"] == 2
 
 
 def test_fewer_rows_than_columns_may_be_the_sites(csv):

@@ -295,3 +295,11 @@ def test_a_key_for_links_is_refused_on_files_without_a_network(key):
     for keys in ({"clients": places}, {"distances": ring(km=KM, other=KM)}, edges):
         with pytest.raises(InputError, match=key):
             read(**keys, **{key: "other"})
+
+
+def test_the_weight_of_a_line_counts_only_if_it_is_named():
+    length, _, notes = end_to_end(street(weight=7.5))
+    assert length == 1000 and "limit for vehicles" in notes
+    assert end_to_end(street(weight=7.5), distance_column="geometry") == (1000, "m", "")
+    assert end_to_end(street(weight=7.5), distance_column="weight") == (22.5, None, "")
+    assert end_to_end(street(weight=7.5, minutes=2)) == (6, "min", "")

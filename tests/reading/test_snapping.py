@@ -134,6 +134,8 @@ def test_a_key_with_nothing_to_apply_to_is_refused(csv, key):
         read(network=csv("u,v,length / 1,2,5"), **key)
     with pytest.raises(InputError, match=f"^{next(iter(key))} .* out"):
         read(clients=at(home=(0, 0)), **key)
+    with pytest.raises(InputError, match=f"^{next(iter(key))} .* out"):
+        read(network=layer(STREET), clients=at(home=(0, 0)), distance="points", **key)
 
 
 def test_the_route_runs_from_kerb_to_kerb():

@@ -6,12 +6,12 @@ import pandas as pd
 
 from siting._files.asked import Asked
 from siting._files.lines import stretches_of
+from siting._files.road_lengths import GEOMETRY, road_length
 from siting._model.config import Config
 from siting._model.notes import note
 from siting._model.roads import Courses
 from siting._reading.column import Column
 from siting._reading.geometry import Geometry
-from siting._reading.lengths import usual_length
 from siting._reading.links import Links, read_links
 from siting._reading.network import Parts
 from siting._reading.table import Table
@@ -25,18 +25,13 @@ def network_of_layer(
     # Without clients the junctions stand in for them, so there must be no other nodes.
     divided = asked.loading or asked.sources.clients is not None
     pieces = stretches_of(lines, table.name, config, divided)
-    stated = asked.length(table) or usual_length(table, "distance_column")
-    if stated and stated.name.lower() == "weight" and not asked.length(table):
-        stated = None
-        note(
-            f"The roads of {table.title} are measured along their lines, since 'weight' may be a "
-            "limit for vehicles. To go by it, give distance_column; if not, remove it."
-        )
+    stated = _stated_length(table, lines, asked)
     columns = [one.take(pieces.rows) for one in table.columns]
-    rows = replace(table, columns=columns, index=table.index.take(pieces.rows), geometry=None)
     length = Column("lines", pd.Series(pieces.lengths), table.index.notation, unit=pieces.unit)
     if stated:
-        length = rows.columns[table.columns.index(stated)]
+        length = stated.take(pieces.rows)
+        columns = [*(one for one in columns if one.name != length.name), length]
+    rows = replace(table, columns=columns, index=table.index.take(pieces.rows), geometry=None)
 
     def ends(piece: int) -> tuple[str, str]:
         return f"the start of line {pieces.rows[piece] + 1}", "its end"
@@ -45,12 +40,26 @@ def network_of_layer(
     links = read_links(
         rows, length, pieces.tails, pieces.heads, ends, config, shares=shares, drawn=pieces.lengths
     )
-    if not stated:
+    if not stated or stated.name == GEOMETRY:
         links = replace(links, source=f"the lines in {table.title}")
     # Which way a line was drawn means nothing by itself, unless direction says that it does.
     links = replace(links, two_way=not links.directed and not config.direction)
     _note_fragments(table, Parts(links, len(pieces.junctions.points), directed=False), config)
     return links, pieces.junctions, pieces.courses
+
+
+def _stated_length(table: Table, lines: Geometry, asked: Asked) -> Column | None:
+    weight = table.named("weight")
+    if weight is None or asked.sources.distance_column or asked.config.gives("weight_property"):
+        return road_length(table, lines, asked)
+    others = replace(table, columns=[one for one in table.columns if one is not weight])
+    if (length := road_length(others, lines, asked)) is None:
+        note(
+            f"The roads of {table.title} are measured along their lines, since {weight.name!r} may "
+            "be a limit for vehicles. Say which you mean with distance_column: "
+            f"{weight.name!r} or {GEOMETRY!r}."
+        )
+    return length
 
 
 def _note_fragments(table: Table, parts: Parts, config: Config) -> None:

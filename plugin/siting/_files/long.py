@@ -1,6 +1,7 @@
 """Distances or links with a pair a row, and how to tell such a table from a matrix."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,11 +11,17 @@ from siting._files.ids import holds
 from siting._files.matrix import has_listed_sites, read_matrix
 from siting._files.pairs import Basis, End, Pairs, ends_of, unclear_columns
 from siting._model.errors import InputError, a_few, counted
-from siting._model.notes import collecting, note
+from siting._model.notes import note
 from siting._reading import names
 from siting._reading.account import use
 from siting._reading.column import Column
-from siting._reading.lengths import holds_lengths, no_lengths, read_lengths, usual_length
+from siting._reading.lengths import (
+    holds_lengths,
+    no_lengths,
+    only_length,
+    plain_length,
+    read_lengths,
+)
 from siting._reading.table import Table, flag
 from siting._reading.unused import note_cut_unit, note_other_lengths
 
@@ -28,9 +35,7 @@ def read_pairs(table: Table, asked: Asked) -> Pairs:
     if rows and not isinstance(table, Routed):
         _require_a_matrix(table, start, end, asked)
         return read_matrix(table, asked.config, start, end, asked.listed, rows)
-    with collecting():  # The other lengths are noted below, once the ends are known.
-        length = length_column(table, asked, [start, end])
-    if length is None:
+    if (length := length_column(table, asked, [start, end])) is None:
         return read_matrix(table, asked.config, start, end, asked.listed)
 
     is_said = bool(start or end or rows)
@@ -39,13 +44,14 @@ def read_pairs(table: Table, asked: Asked) -> Pairs:
     if not is_said:
         start, end, basis = _by_their_names(start, end, basis)
     others = [one for one in table.columns if one not in (start, end, length) and one.name]
-    first, second = read_end(start, others), read_end(end, others)
+    is_routed = isinstance(table, Routed)
+    first, second = (replace(read_end(one, others), is_numbered=is_routed) for one in (start, end))
     lengths, unit = read_lengths(length, ends_of(first, second), asked.config, gaps=True)
     _note_gaps(table, length, lengths, first, second)
     if not asked.length(table):
         repeated = (side for side in (first, second) if len(side.ids) < len(table))
         of_an_end = [one.name for side in repeated for one in side.attributes]
-        note_other_lengths(length, others, of_an_end, asked.config)
+        note_other_lengths(table, length, others, of_an_end, asked.config)
         note_cut_unit(table, length, asked.config)
     has_a_row_each = len(table) in (len(first.ids), len(second.ids))
     if has_a_row_each and not (is_said or asked.length(table) or len(asked.listed) == 2):
@@ -59,7 +65,7 @@ def read_pairs(table: Table, asked: Asked) -> Pairs:
         basis,
         f"{length.name!r} in {table.title}",
         unit,
-        by_position=isinstance(table, Routed),
+        by_position=is_routed,
         varying=tuple(one.name for one in others if one.name not in constant),
         is_turned=names.means(start.name, names.END) and names.means(end.name, names.START),
     )
@@ -103,7 +109,7 @@ def length_column(table: Table, asked: Asked, ends: list[Column | None]) -> Colu
     if not table.named("distance") and has_listed_sites(table, asked.listed):
         return None
     if table.named("distance") or (table.meaning(names.LENGTH) and len(table.columns) > 2):
-        return usual_length(table, "distance_column")
+        return _usual_length(table)
     starts = ends[0] or table.meaning(names.CLIENT | names.START)
     stops = [ends[1]] if ends[1] else table.meaning(names.FACILITY | names.END)
     named = table.meaning(names.CLIENT | names.START | names.FACILITY | names.END)
@@ -132,6 +138,12 @@ def read_end(column: Column, others: Sequence[Column] = ()) -> End:
         if np.array_equal(values, values[firsts][codes], equal_nan=True):
             attributes.append(other.take(firsts))
     return End(ids, codes, attributes)
+
+
+def _usual_length(table: Table) -> Column | None:
+    costs = table.named("cost") if table.named("reverse_cost") else None
+    found = table.meaning(names.LENGTH)
+    return costs or plain_length(table) or only_length(table, found, "distance_column")
 
 
 def _by_their_names(start: Column, end: Column, basis: Basis) -> tuple[Column, Column, Basis]:

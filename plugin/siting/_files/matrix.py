@@ -60,8 +60,12 @@ def read_matrix(
         kept = np.delete(np.arange(len(rows)), margins)
         rows, attributes = rows.take(kept), [one.take(kept) for one in attributes]
         cells = replace(joined([one.take(kept) for one in columns]), label="")
-    first = End(rows, np.tile(np.arange(len(rows), dtype=np.int32), len(heads)), attributes)
-    second = End(heads, np.repeat(np.arange(len(heads), dtype=np.int32), len(rows)), of_heads)
+    # A frame that was made from an array has its positions for labels.
+    is_array = table.is_frame and heads.cells.tolist() == list(range(len(heads)))
+    down = np.tile(np.arange(len(rows), dtype=np.int32), len(heads))
+    across = np.repeat(np.arange(len(heads), dtype=np.int32), len(rows))
+    first = End(rows, down, attributes, table.is_row_numbers(rows))
+    second = End(heads, across, of_heads, bool(bare) or is_array)
     lengths, unit = read_lengths(cells, ends_of(first, second), config, gaps=True)
     if not listed:
         by_site = lengths.reshape(len(heads), len(rows))

@@ -26,6 +26,7 @@ class End:
     ids: Column  # each once
     codes: np.ndarray  # each pair's row in `ids`
     attributes: list[Column] = field(default_factory=list)  # other columns, with a cell per id
+    is_numbered: bool = False  # the table has no names for them, so the ids are made up
 
     def id_at(self, pair: int) -> Any:
         return self.ids.ids()[self.codes[pair]]
@@ -50,6 +51,11 @@ class Pairs:
     @property
     def has_roles(self) -> bool:
         return self.basis in ("keys", "names")
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether `ids` are made up."""
+        return self.start.is_numbered or self.end.is_numbered
 
     @property
     def is_full(self) -> bool:

@@ -1,6 +1,6 @@
 """The lengths of a file's roads. Where it also has their lines, those check the column."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -48,53 +48,77 @@ def along(lines: Geometry, table: Table, config: Config) -> Column:
     return Column(GEOMETRY, pd.Series(lengths), table.index.notation, unit=unit)
 
 
-def _checked(
-    column: Column, table: Table, lines: Geometry, config: Config, is_named: bool
-) -> Column:
+@dataclass(frozen=True)
+class _Sample:
+    """Some of a column's lengths, beside those of their lines."""
+
+    values: np.ndarray
+    drawn: np.ndarray
+    is_complete: bool  # every row that was tried has both
+    in_metres: bool  # the lines are on the ground, and not on a plane
+    # A GIS measures a line in its layer's coordinates, be they degrees or Web Mercator's.
+    is_flat: bool
+
+    @property
+    def size(self) -> float:
+        """How long the lines show the column's unit to be."""
+        return float(np.exp(np.median(np.log(self.drawn / self.values))))
+
+    @property
+    def is_exact(self) -> bool:
+        return bool(np.mean(_apart(self.values * self.size, self.drawn) <= _EXACT) >= 0.5)
+
+    def strays(self, size: float) -> bool:
+        """Whether the lengths, in a unit of this size, are not those of the lines."""
+        values, drawn, is_exact = self.values, self.drawn, self.is_exact
+        limit = _EXACT if self.is_flat else _STRAY if is_exact else _STRAY_FROM_A_SKETCH
+        is_stray = _apart(values * size, drawn) > limit
+        is_stray &= np.abs(values - drawn / size) > max(_rounding(values), np.median(values) / 10)
+        return bool(is_stray.mean() > (0 if is_exact else _ODD_IN_A_SKETCH))
+
+
+def _sample(column: Column, table: Table, lines: Geometry, config: Config) -> _Sample | None:
     rows = np.arange(0, len(table), 1 + len(table) // _CHECKED)
     values, some = column.take(rows).numbers(), lines.take(rows)
     try:
         with collecting():  # Doubts and faults of the lines are for whatever else uses them.
-            drawn, on_the_ground = drawn_lengths(some, table.name, config)
+            drawn, unit = drawn_lengths(some, table.name, config)
     except InputError:
-        return column
+        return None
     known = (values > 0) & (values < np.inf) & (drawn > 0)
     if not known.any():
-        return column
-    values, drawn, flat = values[known], drawn[known], flat_lengths(some, table.name)[known]
-    # A GIS measures a line in its layer's coordinates, be they degrees or Web Mercator's.
-    is_flat = bool(on_the_ground) and np.allclose(values, flat, rtol=1e-3, atol=0)
-    is_length = not is_cost_or_time(column) and (names.may_be_length(column.name) or is_named)
-    if not (is_length or is_flat):
-        return column
+        return None
+    flat = flat_lengths(some, table.name)[known]
+    is_flat = bool(unit) and np.allclose(values[known], flat, rtol=1e-3, atol=0)
+    return _Sample(values[known], drawn[known], bool(known.all()), bool(unit), is_flat)
 
-    size = float(np.exp(np.median(np.log(drawn / values))))
-    is_exact = np.mean(_apart(values * size, drawn) <= _EXACT) >= 0.5
-    claimed = column.unit or names.unit_in(column.name)
-    expected = claimed or units.known(config.unit)
-    expected = expected if expected and expected.measures == "length" and on_the_ground else None
-    shown = _unit_of(size, expected, 1.005 if is_flat else _EXACT) if on_the_ground else None
-    if shown and is_exact and (is_flat or names.may_be_length(column.name)):
-        if claimed not in (None, shown):
-            note(
-                f"{column.name!r} in {table.title} is read in {shown.name}, as its lines show. "
-                f"Rename it, or measure the lines with distance_column={GEOMETRY!r}."
-            )
-        column = replace(column, unit=shown)
-    elif is_flat and not is_named and not _has_other_ways_back(table, column):
+
+def _checked(
+    column: Column, table: Table, lines: Geometry, config: Config, is_named: bool
+) -> Column:
+    """The column in the unit that its lines show, or their own lengths if it strays from them."""
+    sample = _sample(column, table, lines, config)
+    sounds_like_one = names.may_be_length(column.name)
+    is_length = not is_cost_or_time(column) and (sounds_like_one or is_named)
+    if sample is None or not (is_length or sample.is_flat):
+        return column
+    may_be_replaced = not (is_named or _has_other_ways_back(table, column))
+    expected = column.unit or names.unit_in(column.name) or units.known(config.unit)
+    if not (expected and expected.measures == "length" and sample.in_metres):
+        expected = None
+
+    size, shown = sample.size, _unit_shown(sample, expected)
+    if shown and (sample.is_flat or sounds_like_one):
+        column = _in_unit(column, shown, table)
+    elif sample.is_flat and may_be_replaced:
         return along(lines, table, config)
-    elif expected and (is_flat or not is_named):
+    elif expected and (sample.is_flat or not is_named):
         size = expected.size
-
-    limit = _EXACT if is_flat else _STRAY if is_exact else _STRAY_FROM_A_SKETCH
-    is_stray = _apart(values * size, drawn) > limit
-    is_stray &= np.abs(values - drawn / size) > max(_rounding(values), np.median(values) / 10)
-    if is_stray.mean() <= (0 if is_exact else _ODD_IN_A_SKETCH) or (is_named and not is_flat):
+    if (is_named and not sample.is_flat) or not sample.strays(size):
         return column
-    ratios = values * size / drawn
-    by_lines = (
-        on_the_ground and known.all() and not (is_named or _has_other_ways_back(table, column))
-    )
+
+    ratios = sample.values * size / sample.drawn
+    by_lines = may_be_replaced and sample.in_metres and sample.is_complete
     note(
         f"{column.name!r} in {table.title} is {ratios.min():.2g} to {ratios.max():.2g} times the "
         f"length of its lines, {'so the lines are measured' if by_lines else 'but is used'}. Say "
@@ -103,10 +127,20 @@ def _checked(
     return along(lines, table, config) if by_lines else column
 
 
-def _unit_of(size: float, expected: Unit | None, limit: float) -> Unit | None:
-    """The unit of about this many metres."""
-    candidates = [expected or METRES, *_USUAL_UNITS]
-    return next((unit for unit in candidates if _apart(size, unit.size) <= limit), None)
+def _in_unit(column: Column, shown: Unit, table: Table) -> Column:
+    if (column.unit or names.unit_in(column.name)) not in (None, shown):
+        note(
+            f"{column.name!r} in {table.title} is read in {shown.name}, as its lines show. "
+            f"Rename it, or measure the lines with distance_column={GEOMETRY!r}."
+        )
+    return replace(column, unit=shown)
+
+
+def _unit_shown(sample: _Sample, expected: Unit | None) -> Unit | None:
+    if not (sample.in_metres and sample.is_exact):
+        return None
+    limit, candidates = 1.005 if sample.is_flat else _EXACT, [expected or METRES, *_USUAL_UNITS]
+    return next((unit for unit in candidates if _apart(sample.size, unit.size) <= limit), None)
 
 
 def _apart(one: np.ndarray | float, other: np.ndarray | float) -> np.ndarray:

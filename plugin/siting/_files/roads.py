@@ -28,7 +28,7 @@ from siting._reading.coordinates import find_coordinates, with_recorded_system
 from siting._reading.geometry import Geometry
 from siting._reading.ids import usual_ids
 from siting._reading.lengths import no_lengths
-from siting._reading.link_lengths import LENGTH_KEYS, hops, may_count_hops
+from siting._reading.link_lengths import hops, may_count_hops, refuse_link_keys
 from siting._reading.links import Links, read_links
 from siting._reading.network import Junctions
 from siting._reading.shapes import shapes_in
@@ -65,7 +65,7 @@ def read_roads(table: Table, junctions: Table | None, asked: Asked) -> Roads:
             raise InputError(
                 f"The lines of {table.name} have their own positions. Leave out junctions."
             )
-        links, position, courses = _from_layer(table, lines, asked)
+        links, position, courses = network_of_layer(table, lines, asked)
         ids = Column("", pd.Series(np.arange(len(position.points))), table.index.notation)
         return Roads(links, ids, _bare(table, ids), position, has_own_ids=False, courses=courses)
     if not is_linked and table.geometry and not table.geometry.is_empty:
@@ -86,18 +86,6 @@ def _as_driven(table: Table) -> tuple[Column | None, Column | None]:
         is_alike = (start.cells == u.cells) | (start.cells == v.cells)
         return (start, end) if is_alike.all() else (u, v)
     return None, None
-
-
-def _from_layer(table: Table, lines: Geometry, asked: Asked) -> tuple[Links, Geometry, Courses]:
-    """The layer is handed over with its lengths settled."""
-    length = road_length(table, lines, asked)
-    if length is None and table.meaning(names.LENGTH):
-        length = along(lines, table, asked.config)
-    if length and (length.name.lower() != "weight" or asked.length(table)):
-        others = [one for one in table.columns if one.name != length.name]
-        table = replace(table, columns=[*others, length])
-        asked = replace(asked, sources=replace(asked.sources, distance_column=length.name))
-    return network_of_layer(table, lines, asked)
 
 
 def _length_of_links(
@@ -123,7 +111,7 @@ def _from_links(
 ) -> Roads:
     config = asked.config
     if (length := _length_of_links(table, [start, end], lines, asked)) is None:
-        return _from_matrix(table, start, end, config)
+        return _from_matrix(table, start, end, asked)
     are_arcs = isinstance(table, Edges) and table.directed
     if isinstance(table, Edges) and not are_arcs and config.reverse_weight_property:
         raise InputError(
@@ -154,20 +142,24 @@ def _from_links(
     return Roads(links, ids, _bare(table, ids), position, courses=courses)
 
 
-def _from_matrix(table: Table, start: Column | None, end: Column | None, config: Config) -> Roads:
-    for key in filter(config.gives, LENGTH_KEYS):
-        raise InputError(
-            f"{key} names a column of links, but {table.name} is read as a matrix. Give a link a "
-            "row, with source_column, target_column and distance_column."
-        )
-    pairs = read_matrix(table, config, start, end, ())
+def _from_matrix(table: Table, start: Column | None, end: Column | None, asked: Asked) -> Roads:
+    config = asked.config
+    refuse_link_keys(
+        config,
+        f"{table.name} is read as a matrix",
+        "Give a link a row, with source_column, target_column and distance_column",
+    )
+    rows = asked.sources.matrix_rows if asked.sources.network is asked.sources.distances else None
+    pairs = read_matrix(table, config, start, end, (), rows)
+    if rows and pairs.is_turned and config.direction == "from_facility":
+        pairs = pairs.swapped()  # Its trips start at the sites as they are written.
     links = pairs.among_one_set().usable()
     if (links.lengths[links.tails != links.heads] == 0).any():
         note(
             f"A 0 in the matrix {table.title} is taken as a road of no length. If it means that "
             "there is no road, give unreachable=0."
         )
-    return Roads(links, pairs.ids, _bare(table, pairs.ids), is_numbered=pairs.by_position)
+    return Roads(links, pairs.ids, _bare(table, pairs.ids), is_numbered=pairs.is_numbered)
 
 
 def _with_nodes(roads: Roads, nodes: Table, config: Config) -> Roads:

@@ -17,7 +17,7 @@ from siting._model.errors import InputError
 from siting._reading.account import open_account
 from siting._reading.coordinates import find_coordinates, require_named_columns
 from siting._reading.ids import usual_ids
-from siting._reading.link_lengths import LENGTH_KEYS
+from siting._reading.link_lengths import refuse_link_keys
 from siting._reading.links import Links
 from siting._reading.places import Places, needed_properties
 from siting._reading.table import Table
@@ -34,6 +34,7 @@ class Tables:
     distances: Links | None  # between nodes that are numbered clients first and then sites
     roads: Roads | None
     listed: tuple[str, ...]  # the roles that came with a table of their own
+    numbered: tuple[str, ...]  # those that only the distances list, and by no names
 
 
 def read_tables(sources: Sources, config: Config, *, loading: bool = False) -> Tables:
@@ -47,12 +48,10 @@ def read_tables(sources: Sources, config: Config, *, loading: bool = False) -> T
         raise InputError("matrix_rows is for a matrix of distances, but none is read. Remove it.")
     if config.relationship_query:
         raise InputError("relationship_query chooses among stored links. Filter the table instead.")
-    for key in filter(config.gives, LENGTH_KEYS):
-        if sources.network is None:
-            raise InputError(
-                f"{key} names a column of a network whose routes are followed, but there is none. "
-                f"Give the links as network, without distance='edges', or leave {key} out."
-            )
+    if sources.network is None:
+        refuse_link_keys(
+            config, "no route is followed", "Give them as network, with distance='paths'"
+        )
     open_account()
     try:
         return _read(Asked(sources, config, loading))
@@ -100,7 +99,10 @@ def _read(asked: Asked) -> Tables:
     if pairs and clients:
         site_ids = sites.ids if sites else None
         links = join(pairs, clients.ids, site_ids, config, skip_unknown=sources.skip_unknown)
-    return Tables(clients, sites, links, roads, tuple(listed))
+    numbered = tuple(
+        role for role, side in sides.items() if not side.table and side.end and side.end.is_numbered
+    )
+    return Tables(clients, sites, links, roads, tuple(listed), numbered)
 
 
 def _listed(role: str, table: Table, pairs: Pairs | None, asked: Asked) -> Side:

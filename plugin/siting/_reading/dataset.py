@@ -11,33 +11,28 @@ from siting._model.config import Config
 from siting._model.dataset import Dataset, Nodes
 from siting._model.errors import InputError
 from siting._reading import account
-from siting._reading.link_lengths import LENGTH_KEYS
 from siting._reading.measures import Measure
 from siting._reading.places import Sides
 from siting._reading.systems import Positions
 from siting._reading.unused import note_unread_minutes
 
-NETWORK_KEYS = ("junction_property", "max_snap", "snap", "snap_cost", "join_within")
+_SNAPPING_KEYS = ("snap", "snap_cost", "join_within")
+NETWORK_KEYS = ("junction_property", "max_snap", *_SNAPPING_KEYS)
 
 
 def dataset_of(
     sides: Sides, measure: Measure, config: Config, notes: Sequence[str], began: float
 ) -> Dataset:
     """`began` is the `perf_counter` at which the read started."""
-    idle = [key for key in NETWORK_KEYS if config.gives(key)]
-    if idle and measure.kind != "paths" and config.distance is None:
+    # Released programs may give the other two beside a `distance` that has no use for them.
+    idle = list(filter(config.gives, _SNAPPING_KEYS if config.distance else NETWORK_KEYS))
+    if idle and measure.kind != "paths":
         raise InputError(
             f"{idle[0]} puts places on a network, but trips are measured by {measure.kind}. Give "
-            f"a network, or leave {idle[0]} out."
+            f"a network and distance='paths', or leave {idle[0]} out."
         )
     if measure.unit is None:
         note_unread_minutes(config)
-    for key in filter(config.gives, ("relationship_query", *LENGTH_KEYS)):
-        if measure.kind == "points":
-            raise InputError(
-                f"{key} is about links, but none joins the places, so trips are straight lines. "
-                f"Give relationship_type and distance='paths', or leave {key} out."
-            )
     positions = measure.positions or sides.positions_for_a_map(config)
     unit = config.unit or (measure.unit.symbol if measure.unit else None)
     stated = measure.unit or units.known(unit)

@@ -27,19 +27,8 @@ def no_lengths(table: Table) -> InputError:
     return InputError(f"No distances: name them with {flag('distance_column')}. {table.listing}")
 
 
-def usual_length(table: Table, key: str) -> Column | None:
-    """The column that is named as lengths are. `key` is what settles a choice between several."""
-    found = table.meaning(names.LENGTH)
-    found = [one for one in found if holds_lengths(one)] or found
-    costs = table.named("cost") if table.named("reverse_cost") else None
-    chosen = costs or plain_length(table)
-    if chosen is None:
-        return only_length(table, found, key)
-    note_rivals(table, chosen, possible_lengths(table), key)
-    return chosen
-
-
 def only_length(table: Table, found: list[Column], key: str) -> Column | None:
+    found = [one for one in found if holds_lengths(one)] or found
     rivals = [one for one in found[1:] if not is_copy(one, found[0])]
     return table.only(found[:1] + rivals, "the distances", key)
 
@@ -65,10 +54,11 @@ def is_copy(column: Column, of: Column) -> bool:
     if own and other and own.measures != other.measures:
         return False
     factor = own.size / other.size if own and other else 1
-    values, others = column.numbers() * factor, of.numbers()
+    values, others = column.numbers(small=True) * factor, of.numbers(small=True)
     if np.isnan(values).all():
         return bool(column.text == of.text)
-    return np.allclose(values, others, rtol=1e-6, atol=0, equal_nan=True)
+    rounding = 1e-6 if factor == 1 else 1e-3
+    return np.allclose(values, others, rtol=rounding, atol=0, equal_nan=True)
 
 
 def possible_lengths(table: Table) -> list[str]:

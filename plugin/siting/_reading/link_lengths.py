@@ -28,6 +28,12 @@ LENGTH_KEYS = ("reverse_weight_property", "speed_property")
 _METRES_IN_A_DEGREE = (15_000, 112_500)  # from east to west in the Arctic, and from north to south
 
 
+def refuse_link_keys(config: Config, why: str, remedy: str) -> None:
+    """For a read that follows no links, and so could only ignore these keys."""
+    for key in filter(config.gives, ("relationship_query", *LENGTH_KEYS)):
+        raise InputError(f"{key} is about links, but {why}. {remedy}, or leave {key} out.")
+
+
 def link_length(table: Table, key: str, config: Config) -> Column | None:
     """The column that is named as lengths are. `key` is what settles a choice between several."""
     pairs = [pair for pair in pairs_in(table) if pair.is_length]
@@ -49,7 +55,6 @@ def link_length(table: Table, key: str, config: Config) -> Column | None:
         note_rivals(rest, chosen, list(dict.fromkeys(rivals)), key)
         return chosen
     found = [one for one in measures if one in paired or names.means(one.name, names.LENGTH)]
-    found = [one for one in found if holds_lengths(one)] or found
     return only_length(table, found, key)
 
 

@@ -1,8 +1,7 @@
 """Notes on columns that were not used, or not understood, and that could change the answer."""
 
 from collections.abc import Sequence
-
-import numpy as np
+from dataclasses import replace
 
 from siting._model import units
 from siting._model.config import Config
@@ -11,7 +10,7 @@ from siting._model.notes import note
 from siting._reading import names
 from siting._reading.account import taken_for, uses_of
 from siting._reading.column import Column
-from siting._reading.lengths import holds_lengths
+from siting._reading.lengths import note_rivals, possible_lengths
 from siting._reading.table import Table
 
 _PRICES = frozenset({"cost", "costs", "price", "fare", "rate", "tariff", "freight", "toll", "time"})
@@ -43,25 +42,18 @@ def note_unused_demand(clients: Table, config: Config) -> None:
 
 
 def note_other_lengths(
-    length: Column, others: Sequence[Column], of_an_end: Sequence[str], config: Config
+    table: Table, length: Column, others: Sequence[Column], of_an_end: Sequence[str], config: Config
 ) -> None:
     """`of_an_end` names the columns that belong to a client or a site, and so to no trip."""
     asked = set(map(names.squeezed, config.client_properties + config.facility_properties))
-
-    def is_rival(column: Column) -> bool:
-        name = column.name
-        if names.squeezed(name) in asked or name.lower() == "weight":
-            return False
-        if names.may_be_length(name):
-            return holds_lengths(column) and not _says_the_same(column, length)
-        is_price = not _PRICES.isdisjoint(names.words(name)) and name not in of_an_end
-        return is_price and column.is_numeric() and not _says_the_same(column, length)
-
-    if rivals := [one.name for one in others if is_rival(one)]:
-        note(
-            f"Trips are measured by {length.name!r} in {length.notation.title}, and not by "
-            f"{a_few(rivals)}. Say which you mean with distance_column."
-        )
+    unasked = [one for one in others if names.squeezed(one.name) not in asked]
+    prices = [
+        one.name
+        for one in unasked
+        if names.words(one.name) & _PRICES and one.name not in of_an_end and one.is_numeric()
+    ]
+    rivals = possible_lengths(replace(table, columns=unasked)) + prices
+    note_rivals(table, length, rivals, "distance_column")
 
 
 def note_unread_minutes(config: Config) -> None:
@@ -85,18 +77,6 @@ def note_cut_unit(table: Table, length: Column, config: Config) -> None:
             f"{length.name!r} in {table.title} is taken to be in metres, although a shapefile "
             "cuts longer names to this. Confirm it with distance_column, or rename the column."
         )
-
-
-def _says_the_same(column: Column, length: Column) -> bool:
-    """The same lengths, perhaps in another unit."""
-    own, chosen = (one.unit or names.unit_in(one.name) for one in (column, length))
-    if own and chosen and own.measures != chosen.measures:
-        return False
-    factor = own.size / chosen.size if own and chosen else 1
-    numbers = length.numbers(small=True)
-    return not np.isnan(numbers).all() and np.allclose(
-        factor * column.numbers(small=True), numbers, rtol=1e-3, atol=0, equal_nan=True
-    )
 
 
 def _loads(config: Config) -> str | None:

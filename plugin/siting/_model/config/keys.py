@@ -29,12 +29,6 @@ class Config(Presentation, Storage, Search, Question, Reading):
                 "parameters are for client_query, facility_query and relationship_query, but none "
                 "of them is given. Give one, or leave parameters out."
             )
-        for name in ("relationship_query", "reverse_weight_property", "speed_property"):
-            if self.distance == "points" and self.gives(name):
-                raise InputError(
-                    f"{name} is about links, but distance is 'points', so trips are straight "
-                    "lines. Leave out one of the two."
-                )
         if self.group_rules and not self.group_property:
             raise InputError(
                 f"{self.group_rules[0]} needs group_property, the client property that names "

@@ -107,24 +107,13 @@ class _Preparation:
         columns = _columns(places, position, ends.id_property, config)
         columns |= _junction_of(places, config)
         rows = Rows(ends.with_ids(ids), columns, claims.census(ends).keys_of(ids))
-        if places.is_numbered or (role not in self.tables.listed and self._is_bare_matrix(places)):
+        if places.is_numbered or role in self.tables.numbered:
             are_clients = "client" in self.given and ends.label == config.client_label
             rows = claims.numbered(rows, position, "client" if are_clients else role)
         claims.note_moved_rows(rows, position, role)
         if claims.replacing:
             _note_those_that_stay(claims, role, rows.ends)
         return rows
-
-    def _is_bare_matrix(self, places: Places) -> bool:
-        """Distances with no names are numbered. Names that a file spells out come as text."""
-        counting = [
-            one.ids
-            for one in self.given.values()
-            if not one.ids.name and one.ids.counts_rows() and one.nodes.ids[0] in (0, "0")
-        ]
-        return places.ids in counting and any(
-            not isinstance(ids.cells.iloc[0], str) for ids in counting
-        )
 
     def _require_apart(self, places: dict[str, Rows]) -> None:
         """Under one label, a client and a site with the same number would become one node."""

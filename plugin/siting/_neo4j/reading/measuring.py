@@ -18,6 +18,7 @@ from siting._reading import names
 from siting._reading.chains import chains, is_complete, note_shorter_routes
 from siting._reading.dataset import NETWORK_KEYS
 from siting._reading.lengths import holds_lengths, possible_lengths
+from siting._reading.link_lengths import refuse_link_keys
 from siting._reading.links import Links
 from siting._reading.measures import Measure
 from siting._reading.measures.edges import by_edges
@@ -44,7 +45,7 @@ class Measuring:
         config = self.config
         require_layer_to_join(False, config)
         if config.distance == "points":
-            return by_points(as_sides(self.clients, self.facilities), config)
+            return self._straight_lines()
         kinds = chosen_kinds(self.reader.tx, config)
         if not kinds:
             return self._points(no_such_type(self.reader.tx, "DISTANCE"))
@@ -103,16 +104,21 @@ class Measuring:
         return by_paths(as_sides(self.clients, self.facilities), self._network(found), self.config)
 
     def _points(self, why_not_links: str) -> Measure:
-        sides = as_sides(self.clients, self.facilities)
-        if not sides.positions():
+        if not as_sides(self.clients, self.facilities).positions():
             raise InputError(
                 f"{why_not_links} No node has coordinates either. Name the relationships that "
                 "carry distances with relationship_type, and their length with weight_property. "
                 f"{HOW_TO_NAME_THEM}{contents(self.reader.tx, self.config)}"
             )
-        measure = by_points(sides, self.config)
+        measure = self._straight_lines()
         self._note_unused_links()
         return measure
+
+    def _straight_lines(self) -> Measure:
+        refuse_link_keys(
+            self.config, "trips are straight lines", "Give relationship_type and distance='paths'"
+        )
+        return by_points(as_sides(self.clients, self.facilities), self.config)
 
     def _note_unused_links(self) -> None:
         tried = [
