@@ -6,7 +6,7 @@ import pandas as pd
 
 from siting._files.asked import Asked
 from siting._files.lines import stretches_of
-from siting._files.road_lengths import GEOMETRY, road_length
+from siting._files.road_lengths import GEOMETRY, along, road_length
 from siting._model.config import Config
 from siting._model.notes import note
 from siting._model.roads import Courses
@@ -26,6 +26,8 @@ def network_of_layer(
     divided = asked.loading or asked.sources.clients is not None
     pieces = stretches_of(lines, table.name, config, divided)
     stated = _stated_length(table, lines, asked)
+    if config.reverse_weight_property:  # It is a whole line's, so both ways are shared out.
+        stated = stated or along(lines, table, config)
     columns = [one.take(pieces.rows) for one in table.columns]
     length = Column("lines", pd.Series(pieces.lengths), table.index.notation, unit=pieces.unit)
     if stated:
