@@ -66,7 +66,7 @@ class Town:
         return pd.DataFrame(rows, columns=[*ends, length])
 
     def wide(self, corner="client", turned=False):
-        matrix = pd.Series(self.km).unstack()
+        matrix = pd.Series(self.km).unstack() * UNITS.get(corner, 1)
         return (matrix.T if turned else matrix).rename_axis(corner).reset_index()
 
 
@@ -79,7 +79,7 @@ def disguised(town, rng, folder):
         distances = shuffled(town.long(ends, rng.choice(list(UNITS)), turned), rng)
         formats = FORMATS
     else:
-        corner = rng.choice(["site" if turned else "client", "from", "area"])
+        corner = rng.choice(["site" if turned else "client", "from", "area", *UNITS])
         distances = shuffled(town.wide(corner, turned), rng, keep_first=True)
         formats = ["frame", "csv", "tsv", "xlsx", "parquet", "gpkg"]  # which keep long names
     keys = {"distances": saved(distances, rng.choice(formats), folder / "distances")}

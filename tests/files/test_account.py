@@ -38,7 +38,7 @@ def test_the_estimate_shows_the_account(csv, cli):
     assert "Columns of table0.csv\n  id: 'name'\n  position: 'x', 'y'\n  not used: 'phone'" in text
 
 
-@pytest.mark.parametrize("name", ["demand", "population", "POP2020"])
+@pytest.mark.parametrize("name", ["demand", "population", "POP2020", "Orders", "total_tonnes"])
 def test_an_unused_demand_is_noted_where_it_would_count(csv, name):
     clients = csv(f"id,x,y,{name} / a,0,0,1 / b,3,4,90")
     (found,) = read(clients=clients, objective="total").notes
@@ -54,7 +54,7 @@ def test_a_demand_that_could_change_nothing_is_not_noted(csv, cells):
     assert read(clients=clients, objective="total").notes == ()
 
 
-@pytest.mark.parametrize("other", ["cost_per_unit", "freight_rate", "car_minutes"])
+@pytest.mark.parametrize("other", ["cost_per_unit", "freight_rate", "car_minutes", "USD"])
 def test_another_measure_of_the_trips_is_noted(csv, other):
     path = csv(f"from_warehouse,to_region,distance_km,{other} / A,r,1,9 / B,r,2,1 / A,s,3,8")
     (found,) = read(distances=path).notes
@@ -83,3 +83,22 @@ def test_min_may_be_minutes(csv):
     path = csv("client,site,distance_min / a,P,70")
     assert "unit='min'" in read(distances=path, unit="h").notes[0]
     assert read(distances=path, unit="min").notes == read(distances=path, unit="km").notes == ()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "client,site,km_by_road / a,P,70",
+        "client,site,distkm / a,P,70",
+        "client,P (km),Q (km) / a,70,80 / b,75,85",
+    ],
+)
+def test_a_unit_that_a_name_only_mentions_is_noted(csv, text):
+    assert "unit='km'" in read(distances=csv(text), unit="mi").notes[0]
+    assert read(distances=csv(text), unit="km").notes == ()
+
+
+def test_what_is_no_unit_and_what_is(csv):
+    assert read(distances=csv("client,Miles City,Q / a,7,8 / b,9,1"), unit="km").notes == ()
+    assert read(distances=csv("client,site,cost_per_km / a,P,2")).unit is None
+    assert trips(distances=csv("client,site,dist_mins / a,P,30"), unit="h") == {("a", "P"): 0.5}

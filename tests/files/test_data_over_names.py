@@ -8,6 +8,7 @@ import pandas as pd
 import pyproj
 import pytest
 
+import siting
 from siting import InputError
 from tests.files.reading import read, trips
 from tests.reading.cases import clean, noted, opened, solved
@@ -246,6 +247,8 @@ def test_a_row_of_units_is_passed_over_and_gives_the_unit(csv):
     [
         ("clients", "id,x,y,people / a,0,0,5 / b,3,4,6 / Total,,,11"),
         ("clients", "id,x,y / a,1,1 / b,3,4 / Total,4,5"),
+        ("clients", "id,x,y / a,1,1 / b,3,4 / Gesamt:,4,5"),
+        ("clients", "id,x,y,people / a,0,0,5 / b,3,4,6 / Subtotal (north),,,11"),
         ("distances", "client,site,km / a,P,1 / b,P,2 / Total,,3"),
         ("distances", "client,P,Q / a,1,5 / b,2,4 / Sum,3,9"),
     ],
@@ -263,14 +266,49 @@ def test_a_last_client_may_be_called_total(csv):
 def test_a_location_that_is_no_number_is_quoted(csv):
     with pytest.raises(InputError, match="'5x' in 'lat'"):
         read(clients=csv("id,lat,lon / a,52,13 / b,5x,13 / c,52,14"))
+    with pytest.raises(InputError, match="nothing in 'lat'"):
+        read(clients=csv("id,lat,lon / a,52,13 / b,,13 / c,52,14"))
 
 
 def test_a_shapefile_cuts_its_names(tmp_path):
     ends = {"origin": ["a", "b"], "destinatio": "P"}
     dataset = read(distances=layer(tmp_path / "km.shp", **ends, distance_k=[1, 2]))
     assert (dataset.unit, dataset.notes) == ("km", ())
+    cut = layer(tmp_path / "cut.shp", facility_n=["P", "P"], customer_i=["a", "b"], km=[1, 2])
+    assert trips(distances=cut) == {("a", "P"): 1, ("b", "P"): 2}
     miles = layer(tmp_path / "miles.shp", **ends, distance_m=[1, 2])
     only_note("distance_column", distances=miles, unit="km")
     homes = layer(tmp_path / "homes.shp", households=[1, 2])
     clients = read(clients=homes, importance="households_2020").clients
     assert clients.amounts("households_2020").tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("key", ["distances", "network"])
+@pytest.mark.parametrize(
+    ("corner", "hours"), [("Minutes", 0.5), ("Time (s)", 1 / 120), ("time", 30)]
+)
+def test_the_corner_of_a_matrix_may_say_what_it_holds(csv, key, corner, hours):
+    keys = {key: csv(f"{corner},A,B / A,0,30 / B,30,0"), "unit": "h"}
+    assert clean(**keys) == pytest.approx(hours)
+
+
+def test_a_matrix_in_two_units_is_refused(csv):
+    with pytest.raises(InputError, match="'P' in kilometres and 'Q' in miles"):
+        read(distances=csv("client,P,Q / ,km,mi / a,60,5 / b,2,4"))
+
+
+@pytest.mark.parametrize(
+    ("why", "text"),
+    [
+        ("sum", "client,P,Q,Yhteensä / a,1,5,6 / b,7,4,11 / c,4,3,7"),
+        ("least", "client,P,Q,Nearest / a,1,5,1 / b,7,4,4 / c,4,3,3"),
+        ("mean", "client,P,Q,R / a,1,5,9 / b,7,4,2 / c,1,3,4 / Moyenne,3,4,5"),
+    ],
+)
+def test_a_margin_under_any_name_is_noted(csv, why, text):
+    only_note(f"the {why} of the others", distances=csv(text))
+
+
+def test_an_assignment_whose_clients_are_lost_is_refused(csv):
+    with pytest.raises(InputError, match="'client' is missing in 2 rows"):
+        siting.score(assignments=csv("client,site / ,P / ,P"), distances=csv(",P / a,1 / b,2"))

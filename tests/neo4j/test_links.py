@@ -43,6 +43,10 @@ def test_properties_mean_what_columns_do(graph, stored):
     assert clean(graph.stats, **ROADS) == 1000
     stored(ring(length=KM, rueck=SHUT))
     assert noted("reverse_weight_property", "rueck", graph.stats, **ROADS).radius == 2
+    stored(ring(length=KM, ab_lanes=1, ba_lanes=[1, 1, 0]))
+    assert noted("direction", "undirected", graph.stats, **ROADS).radius == 2
+    with pytest.raises(InputError, match="speed_property is about links, but trips are straight"):
+        graph.stats(ROADS, k=1, distance="points", speed_property="ab_lanes")
     stored(ring(distance=KM, Length=KM, dir=0))
     assert clean(graph.stats, **ROADS) == 2
     stored(ring(osmid=7, length=[1200, 1200, 600], travel_time=[120, 120, 60]))

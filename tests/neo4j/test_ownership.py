@@ -230,11 +230,13 @@ def test_a_load_leaves_a_plan_of_its_own_type(graph):
 
 
 @pytest.mark.filterwarnings("ignore::siting.SitingWarning")
-def test_row_numbers_match_no_node_of_the_users(cypher, refused, csv):
+def test_row_numbers_match_no_node_of_the_users(cypher, refused, csv, saved):
     cypher("CREATE (:Client {id: 1, name: 'Ann'}), (:Junction {id: 1, name: 'Gate'})")
     bare = csv("0,1,2 / 1,0,3 / 2,3,0")
     refused("clients have no ids.* the ids 1.*client_label", clients=HOMES)
     refused("clients have no ids", distances=bare)
+    refused("clients have no ids", distances=pd.DataFrame([[1, 2], [3, 4]]))
+    refused("clients have no ids", distances=saved('{"durations": [[1, 2], [3, 4]]}'))
     refused("junctions have no ids", network=bare)
     one_label = {"client_label": "Place", "facility_label": "Place"}
     refused("both a client and a site", keys=one_label, clients=HOMES, facilities=HOMES[:2])

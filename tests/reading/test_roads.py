@@ -42,6 +42,7 @@ ONE_WAY = [
     {"FT_Minutes": KM, "TF_Minutes": KM, "Oneway": [None, None, "FT"]},
     {"length": KM, "directed": [False, False, True]},
     {"length": KM, "directed": [0, 0, 1]},
+    {"cost_ij": KM, "cost_ji": SHUT},
 ]
 
 
@@ -112,6 +113,8 @@ def test_a_shapefile_cuts_the_names_of_both_ways_back():
         {"length": KM, "two_way": "yes"},
         {"length": KM, "other_tags": '"lit"=>"yes"'},
         {"length": KM, "reversed": [True, False, True]},
+        {"length": KM, "speed_km_h": [30, 50, 70]},
+        {"length": KM, "ab_lanes": [1, 2, 0], "ba_lanes": [2, 1, 0]},
         {"distance": KM, "Length": KM},
         {"km": KM, "length_m": [5000, 5000, 2000]},
     ],
@@ -303,3 +306,27 @@ def test_the_weight_of_a_line_counts_only_if_it_is_named():
     assert end_to_end(street(weight=7.5), distance_column="geometry") == (1000, "m", "")
     assert end_to_end(street(weight=7.5), distance_column="weight") == (22.5, None, "")
     assert end_to_end(street(weight=7.5, minutes=2)) == (6, "min", "")
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"ab_lanes": 1, "ba_lanes": [1, 2, 0]},
+        {"forward": True, "backward": [True, True, False]},
+        {"car_forward": "Primary", "car_backward": ["Primary", "Primary", "Forbidden"]},
+        {"sens": ["Double sens", "Double sens", "Sens direct"]},
+    ],
+    ids=" ".join,
+)
+def test_any_column_that_may_close_a_way_is_named(columns):
+    roads = ring(length=KM, **columns)
+    assert f"{list(columns)[-1]!r} in the network table may mark one-way" in both_ways(roads)[2]
+    assert both_ways(roads, direction="undirected") == (2, 2, "")
+
+
+@pytest.mark.parametrize(
+    ("name", "pace"),
+    [("speed (m/s)", 10), ("v_mps", 10), ("maxspeedmph", 4.4704), ("speed_kms", 10 / 3.6)],
+)
+def test_the_name_of_a_speed_may_give_its_unit(name, pace):
+    assert both_ways(ring(km=KM, **{name: 10}), speed_property=name)[0] == 2000 / pace

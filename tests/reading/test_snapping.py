@@ -183,6 +183,14 @@ def test_a_wide_gap_is_travelled_the_way_of_its_line():
     assert trip((70, 50), (70, 0), network=roads, join_within=2.5) == pytest.approx(390)
 
 
+@pytest.mark.parametrize("columns", [{}, {"length": [200, 50]}])
+def test_the_way_back_is_shared_out_where_a_side_street_cuts_its_line(columns):
+    roads = layer([(0, 0), (200, 0)], [(70, 0), (70, 50)], home=[400, 50], **columns)
+    keys = {"network": roads, "reverse_weight_property": "home"}
+    assert trip((0, 0), (200, 0), **keys) == pytest.approx(200)
+    assert trip((200, 0), (0, 0), **keys) == pytest.approx(400)
+
+
 def test_short_lines_keep_their_length_under_a_wide_reach():
     roads = layer(*([(x, 0), (x + 3, 0)] for x in range(0, 90, 3)), minutes=np.ones(30))
     assert trip((0, 0), (90, 0), network=roads, join_within=5) == pytest.approx(30)
@@ -221,6 +229,22 @@ def test_a_run_keeps_its_snap_and_a_reload_redraws_a_line(graph, cypher):
     assert graph.verify("default").radius == pytest.approx(200)
     with pytest.raises(InputError, match="join_within joins a layer"):
         graph.stats(k=1, join_within=1)
+
+
+def test_the_keys_of_roads_as_flags_and_in_cypher(graph, cli, tmp_path):
+    roads = layer([(0, 0), (400, 0)], [(402, 0), (900, 0)], limit=36, home=[800, 996])
+    tables = {"network": roads, "clients": at(a=(600, 10)), "facilities": at(b=(300, 0))}
+    reading = ["--join-within=3", "--speed-property=limit", "--reverse-weight-property=home"]
+    for key, table in tables.items():
+        table.to_file(tmp_path / f"{key}.gpkg")
+        reading += [f"--{key}", tmp_path / f"{key}.gpkg"]
+    asking = ["stats", "-k", 1, "--snap", "road", "--snap-cost", 0.5, "--json"]
+    seconds = pytest.approx(2 * 300 / 10 + 0.5 * 10, rel=1e-3)
+    assert cli(*asking, *reading)["radius"] == seconds
+    cli("load", *reading)
+    assert cli(*asking)["radius"] == seconds
+    call = "CALL siting.stats({k: 1, snap: 'road', snapCost: 0.5}) YIELD radius RETURN radius"
+    assert graph.run(call)[0]["radius"].tolist() == [seconds]
 
 
 def test_a_graph_of_ones_own_may_have_lines_as_text(graph, cypher):

@@ -27,6 +27,8 @@ def read_assignments(sources: Scoring, config: Config, dataset: Dataset) -> Give
     assert table
     client, site = _ends(table, sources, dataset)
     _require_a_header(table, client, site, dataset)
+    if client.empty_or_null().all() and len(table) > len(site.factorize()[1]):
+        client.refuse_gaps("Fill in the clients, or name assignment_client_column.")
     clients, sites = _positions(dataset.clients, client), _positions(dataset.facilities, site)
     strangers = {
         "client": ((clients < 0) & ~client.empty_or_null(), client.ids()),

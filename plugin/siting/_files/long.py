@@ -8,7 +8,7 @@ import numpy as np
 from siting._files.asked import TRIP_KEYS, Asked
 from siting._files.formats.routing import Routed
 from siting._files.ids import holds
-from siting._files.matrix import has_listed_sites, read_matrix
+from siting._files.matrix import has_listed_sites, is_captioned, read_matrix
 from siting._files.pairs import Basis, End, Pairs, ends_of, unclear_columns
 from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import note
@@ -106,6 +106,8 @@ def length_column(table: Table, asked: Asked, ends: list[Column | None]) -> Colu
     """The lengths of a long table, or None for a matrix."""
     if column := asked.length(table):
         return column
+    if is_captioned(table):
+        return None
     if not table.named("distance") and has_listed_sites(table, asked.listed):
         return None
     if table.named("distance") or (table.meaning(names.LENGTH) and len(table.columns) > 2):

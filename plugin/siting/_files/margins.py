@@ -35,6 +35,7 @@ _STATISTICS = {
     **dict.fromkeys(["all", "grand"], (_WITHIN, _BEYOND)),  # a pivot table's margin
 }
 _TRIED = 1000  # Numbers are compared in this many rows and columns.
+_CELLS_SUMMED = 20
 _FEWEST_CELLS = 8  # Fewer could be whole, or all low, by chance.
 _MOST_MARGINS = 2  # More names beside a square are taken for places of their own.
 
@@ -121,6 +122,8 @@ def note_odd_lines(axis: Axis, lengths: np.ndarray) -> None:
         extra = np.flatnonzero(positions_in(across, own) < 0)
         if len(own) - len(extra) == len(across):
             found["the other places are named on both sides"] = extra
+    if statistic := _statistic_of(lengths[:, :_CELLS_SUMMED]):
+        found[f"it is the {statistic} of the others"] = np.array([len(own) - 1])
     if len(lengths) > 2 and lengths.shape[1] >= _FEWEST_CELLS:
         tried = np.unique(np.r_[: min(len(own), _TRIED), len(own) - _MOST_MARGINS : len(own)])
         with np.errstate(invalid="ignore"):
@@ -133,6 +136,17 @@ def note_odd_lines(axis: Axis, lengths: np.ndarray) -> None:
                 found["its numbers are far below all the others"] = lowest
     for why, at in list(found.items())[:1]:
         axis.doubt(own.take(at).text.to_pylist(), True, f"although {why}")
+
+
+def _statistic_of(lengths: np.ndarray) -> str | None:
+    """What the last line is of the others. Its name may be in any language, or `Nearest`."""
+    lengths = lengths[:, np.isfinite(lengths).all(axis=0)]
+    last, others = lengths[-1], lengths[:-1]
+    if len(others) < 2 or len(np.unique(last)) < 3 or (others == last).all(axis=1).any():
+        return None
+    found = {"sum": others.sum(0), "least": others.min(0), "greatest": others.max(0)}
+    found["mean"] = found["sum"] / len(others)
+    return next((name for name, values in found.items() if np.allclose(values, last)), None)
 
 
 def are_listed(labels: Column, tables: Sequence[Table]) -> np.ndarray:

@@ -13,6 +13,7 @@ from siting._files.pairs import Basis, End, Pairs, ends_of, unclear_columns
 from siting._model.config import Config
 from siting._model.errors import InputError, a_few
 from siting._model.notes import note
+from siting._model.units import Unit
 from siting._reading import names
 from siting._reading.account import use
 from siting._reading.column import Column, joined, positions_in
@@ -52,6 +53,7 @@ def read_matrix(
     use("end", rows)
     use("length", *([] if bare else columns))
 
+    unit = _unit_of(table, rows, columns)
     cells = replace(joined(columns), label="")
     side = Axis(table, rows, heads, partial(_row_of, cells, rows), listed, "row")
     margins = margins_of(side, config)
@@ -66,7 +68,9 @@ def read_matrix(
     across = np.repeat(np.arange(len(heads), dtype=np.int32), len(rows))
     first = End(rows, down, attributes, table.is_row_numbers(rows))
     second = End(heads, across, of_heads, bool(bare) or is_array)
-    lengths, unit = read_lengths(cells, ends_of(first, second), config, gaps=True)
+    lengths, unit = read_lengths(
+        replace(cells, unit=unit), ends_of(first, second), config, gaps=True
+    )
     if not listed:
         by_site = lengths.reshape(len(heads), len(rows))
         note_odd_lines(replace(top, labels=heads, across=rows), by_site)
@@ -86,6 +90,23 @@ def has_listed_sites(table: Table, listed: Sequence[Table]) -> bool:
     """Whether most columns are named for places in other tables, whatever else they sound like."""
     rest = table.columns[1:]
     return bool(rest) and 2 * are_listed(header_of(rest), listed).sum() > len(rest)
+
+
+def is_captioned(table: Table) -> bool:
+    """Whether the corner says what a matrix holds, as `Minutes` does above a column of names."""
+    first, *rest = table.columns
+    has_names = names.may_be_length(first.name) and not holds_lengths(first) and first.is_unique()
+    return has_names and bool(rest) and not any(names.may_be_length(one.name) for one in rest[:8])
+
+
+def _unit_of(table: Table, rows: Column, columns: Sequence[Column]) -> Unit | None:
+    """What a row of units says, or else the corner."""
+    stated = {one.unit: one.name for one in columns if one.unit}
+    if len(stated) > 1:
+        found = " and ".join(f"{name!r} in {unit.name}" for unit, name in stated.items())
+        raise InputError(f"The matrix {table.name} has {found}. Convert them to one unit.")
+    is_caption = rows is table.columns[0] and names.may_be_length(rows.name)
+    return next(iter(stated), names.unit_in(rows.name) if is_caption else None)
 
 
 def header_of(columns: Sequence[Column]) -> Column:

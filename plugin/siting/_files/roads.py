@@ -13,7 +13,7 @@ from siting._files.ids import ids_in_use
 from siting._files.layer import network_of_layer
 from siting._files.lines import courses_of, ends_of_lines, flat_lengths
 from siting._files.long import end_columns, length_column, read_end
-from siting._files.matrix import read_matrix
+from siting._files.matrix import is_captioned, read_matrix
 from siting._files.pairs import ends_of, united
 from siting._files.road_lengths import along, road_length
 from siting._model.config import Config
@@ -95,6 +95,8 @@ def _length_of_links(
     config = asked.config
     starts, stops = table.meaning(names.START), table.meaning(names.END)
     is_linked = ends[0] or (starts and stops)
+    if not (is_linked or lines or asked.length(table)) and is_captioned(table):
+        return None
     if (is_linked or len(table.columns) > 2) and (length := road_length(table, lines, asked)):
         return length
     if lines:

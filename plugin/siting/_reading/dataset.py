@@ -14,7 +14,7 @@ from siting._reading import account
 from siting._reading.measures import Measure
 from siting._reading.places import Sides
 from siting._reading.systems import Positions
-from siting._reading.unused import note_unread_minutes
+from siting._reading.unused import note_unread_unit
 
 _SNAPPING_KEYS = ("snap", "snap_cost", "join_within")
 NETWORK_KEYS = ("junction_property", "max_snap", *_SNAPPING_KEYS)
@@ -32,7 +32,7 @@ def dataset_of(
             f"a network and distance='paths', or leave {idle[0]} out."
         )
     if measure.unit is None:
-        note_unread_minutes(config)
+        note_unread_unit(config)
     positions = measure.positions or sides.positions_for_a_map(config)
     unit = config.unit or (measure.unit.symbol if measure.unit else None)
     stated = measure.unit or units.known(unit)

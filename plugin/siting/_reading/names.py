@@ -7,56 +7,58 @@ from siting._model import units
 from siting._model.config import snake_case
 
 
-def _vocabulary(text: str) -> frozenset[str]:
+def vocabulary(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-IDENTIFIER = _vocabulary("id ids name code key no nr number label node index fid oid vid objectid")
-CLIENT = _vocabulary("client clients customer customers patient tract lsoa")
-FACILITY = _vocabulary("facility facilities site sites store depot warehouse hospital candidate")
+IDENTIFIER = vocabulary("id ids name code key no nr number label node index fid oid vid objectid")
+CLIENT = vocabulary("client clients customer customers patient tract lsoa")
+FACILITY = vocabulary("facility facilities site sites store depot warehouse hospital candidate")
 # These are served in some plans, and serve in others.
-MAYBE_FACILITY = _vocabulary("clinic school station centre center shelter pharmacy plant branch")
-_SUPPLIER = _vocabulary("dc factory supplier mill terminal hub")
-ROW_NUMBER = _vocabulary("fid oid objectid")  # as a GIS numbers its features
+MAYBE_FACILITY = vocabulary("clinic school station centre center shelter pharmacy plant branch")
+_SUPPLIER = vocabulary("dc factory supplier mill terminal hub")
+ROW_NUMBER = vocabulary("fid oid objectid")  # as a GIS numbers its features
 LABEL = IDENTIFIER | CLIENT | FACILITY
 UNNAMED = ("", "Unnamed: 0")  # a matrix's empty corner, and what pandas reads it as
-PLACE = _vocabulary("area zone town village city district region postcode zip geoid place")
+PLACE = vocabulary("area zone town village city district region postcode zip geoid place")
 # GIS tools number the rows of such an end from 1, apart from those of the other end.
-ORIGIN = _vocabulary("origin orig input in")
-START = ORIGIN | _vocabulary("from source src start u")
-END = _vocabulary("destination dest near hub to dst target end v")
-JUNCTION = _vocabulary("junction node vertex intersection osmid")
-PLAIN_LENGTH = _vocabulary("distance distances dist length")
-TIME = _vocabulary("time traveltime duration durations minutes mins")
+ORIGIN = vocabulary("origin orig input in")
+START = ORIGIN | vocabulary("from source src start u")
+END = vocabulary("destination dest near hub to dst target end v")
+JUNCTION = vocabulary("junction node vertex intersection osmid")
+PLAIN_LENGTH = vocabulary("distance distances dist length")
+TIME = vocabulary("time traveltime duration durations minutes mins")
 LENGTH = (
     PLAIN_LENGTH
     | TIME
-    | _vocabulary("cost weight min seconds secs hours km kilometres kilometers metres meters miles")
+    | vocabulary("cost weight min seconds secs hours km kilometres kilometers metres meters miles")
 )
-DEMAND = _vocabulary("demand population pop people households residents inhabitants patients")
-CAPACITY = _vocabulary("capacity")
+DEMAND = vocabulary("demand population pop people households residents inhabitants patients")
+CAPACITY = vocabulary("capacity")
 AMOUNT = DEMAND | CAPACITY
-LATITUDE = _vocabulary("latitude lat")
-LONGITUDE = _vocabulary("longitude lon lng long")
-X = _vocabulary("x easting")
-Y = _vocabulary("y northing")
-POSITION = _vocabulary(
+LATITUDE = vocabulary("latitude lat")
+LONGITUDE = vocabulary("longitude lon lng long")
+X = vocabulary("x easting")
+Y = vocabulary("y northing")
+POSITION = vocabulary(
     "location position coordinates coords geometry geom wkt shape gps geo point latlon latlng "
     "latlong lonlat"
 )
 NUMERIC = AMOUNT | LATITUDE | LONGITUDE | X | Y  # a place's numbers that are not its id
 
 CUT_AT = 10  # the longest name in a shapefile
+_CUT_LABELS = {"i": "id", "n": "name", "na": "name", "nam": "name"}  # as in customer_i
 
 _ALL = CLIENT | FACILITY | START | END | LENGTH | NUMERIC
 # Words that add nothing to the meaning: origin_id, Latitude (deg), nearest_node.
-_FILLERS = IDENTIFIER | _vocabulary(
+_FILLERS = IDENTIFIER | vocabulary(
     "total in m s mi deg degrees dd coord coordinate point centroid wgs84 the near nearest closest "
     "snapped osm hub graph agg"
 )
 # These add nothing to travel_time either, but Long Road is no longitude.
-_TRAVEL = _vocabulary("travel trip road drive driving walk walking network")
-_COMMON_WORDS = _vocabulary("time cost weight min hours")  # mostly not of trips, in a longer name
+_TRAVEL = vocabulary("travel trip road drive driving walk walking network")
+_RATES = vocabulary("per speed")  # speed_km_h and cost_per_km are no lengths
+_COMMON_WORDS = vocabulary("time cost weight min hours")  # mostly not of trips, in a longer name
 
 
 @functools.lru_cache(maxsize=4096)
@@ -78,11 +80,11 @@ def squeezed(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
-def means(name: str, vocabulary: frozenset[str]) -> bool:
+def means(name: str, known: frozenset[str]) -> bool:
     """Whether the name has a word of this vocabulary, and otherwise only fillers."""
-    telling = words(name) & vocabulary
+    telling = words(name) & known
     fillers = _FILLERS if telling <= NUMERIC else _FILLERS | _TRAVEL
-    return bool(telling) and words(name) <= vocabulary | fillers
+    return bool(telling) and words(name) <= known | fillers
 
 
 def may_be_sites(name: str) -> bool:
@@ -94,6 +96,8 @@ def may_be_sites(name: str) -> bool:
 def may_be_length(name: str) -> bool:
     """Whether the name has a length in it, as `car_minutes` has and `start_time` has not."""
     found = words(name)
+    if found & _RATES:
+        return False
     is_timed = "time" in found and not found.isdisjoint(_TRAVEL)
     return means(name, LENGTH) or is_timed or not found.isdisjoint(LENGTH - _COMMON_WORDS)
 
@@ -117,8 +121,14 @@ def unit_in(name: str) -> units.Unit | None:
     if last == "m" and not TIME.isdisjoint(before) and PLAIN_LENGTH.isdisjoint(before):
         return units.MINUTES
     unit = units.known(last) if before or len(last) > 1 else None
-    is_minimum = unit is units.MINUTES and not PLAIN_LENGTH.isdisjoint(before)
-    return None if is_minimum or last in ("d", "day") else unit
+    is_minimum = last == "min" and not PLAIN_LENGTH.isdisjoint(before)
+    return None if is_minimum or last in ("d", "day") or before[-1:] == ["per"] else unit
+
+
+def units_mentioned(name: str) -> set[units.Unit]:
+    """Those anywhere in a name, where they may mean something else: `km_by_road`, `distkm`."""
+    found = {re.sub(r"^(distance|dist|length|time|duration)", "", word) for word in words(name)}
+    return set(filter(None, map(units.known, found - {"d", "day"})))
 
 
 def _uncut(name: str) -> list[str]:
@@ -127,6 +137,8 @@ def _uncut(name: str) -> list[str]:
     is_cut = len(name) == CUT_AT and " " not in name and last not in _ALL and not units.known(last)
     if is_cut and last == "k" and not LENGTH.isdisjoint(before):
         last = "km"
+    elif is_cut and before and last in _CUT_LABELS:
+        last = _CUT_LABELS[last]
     elif is_cut and len(last) > 2:
         last = next((word for word in sorted(_ALL, key=_by_length) if word.startswith(last)), last)
     return [*before, last] if last else []

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from siting._model.config import Config
@@ -14,6 +15,7 @@ from siting._reading.column import Column
 from siting._reading.lengths import Ends
 from siting._reading.osmnx import is_from_osmnx
 from siting._reading.table import Table
+from siting._reading.way_back import other_pairs
 
 FORWARD, BOTH, BACKWARD = 1, 0, -1
 
@@ -28,8 +30,10 @@ _WAYS = {
 _GEOFABRIK_WAYS = {"F": FORWARD, "B": BOTH, "T": BACKWARD}
 _OF_TWO_WAYS = re.compile("twoway|bidir")
 _OF_DIRECTION = re.compile(
-    r"oneway|twoway|bidir|^(is)?(traffic|traf|travel|flow|link)?dir(ection|ected|flag|travel)?$"
+    r"oneway|twoway|bidir|einbahn|^sens$|^sentido$|"
+    r"^(is)?(traffic|traf|travel|flow|link)?dir(ection|ected|flag|travel)?$"
 )
+_SHUT = pa.array(["no", "n", "false", "forbidden", "closed"])
 _OF_TAGS = ("junction", "othertags")
 
 
@@ -73,11 +77,25 @@ def note_unread_direction(table: Table, config: Config) -> None:
     if config.direction or config.reverse_weight_property or one_way_columns(table):
         return
     unread = [one.name for one in table.columns if _may_close_a_way(one)]
+    unread += [back.name for there, back in other_pairs(table) if _is_shut(there, back, config)]
     if unread := unread + ["junction"] * bool(_roundabouts(table).any()):
         note(
             f"{a_few(unread)} in {table.title} may mark one-way streets, but is not read. Put "
             "yes, no or -1 in 'oneway', or say with direction how every link is followed."
         )
+
+
+def _is_shut(there: Column, back: Column, config: Config) -> bool:
+    """Whether some link has no lanes, speed or access one way, and has the other way."""
+    if (
+        names.squeezed(there.name) == names.squeezed(config.speed_property or "") != ""
+    ):  # That pair is read.
+        return False
+    shut = [
+        (one.numbers(small=True) == 0) | np.array(pc.is_in(pc.utf8_lower(one.text), _SHUT))
+        for one in (there, back)
+    ]
+    return bool((shut[0] != shut[1]).any())
 
 
 def _may_close_a_way(column: Column) -> bool:

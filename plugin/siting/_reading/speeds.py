@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from siting._model.config import Config
+from siting._model.config import Config, snake_case
 from siting._model.errors import InputError, a_few
 from siting._model.notes import note
 from siting._model.units import METRES, Unit
@@ -15,6 +15,7 @@ from siting._reading.lengths import Ends, marked_unreachable
 
 _KMH, _MPH = 1 / 3.6, 0.44704  # in metres a second
 _UNITS = {"km/h": _KMH, "kmh": _KMH, "kph": _KMH, "mph": _MPH, "knots": 1.852 * _KMH, "m/s": 1}
+_NAMED = {"mph|mi(les)?_(per_)?h": _MPH, "knots": _UNITS["knots"], "(^|_)m(p|_|_per_)?s_?$": 1}
 _WRITTEN = re.compile(rf"\s*([\d.,]+)\s*({'|'.join(_UNITS)})\s*", re.IGNORECASE)
 
 
@@ -49,8 +50,13 @@ def seconds_for(metres: np.ndarray, speeds: Column, ends: Ends, config: Config) 
     return np.divide(metres, pace, out=np.where(closed, np.inf, metres), where=travelled)
 
 
+def _unit_in(name: str) -> float:
+    spelled = re.sub(r"[\W_]+", "_", snake_case(name))
+    return next((size for pattern, size in _NAMED.items() if re.search(pattern, spelled)), _KMH)
+
+
 def _metres_a_second(column: Column) -> np.ndarray:
-    pace = column.numbers() * (_MPH if "mph" in names.words(column.name) else _KMH)
+    pace = column.numbers() * _unit_in(column.name)
     if (rows := np.flatnonzero(np.isnan(pace))).size:
         codes, distinct = column.take(rows).factorize()
         found = [_WRITTEN.fullmatch(text) for text in distinct.text.to_pylist()]

@@ -13,12 +13,19 @@ from siting._reading.column import Column
 from siting._reading.lengths import note_rivals, possible_lengths
 from siting._reading.table import Table
 
-_PRICES = frozenset({"cost", "costs", "price", "fare", "rate", "tariff", "freight", "toll", "time"})
+_PRICES = names.vocabulary(
+    "cost costs price fare fee charge rate tariff freight toll usd eur gbp time days"
+)
+# Alone, these are what a client needs. In a longer name they may be anything.
+_NEEDS = names.vocabulary(
+    "weight need importance volume quantity qty tonnes tons pallets orders calls customers pupils "
+    "students children"
+)
 
 
 def may_be_demand(name: str, config: Config) -> bool:
     """Whether a column of this name would count in this question, if a key named it."""
-    is_named = names.words(name) & names.DEMAND or names.means(name, frozenset({"weight", "need"}))
+    is_named = names.words(name) & names.DEMAND or names.means(name, _NEEDS)
     return bool(is_named and not names.is_key(name) and (_loads(config) or _weighs(config)))
 
 
@@ -56,16 +63,21 @@ def note_other_lengths(
     note_rivals(table, length, rivals, "distance_column")
 
 
-def note_unread_minutes(config: Config) -> None:
-    """The min in `distance_min` may stand for minimum, so it states no unit."""
-    asked = units.known(config.unit)
-    if asked and asked.measures == "time" and asked is not units.MINUTES:
-        for name in taken_for("length"):
-            if "min" in names.words(name) and names.means(name, names.LENGTH):
-                note(
-                    f"{name!r} is taken to be in {asked.name}, although min may mean minutes. "
-                    "If it does, give unit='min', or call it 'minutes' to have it converted."
-                )
+def note_unread_unit(config: Config) -> None:
+    """A name may mention a unit and not state it: the min in `distance_min` may be a minimum."""
+    asked, lengths = units.known(config.unit), taken_for("length")
+    if not (asked and lengths):
+        return
+    # Of a matrix's columns all must, since a site may be called Miles City.
+    mentioned = set.intersection(*map(names.units_mentioned, lengths))
+    rivals = [one for one in mentioned if one.measures == asked.measures]
+    if rivals and asked not in mentioned:
+        unit = min(rivals, key=lambda one: one.size)
+        note(
+            f"{lengths[0]!r} is taken to be in {asked.name}, although its name may mean "
+            f"{unit.name}. If it does, give unit={unit.symbol!r}; to have it converted, call the "
+            f"column of lengths, or a matrix's first column, {unit.name!r}."
+        )
 
 
 def note_cut_unit(table: Table, length: Column, config: Config) -> None:

@@ -10,8 +10,8 @@ from siting._reading import names
 from siting._reading.column import Column
 from siting._reading.table import Table
 
-_FORWARD = "forwards?|fwd|from_?to|ft|ab|f"
-_BACK = "reversed?|rev|backwards?|back|bwd|return|opposite|inverse|to_?from|tf|ba|r"
+_FORWARD = "forwards?|fwd|from_?to|ft|ab|ij|f"
+_BACK = "reversed?|rev|backwards?|back|bwd|return|opposite|inverse|to_?from|tf|ba|ji|r"
 _COMPARED = 1000  # rows
 
 
@@ -48,6 +48,18 @@ def pairs_in(table: Table, length: Column | None = None) -> list[Pair]:
             measure = min((one for one in names.LENGTH if one.startswith(measure)), default=measure)
         pairs.append(Pair(forward, back, measure))
     return pairs
+
+
+def other_pairs(table: Table) -> list[tuple[Column, Column]]:
+    """The way there and the way back of what is no length, as in `ab_lanes` and `ba_lanes`."""
+    there = {_without(_FORWARD, one.name): one for one in table.columns}
+    return [
+        (there[measure], back)
+        for back in table.columns
+        if (measure := _without(_BACK, back.name)) is not None
+        and measure in there
+        and not names.may_be_length(measure)
+    ]
 
 
 def is_way_back(name: str) -> bool:

@@ -10,7 +10,10 @@ from siting._model.notes import note
 from siting._reading.column import Column
 from siting._reading.table import Table
 
-_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"((grand |sub-?)?tota+l[se]?|sum(a|m[ae])?|somme|gesamt(summe)?|合計|合计|итого)( \(.*\))?:?",
+    re.IGNORECASE,
+)
 _OTHER_UNIT = re.compile(r"[(\[].*[)\]]|[-\u2013%°$€£]|deg(rees?)?( ?[NE])?|kg|t|people", re.I)
 _COLUMNS_TRIED = 20
 

@@ -16,7 +16,7 @@ from siting._reading.lengths import holds_lengths, is_copy, possible_lengths
 from siting._reading.link_lengths import LENGTH_KEYS, link_length, may_count_hops
 from siting._reading.one_way import may_mark_one_way
 from siting._reading.osmnx import is_from_osmnx, properties_for_unit
-from siting._reading.way_back import is_way_back, pairs_in
+from siting._reading.way_back import is_way_back, other_pairs, pairs_in
 
 QUERY = "relationship_query"
 
@@ -131,6 +131,7 @@ def _others(sample: TypeSample, weight: str, there: list[str], config: Config) -
         name for name in found if names.may_be_length(name) or "cost" in name or weight in name
     ]
     found += [name for name in there if may_mark_one_way(name) or names.squeezed(name) in keyed]
+    found += [one.label for pair in other_pairs(table) for one in pair]
     length = table.named(weight)
     for pair in pairs_in(table, length):
         if pair.is_length or (pair.forward and pair.forward.label in (weight, *found)):

@@ -52,7 +52,8 @@ def _require_located(places: Places, lost: np.ndarray) -> None:
     first = np.flatnonzero(lost)[:1]
     columns = (one for one in places.table.columns if "position" in uses_of(one))
     cells = {one.name: one.take(first).text[0].as_py() for one in columns}
-    written = " and ".join(f"{a_few([cell])} in {name!r}" for name, cell in cells.items() if cell)
+    said = (f"{a_few([cell]) if cell else 'nothing'} in {name!r}" for name, cell in cells.items())
+    written = " and ".join(said) if any(cells.values()) else ""
     places.nodes.refuse(
         lost,
         "The location is missing, or is not made of numbers,",
