@@ -17,7 +17,7 @@ import pandas as pd
 from siting._calls import modes
 from siting._calls.keywords import GraphKeys, GraphSweepKeys, LoadKeys, ScoreKeys
 from siting._calls.verify import Verification, verify_plan
-from siting._model.config import Config, snake_case, split_scoring, split_sources
+from siting._model.config import Config, Storage, snake_case, split_scoring, split_sources
 from siting._model.errors import InputError
 from siting._model.notes import announce, collecting
 from siting._model.plan import Plan, context_of, with_nodes
@@ -224,7 +224,7 @@ class Graph:
         announce(notes, parsed.strict)
         return load_tables(self._runner, load, parsed, replace)
 
-    def plan(self, name: str = Config.name, *, roads: bool = False) -> Plan:
+    def plan(self, name: str = Storage.name, *, roads: bool = False) -> Plan:
         """The stored plan of this name, whole, even while it is being replaced.
 
         With `roads`, the network that its trips follow is read too, for a map. Raises InputError
@@ -234,7 +234,7 @@ class Graph:
         plan = completed(self._runner, with_current_nodes(self._runner, stored.plan), stored.run)
         return self._connected(with_current_roads(self._runner, plan) if roads else plan)
 
-    def verify(self, name: str = Config.name) -> Verification:
+    def verify(self, name: str = Storage.name) -> Verification:
         """Recount a stored plan against the graph as it is now, and say what has drifted.
 
         Nothing is changed. The result is true if the plan still holds.
@@ -245,14 +245,14 @@ class Graph:
         """A row for each write of one plan, or of all, with its figures. The newest is first."""
         return list_runs(self._runner, name)
 
-    def drop(self, name: str = Config.name) -> int:
+    def drop(self, name: str = Storage.name) -> int:
         """Remove a plan and its history, and nothing else; return how many relationships went."""
         return drop_plan(self._runner, name)
 
     def report(
         self,
         path: str | os.PathLike[str],
-        name: str | Plan = Config.name,
+        name: str | Plan = Storage.name,
         *,
         title: str | None = None,
         tiles: bool | str = False,

@@ -12,7 +12,7 @@ from siting._model.dataset import Dataset, id_index, objects
 from siting._model.errors import InputError, a_few, counted
 from siting._model.numbers import percent, readable
 from siting._model.objectives import LONGEST, OBJECTIVES
-from siting._model.plan import Plan, context_of, importance_of
+from siting._model.plan import Plan, context_of, importance_of, question_of
 from siting._neo4j.plans.run_node import config_as_read
 from siting._neo4j.plans.stored import Stored, require_plan
 from siting._neo4j.reading.snapshot import read_dataset
@@ -117,7 +117,7 @@ def verify_plan(runner: Runner, name: str) -> Verification:
         radius, moved = _distances(plan, trips)
         today["radius"] = radius
         drift += moved
-        problem = build_problem(dataset, context_of(plan).config)
+        problem = build_problem(dataset, question_of(plan))
         assignment = assignment_of(plan, dataset, problem.k)
         drift += _rules(plan, dataset, problem, assignment)
         lengths = trips.lengths_under(assignment, dataset)
@@ -191,9 +191,9 @@ def _distances(plan: Plan, trips: _Trips) -> tuple[float, list[Drift]]:
 
 
 def _importance(plan: Plan, dataset: Dataset) -> Iterator[Drift]:
-    context = context_of(plan)
-    then, name = context.importance, context.config.weighs_by
-    if then is None or not isinstance(name, str) or not context.config.speaks_of_importance:
+    question = question_of(plan)
+    then, name = context_of(plan).importance, question.weighs_by
+    if then is None or not isinstance(name, str) or not question.speaks_of_importance:
         return
     clients = dataset.clients
     now = clients.importance_by_id(name).to_numpy()
@@ -207,13 +207,13 @@ def _importance(plan: Plan, dataset: Dataset) -> Iterator[Drift]:
 def _figures(stored: Stored, today: ksupplier.Measures, *, is_explained: bool) -> Iterator[Drift]:
     """A changed value. Other changed figures only if no other drift explains them."""
     plan = stored.plan
-    config = context_of(plan).config
+    question = question_of(plan)
     figures: list[tuple[str, str, Callable[..., str]]] = []
-    if not config.goal.is_radius:  # The radius is checked with the trips.
-        unit = config.value_unit(plan.unit)
-        figures.append(("value", config.goal.value_name, partial(readable, unit=unit)))
+    if not question.goal.is_radius:  # The radius is checked with the trips.
+        unit = question.value_unit(plan.unit)
+        figures.append(("value", question.goal.value_name, partial(readable, unit=unit)))
     if not is_explained and "totalDistance" in stored.run:
-        unit = config.travel_unit(plan.unit)
+        unit = question.travel_unit(plan.unit)
         figures += [
             ("total_distance", "total distance", partial(readable, unit=unit)),
             ("mean_distance", "mean trip", partial(readable, unit=plan.unit)),
@@ -233,9 +233,9 @@ def _changed(kind: str, words: str, now: float, then: float, spelled: Callable[.
 def _rules(
     plan: Plan, dataset: Dataset, problem: ksupplier.Problem, assignment: ksupplier.Assignment
 ) -> Iterator[Drift]:
-    config = context_of(plan).config
-    if config.demand_property and len(assignment.clients) == plan.relationships_written:
-        demands = dataset.clients.amounts(config.demand_property)[assignment.clients]
+    question = question_of(plan)
+    if question.demand_property and len(assignment.clients) == plan.relationships_written:
+        demands = dataset.clients.amounts(question.demand_property)[assignment.clients]
         loads = np.bincount(assignment.clusters, demands, len(assignment.sites))
         loads = loads[plan.clusters["cluster"].to_numpy(dtype=int)]
         changed = ~np.isclose(loads, plan.clusters["load"], rtol=TOLERANCE, atol=0)
@@ -245,5 +245,5 @@ def _rules(
 
     # Trips that cannot be made are named with the distances.
     violations = [one for one in ksupplier.check(problem, assignment) if one.rule != "unreachable"]
-    for sentence in broken_rules(violations, assignment, dataset, config):
+    for sentence in broken_rules(violations, assignment, dataset, question):
         yield Drift("rule", sentence)

@@ -8,7 +8,7 @@ import click
 import siting
 from siting._cli.options import json_option
 from siting._cli.output import print_json, print_table
-from siting._model.config import Config
+from siting._model.config import Storage
 from siting._model.errors import InputError, counted
 from siting._model.objectives import LONGEST
 
@@ -30,7 +30,7 @@ def verify(name: str | None, flag: str | None, as_json: bool) -> None:
     Exits with 1 if it has drifted. NAME is "default" unless given.
     """
     with siting.connect() as graph:
-        verification = graph.verify(_either(name, flag) or Config.name)
+        verification = graph.verify(_either(name, flag) or Storage.name)
     if as_json:
         print_json(verification.to_dict())
     else:
@@ -71,7 +71,7 @@ def drop(name: str | None, flag: str | None, as_json: bool) -> None:
 
     NAME is "default" unless given.
     """
-    name = _either(name, flag) or Config.name
+    name = _either(name, flag) or Storage.name
     with siting.connect() as graph:
         removed = graph.drop(name)
     if as_json:

@@ -18,7 +18,7 @@ from siting._cli.options import (
 )
 from siting._cli.output import print_comparison, print_json, print_lines, print_notes, print_table
 from siting._cli.progress import progress_display
-from siting._model.config import Config, Sources, split_sources
+from siting._model.config import Config, Sources, Storage, split_sources
 from siting._model.numbers import readable
 from siting._views.saving import save
 
@@ -27,7 +27,7 @@ _title_option = click.option("--title", metavar="TEXT", help=Config.keys()["titl
 
 
 def _stored_plan_options(command: Any) -> Any:
-    name = click.option("--name", help=f"The stored plan.  [default: {Config.name}]")
+    name = click.option("--name", help=f"The stored plan.  [default: {Storage.name}]")
     output = click.option("-o", "--output", type=OUTPUT_FILE, help="The file to write.")
     return click.argument("word", metavar="[NAME|FILE]", required=False)(name(output(command)))
 
@@ -185,7 +185,7 @@ def _name_and_file(
 ) -> tuple[str, Path | None]:
     """The argument is what the options leave open. Failing that, a file has an ending or folder."""
     if word is None:
-        return Config.name if name is None else name, output
+        return Storage.name if name is None else name, output
     if name is not None and output:
         raise click.UsageError(f"With both --name and --output, {word!r} is one too many.")
     is_bare = Path(word).stem == word

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import ksupplier
-from siting._model.config import Config
+from siting._model.config import GroupRules
 from siting._model.dataset import Nodes, as_text
 from siting._model.errors import InputError, a_few, did_you_mean
 from siting._model.memberships import memberships
@@ -63,11 +63,11 @@ class NamedGroup:
 class Groups:
     """The groups that some keys name. There may be one for each client, and a rule for few."""
 
-    def __init__(self, clients: Nodes, config: Config) -> None:
-        self._n_clients, self._config = len(clients), config
+    def __init__(self, clients: Nodes, rules: GroupRules) -> None:
+        self._n_clients, self._rules = len(clients), rules
         self._members = {
             (name, value): indices
-            for name in config.group_property
+            for name in rules.group_property
             for value, indices in _members_by_value(clients, name)
         }
 
@@ -81,10 +81,10 @@ class Groups:
 
     def key_behind(self, group: int, bound: str) -> str:
         """Of the keys that set this bound of a binding group, the one whose value is in force."""
-        own, in_use = self.binding[group], self._config.group_rules
+        own, in_use = self.binding[group], self._rules.group_rules
         *rivals, last = (key for key in KEYS_OF_BOUND[bound] if key in in_use)
         for key in rivals:
-            alone = self._config.replace(**{other: None for other in in_use if other != key})
+            alone = self._rules.replace(**{other: None for other in in_use if other != key})
             under_it = self._bounds_under(alone)[own.property, own.value]
             if getattr(under_it, bound) == getattr(own.bounds, bound):
                 return key
@@ -92,27 +92,27 @@ class Groups:
 
     @cached_property
     def all(self) -> list[NamedGroup]:
-        bounds = self._bounds_under(self._config)
+        bounds = self._bounds_under(self._rules)
         return [NamedGroup(*name, members, bounds[name]) for name, members in self._members.items()]
 
-    def _bounds_under(self, config: Config) -> dict[GroupName, _Bounds]:
+    def _bounds_under(self, rules: GroupRules) -> dict[GroupName, _Bounds]:
         """For each group, the tightest of the bounds that these keys give it."""
         given = [
-            _bound_by_group(key, getattr(config, key), list(self._members))
+            _bound_by_group(key, getattr(rules, key), list(self._members))
             for key in ("min_per_group", "max_per_group", "min_share", "max_share")
         ]
 
         @cache
         def tightest(size: int, least: Any, most: Any, min_share: Any, max_share: Any) -> _Bounds:
-            low, high = _tolerated(Fraction(size, self._n_clients), config.share_tolerance)
+            low, high = _tolerated(Fraction(size, self._n_clients), rules.share_tolerance)
             return _Bounds(
                 least or 0,
-                1 if config.chromatic and most != 0 else most,
+                1 if rules.chromatic and most != 0 else most,
                 max(low, exact(min_share or 0)),
                 min(
                     high,
                     exact(1 if max_share is None else max_share),
-                    1 / exact(config.diversity or 1),
+                    1 / exact(rules.diversity or 1),
                 ),
             )
 
@@ -122,9 +122,9 @@ class Groups:
         }
 
 
-def named_groups(clients: Nodes, config: Config) -> list[NamedGroup]:
+def named_groups(clients: Nodes, rules: GroupRules) -> list[NamedGroup]:
     """Every group, with the binding ones first."""
-    return sorted(Groups(clients, config).all, key=lambda group: not group.can_bind)
+    return sorted(Groups(clients, rules).all, key=lambda group: not group.can_bind)
 
 
 def exact(number: float) -> Fraction:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import ksupplier
-from siting._model.config import Config
+from siting._model.config import Config, Search
 from siting._model.errors import InputError
 from siting._model.numbers import in_bytes
 
@@ -66,13 +66,13 @@ class UnreadError(InputError):
         self.run = run
 
 
-def memory_limit(config: Config) -> int:
-    return config.max_memory or ksupplier.Machine.here().memory_bytes
+def memory_limit(search: Search) -> int:
+    return search.max_memory or ksupplier.Machine.here().memory_bytes
 
 
-def against_the_limit(need: int, config: Config) -> str:
+def against_the_limit(need: int, search: Search) -> str:
     """`5.2 GiB of memory, and max_memory is 4 GiB`, with digits that tell the two apart."""
-    limit = memory_limit(config)
+    limit = memory_limit(search)
     digits = next((n for n in range(3, 12) if in_bytes(need, n) != in_bytes(limit, n)), 12)
-    source = "max_memory is" if config.max_memory else "this machine or its container has"
+    source = "max_memory is" if search.max_memory else "this machine or its container has"
     return f"{in_bytes(need, digits)} of memory, and {source} {in_bytes(limit, digits)}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from siting._model.config import Config
+from siting._model.config import Config, Question
 from siting._model.numbers import finite
 from siting._model.objectives import LONGEST, Objective, objective_named
 from siting._model.units import in_unit
@@ -230,8 +230,12 @@ def figures_of(plan: Plan) -> Figures:
     return plan._figures
 
 
+def question_of(plan: Plan) -> Question:
+    return plan._context.config
+
+
 def goal_of(plan: Plan) -> Objective:
-    return objective_named(plan.objective, has_costs=plan._context.config.opening_cost is not None)
+    return objective_named(plan.objective, has_costs=question_of(plan).opening_cost is not None)
 
 
 def importance_of(plan: Plan, clients: Iterable[Any]) -> np.ndarray:
@@ -253,7 +257,7 @@ def with_nodes(plan: Plan, clients: Nodes | None, facilities: Nodes | None) -> P
 
 def _reach_of(plan: Plan) -> float:
     """A solved plan has no trip beyond the limit, but for the rounding that the recount allows."""
-    limit = context_of(plan).config.max_distance
+    limit = question_of(plan).max_distance
     if plan.status != "given" or not goal_of(plan).covers or limit is None:
         return math.inf
     return in_unit("max_distance", limit, plan.unit) or 0.0

@@ -10,7 +10,7 @@ from typing import Any
 from siting._model.errors import InputError, a_few, counted
 from siting._model.groups import named_groups
 from siting._model.numbers import percent, readable
-from siting._model.plan import Plan, context_of, figures_of, goal_of
+from siting._model.plan import Plan, context_of, figures_of, goal_of, question_of
 
 Length = Callable[[float], str]
 """Writes a distance with its unit."""
@@ -20,8 +20,8 @@ _SHARE_RULES = ("max_share", "min_share", "diversity", "share_tolerance")
 
 def summary_lines(plan: Plan) -> list[str]:
     """The headline, and a few lines under it."""
-    config, length = context_of(plan).config, partial(readable, unit=plan.unit)
-    value = readable(plan.value, config.value_unit(plan.unit))
+    question, length = question_of(plan), partial(readable, unit=plan.unit)
+    value = readable(plan.value, question.value_unit(plan.unit))
     lines = [f"{goal_of(plan).value_name.capitalize()} {value}, {_proof(plan)}", _counts(plan)]
     if has_weighted_figures(plan):
         lines.append(_service(plan, length))
@@ -36,7 +36,7 @@ def summary_lines(plan: Plan) -> list[str]:
 
 def has_weighted_figures(plan: Plan) -> bool:
     """Whether the radius alone would say too little."""
-    is_asked = context_of(plan).config.speaks_of_importance
+    is_asked = question_of(plan).speaks_of_importance
     return is_asked or plan.status == "given" or bool(plan.outliers)
 
 
@@ -57,11 +57,11 @@ def overall_trips(plan: Plan, length: Length) -> str:
 
 
 def what_was_added(plan: Plan) -> str:
-    config = context_of(plan).config
+    question = question_of(plan)
     if not goal_of(plan).adds_costs_to_travel:
         return ""
-    travel = readable(plan.total_distance, config.travel_unit(plan.unit))
-    source = f" ({config.opening_cost!r})" if isinstance(config.opening_cost, str) else ""
+    travel = readable(plan.total_distance, question.travel_unit(plan.unit))
+    source = f" ({question.opening_cost!r})" if isinstance(question.opening_cost, str) else ""
     return (
         f"The total adds opening costs{source} of {readable(plan.value - plan.total_distance)} to "
         f"travel of {travel}, as if they were in one unit"
@@ -81,7 +81,7 @@ def past_the_nearest(plan: Plan) -> str:
 def shares_by_importance(plan: Plan) -> str:
     """The rules on shares count rows, which misleads where a row stands for many people."""
     context = context_of(plan)
-    rules = [name for name in _SHARE_RULES if name in context.config.group_rules]
+    rules = [name for name in _SHARE_RULES if name in question_of(plan).group_rules]
     if not rules or context.importance is None or context.importance.nunique() < 2:
         return ""
     rows = f"{' and '.join(rules)} count{'s' * (len(rules) == 1)} rows, and not {_whom(plan)}"
@@ -103,11 +103,11 @@ def shares_by_importance(plan: Plan) -> str:
 
 def _shares(plan: Plan) -> Iterator[tuple[float, str, Any]]:
     """Each group's share of each cluster, after how far it is outside its bounds."""
-    clients, config = context_of(plan).clients, context_of(plan).config
+    clients, question = context_of(plan).clients, question_of(plan)
     if clients is None:
         return
-    groups = {(group.property, group.value): group for group in named_groups(clients, config)}
-    for name in config.group_property:
+    groups = {(group.property, group.value): group for group in named_groups(clients, question)}
+    for name in question.group_property:
         for row in figures_of(plan).group_shares(clients, name).dropna().itertuples():
             group = groups[name, row.group]
             least, most = float(group.rule.min_share), float(group.rule.max_share)
@@ -143,7 +143,7 @@ def _longest_trip(plan: Plan) -> str:
 
 
 def _whom(plan: Plan) -> str:
-    weight = context_of(plan).config.weighs_by
+    weight = question_of(plan).weighs_by
     return repr(weight) if isinstance(weight, str) else "the clients"
 
 
@@ -152,7 +152,7 @@ def _proof(plan: Plan) -> str:
         return "as given"
     if plan.status == "optimal":
         return "optimal (proved)"
-    way, unit = goal_of(plan).sense, context_of(plan).config.value_unit(plan.unit)
+    way, unit = goal_of(plan).sense, question_of(plan).value_unit(plan.unit)
     bound = readable(plan.bound, unit, towards=-way)
     proof = f"feasible: no plan is {'below' if way > 0 else 'above'} {bound}"
     if plan.gap is not None and math.isfinite(plan.gap):

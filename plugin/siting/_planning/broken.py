@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 import ksupplier
-from siting._model.config import Config
+from siting._model.config import GroupRules
 from siting._model.dataset import Dataset
 from siting._model.errors import a_few
 from siting._model.groups import KEYS_OF_BOUND, Groups
@@ -41,10 +41,10 @@ def broken_rules(
     violations: Iterable[ksupplier.Violation],
     assignment: ksupplier.Assignment,
     dataset: Dataset,
-    config: Config,
+    rules: GroupRules,
 ) -> list[str]:
     """A sentence for each key that is broken, with its worst places first."""
-    groups = cache(lambda: Groups(dataset.clients, config))
+    groups = cache(lambda: Groups(dataset.clients, rules))
     by_rule: dict[str, list[ksupplier.Violation]] = {}
     for violation in violations:
         by_rule.setdefault(violation.rule, []).append(violation)

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from siting._model.config import Config
+from siting._model.config import Config, Question, Reading
 from siting._model.dataset import Dataset, as_floats, objects
 from siting._model.errors import InputError, a_few, counted
 from siting._model.groups import named_groups
@@ -57,15 +57,15 @@ def _look_like_amounts(name: str, values: np.ndarray) -> bool:
     return len(values) > _MOST_GRADES and not is_a_label and not np.isnan(as_floats(values)).any()
 
 
-def _on_a_cap_meant_for_sites(dataset: Dataset, config: Config) -> list[str]:
+def _on_a_cap_meant_for_sites(dataset: Dataset, question: Question) -> list[str]:
     """Where the number of outliers is free, such a cap gives a plan that serves next to nobody."""
-    if config.max_per_group is None or config.k is None or config.most_outliers is not None:
+    if question.max_per_group is None or question.k is None or question.most_outliers is not None:
         return []
     turned_away: Counter[str] = Counter()
-    for group in named_groups(dataset.clients, config):
+    for group in named_groups(dataset.clients, question):
         if group.rule.max_count is not None:
             size = np.size(group.rule.members)
-            turned_away[group.property] += max(0, size - config.k * group.rule.max_count)
+            turned_away[group.property] += max(0, size - question.k * group.rule.max_count)
     return [
         f"max_per_group counts the clients of each {name!r} in a cluster, and not the open sites, "
         f"so it leaves out at least {count:,} of the {counted(len(dataset.clients), 'client')}. "
@@ -75,9 +75,9 @@ def _on_a_cap_meant_for_sites(dataset: Dataset, config: Config) -> list[str]:
     ]
 
 
-def after_solving(dataset: Dataset, config: Config, plan: Plan) -> list[str]:
+def after_solving(dataset: Dataset, reading: Reading, plan: Plan) -> list[str]:
     value, trip = dataset.placeholder, plan.longest_trip
-    if config.unreachable or value is None or trip is None or plan.radius < value:
+    if reading.unreachable or value is None or trip is None or plan.radius < value:
         return []
     return [
         f"The longest trip, from {a_few([trip['client']])} to {a_few([trip['facility']])}, is set "

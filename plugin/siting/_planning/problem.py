@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import ksupplier
-from siting._model.config import Config
+from siting._model.config import Question
 from siting._model.dataset import Dataset, Nodes, as_text, objects
 from siting._model.errors import InputError, a_few, did_you_mean
 from siting._model.groups import Groups
@@ -18,44 +18,39 @@ _YES = {"true", "t", "yes", "y", "x", "1", "required", "mandatory", "fixed", "ex
 _NO = {"false", "f", "no", "n", "", "0", "candidate", "optional", "potential", "proposed"}
 
 
-def build_problem(dataset: Dataset, config: Config) -> ksupplier.Problem:
+def build_problem(dataset: Dataset, question: Question) -> ksupplier.Problem:
     """The problem that the keys pose on this data. Raises InputError where they do not fit it."""
-    config.require_question()
-    clients, facilities, outliers = dataset.clients, dataset.facilities, config.most_outliers
-    groups = Groups(clients, config).binding if config.group_rules else []
+    question.require_question()
+    clients, facilities, outliers = dataset.clients, dataset.facilities, question.most_outliers
+    groups = Groups(clients, question).binding if question.group_rules else []
     try:
         return ksupplier.Problem(
             dataset.distances,
-            k=config.k,
-            objective=config.objective,
-            importance=_importance(clients, config),
-            opening_cost=_per_node(facilities, config.opening_cost),
+            k=question.k,
+            objective=question.objective,
+            importance=_importance(clients, question),
+            opening_cost=_per_node(facilities, question.opening_cost),
             outliers=len(clients) if outliers is None else min(outliers, len(clients)),
-            unserved_share=config.unserved_share,
-            min_size=config.min_size or 0,
-            max_size=config.max_size,
+            unserved_share=question.unserved_share,
+            min_size=question.min_size or 0,
+            max_size=question.max_size,
             groups=tuple(group.rule for group in groups),
-            redundancy=_redundancy(clients, config.redundancy),
-            colocate=config.shares_sites,
-            demand=_per_node(clients, config.demand_property),
-            capacity=_per_node(facilities, config.capacity, infinite=True),
-            min_load=_per_node(facilities, config.min_load),
-            required=required_sites(facilities, config.required),
-            max_distance=in_unit("max_distance", config.max_distance, dataset.unit),
+            redundancy=_redundancy(clients, question.redundancy),
+            colocate=question.shares_sites,
+            demand=_per_node(clients, question.demand_property),
+            capacity=_per_node(facilities, question.capacity, infinite=True),
+            min_load=_per_node(facilities, question.min_load),
+            required=required_sites(facilities, question.required),
+            max_distance=in_unit("max_distance", question.max_distance, dataset.unit),
         )
     except ValueError as error:
         raise InputError(str(error)) from error
 
 
-def importance_by_id(clients: Nodes, config: Config) -> pd.Series | None:
+def importance_by_id(clients: Nodes, question: Question) -> pd.Series | None:
     """What a plan keeps of its clients' importance. None where all count the same."""
-    name = config.weighs_by
+    name = question.weighs_by
     return clients.importance_by_id(name) if isinstance(name, str) else None
-
-
-def unit_of_the_limit(dataset: Dataset, config: Config) -> str | None:
-    """The unit to put after `max_distance` in a message, if the user has named any unit."""
-    return config.unit or (dataset.unit if isinstance(config.max_distance, str) else None)
 
 
 def required_sites(facilities: Nodes, required: str | tuple[Any, ...]) -> list[int]:
@@ -88,22 +83,22 @@ def _per_node(nodes: Nodes, value: float | str | None, *, infinite: bool = False
     return nodes.amounts(value, infinite=infinite) if isinstance(value, str) else value
 
 
-def _importance(clients: Nodes, config: Config) -> float | np.ndarray | None:
+def _importance(clients: Nodes, question: Question) -> float | np.ndarray | None:
     """None stands for the demand, which may be all 0 if the question ignores importance."""
-    name = config.weighs_by
-    if isinstance(name, str) and config.speaks_of_importance:
+    name = question.weighs_by
+    if isinstance(name, str) and question.speaks_of_importance:
         amounts = clients.amounts(name)
         if not amounts.any():
             raise InputError(
                 f"{name!r} is 0 for every client, so nobody counts. Correct those values, or give "
                 "importance=1 to count every client the same."
             )
-        if config.method == "fpt" and config.unserved_share is not None and np.ptp(amounts):
+        if question.method == "fpt" and question.unserved_share is not None and np.ptp(amounts):
             raise InputError(
                 f"The method fpt counts outliers, so it cannot keep an unserved_share of {name!r}. "
                 "Give outliers in its place, or leave out method."
             )
-    return _per_node(clients, config.importance)
+    return _per_node(clients, question.importance)
 
 
 def _redundancy(clients: Nodes, value: int | str) -> int | np.ndarray:

@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 import ksupplier
-from siting._model.config import Config
+from siting._model.config import Config, Question, Search
 from siting._model.dataset import Dataset
 from siting._model.errors import InputError, TimeLimitError
 from siting._model.notes import announce, with_notes
@@ -117,14 +117,14 @@ def _require_room(dataset: Dataset, config: Config, problem: ksupplier.Problem) 
     room.require()
 
 
-def _before_any_plan(config: Config) -> ksupplier.Progress:
-    value, bound = (math.inf, 0.0) if config.goal.sense > 0 else (0.0, math.inf)
+def _before_any_plan(question: Question) -> ksupplier.Progress:
+    value, bound = (math.inf, 0.0) if question.goal.sense > 0 else (0.0, math.inf)
     return ksupplier.Progress(0.0, math.inf, 0.0, value=value, bound=bound)
 
 
-def _workers(config: Config, problem: ksupplier.Problem) -> contextlib.AbstractContextManager[Any]:
-    if config.scheduler is None:
+def _workers(search: Search, problem: ksupplier.Problem) -> contextlib.AbstractContextManager[Any]:
+    if search.scheduler is None:
         return contextlib.nullcontext()
     from siting._planning.scheduler import remote
 
-    return remote(config.scheduler, problem)
+    return remote(search.scheduler, problem)

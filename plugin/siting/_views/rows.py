@@ -7,7 +7,7 @@ import pandas as pd
 
 from siting._model.dataset import id_index, objects
 from siting._model.numbers import finite
-from siting._model.plan import Plan, context_of, figures_of
+from siting._model.plan import Plan, context_of, figures_of, question_of
 
 _HEADLINE = (
     *("status", "objective", "value", "bound"),
@@ -34,8 +34,8 @@ def client_rows(plan: Plan) -> Rows:
     outliers = [[client] + [None] * (len(columns) - 1) for client in plan.outliers]
     values = [*plan.assignments.astype(object).to_numpy().tolist(), *outliers]
     rows = pd.DataFrame(values, columns=columns, dtype=object)
-    ids, config = id_index(rows["client"]), context_of(plan).config
-    if config.speaks_of_importance and isinstance(config.weighs_by, str):
+    ids, question = id_index(rows["client"]), question_of(plan)
+    if question.speaks_of_importance and isinstance(question.weighs_by, str):
         rows["importance"] = objects(figures.importance_of(ids))
     unserved = unserved_rows(plan)
     at = id_index(unserved["client"]).get_indexer(ids)
@@ -81,12 +81,12 @@ def headline_of(plan: Plan) -> dict[str, Any]:
 
 def details_of(plan: Plan) -> dict[str, Any]:
     """Whom the headline counts and in what units, and the trips of everybody."""
-    figures, context = figures_of(plan), context_of(plan)
-    overall, nearest = figures.overall, context.nearest
+    figures, question = figures_of(plan), question_of(plan)
+    overall, nearest = figures.overall, context_of(plan).nearest
     return {
         "gap": finite(plan.gap),
-        "value_unit": context.config.value_unit(plan.unit),
-        "total_distance_unit": context.config.travel_unit(plan.unit),
+        "value_unit": question.value_unit(plan.unit),
+        "total_distance_unit": question.travel_unit(plan.unit),
         "served_clients": figures.n_served,
         "unserved_clients": figures.n_unserved,
         "served_importance": figures.served_importance,

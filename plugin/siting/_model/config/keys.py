@@ -58,6 +58,14 @@ class Config(Presentation, Storage, Search, Question, Reading):
         """The client properties by which the figures are also given."""
         return _names(*self.breakdown, *self.group_property)
 
+    @property
+    def shown(self) -> dict[str, str]:
+        """The keys for a page that is passed around, so without the address of a machine."""
+        return {
+            key: ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+            for key, value in self.replace(scheduler=None, name=None, title=None).to_dict().items()
+        }
+
 
 def _names(*values: object) -> tuple[str, ...]:
     return tuple(dict.fromkeys(value for value in values if isinstance(value, str)))

@@ -6,6 +6,7 @@ from typing import Any
 import neo4j
 import numpy as np
 
+from siting._model.config import Storage
 from siting._model.errors import DatabaseError, a_few, counted
 from siting._model.plan import Plan, context_of, importance_of
 from siting._neo4j.batches import one, slices
@@ -18,7 +19,7 @@ from siting._neo4j.runner import OvertakenError
 class Assignments:
     def __init__(self, plan: Plan, snapshot: Snapshot) -> None:
         self._plan = plan
-        self._config = context_of(plan).config
+        self._storage: Storage = context_of(plan).config
         self._snapshot = snapshot
         clients, sites, rows = snapshot.clients, snapshot.facilities, plan.assignments
         self._columns = {
@@ -40,8 +41,8 @@ class Assignments:
         batch = {name: column[part].tolist() for name, column in self._columns.items()}
         created = one(
             tx,
-            query("plan/create_assignments", type=quote(self._config.write_relationship_type)),
-            name=self._config.name,
+            query("plan/create_assignments", type=quote(self._storage.write_relationship_type)),
+            name=self._storage.name,
             runId=run_id,
             clientId=self._snapshot.clients.id_property,
             siteId=self._snapshot.facilities.id_property,

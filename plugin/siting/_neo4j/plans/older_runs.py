@@ -11,7 +11,7 @@ import numpy as np
 from siting._model.dataset import Dataset
 from siting._model.errors import InputError
 from siting._model.nearest import Nearest, nearest_open
-from siting._model.plan import Plan, context_of, importance_of
+from siting._model.plan import Plan, context_of, importance_of, question_of
 from siting._neo4j.plans.run_node import config_as_read
 from siting._neo4j.reading.snapshot import read_dataset
 from siting._neo4j.runner import Runner
@@ -34,7 +34,7 @@ def completed(runner: Runner, plan: Plan, run: Mapping[str, Any]) -> Plan:
 
 def _with_importance(plan: Plan) -> Plan:
     context = context_of(plan)
-    name, clients = context.config.weighs_by, context.clients
+    name, clients = question_of(plan).weighs_by, context.clients
     if context.importance is not None or not isinstance(name, str):
         return plan
     planned = [*plan.assignments["client"], *plan.outliers]

@@ -6,15 +6,17 @@ import sys
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Self
+from typing import Self, TypeVar
 
-from siting._model.config import Config
+from siting._model.config import Search
 from siting._model.errors import InputError, SitingError, counted
 from siting._model.numbers import in_bytes
 
 # A call that has just ended, or been abandoned, takes a moment to give up its place.
 _SECONDS_FOR_A_PLACE = 2.0
 _FLAGS = {"max_memory": "--max-memory", "time_limit": "--max-time-limit"}
+
+S = TypeVar("S", bound=Search)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,19 +35,19 @@ class Limits:
         """As arguments of a command."""
         return [f"{name}={value}" for name, value in vars(self).items() if value is not None]
 
-    def applied_to(self, config: Config, given: Iterable[str]) -> Config:
+    def applied_to(self, search: S, given: Iterable[str]) -> S:
         """Refuse a key that is given above its limit, and lower a default that is."""
         for name in self._bounded_keys.keys() & given:
-            if getattr(config, name) > self._bounded_keys[name]:
+            if getattr(search, name) > self._bounded_keys[name]:
                 raise InputError(
-                    f"{name} is {amount(name, getattr(config, name))}, which is too high. Lower "
+                    f"{name} is {amount(name, getattr(search, name))}, which is too high. Lower "
                     f"it, or leave it out. {self._rule_on(name)}"
                 )
-        if self.time_limit is not None and config.time_limit > self.time_limit:
-            config = config.replace(time_limit=self.time_limit)
-        if self.max_memory is not None and config.max_memory is None:
-            config = config.replace(max_memory=self.max_memory)
-        return config
+        if self.time_limit is not None and search.time_limit > self.time_limit:
+            search = search.replace(time_limit=self.time_limit)
+        if self.max_memory is not None and search.max_memory is None:
+            search = search.replace(max_memory=self.max_memory)
+        return search
 
     def explained(self, message: str) -> str:
         """An error that speaks of a bounded key also says how far that key can be raised."""

@@ -5,7 +5,7 @@ import itertools
 import threading
 import time
 
-from siting._model.config import Config
+from siting._model.config import Config, Question
 from siting._model.dataset import Dataset
 from siting._model.errors import InfeasibleError
 from siting._planning.reasons.case import Case, Geography, Reason, Reasons
@@ -34,7 +34,7 @@ def explain(
     """
     deadline = time.monotonic() + seconds
     case = Case(dataset, config, Geography(dataset, deadline))
-    trials = Trials(case, deadline, stop)
+    trials = Trials(case, config, deadline, stop)
     trials.allow(_first_turn(case))
     reasons = (
         _first(counted_reasons(case)) or _first(reasons_from_pairs(case)) or [conflict(trials)]
@@ -64,16 +64,16 @@ def _first(reasons: Reasons) -> list[Reason]:
     return list(itertools.islice(reasons, _MOST_REASONS))
 
 
-def _keys_to_try(config: Config, reasons: list[Reason]) -> list[str]:
+def _keys_to_try(question: Question, reasons: list[Reason]) -> list[str]:
     """The keys that might help, with those at fault first."""
     limits = {
-        "k": config.k,
-        "outliers": config.most_outliers,
-        "unserved_share": config.unserved_share,
+        "k": question.k,
+        "outliers": question.most_outliers,
+        "unserved_share": question.unserved_share,
     }
     keys = [key for key, limit in limits.items() if limit is not None]
-    keys += [*rules_in_use(config), "colocate"]
-    if config.redundancy != 1:
+    keys += [*rules_in_use(question), "colocate"]
+    if question.redundancy != 1:
         keys.append("redundancy")
     blamed = {key for reason in reasons for key in reason.rule.split("+")}
     return sorted(keys, key=lambda key: key not in blamed)

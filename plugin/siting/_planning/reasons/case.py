@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Config, Question, Reading
 from siting._model.dataset import Dataset
 from siting._model.errors import counted
 from siting._model.numbers import readable
@@ -80,10 +80,12 @@ class Geography:
 
 
 class Case:
-    """One configuration on the data, with each bound spread over its clients, sites or clusters."""
+    """One question on the data, with each bound spread over its clients, sites or clusters."""
 
     def __init__(self, dataset: Dataset, config: Config, geography: Geography) -> None:
-        self.dataset, self.config, self.geography = dataset, config, geography
+        self.dataset, self.geography = dataset, geography
+        self.question: Question = config
+        self.reading: Reading = config
         self.problem = problem = build_problem(dataset, config)
         self.n_clients, self.n_sites = len(dataset.clients), len(dataset.facilities)
         self.copies = _spread(problem.redundancy, self.n_clients, 1)
@@ -130,8 +132,8 @@ class Case:
     @property
     def despite_outliers(self) -> str:
         limits = {
-            "outliers": self.config.most_outliers,
-            "unserved_share": self.config.unserved_share,
+            "outliers": self.question.most_outliers,
+            "unserved_share": self.question.unserved_share,
         }
         given = " and ".join(f"{key}={figure(value)}" for key, value in limits.items() if value)
         return f", even with {given}" if given and self.outliers else ""
@@ -139,7 +141,7 @@ class Case:
     @property
     def service(self) -> str:
         """Whom every plan must serve, in words. Empty if that is nobody."""
-        allowed, share, parts = self.config.most_outliers, self.config.unserved_share, []
+        allowed, share, parts = self.question.most_outliers, self.question.unserved_share, []
         if allowed is not None and allowed < self.n_clients:
             parts.append(f"{counted(self.n_clients - allowed, 'client')} of {self.n_clients:,}")
         if share is not None and share < 1:
@@ -149,7 +151,7 @@ class Case:
     @cached_property
     def _spare_importance(self) -> float:
         """How much may go unserved, rounded up so that no proof rests on a last digit."""
-        share = self.config.unserved_share
+        share = self.question.unserved_share
         return math.inf if share is None else (share + _ROUNDING) * self.importance.sum()
 
     def most_left_out(self, who: Any = _ALL) -> int:
@@ -158,7 +160,7 @@ class Case:
         count = len(weights)
         if math.isfinite(self._spare_importance):
             count = int(np.searchsorted(np.sort(weights).cumsum(), self._spare_importance, "right"))
-        allowed = self.config.most_outliers
+        allowed = self.question.most_outliers
         return count if allowed is None else min(count, allowed)
 
     def can_leave_out(self, who: np.ndarray) -> bool:

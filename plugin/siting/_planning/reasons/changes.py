@@ -28,7 +28,7 @@ def _shortest_radius(trials: Trials) -> Change | None:
     case = trials.case
     settings: Settings = {"max_distance": None}
     if not case.has_k:
-        if case.config.min_size or case.config.min_per_group or case.problem.colocate:
+        if case.question.min_size or case.question.min_per_group or case.problem.colocate:
             return _bisect_radius(trials)  # A k would bind the closed clusters too, or be vast.
         settings |= {"objective": LONGEST.name, "k": case.n_sites}
     best = trials.solve(settings, gap=0)

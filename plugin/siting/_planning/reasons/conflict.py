@@ -1,6 +1,6 @@
 """Where counting finds no reason: the rules that cannot hold together, found by dropping them."""
 
-from siting._model.config import Config
+from siting._model.config import Question
 from siting._model.errors import counted
 from siting._planning.reasons.case import Case, Reason, figure
 from siting._planning.reasons.changes import Change
@@ -10,30 +10,30 @@ from siting._planning.reasons.trials import NoPlan, Settings, Trials
 _RULES = ("max_distance", "max_size", "min_size", "capacity", "min_load", "required")
 
 
-def rules_in_use(config: Config) -> list[str]:
+def rules_in_use(question: Question) -> list[str]:
     """The keys that can only take plans away, so that dropping one is always a loosening."""
-    given = config.to_dict()
-    return [key for key in _RULES if key in given] + config.group_rules
+    given = question.to_dict()
+    return [key for key in _RULES if key in given] + question.group_rules
 
 
 def conflict(trials: Trials) -> Reason:
     """Drop each rule without which there is provably still no plan, and blame the rest."""
     case = trials.case
     dropped: Settings = {}
-    for key in rules_in_use(case.config):
+    for key in rules_in_use(case.question):
         if trials.solve(dropped | {key: None}) is NoPlan.IMPOSSIBLE:
             dropped[key] = None
-    rules = [key for key in rules_in_use(case.config) if key not in dropped]
+    rules = [key for key in rules_in_use(case.question) if key not in dropped]
     setting = f"k={case.k}" if case.has_k else "any number of sites"
     if case.copies.max() > 1:
-        setting += f" and redundancy={case.config.redundancy}"
+        setting += f" and redundancy={case.question.redundancy}"
     if rules == ["capacity"] and case.demand.min() < case.demand.max():
         return _packing(case)
     if not rules:
         message = (
             f"With {setting}, no choice of sites reaches {case.service}, whatever the other rules."
         )
-        return Reason("k" if case.has_k else "redundancy", message, limit=case.config.k)
+        return Reason("k" if case.has_k else "redundancy", message, limit=case.question.k)
     together = " together" if len(rules) > 1 else ""
     serves = f" and serves {case.service}" if case.service else ""
     message = f"With {setting}, no plan keeps {' and '.join(rules)}{together}{serves}."
@@ -54,7 +54,7 @@ def _packing(case: Case) -> Reason:
 
 def joint_change(trials: Trials) -> Change | None:
     """Rules to drop together: all of them, less each that can be put back."""
-    dropped: Settings = dict.fromkeys(rules_in_use(trials.case.config))
+    dropped: Settings = dict.fromkeys(rules_in_use(trials.case.question))
     witness = trials.solve(dropped)
     if isinstance(witness, NoPlan):
         return None
@@ -62,6 +62,6 @@ def joint_change(trials: Trials) -> Change | None:
         fewer = {other: None for other in dropped if other != key}
         if fewer and not isinstance(verdict := trials.solve(fewer), NoPlan):
             dropped, witness = fewer, verdict
-    if "max_distance" in dropped and trials.case.config.goal.covers:
+    if "max_distance" in dropped and trials.case.question.goal.covers:
         dropped["max_distance"] = witness.radius  # Coverage cannot do without a limit.
     return Change(dropped, witness)

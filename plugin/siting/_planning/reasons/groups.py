@@ -15,7 +15,7 @@ _Fault = tuple[str, str, float, float]  # the bound, what is wrong with it, foun
 
 
 def groups(case: Case) -> Reasons:
-    named = cache(lambda: Groups(case.dataset.clients, case.config))
+    named = cache(lambda: Groups(case.dataset.clients, case.question))
     seats = case.copies.sum()
     for index, group in enumerate(case.problem.groups):
         for bound, words, found, limit in (*_counts(case, group), *_shares(case, group, seats)):

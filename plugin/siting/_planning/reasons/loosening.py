@@ -31,7 +31,7 @@ class Scan:
 
 
 def way_to_loosen(case: Case, key: str) -> Levels | Scan:
-    given = getattr(case.config, key)
+    given = getattr(case.question, key)
     match key:
         case "outliers":  # serving nobody is no plan to suggest
             return _rising(given, case.n_clients - 1)
@@ -65,13 +65,13 @@ def way_to_loosen(case: Case, key: str) -> Levels | Scan:
 
 
 def _other_k(case: Case) -> Levels | Scan:
-    if isinstance(case.config.min_size, tuple) or isinstance(case.config.max_size, tuple):
+    if isinstance(case.question.min_size, tuple) or isinstance(case.question.max_size, tuple):
         return Scan([])  # another k needs other lists: that is no single change
     most = min(case.most_clusters, 1_000_000)
     if not case.must_fill:
         return _rising(case.k, most)
     # Each further cluster must be filled, so fewer may work where more do not.
-    most = min(most, int(case.copies.sum()) // (case.config.min_size or 1))
+    most = min(most, int(case.copies.sum()) // (case.question.min_size or 1))
     above = range(case.k + 1, min(most, case.k + _FARTHEST_SCAN) + 1)
     below = range(min(case.k - 1, most), 0, -1)
     is_complete = most <= case.k + _FARTHEST_SCAN or case.k <= _FARTHEST_SCAN
@@ -84,7 +84,7 @@ def _other_load(case: Case, key: str) -> Levels:
         scaled = case.demand * per_unit
         if exact := bool(np.allclose(scaled, scaled.round(), rtol=1e-12, atol=0)):
             break
-    given, total = getattr(case.config, key), float(case.demand.sum())
+    given, total = getattr(case.question, key), float(case.demand.sum())
     # One number takes the place of a property, so every number is worth a try.
     if key == "capacity":
         return _rising(-1 / per_unit if isinstance(given, str) else given, total, per_unit, exact)

@@ -19,10 +19,10 @@ def far_clients(case: Case) -> Reasons:
         return
     allowance, found, limit = _past_the_allowance(case, unserved)
     if cut_off.any():
-        ids, direction = case.clients(cut_off), case.config.direction
+        ids, direction = case.clients(cut_off), case.reading.direction
         way = "" if direction in (None, "undirected") else f" with direction {direction}"
         message = f"No site can be reached{way} by {counted(len(ids), 'client')}: {a_few(ids)}."
-        if way and case.config.relationship_type[1:] and not case.config.two_way_type:
+        if way and case.reading.relationship_type[1:] and not case.reading.two_way_type:
             message += " Types that can be followed both ways belong in two_way_type."
         yield Reason("unreachable", message + allowance, found, limit, clients=ids)
     if len(far):
@@ -40,11 +40,11 @@ def far_clients(case: Case) -> Reasons:
 
 def _past_the_allowance(case: Case, unserved: np.ndarray) -> tuple[str, float, float]:
     """A sentence on the limit that leaving these clients out would break, and its two numbers."""
-    count, allowed = len(unserved), case.config.most_outliers
+    count, allowed = len(unserved), case.question.most_outliers
     if allowed is not None and count > allowed:
         words = f" {count:,} would go unserved, and outliers is {allowed}."
         return words * bool(allowed), count, allowed
-    share, limit = case.share_of(unserved), case.config.unserved_share or 0
+    share, limit = case.share_of(unserved), case.question.unserved_share or 0
     words = (
         f" {percent(share, limit)} of the importance would go unserved, and unserved_share is "
         f"{figure(limit)}."
@@ -64,7 +64,7 @@ def parts(case: Case) -> Reasons:
         np.isin(client_part, others[np.argsort(-amounts[others], kind="stable")][free:])
         for amounts in (sizes, weights)
     )
-    allowed = case.config.most_outliers
+    allowed = case.question.most_outliers
     too_many = allowed is not None and fewest.sum() > allowed
     if too_many or case.is_too_important(lightest):
         left_out = np.flatnonzero(fewest if too_many else lightest)

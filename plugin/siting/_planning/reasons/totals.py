@@ -23,7 +23,7 @@ def redundancy(case: Case) -> Reasons:
     short = case.copies > case.usable
     if not case.can_leave_out(short):
         ids, most = case.clients(short), case.copies.max()
-        is_k = case.config.k == case.usable
+        is_k = case.question.k == case.usable
         cause = f"k is {case.k}" if is_k else "each needs a site of its own"
         message = (
             f"redundancy asks for up to {figure(most)} different clusters for "

@@ -26,9 +26,9 @@ class NoPlan(enum.Enum):
 Verdict = ksupplier.Solution | NoPlan
 
 
-def _same_rules(case: Case) -> Config:
+def _same_rules(case: Case, config: Config) -> Config:
     """Keys that allow the same plans, under an objective that needs no rule and has no costs."""
-    config, allowed = case.config, case.config.most_outliers
+    allowed = config.most_outliers
     return config.replace(
         objective=(LONGEST if case.has_k else SITES).name,
         opening_cost=None,
@@ -39,14 +39,16 @@ def _same_rules(case: Case) -> Config:
 class Trials:
     """What-ifs of one case. They draw on an allowance of time, which `allow` renews."""
 
-    def __init__(self, case: Case, deadline: float, stop: threading.Event | None) -> None:
+    def __init__(
+        self, case: Case, config: Config, deadline: float, stop: threading.Event | None
+    ) -> None:
         self.case = case
         self.spent = 0.0
         self.has_doubts = False  # since the last `allow`, something was left undecided
         self._deadline, self._stop = deadline, stop
         self._each = self._until = 0.0
         self._decided: dict[str, Verdict] = {}
-        self._config = _same_rules(case)
+        self._config = _same_rules(case, config)
 
     def allow(self, seconds: float) -> None:
         """Give each of the next trials this long, and all of them twice that."""
@@ -87,7 +89,7 @@ class Trials:
         case = self._unrefuted(settings)
         if case is None:
             return NoPlan.IMPOSSIBLE
-        if not Room(case.dataset, case.config, case.problem).is_enough:
+        if not Room(case.dataset, self._config, case.problem).is_enough:
             return NoPlan.TOO_LARGE
         began = time.monotonic()
         verdict: Verdict
@@ -96,8 +98,8 @@ class Trials:
                 case.problem,
                 time_limit=max(0, min(self._each, self._deadline - began)),
                 gap=gap,
-                seed=case.config.seed,
-                concurrency=case.config.concurrency,
+                seed=self._config.seed,
+                concurrency=self._config.concurrency,
                 stop=self._stop,
             )
             interrupted = solution.interrupted

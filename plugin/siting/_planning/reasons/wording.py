@@ -53,8 +53,8 @@ def _describe(case: Case, change: Change) -> str:
             f": {counted(abs(value - case.k), 'more site' if value > case.k else 'fewer site')}"
         )
     elif key == "max_distance":
-        words += f", in {case.dataset.unit}" if isinstance(case.config.max_distance, str) else ""
-    elif isinstance(given := getattr(case.config, key), str):
+        words += f", in {case.dataset.unit}" if isinstance(case.question.max_distance, str) else ""
+    elif isinstance(given := getattr(case.question, key), str):
         words += f" for all, in place of the property {given!r}"
     if change.smallest:
         return f"{words} (no smaller change to it works)"

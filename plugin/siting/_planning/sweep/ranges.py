@@ -7,7 +7,7 @@ from itertools import count, islice, takewhile
 from math import prod
 from typing import Any
 
-from siting._model.config import Config, snake_case, split_sources
+from siting._model.config import Question, snake_case, split_sources
 from siting._model.errors import InputError, counted
 
 MOST_SCENARIOS = 1_000
@@ -55,7 +55,7 @@ def _is_several(given: Any) -> bool:
 def _spells_one_value(text: str) -> bool:
     """Such as 30km, or 1e-3, which is no range from 1 to 3."""
     try:
-        Config.parse({"max_distance": text})
+        Question.parse({"max_distance": text})
     except InputError:
         return False
     return True
@@ -70,7 +70,7 @@ def _values(name: str, given: Any) -> list[Any]:
         raise _too_many()
     if not values or any(value is None for value in values):
         raise InputError(f"{name} needs at least one value to sweep over, and no empty ones.")
-    checked = {getattr(Config.parse({name: value}), name) for value in values}
+    checked = {getattr(Question.parse({name: value}), name) for value in values}
     # Text such as 30km has no place in the order until the data's unit is known.
     return sorted(checked, key=lambda value: (isinstance(value, str), value))
 

@@ -125,7 +125,10 @@ class Sweep:
 
         plans = {row: one.plan for row, one in enumerate(self._outcomes.values()) if one.plan}
         keys = [name for name in SWEPT if self.table[name].notna().any()]
-        return Scenarios(self.table, plans, keys, self._axis, self._config)
+        config = self._config
+        return Scenarios(
+            self.table, plans, keys, self._axis, config.title, config.shown, config.unit
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The table as plain values, ready for JSON."""

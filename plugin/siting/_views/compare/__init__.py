@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from siting._model.errors import InputError
-from siting._model.plan import Plan, context_of, figures_of, goal_of, importance_of
+from siting._model.plan import Plan, context_of, figures_of, goal_of, importance_of, question_of
 from siting._model.units import known
 from siting._views.compare.clients import client_changes
 from siting._views.compare.result import Comparison
@@ -31,7 +31,7 @@ def compare(before: Plan, after: Plan) -> Comparison:
         )
     clients = client_changes(figures_of(before), figures_of(after))
     plans = _weighed_alike(before, after)
-    if context_of(plans[1]).config.weighs_by != 1:
+    if question_of(plans[1]).weighs_by != 1:
         then, now = (importance_of(plan, clients["client"]) for plan in plans)
         clients["importance"] = np.where(clients["outcome"] == "removed", then, now)
     opened, closed = _sites_only_in(after, before), _sites_only_in(before, after)
@@ -48,7 +48,7 @@ def compare(before: Plan, after: Plan) -> Comparison:
 
 def _weighed_alike(before: Plan, after: Plan) -> tuple[Plan, Plan]:
     """Means and shares differ by their weights too. So the later plan's hold, if it has any."""
-    old, new = (context_of(plan).config.weighs_by for plan in (before, after))
+    old, new = (question_of(plan).weighs_by for plan in (before, after))
     if old == new and not _has_changed(*(context_of(one).importance for one in (before, after))):
         return before, after
     if isinstance(old, str) and not isinstance(new, str):

@@ -11,7 +11,7 @@ import pandas as pd
 from siting._model.errors import a_few, counted
 from siting._model.figures import Overall
 from siting._model.numbers import percent, readable
-from siting._model.plan import Plan, context_of, figures_of, goal_of
+from siting._model.plan import Plan, context_of, figures_of, goal_of, question_of
 from siting._model.summary import has_weighted_figures
 from siting._views.compare.clients import most_affected
 from siting._views.layers import as_geodataframe, changed_layer, own_system, require_layer
@@ -188,13 +188,15 @@ class Comparison:
 
     def _shown(self) -> dict[str, list[str]]:
         """The value first. The weighted figures follow if either question turns on them."""
-        plans, config = self._plans, context_of(self._plans[1]).config
+        plans, question = self._plans, question_of(self._plans[1])
         leaves_some_out = any(figures_of(plan).n_unserved for plan in plans)
         whose = " of those served" * leaves_some_out
         shown = {}
-        if self._has_one_value and not config.goal.is_radius:
+        if self._has_one_value and not question.goal.is_radius:
             values = [plan.value for plan in plans]
-            shown[config.goal.value_name.capitalize()] = _pair(values, config.value_unit(self.unit))
+            shown[question.goal.value_name.capitalize()] = _pair(
+                values, question.value_unit(self.unit)
+            )
         shown[f"Radius{whose}"] = _pair([plan.radius for plan in plans], self.unit)
         if any(map(has_weighted_figures, plans)):
             shown[f"Mean trip{whose}"] = _pair([plan.mean_distance for plan in plans], self.unit)
@@ -212,9 +214,9 @@ class Comparison:
 
 
 def _measure_of_value(plan: Plan) -> tuple[Any, ...]:
-    config = context_of(plan).config
-    reach = config.max_distance if goal_of(plan).covers else None
-    return plan.objective, config.opening_cost, reach, math.isnan(plan.value)
+    question = question_of(plan)
+    reach = question.max_distance if goal_of(plan).covers else None
+    return plan.objective, question.opening_cost, reach, math.isnan(plan.value)
 
 
 def _pair(numbers: list[float], unit: str | None) -> list[str]:

@@ -9,7 +9,7 @@ from siting._views.report.breakdown import breakdown_table
 from siting._views.report.groups import group_charts
 from siting._views.report.loads import load_charts
 from siting._views.report.map import plan_maps
-from siting._views.report.page import notebook_view, shown_keys, write_page
+from siting._views.report.page import notebook_view, write_page
 from siting._views.report.reach import reach_chart
 from siting._views.report.tables import plan_tables
 from siting._views.report.trips import spread, trips_by_site
@@ -47,19 +47,19 @@ def write_report(
     return write_page(
         "plan.html",
         path,
-        title=title or view.config.title,
+        title=title or view.title,
         cards=[*breakdown_table(view), *cards, *plan_tables(view)],
         view=view,
         wording=wording,
         maps=plan_maps(view, chosen_tiles(tiles, tile_credit)),
-        config=shown_keys(view.config),
+        config=view.keys,
     )
 
 
 def plan_in_a_notebook(plan: Plan) -> str:
     (view,) = views_of([plan])
     return notebook_view(
-        view.config.title,
+        view.title,
         wording.headline(view),
         [
             wording.summary(view),

@@ -17,7 +17,7 @@ from siting._views.report import wording
 from siting._views.report.breakdown import changed_breakdown
 from siting._views.report.cards import Axis, Card, Column, Key, Mark, Plot, Table
 from siting._views.report.map import change_maps
-from siting._views.report.page import notebook_view, shown_keys, write_page
+from siting._views.report.page import notebook_view, write_page
 from siting._views.report.reach import reach_chart
 from siting._views.report.style import GAIN, LOSS, Unit, round_up
 from siting._views.report.tables import changed_clients, changed_sites
@@ -76,7 +76,7 @@ class Change:
 
     @property
     def title(self) -> str | None:
-        return self.after.config.title
+        return self.after.title
 
     @property
     def headline(self) -> str:
@@ -189,7 +189,7 @@ class Change:
         totals = [plan.total_distance for plan in self.plans]
         label = unit.heading(f"Total travel{self._whose}")
         rows.append(_row(label, totals, unit._replace(suffix="")))
-        if self.has_one_value and after.config.opening_cost is not None:
+        if self.has_one_value and after.question.opening_cost is not None:
             rows.append(_row(wording.value_label(after), [one.value for one in self.plans], Unit()))
         return rows
 
@@ -262,7 +262,7 @@ def write_comparison(
         change=change,
         wording=wording,
         maps=change_maps(before, after, change.clients, tiles),
-        configs=[shown_keys(view.config) for view in change.views],
+        configs=[view.keys for view in change.views],
     )
 
 

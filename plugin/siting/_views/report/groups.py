@@ -30,7 +30,7 @@ def group_charts(view: PlanView) -> Iterator[Card]:
     if clients is None:
         return
     try:
-        groups = named_groups(clients, context_of(view.plan).config)
+        groups = named_groups(clients, view.question)
     except InputError as error:  # The graph has changed since the plan was stored.
         yield Card("shares", "Group shares", f"They cannot be recounted on today's data. {error}")
         return

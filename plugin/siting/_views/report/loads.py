@@ -17,18 +17,22 @@ _BAR = (0.2, 0.8)  # of its row's height
 
 
 def load_charts(view: PlanView) -> Iterator[Card]:
-    config = context_of(view.plan).config
-    has_loads = (config.demand_property, config.capacity, config.min_load) != (None, None, None)
+    question = view.question
+    has_loads = (question.demand_property, question.capacity, question.min_load) != (
+        None,
+        None,
+        None,
+    )
     if has_loads:
-        low, high = _per_site(view, config.min_load), _per_site(view, config.capacity)
-        title = served_label(view) if config.weighs_by == config.demand_property else "Load"
+        low, high = _per_site(view, question.min_load), _per_site(view, question.capacity)
+        title = served_label(view) if question.weighs_by == question.demand_property else "Load"
         yield _chart(view, "load", f"{title} per site", low, high, "Capacity")
-    has_people = view.is_weighted and config.weighs_by != config.demand_property
+    has_people = view.is_weighted and question.weighs_by != question.demand_property
     if has_people:
         unbounded = np.full(len(view.sites), np.nan)
         yield _chart(view, "importance", f"{served_label(view)} per site", unbounded, unbounded, "")
-    if not (has_loads or has_people) or (config.min_size, config.max_size) != (None, None):
-        low, high = _per_cluster(view, config.min_size), _per_cluster(view, config.max_size)
+    if not (has_loads or has_people) or (question.min_size, question.max_size) != (None, None):
+        low, high = _per_cluster(view, question.min_size), _per_cluster(view, question.max_size)
         yield _chart(view, "size", "Clients per site", low, high, "Most allowed")
 
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import jinja2
 
-from siting._model.config import Config
 from siting._model.errors import counted
 from siting._model.numbers import readable
 from siting._views.report.cards import Card, without_gaps
@@ -36,14 +35,6 @@ def notebook_view(
     frame = _render("map_alone.html", title=None, maps=maps) if maps.scene else None
     headings = [one for one in (title, headline) if one]
     return _render("notebook.html", headings=headings, sentences=sentences, rows=rows, frame=frame)
-
-
-def shown_keys(config: Config) -> dict[str, str]:
-    """The keys for a page that is passed around, so without the address of a machine."""
-    return {
-        key: ", ".join(map(str, value)) if isinstance(value, list) else str(value)
-        for key, value in config.replace(scheduler=None, name=None, title=None).to_dict().items()
-    }
 
 
 def _render(template: str, **values: Any) -> str:

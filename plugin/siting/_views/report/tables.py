@@ -81,7 +81,7 @@ def _sites(view: PlanView) -> Card:
     figures = {"Cluster": sites["cluster"].map(str), "Clients": sites["size"].map(readable)}
     if view.is_weighted:
         figures[served_label(view)] = sites["importance"].map(readable)
-    if view.config.demand_property not in (None, view.config.weighs_by):
+    if view.question.demand_property not in (None, view.question.weighs_by):
         figures["Load"] = sites["load"].map(readable)
     figures |= {
         "Mean trip": sites["mean_distance"].map(length),

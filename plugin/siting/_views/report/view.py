@@ -10,10 +10,10 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from ksupplier import Points
-from siting._model.config import Config
+from siting._model.config import Question
 from siting._model.figures import Figures
 from siting._model.objectives import Objective
-from siting._model.plan import Plan, context_of, figures_of, goal_of
+from siting._model.plan import Plan, context_of, figures_of, goal_of, question_of
 from siting._model.units import in_unit
 from siting._reading import names
 from siting._views.positions import positions
@@ -32,8 +32,20 @@ class PlanView:
     colours: dict[Seat, str]
 
     @property
-    def config(self) -> Config:
-        return context_of(self.plan).config
+    def question(self) -> Question:
+        return question_of(self.plan)
+
+    @property
+    def title(self) -> str | None:
+        return context_of(self.plan).config.title
+
+    @property
+    def starts_at_the_site(self) -> bool:
+        return context_of(self.plan).config.direction == "from_facility"
+
+    @property
+    def keys(self) -> dict[str, str]:
+        return context_of(self.plan).config.shown
 
     @property
     def goal(self) -> Objective:
@@ -45,12 +57,12 @@ class PlanView:
 
     @property
     def is_weighted(self) -> bool:
-        return self.config.weighs_by != 1
+        return self.question.weighs_by != 1
 
     @property
     def noun(self) -> str:
         """What the importance counts: people, clients, or whatever its property is called."""
-        name = self.config.weighs_by
+        name = self.question.weighs_by
         if not isinstance(name, str):
             return "clients" if name == 1 else "importance"
         return "people" if names.means(name, _PEOPLE) else name
@@ -62,7 +74,7 @@ class PlanView:
     @property
     def limit(self) -> float | None:
         """`max_distance`, in the unit of the trips."""
-        return in_unit("max_distance", self.config.max_distance, self.plan.unit)
+        return in_unit("max_distance", self.question.max_distance, self.plan.unit)
 
     @cached_property
     def yardstick(self) -> float:

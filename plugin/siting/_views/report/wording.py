@@ -31,7 +31,9 @@ def headline(view: PlanView) -> str:
         whose = f" for {percent(plan.served_share)} of {view.noun}"
     if trip := view.goal.trip:
         return f"With {sites}, the {trip.word} trip is {length(getattr(plan, trip.figure))}{whose}"
-    cost = f", at a cost of {readable(plan.value)}" if view.config.opening_cost is not None else ""
+    cost = (
+        f", at a cost of {readable(plan.value)}" if view.question.opening_cost is not None else ""
+    )
     distance = plan.radius if view.limit is None else view.yardstick
     return f"{sites} {'serves' if view.n_sites == 1 else 'serve'} {within(view, distance)}{cost}"
 
@@ -99,7 +101,7 @@ def proof(view: PlanView) -> str:
 def figures(view: PlanView) -> list[Figure]:
     """The objective's own figure comes first, and its bound next."""
     plan, length, trip = view.plan, view.unit.format, view.plan.longest_trip
-    start, end = ("client", "facility")[:: -1 if view.config.direction == "from_facility" else 1]
+    start, end = ("client", "facility")[:: -1 if view.starts_at_the_site else 1]
     ends = f"from {trip[start]} to {trip[end]}" if trip else "nobody travels"
     whose, radius = of_those_served(view), length(plan.radius, beside=_passed_limit(view))
     longest = Figure(f"Longest trip{whose}", radius if trip else "-", ends)
@@ -159,7 +161,7 @@ def value_unit(view: PlanView) -> Unit:
 
 def total_unit(view: PlanView) -> Unit:
     """That of importance times distance, such as tonnes-km."""
-    name = view.config.travel_unit(view.unit.suffix.strip())
+    name = view.question.travel_unit(view.unit.suffix.strip())
     return view.unit._replace(suffix=f" {name}" if name else "")
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from siting._views.report import wording
 from siting._views.report.breakdown import breakdown_by_scenario
 from siting._views.report.map import sweep_maps
-from siting._views.report.page import notebook_view, shown_keys, write_page
+from siting._views.report.page import notebook_view, write_page
 from siting._views.report.sweep.chart import value_chart
 from siting._views.report.sweep.scenarios import Scenarios
 from siting._views.report.sweep.steps import steps_of
@@ -26,11 +26,11 @@ def write_sweep(
     return write_page(
         "sweep.html",
         path,
-        title=title or scenarios.config.title,
+        title=title or scenarios.heading,
         cards=cards,
         scenarios=scenarios,
         maps=sweep_maps(_named(scenarios), tiles),
-        config=shown_keys(scenarios.config),
+        config=scenarios.settings,
         **texts,
     )
 
@@ -45,7 +45,7 @@ def sweep_in_a_notebook(scenarios: Scenarios, notes: list[str]) -> str:
         rows.append((title, row.status, value, gains.get(row.Index, row.reason)))
     maps = sweep_maps(_named(scenarios))
     sentences = [scenarios.answer, scenarios.fixed, scenarios.caveat, *notes]
-    return notebook_view(scenarios.config.title, scenarios.question, sentences, rows, maps)
+    return notebook_view(scenarios.heading, scenarios.question, sentences, rows, maps)
 
 
 def _named(scenarios: Scenarios) -> dict[str, PlanView]:

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from siting._model.config import Config
 from siting._model.errors import counted
 from siting._model.numbers import percent, readable
 from siting._model.objectives import Quantity
@@ -27,7 +26,9 @@ class Scenarios:
     plans: dict[int, Plan]  # by row of the table
     keys: list[str]  # the columns that make a scenario
     axis: str  # the one of them that the steps go along
-    config: Config  # the keys that stay fixed
+    heading: str | None
+    settings: dict[str, str]  # the keys that stay fixed, as a page lists them
+    asked_unit: str | None
 
     @cached_property
     def views(self) -> dict[int, PlanView]:
@@ -60,7 +61,7 @@ class Scenarios:
         if wording.of_those_served(*self.views.values()):
             sentences.append("Trips are those of the served, unless they are said to be of all.")
         if self.sample and self.sample.goal.adds_costs_to_travel:
-            unit = self.config.travel_unit(self.sample.plan.unit)
+            unit = self.sample.question.travel_unit(self.sample.plan.unit)
             travel = f"travel in {unit}" if unit else "travel"
             sentences.append(f"The total adds opening costs to {travel}, as if in one unit.")
         return " ".join(sentences)
@@ -111,7 +112,7 @@ class Scenarios:
     def unit(self) -> Unit:
         if self.sample:
             return self.sample.unit
-        return Unit(1, f" {self.config.unit}" if self.config.unit else "")
+        return Unit(1, f" {self.asked_unit}" if self.asked_unit else "")
 
     @cached_property
     def others(self) -> list[str]:
