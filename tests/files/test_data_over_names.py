@@ -312,3 +312,9 @@ def test_a_margin_under_any_name_is_noted(csv, why, text):
 def test_an_assignment_whose_clients_are_lost_is_refused(csv):
     with pytest.raises(InputError, match="'client' is missing in 2 rows"):
         siting.score(assignments=csv("client,site / ,P / ,P"), distances=csv(",P / a,1 / b,2"))
+
+
+@pytest.mark.parametrize("mark", ["-", "x"])
+def test_a_mileage_chart(csv, mark):
+    path = csv(f"Miles,A,B,C / A,{mark},, / B,50,{mark}, / C,160,115,{mark}")
+    assert clean(distances=path) == clean(distances=pd.read_csv(path)) == 115

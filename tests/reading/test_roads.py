@@ -330,3 +330,12 @@ def test_any_column_that_may_close_a_way_is_named(columns):
 )
 def test_the_name_of_a_speed_may_give_its_unit(name, pace):
     assert both_ways(ring(km=KM, **{name: 10}), speed_property=name)[0] == 2000 / pace
+
+
+@pytest.mark.parametrize("linked", [False, True])
+def test_lines_without_a_system_are_measured_in_that_of_the_places(linked):
+    roads = street(4326, linked)
+    ends = shapely.get_coordinates(roads.geometry.array)[[0, -1]]
+    places = pd.DataFrame(ends, index=["a", "b"], columns=["lon", "lat"])
+    length, unit, notes = end_to_end(roads.to_wkt(), clients=places)
+    assert (length, unit) == (1000, "m") and "state no system" in notes and "flat" not in notes

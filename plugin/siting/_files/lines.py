@@ -1,5 +1,6 @@
 """Roads that are drawn as lines: where they meet, and how long they are."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,10 +14,12 @@ from siting._model.extras import gis
 from siting._model.notes import collecting
 from siting._model.roads import Courses, pair_keys, spans
 from siting._model.units import METRES, Unit, in_unit
+from siting._reading.coordinates import find_coordinates
 from siting._reading.geometry import Geometry
 from siting._reading.measures.points import out_of_range
 from siting._reading.segments import apart, least_of_each
-from siting._reading.systems import in_one_system, is_plane
+from siting._reading.systems import in_one_system, is_plane, with_doubts_noted
+from siting._reading.table import Table
 
 # Vertices that agree to this many digits of the largest coordinate are one.
 _DIGITS = 9
@@ -87,6 +90,21 @@ def drawn_lengths(
     within = np.diff(part_of) == 0
     totals = pd.Series(steps[within]).groupby(row_of_part[part_of[1:][within]]).sum()
     return totals.reindex(range(len(geometry.points))).to_numpy(), unit
+
+
+def in_system_beside(
+    lines: Geometry, places: Sequence[Table], source: str, config: Config
+) -> Geometry:
+    """Lines that declare no system are measured in that in which places are snapped to them."""
+    if lines.system or config.crs:
+        return lines
+    with collecting():  # The places have their notes when they are read.
+        found = [find_coordinates(table, config) for table in places]
+    if declared := next((one for one in found if one and not is_plane(one)), None):
+        both = {"the places": declared, "the network": _vertices(lines, source)[0]}
+        settled = with_doubts_noted(both, config)["the network"]
+        return replace(lines, system=settled.system, geographic=settled.geographic)
+    return lines
 
 
 def flat_lengths(geometry: Geometry, source: str) -> np.ndarray:

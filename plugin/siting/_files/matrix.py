@@ -21,6 +21,7 @@ from siting._reading.lengths import holds_lengths, read_lengths
 from siting._reading.table import Table
 
 _ROW_NAMES = names.LABEL | names.START
+_STAYING = frozenset({"-", "--", "\u2013", "\u2014", "x", "X", "*"})
 
 
 def read_matrix(
@@ -68,9 +69,8 @@ def read_matrix(
     across = np.repeat(np.arange(len(heads), dtype=np.int32), len(rows))
     first = End(rows, down, attributes, table.is_row_numbers(rows))
     second = End(heads, across, of_heads, bool(bare) or is_array)
-    lengths, unit = read_lengths(
-        replace(cells, unit=unit), ends_of(first, second), config, gaps=True
-    )
+    cells = _with_a_diagonal(replace(cells, unit=unit), rows, heads, config)
+    lengths, unit = read_lengths(cells, ends_of(first, second), config, gaps=True)
     if not listed:
         by_site = lengths.reshape(len(heads), len(rows))
         note_odd_lines(replace(top, labels=heads, across=rows), by_site)
@@ -132,6 +132,19 @@ def _no_sites(table: Table) -> InputError:
 def _row_of(cells: Column, rows: Column, row: int) -> Column:
     """`cells` are the columns end to end."""
     return replace(cells.take(slice(row, None, len(rows))), label=rows.cells.iloc[row])
+
+
+def _with_a_diagonal(cells: Column, rows: Column, heads: Column, config: Config) -> Column:
+    """A mileage chart has a dash or a cross where a place meets itself."""
+    if len(rows) != len(heads) or (own := positions_in(rows, heads)).min() < 0:
+        return cells
+    diagonal = np.arange(len(heads)) * len(rows) + own
+    marks = set(cells.take(diagonal).text.to_pylist())
+    if not marks <= _STAYING - set(config.unreachable):
+        return cells
+    filled = cells.cells.copy()
+    filled.iloc[diagonal] = "0"
+    return replace(cells, cells=filled)
 
 
 def _note_other_layouts(

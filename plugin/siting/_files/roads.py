@@ -11,7 +11,7 @@ from siting._files.asked import LINK_KEYS, Asked
 from siting._files.formats.graphs import ENDS, Edges
 from siting._files.ids import ids_in_use
 from siting._files.layer import network_of_layer
-from siting._files.lines import courses_of, ends_of_lines, flat_lengths
+from siting._files.lines import courses_of, ends_of_lines, flat_lengths, in_system_beside
 from siting._files.long import end_columns, length_column, read_end
 from siting._files.matrix import is_captioned, read_matrix
 from siting._files.pairs import ends_of, united
@@ -65,6 +65,7 @@ def read_roads(table: Table, junctions: Table | None, asked: Asked) -> Roads:
             raise InputError(
                 f"The lines of {table.name} have their own positions. Leave out junctions."
             )
+        lines = in_system_beside(lines, asked.listed, table.name, asked.config)
         links, position, courses = network_of_layer(table, lines, asked)
         ids = Column("", pd.Series(np.arange(len(position.points))), table.index.notation)
         return Roads(links, ids, _bare(table, ids), position, has_own_ids=False, courses=courses)
@@ -100,7 +101,7 @@ def _length_of_links(
     if (is_linked or len(table.columns) > 2) and (length := road_length(table, lines, asked)):
         return length
     if lines:
-        return along(lines, table, config)
+        return along(in_system_beside(lines, asked.listed, table.name, config), table, config)
     if is_linked and may_count_hops(table, config, (*ends, *starts, *stops)):
         return hops(table, "distance_column", config)
     if isinstance(table, Edges):

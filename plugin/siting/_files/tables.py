@@ -70,9 +70,8 @@ def _read(asked: Asked) -> Tables:
         raise InputError(
             "A graph can only be the network. Give the other tables as frames or files."
         )
-    pairs = (
-        read_pairs(distances, replace(asked, listed=list(listed.values()))) if distances else None
-    )
+    asked = replace(asked, listed=list(listed.values()))
+    pairs = read_pairs(distances, asked) if distances else None
     roads = read_roads(network, junctions, asked) if network else None
     require_named_columns(
         [*listed.values(), *([roads.table] if roads else [])], config, asked.loading

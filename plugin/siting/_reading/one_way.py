@@ -30,7 +30,7 @@ _WAYS = {
 _GEOFABRIK_WAYS = {"F": FORWARD, "B": BOTH, "T": BACKWARD}
 _OF_TWO_WAYS = re.compile("twoway|bidir")
 _OF_DIRECTION = re.compile(
-    r"oneway|twoway|bidir|einbahn|^sens$|^sentido$|"
+    r"oneway|twoway|bidir|einbahn|^sens(unique)?$|^sentido$|"
     r"^(is)?(traffic|traf|travel|flow|link)?dir(ection|ected|flag|travel)?$"
 )
 _SHUT = pa.array(["no", "n", "false", "forbidden", "closed"])

@@ -26,7 +26,7 @@ _MERCATOR = ("EPSG:3857", "EPSG:900913", "EPSG:3395")
 
 
 def in_one_system(found: Positions, config: Config) -> Positions:
-    found = _with_doubts_noted(as_declared(found, config), config)
+    found = with_doubts_noted(as_declared(found, config), config)
     if all(one.geographic or is_plane(one) for one in found.values()):
         return found
     systems = {one.system for one in found.values()}
@@ -103,7 +103,7 @@ def converted(points: np.ndarray, system: str, into: str) -> np.ndarray:
     return np.column_stack(_transformer(system, into).transform(*points[:, :2].T.tolist()))
 
 
-def _with_doubts_noted(found: Positions, config: Config) -> Positions:
+def with_doubts_noted(found: Positions, config: Config) -> Positions:
     """Positions that declare no system take that of the others, where they can be in it."""
     declared = next((one for one in found.values() if not is_plane(one)), None)
     settled = dict(found)
