@@ -7,8 +7,7 @@ import numpy as np
 
 from siting._files.roads import Roads
 from siting._files.tables import Tables, read_tables
-from siting._model.config import Config, Sources
-from siting._model.config.keys import QUERY_KEYS
+from siting._model.config import QUERY_KEYS, Config, Sources
 from siting._model.dataset import Dataset, DistanceKind
 from siting._model.errors import InputError
 from siting._model.notes import collecting, note

@@ -59,7 +59,7 @@ class Objective:
     @property
     def is_radius(self) -> bool:
         """Whether the value is the plan's `radius`, and the bound its `lower_bound`."""
-        return self.trip is LONGEST_TRIP
+        return self.quantity is Quantity.LENGTH
 
     @property
     def is_weighted(self) -> bool:

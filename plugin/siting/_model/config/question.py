@@ -159,6 +159,31 @@ class MethodKey(Settings):
 class Question(MethodKey, SiteRules, GroupRules, LoadRules, ServiceRules, ObjectiveKeys):
     """What is asked: the objective, and every rule."""
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("min_size", "max_size"):
+            sizes = getattr(self, name)
+            if isinstance(sizes, tuple) and self.k not in (None, len(sizes)):
+                raise InputError(
+                    f"{name} lists {len(sizes)} sizes, but k is {self.k}. "
+                    "Give one number, or one for each cluster."
+                )
+        if self.group_rules and not self.group_property:
+            raise InputError(
+                f"{self.group_rules[0]} needs group_property, the client property that names "
+                "the groups."
+            )
+        if self.opening_cost is not None and not OBJECTIVES[self.objective].with_costs:
+            raise InputError(
+                f"opening_cost has no part in the objective {self.objective}. Give objective "
+                "total to weigh it against travel, or sites for the cheapest sites."
+            )
+        if self.method == "fpt" and not self.goal.is_radius:
+            raise InputError(
+                f"The method fpt approximates the longest trip, not the objective "
+                f"{self.objective}. Leave out method."
+            )
+
     def require_question(self) -> None:
         """Refuse keys that lack what their objective needs. Reading the data can do without it."""
         if self.k is None and self.goal.needs_k:

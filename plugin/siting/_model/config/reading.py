@@ -7,6 +7,7 @@ from typing import Any
 
 from siting._model.config import values as v
 from siting._model.config.settings import Settings, key
+from siting._model.errors import InputError
 
 QUERY_KEYS = ("client_query", "facility_query", "relationship_query")
 
@@ -41,6 +42,14 @@ class NodeKeys(Settings):
     )
     client_id_property: str | None = key(v.PROPERTY, "The same, for the clients alone.")
     facility_id_property: str | None = key(v.PROPERTY, "The same, for the sites alone.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.parameters and not any(map(self.gives, QUERY_KEYS)):
+            raise InputError(
+                "parameters are for client_query, facility_query and relationship_query, but none "
+                "of them is given. Give one, or leave parameters out."
+            )
 
     def id_key(self, role: str) -> str:
         """The key that says where the ids of a client, a facility or a junction are."""

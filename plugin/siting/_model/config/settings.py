@@ -44,6 +44,9 @@ def snake_case(name: object) -> str:
 class Settings:
     spelled_out: frozenset[str] = dataclasses.field(default=frozenset(), compare=False, repr=False)
 
+    def __post_init__(self) -> None:
+        """A part refuses here the keys of its own that do not go together."""
+
     @classmethod
     def keys(cls) -> dict[str, Key]:
         topics = {

@@ -12,6 +12,7 @@ import pandas as pd
 from siting._model.errors import counted
 from siting._model.figures import Overall
 from siting._model.numbers import percent, readable
+from siting._model.objectives import Quantity
 from siting._model.plan import Plan
 from siting._views.report import wording
 from siting._views.report.breakdown import changed_breakdown
@@ -189,7 +190,7 @@ class Change:
         totals = [plan.total_distance for plan in self.plans]
         label = unit.heading(f"Total travel{self._whose}")
         rows.append(_row(label, totals, unit._replace(suffix="")))
-        if self.has_one_value and after.question.opening_cost is not None:
+        if self.has_one_value and after.goal.quantity is Quantity.COST:
             rows.append(_row(wording.value_label(after), [one.value for one in self.plans], Unit()))
         return rows
 

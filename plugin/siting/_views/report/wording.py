@@ -31,9 +31,7 @@ def headline(view: PlanView) -> str:
         whose = f" for {percent(plan.served_share)} of {view.noun}"
     if trip := view.goal.trip:
         return f"With {sites}, the {trip.word} trip is {length(getattr(plan, trip.figure))}{whose}"
-    cost = (
-        f", at a cost of {readable(plan.value)}" if view.question.opening_cost is not None else ""
-    )
+    cost = f", at a cost of {readable(plan.value)}" if view.goal.quantity is Quantity.COST else ""
     distance = plan.radius if view.limit is None else view.yardstick
     return f"{sites} {'serves' if view.n_sites == 1 else 'serve'} {within(view, distance)}{cost}"
 
