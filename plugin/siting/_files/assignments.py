@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from siting._files.formats import open_table
 from siting._files.matrix import header_of
-from siting._model.config import Config, Scoring
+from siting._model.config import Reading, Scoring
 from siting._model.dataset import Dataset, Nodes
 from siting._model.errors import InputError, a_few
 from siting._model.given import Given
@@ -22,8 +22,8 @@ _NAMES = {"client": names.CLIENT, "facility": names.FACILITY | {"assigned", "cur
 _NO_IDS = names.LENGTH | names.NUMERIC | {"cluster"}
 
 
-def read_assignments(sources: Scoring, config: Config, dataset: Dataset) -> Given:
-    table = open_table(sources, config, "assignments")
+def read_assignments(sources: Scoring, reading: Reading, dataset: Dataset) -> Given:
+    table = open_table(sources, reading, "assignments")
     assert table
     client, site = _ends(table, sources, dataset)
     _require_a_header(table, client, site, dataset)

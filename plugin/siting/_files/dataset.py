@@ -7,7 +7,7 @@ import numpy as np
 
 from siting._files.roads import Roads
 from siting._files.tables import Tables, read_tables
-from siting._model.config import QUERY_KEYS, Config, Sources
+from siting._model.config import QUERY_KEYS, Reading, Sources
 from siting._model.dataset import Dataset, DistanceKind
 from siting._model.errors import InputError
 from siting._model.notes import collecting, note
@@ -30,21 +30,21 @@ _TABLES_OF_KEYS = {
 }
 
 
-def read_dataset(sources: Sources, config: Config) -> Dataset:
+def read_dataset(sources: Sources, reading: Reading) -> Dataset:
     """Read files or frames. Distances come before a network, and that before coordinates."""
     began = time.perf_counter()
-    for key in filter(config.gives, QUERY_KEYS):
+    for key in filter(reading.gives, QUERY_KEYS):
         raise InputError(
             f"{key} is a query, and queries need a database. Filter the table instead."
         )
-    kind = _kind(sources, config)
+    kind = _kind(sources, reading)
     with collecting() as notes:
-        _note_idle_keys(sources, config)
-        tables = read_tables(_needed_for(kind, sources), config)
+        _note_idle_keys(sources, reading)
+        tables = read_tables(_needed_for(kind, sources), reading)
         if tables.clients is None:
             raise InputError("There are no clients. Give clients, distances or a network.")
         sides = Sides(tables.clients, tables.facilities)
-        return dataset_of(sides, _measure(kind, sides, tables, config), config, notes, began)
+        return dataset_of(sides, _measure(kind, sides, tables, reading), reading, notes, began)
 
 
 def on_roads(sides: Sides, roads: Roads) -> Network:
@@ -57,18 +57,18 @@ def on_roads(sides: Sides, roads: Roads) -> Network:
     return Network([roads.links], len(roads.ids), *places, lambda: roads.junctions, for_a_map=True)
 
 
-def _measure(kind: DistanceKind, sides: Sides, tables: Tables, config: Config) -> Measure:
+def _measure(kind: DistanceKind, sides: Sides, tables: Tables, reading: Reading) -> Measure:
     if tables.roads and not (tables.distances is not None and _share_ids(sides)):
-        return by_paths(sides, on_roads(sides, tables.roads), config)
+        return by_paths(sides, on_roads(sides, tables.roads), reading)
     if tables.distances is None:
-        return by_points(sides, config)
+        return by_points(sides, reading)
     network = _of_trips(sides, tables.distances)
     if kind == "paths":  # Client 1 and site 1 are different nodes here.
-        return by_paths(sides, network, config)
-    measure = by_edges(network, config)
+        return by_paths(sides, network, reading)
+    measure = by_edges(network, reading)
     # Trips between all the places are what they say; a few may be roads under the wrong key.
-    if config.distance is None and sides.sites is None and not is_complete(network):
-        note_shorter_routes(network, measure.distances, config)
+    if reading.distance is None and sides.sites is None and not is_complete(network):
+        note_shorter_routes(network, measure.distances, reading)
     return measure
 
 
@@ -83,14 +83,14 @@ def _share_ids(sides: Sides) -> bool:
     return bool((sides.clients.nodes.positions(sites) >= 0).any())
 
 
-def _kind(sources: Sources, config: Config) -> DistanceKind:
+def _kind(sources: Sources, reading: Reading) -> DistanceKind:
     linked = sources.distances is not None or sources.network is not None
-    if config.distance == "points" or not (linked or config.distance):
+    if reading.distance == "points" or not (linked or reading.distance):
         return "points"
     if not linked:
-        raise InputError(f"distance is {config.distance!r}, which needs distances or a network.")
+        raise InputError(f"distance is {reading.distance!r}, which needs distances or a network.")
     by_network = (
-        sources.distances is None if config.distance is None else config.distance == "paths"
+        sources.distances is None if reading.distance is None else reading.distance == "paths"
     )
     return "paths" if by_network else "edges"
 
@@ -122,14 +122,14 @@ def _needed_for(kind: DistanceKind, sources: Sources) -> Sources:
     return replace(sources, distances=None)
 
 
-def _note_idle_keys(sources: Sources, config: Config) -> None:
+def _note_idle_keys(sources: Sources, reading: Reading) -> None:
     asked = {key: tables for key, tables in _TABLES_OF_KEYS.items() if sources.gives(key)}
-    if config.weight_property != Config.weight_property:
+    if reading.weight_property != Reading.weight_property:
         asked["weight_property"] = _TABLES_OF_KEYS["distance_column"]
     for key, tables in asked.items():
-        if config.distance is None and all(getattr(sources, table) is None for table in tables):
+        if reading.distance is None and all(getattr(sources, table) is None for table in tables):
             note(f"{key} has no effect without {' or '.join(tables)}. Give that, or leave it out.")
-    if config.distance is None and sources.distances is not None and sources.network is not None:
+    if reading.distance is None and sources.distances is not None and sources.network is not None:
         note(
             "Trips are measured by the distances, and the network is not used. Choose with "
             "distance='edges' or distance='paths'."

@@ -5,7 +5,7 @@ from functools import partial
 
 import pyarrow.compute as pc
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError, a_few
 from siting._model.notes import note
 from siting._reading import names
@@ -61,15 +61,15 @@ def holds(table: Table, ids: Column) -> bool:
 
 
 def junctions_in(
-    table: Table, own: Column, junctions: Junctions, config: Config, can_snap: bool
+    table: Table, own: Column, junctions: Junctions, reading: Reading, can_snap: bool
 ) -> Column | None:
     """The column of junctions: by its name, or as the only way to put the places on the network."""
     assert junctions.ids
-    if column := junction_column(table, junctions, config):
+    if column := junction_column(table, junctions, reading):
         return column
     if can_snap or are_junction_ids(table, own, junctions.ids):
         return None
-    spare = [*spare_columns(table, config), *_labelled_index(table)]
+    spare = [*spare_columns(table, reading), *_labelled_index(table)]
     found = [one for one in spare if one is not own and mostly_among(one, junctions.ids)]
     return table.only_distinct(found, "the junction", "junction_property")
 

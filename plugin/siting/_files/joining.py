@@ -6,7 +6,7 @@ import numpy as np
 
 from siting._files.ids import overlap
 from siting._files.pairs import End, Pairs
-from siting._model.config import Config, Sources
+from siting._model.config import Reading, Sources
 from siting._model.errors import InputError, a_few, counted, did_you_mean
 from siting._model.notes import note
 from siting._reading import names
@@ -34,14 +34,14 @@ def is_k_center(pairs: Pairs, clients: Column | None, sources: Sources) -> bool:
 
 
 def join(
-    pairs: Pairs, clients: Column, sites: Column | None, config: Config, *, skip_unknown: bool
+    pairs: Pairs, clients: Column, sites: Column | None, reading: Reading, *, skip_unknown: bool
 ) -> Links:
     """The usable pairs, between nodes that are numbered clients first and then sites."""
     if sites is None or _is_one_set(pairs, clients, sites):
-        is_as_written = pairs.is_turned and pairs.is_matrix and config.direction == "from_facility"
+        is_as_written = pairs.is_turned and pairs.is_matrix and reading.direction == "from_facility"
         pairs = pairs.swapped() if is_as_written else pairs
         return _among_one_set(pairs, clients, sites, skip_unknown)
-    pairs = _as_travelled(pairs, config)
+    pairs = _as_travelled(pairs, reading)
     tails, heads = positions_in(clients, pairs.start.ids), positions_in(sites, pairs.end.ids)
     if not skip_unknown:
         _refuse_unknown(pairs, pairs.start.ids, tails < 0, clients, "client")
@@ -49,19 +49,19 @@ def join(
     links = pairs.two_sided().renumbered(tails, np.where(heads < 0, -1, heads + len(clients)))
     links = links.usable()
     # Such a table has one length for a pair, which holds for whichever way the trip goes.
-    return links.turned() if config.direction == "from_facility" else links
+    return links.turned() if reading.direction == "from_facility" else links
 
 
-def _as_travelled(pairs: Pairs, config: Config) -> Pairs:
+def _as_travelled(pairs: Pairs, reading: Reading) -> Pairs:
     """Zones with a trip within each have a length for either way, and `direction` chooses."""
-    if config.direction in (None, "to_facility"):
+    if reading.direction in (None, "to_facility"):
         return pairs
     ends = pairs.start.ids, pairs.end.ids
     has_roles = any(names.means(ids.name, names.CLIENT | names.FACILITY) for ids in ends)
     are_numbers = pairs.ids.is_whole()
     if has_roles or overlap(*ends) < 1 or (are_numbers and pairs.basis == "keys"):
         return pairs
-    if config.direction == "from_facility":
+    if reading.direction == "from_facility":
         return pairs if pairs.is_turned else pairs.swapped()
     links = replace(
         pairs.among_one_set(), lengths=np.nan_to_num(pairs.lengths, nan=np.inf, posinf=np.inf)

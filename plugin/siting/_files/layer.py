@@ -7,7 +7,7 @@ import pandas as pd
 from siting._files.asked import Asked
 from siting._files.lines import stretches_of
 from siting._files.road_lengths import GEOMETRY, along, road_length
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.notes import note
 from siting._model.roads import Courses
 from siting._reading.column import Column
@@ -21,13 +21,13 @@ def network_of_layer(
     table: Table, lines: Geometry, asked: Asked
 ) -> tuple[Links, Geometry, Courses]:
     """The links, where the junctions are, and the course of each link."""
-    config = asked.config
+    reading = asked.reading
     # Without clients the junctions stand in for them, so there must be no other nodes.
     divided = asked.loading or asked.sources.clients is not None
-    pieces = stretches_of(lines, table.name, config, divided)
+    pieces = stretches_of(lines, table.name, reading, divided)
     stated = _stated_length(table, lines, asked)
-    if config.reverse_weight_property:  # It is a whole line's, so both ways are shared out.
-        stated = stated or along(lines, table, config)
+    if reading.reverse_weight_property:  # It is a whole line's, so both ways are shared out.
+        stated = stated or along(lines, table, reading)
     columns = [one.take(pieces.rows) for one in table.columns]
     length = Column("lines", pd.Series(pieces.lengths), table.index.notation, unit=pieces.unit)
     if stated:
@@ -40,19 +40,19 @@ def network_of_layer(
 
     shares = pieces.shares if stated else 1.0
     links = read_links(
-        rows, length, pieces.tails, pieces.heads, ends, config, shares=shares, drawn=pieces.lengths
+        rows, length, pieces.tails, pieces.heads, ends, reading, shares=shares, drawn=pieces.lengths
     )
     if not stated or stated.name == GEOMETRY:
         links = replace(links, source=f"the lines in {table.title}")
     # Which way a line was drawn means nothing by itself, unless direction says that it does.
-    links = replace(links, two_way=not links.directed and not config.direction)
-    _note_fragments(table, Parts(links, len(pieces.junctions.points), directed=False), config)
+    links = replace(links, two_way=not links.directed and not reading.direction)
+    _note_fragments(table, Parts(links, len(pieces.junctions.points), directed=False), reading)
     return links, pieces.junctions, pieces.courses
 
 
 def _stated_length(table: Table, lines: Geometry, asked: Asked) -> Column | None:
     weight = table.named("weight")
-    if weight is None or asked.sources.distance_column or asked.config.gives("weight_property"):
+    if weight is None or asked.sources.distance_column or asked.reading.gives("weight_property"):
         return road_length(table, lines, asked)
     others = replace(table, columns=[one for one in table.columns if one is not weight])
     if (length := road_length(others, lines, asked)) is None:
@@ -64,8 +64,8 @@ def _stated_length(table: Table, lines: Geometry, asked: Asked) -> Column | None
     return length
 
 
-def _note_fragments(table: Table, parts: Parts, config: Config) -> None:
-    if 4 * parts.main.sum() < 3 * parts.n_nodes and config.max_snap is None:
+def _note_fragments(table: Table, parts: Parts, reading: Reading) -> None:
+    if 4 * parts.main.sum() < 3 * parts.n_nodes and reading.max_snap is None:
         note(
             f"Only {parts.main.mean():.0%} of the junctions in {table.title} hang together, and "
             "places are snapped to those. Lines that only cross do not meet, so split them there, "

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from siting._files.meetings import Drawing, Reach, joined
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError
 from siting._model.extras import gis
 from siting._model.notes import collecting
@@ -39,7 +39,7 @@ class Stretches:
     courses: Courses
 
 
-def stretches_of(geometry: Geometry, source: str, config: Config, divided: bool) -> Stretches:
+def stretches_of(geometry: Geometry, source: str, reading: Reading, divided: bool) -> Stretches:
     """Lines meet where they share a vertex or one ends on another, and not where they only cross.
 
     If `divided`, no two stretches take different ways between the same two nodes.
@@ -48,9 +48,9 @@ def stretches_of(geometry: Geometry, source: str, config: Config, divided: bool)
     step = 10.0 ** (np.ceil(np.log10(np.abs(vertices.points).max() + 1)) - _DIGITS - 1)
     spots = pd.factorize(np.round(vertices.points / step) @ [1, 1j])[0]
     drawing = Drawing(vertices.points, part_of, spots, np.arange(len(row_of_part)))
-    drawing = joined(drawing, _reach(vertices, drawing, source, config))
+    drawing = joined(drawing, _reach(vertices, drawing, source, reading))
     vertices, spots = replace(vertices, points=drawing.points), drawing.spots
-    steps, unit = _steps(vertices, source, config)
+    steps, unit = _steps(vertices, source, reading)
 
     is_repeat = ~drawing.is_first & (np.diff(spots, prepend=-1) == 0)
     is_shared = np.bincount(spots[~is_repeat])[spots] > 1
@@ -82,27 +82,27 @@ def stretches_of(geometry: Geometry, source: str, config: Config, divided: bool)
 
 
 def drawn_lengths(
-    geometry: Geometry, source: str, config: Config
+    geometry: Geometry, source: str, reading: Reading
 ) -> tuple[np.ndarray, Unit | None]:
     """The length of each line on the ground, or NaN where there is none."""
     vertices, part_of, row_of_part = _vertices(geometry, source)
-    steps, unit = _steps(vertices, source, config)
+    steps, unit = _steps(vertices, source, reading)
     within = np.diff(part_of) == 0
     totals = pd.Series(steps[within]).groupby(row_of_part[part_of[1:][within]]).sum()
     return totals.reindex(range(len(geometry.points))).to_numpy(), unit
 
 
 def in_system_beside(
-    lines: Geometry, places: Sequence[Table], source: str, config: Config
+    lines: Geometry, places: Sequence[Table], source: str, reading: Reading
 ) -> Geometry:
     """Lines that declare no system are measured in that in which places are snapped to them."""
-    if lines.system or config.crs:
+    if lines.system or reading.crs:
         return lines
     with collecting():  # The places have their notes when they are read.
-        found = [find_coordinates(table, config) for table in places]
+        found = [find_coordinates(table, reading) for table in places]
     if declared := next((one for one in found if one and not is_plane(one)), None):
         both = {"the places": declared, "the network": _vertices(lines, source)[0]}
-        settled = with_doubts_noted(both, config)["the network"]
+        settled = with_doubts_noted(both, reading)["the network"]
         return replace(lines, system=settled.system, geographic=settled.geographic)
     return lines
 
@@ -143,8 +143,8 @@ def courses_of(geometry: Geometry, tails: np.ndarray, heads: np.ndarray, source:
     return Courses(tails, heads, np.bincount(row_of_point, minlength=len(tails)), points)
 
 
-def _reach(vertices: Geometry, drawing: Drawing, source: str, config: Config) -> Reach:
-    points, ground = vertices.points, _on_the_ground(vertices, source, config)
+def _reach(vertices: Geometry, drawing: Drawing, source: str, reading: Reading) -> Reach:
+    points, ground = vertices.points, _on_the_ground(vertices, source, reading)
     flat = np.ones(2)
     if ground.geographic and np.allclose(ground.points, points, atol=0.1):
         flat[0] = np.cos(np.radians(np.median(points[:, 1])))
@@ -158,15 +158,17 @@ def _reach(vertices: Geometry, drawing: Drawing, source: str, config: Config) ->
             return np.empty(0)
         with collecting():  # All the vertices together have had their notes.
             found = _on_the_ground(
-                replace(vertices, points=np.vstack([starts, ends])), source, config
+                replace(vertices, points=np.vstack([starts, ends])), source, reading
             )
         return apart(found.points[: len(starts)], found.points[len(starts) :], found.geographic)
 
-    touching = float(Config.join_within)
+    touching = float(Reading.join_within)
     if is_plane(ground):  # Its unit may be a degree or a mile.
         lengths = np.bincount(drawing.line_of[some], steps)
         touching = min(touching, 1e-3 * np.median(lengths[lengths > 0]) if len(some) else 0)
-    asked = in_unit("join_within", config.join_within, "m") if config.gives("join_within") else None
+    asked = (
+        in_unit("join_within", reading.join_within, "m") if reading.gives("join_within") else None
+    )
     per_metre = 2 * float(np.quantile(scales, 0.99)) if len(some) else 0
     return Reach(touching if asked is None else asked, touching, flat, per_metre, measure)
 
@@ -212,15 +214,15 @@ def _vertices(geometry: Geometry, source: str) -> tuple[Geometry, np.ndarray, np
     return replace(geometry, points=points, lines=None), part_of, row_of_part
 
 
-def _steps(vertices: Geometry, source: str, config: Config) -> tuple[np.ndarray, Unit | None]:
+def _steps(vertices: Geometry, source: str, reading: Reading) -> tuple[np.ndarray, Unit | None]:
     """The distance from each vertex to the next."""
-    ground = _on_the_ground(vertices, source, config)
+    ground = _on_the_ground(vertices, source, reading)
     steps = apart(ground.points[:-1], ground.points[1:], ground.geographic)
     return steps, None if is_plane(ground) else METRES
 
 
-def _on_the_ground(vertices: Geometry, source: str, config: Config) -> Geometry:
-    own = config if vertices.system is None else config.replace(crs=None)
+def _on_the_ground(vertices: Geometry, source: str, reading: Reading) -> Geometry:
+    own = reading if vertices.system is None else reading.replace(crs=None)
     (ground,) = in_one_system({"the network": vertices}, own).values()
     if out_of_range(ground).any():
         raise InputError(

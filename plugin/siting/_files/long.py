@@ -34,9 +34,9 @@ def read_pairs(table: Table, asked: Asked) -> Pairs:
     rows = asked.sources.matrix_rows
     if rows and not isinstance(table, Routed):
         _require_a_matrix(table, start, end, asked)
-        return read_matrix(table, asked.config, start, end, asked.listed, rows)
+        return read_matrix(table, asked.reading, start, end, asked.listed, rows)
     if (length := length_column(table, asked, [start, end])) is None:
-        return read_matrix(table, asked.config, start, end, asked.listed)
+        return read_matrix(table, asked.reading, start, end, asked.listed)
 
     is_said = bool(start or end or rows)
     start, end, is_named = end_columns(table, start, end, length, TRIP_KEYS, asked.listed)
@@ -46,13 +46,13 @@ def read_pairs(table: Table, asked: Asked) -> Pairs:
     others = [one for one in table.columns if one not in (start, end, length) and one.name]
     is_routed = isinstance(table, Routed)
     first, second = (replace(read_end(one, others), is_numbered=is_routed) for one in (start, end))
-    lengths, unit = read_lengths(length, ends_of(first, second), asked.config, gaps=True)
+    lengths, unit = read_lengths(length, ends_of(first, second), asked.reading, gaps=True)
     _note_gaps(table, length, lengths, first, second)
     if not asked.length(table):
         repeated = (side for side in (first, second) if len(side.ids) < len(table))
         of_an_end = [one.name for side in repeated for one in side.attributes]
-        note_other_lengths(table, length, others, of_an_end, asked.config)
-        note_cut_unit(table, length, asked.config)
+        note_other_lengths(table, length, others, of_an_end, asked.reading)
+        note_cut_unit(table, length, asked.reading)
     has_a_row_each = len(table) in (len(first.ids), len(second.ids))
     if has_a_row_each and not (is_said or asked.length(table) or len(asked.listed) == 2):
         _note_a_possible_matrix(table, start, end, others)

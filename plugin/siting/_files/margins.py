@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 import pyarrow.compute as pc
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import as_text
 from siting._model.errors import a_few
 from siting._model.notes import note
@@ -74,14 +74,14 @@ class Axis:
             )
 
 
-def margins_of(axis: Axis, config: Config) -> list[int]:
+def margins_of(axis: Axis, reading: Reading) -> list[int]:
     """The lines that say something else than trips."""
     unknown = {
         at: name
         for (at, name), is_listed in zip(axis.tried.items(), axis.are_listed, strict=True)
         if not is_listed
     }
-    certain = [at for at, name in unknown.items() if _holds_no_trips(axis, at, name, config)]
+    certain = [at for at, name in unknown.items() if _holds_no_trips(axis, at, name, reading)]
     unknown = {at: name for at, name in unknown.items() if at not in certain}
     named = [at for at, name in unknown.items() if _names_an_amount(name)]
     if axis.noun == "column":
@@ -167,10 +167,14 @@ def names_a_key(name: str) -> bool:
     return (names.is_key(name) and (is_known or " " not in name)) or name.lower() == "name"
 
 
-def _holds_no_trips(axis: Axis, at: int, name: str, config: Config) -> bool:
+def _holds_no_trips(axis: Axis, at: int, name: str, reading: Reading) -> bool:
     """A key asks for it, or it holds words, or it is a GIS's own count of the rows."""
-    axes = config.latitude_column, config.longitude_column, config.x_column, config.y_column
-    asked = (*config.client_properties, *config.facility_properties, *filter(None, axes))
+    axes = reading.latitude_column, reading.longitude_column, reading.x_column, reading.y_column
+    asked = (
+        *reading.needs.client_properties,
+        *reading.needs.facility_properties,
+        *filter(None, axes),
+    )
     if names.squeezed(name) in map(names.squeezed, asked):
         return True
     if axis.noun == "row":
@@ -180,7 +184,7 @@ def _holds_no_trips(axis: Axis, at: int, name: str, config: Config) -> bool:
         return True
     if not (line.is_remark() or names_a_key(name)) or holds_lengths(line):
         return False
-    return {as_text(marker) for marker in config.unreachable}.isdisjoint(line.text.to_pylist())
+    return {as_text(marker) for marker in reading.unreachable}.isdisjoint(line.text.to_pylist())
 
 
 def _names_an_amount(name: str) -> bool:

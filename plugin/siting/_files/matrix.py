@@ -10,7 +10,7 @@ import pandas as pd
 from siting._files.asked import TRIP_KEYS
 from siting._files.margins import Axis, are_listed, margins_of, names_a_key, note_odd_lines
 from siting._files.pairs import Basis, End, Pairs, ends_of, unclear_columns
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError, a_few
 from siting._model.notes import note
 from siting._model.units import Unit
@@ -26,7 +26,7 @@ _STAYING = frozenset({"-", "--", "\u2013", "\u2014", "x", "X", "*"})
 
 def read_matrix(
     table: Table,
-    config: Config,
+    reading: Reading,
     start: Column | None,
     end: Column | None,
     listed: Sequence[Table],
@@ -45,7 +45,7 @@ def read_matrix(
         raise _no_sites(table)
     rows.refuse_gaps("Each row of a matrix needs a name.")
     top = Axis(table, header_of(rest), rows, rest.__getitem__, listed, "column")
-    attributes = [rest[at] for at in margins_of(top, config)]
+    attributes = [rest[at] for at in margins_of(top, reading)]
     columns = [column for column in rest if column not in attributes]
     if not columns or any(column.name == "" for column in columns):
         raise _no_sites(table)
@@ -57,7 +57,7 @@ def read_matrix(
     unit = _unit_of(table, rows, columns)
     cells = replace(joined(columns), label="")
     side = Axis(table, rows, heads, partial(_row_of, cells, rows), listed, "row")
-    margins = margins_of(side, config)
+    margins = margins_of(side, reading)
     of_heads = list(map(side.line, margins))
     if margins:
         kept = np.delete(np.arange(len(rows)), margins)
@@ -69,8 +69,8 @@ def read_matrix(
     across = np.repeat(np.arange(len(heads), dtype=np.int32), len(rows))
     first = End(rows, down, attributes, table.is_row_numbers(rows))
     second = End(heads, across, of_heads, bool(bare) or is_array)
-    cells = _with_a_diagonal(replace(cells, unit=unit), rows, heads, config)
-    lengths, unit = read_lengths(cells, ends_of(first, second), config, gaps=True)
+    cells = _with_a_diagonal(replace(cells, unit=unit), rows, heads, reading)
+    lengths, unit = read_lengths(cells, ends_of(first, second), reading, gaps=True)
     if not listed:
         by_site = lengths.reshape(len(heads), len(rows))
         note_odd_lines(replace(top, labels=heads, across=rows), by_site)
@@ -134,13 +134,13 @@ def _row_of(cells: Column, rows: Column, row: int) -> Column:
     return replace(cells.take(slice(row, None, len(rows))), label=rows.cells.iloc[row])
 
 
-def _with_a_diagonal(cells: Column, rows: Column, heads: Column, config: Config) -> Column:
+def _with_a_diagonal(cells: Column, rows: Column, heads: Column, reading: Reading) -> Column:
     """A mileage chart has a dash or a cross where a place meets itself."""
     if len(rows) != len(heads) or (own := positions_in(rows, heads)).min() < 0:
         return cells
     diagonal = np.arange(len(heads)) * len(rows) + own
     marks = set(cells.take(diagonal).text.to_pylist())
-    if not marks <= _STAYING - set(config.unreachable):
+    if not marks <= _STAYING - set(reading.unreachable):
         return cells
     filled = cells.cells.copy()
     filled.iloc[diagonal] = "0"

@@ -12,7 +12,7 @@ from siting._files.formats.routing import Routed
 from siting._files.ids import holds, overlap
 from siting._files.pairs import End, Pairs, unclear_columns
 from siting._files.sides import Side
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError, counted
 from siting._model.notes import collecting, note
 from siting._reading import names
@@ -37,7 +37,7 @@ def despite_names(pairs: Pairs, listed: Mapping[str, Table]) -> Pairs:
 
 
 def clients_first(
-    pairs: Pairs, clients: Column | None, facilities: Column | None, config: Config
+    pairs: Pairs, clients: Column | None, facilities: Column | None, reading: Reading
 ) -> Pairs:
     """Turn the pairs to run from clients to sites. "Origin" is either, as tools differ."""
     if pairs.has_roles:
@@ -48,8 +48,8 @@ def clients_first(
         return sum(overlap(ids, side.ids) for ids, side in known if ids)
 
     def by_attributes(start: End, end: End) -> float:
-        return _has(start, names.DEMAND, config.client_properties) + _has(
-            end, names.CAPACITY, config.facility_properties
+        return _has(start, names.DEMAND, reading.needs.client_properties) + _has(
+            end, names.CAPACITY, reading.needs.facility_properties
         )
 
     both_sides = overlap(pairs.start.ids, pairs.end.ids) > 0
@@ -67,7 +67,7 @@ def clients_first(
     return pairs
 
 
-def in_order_of(pairs: Pairs, clients: Side | None, sites: Side | None, config: Config) -> Pairs:
+def in_order_of(pairs: Pairs, clients: Side | None, sites: Side | None, reading: Reading) -> Pairs:
     """Give the ids of the other tables to pairs that have only positions in them."""
     ways = [pairs] if pairs.basis == "keys" else [pairs, pairs.swapped()]
     ways = [
@@ -86,7 +86,7 @@ def in_order_of(pairs: Pairs, clients: Side | None, sites: Side | None, config: 
         )
     if not (clients or sites or pairs.has_roles):
         _note_doubt(pairs)
-    placed = [_placed(one, clients, sites, config) for one in ways]
+    placed = [_placed(one, clients, sites, reading) for one in ways]
     # The same table on both sides misses equally either way, and so stays as it is.
     found, miss = min(placed, key=lambda way: round(way[1], 9))
     if miss > _ELSEWHERE_DEGREES and pairs.basis != "keys":
@@ -103,7 +103,7 @@ def _matched(pairs: Pairs, clients: Side | None, sites: Side | None) -> list[tup
 
 
 def _placed(
-    pairs: Pairs, clients: Side | None, sites: Side | None, config: Config
+    pairs: Pairs, clients: Side | None, sites: Side | None, reading: Reading
 ) -> tuple[Pairs, float]:
     """The pairs with ids, and by how many degrees a router's locations then miss their places."""
     located = pairs.table.locations if isinstance(pairs.table, Routed) else (None, None)
@@ -115,7 +115,7 @@ def _placed(
         strict=True,
     ):
         ids = side.ids if side else end.ids
-        if side and said is not None and (own := _degrees(side, config)) is not None:
+        if side and said is not None and (own := _degrees(side, reading)) is not None:
             rows, miss = _nearest_rows(said, own)
             ids, misses = ids.take(rows), [*misses, miss]
         ends.append(replace(end, ids=ids))
@@ -131,10 +131,10 @@ def _nearest_rows(said: np.ndarray, own: np.ndarray) -> tuple[np.ndarray, float]
     return np.arange(len(own)), float(np.median(in_order))
 
 
-def _degrees(side: Side, config: Config) -> np.ndarray | None:
+def _degrees(side: Side, reading: Reading) -> np.ndarray | None:
     with suppress(InputError), collecting():  # Faults in the positions are told elsewhere.
-        if found := side.table and find_coordinates(side.table, config):
-            found = on_the_globe(as_declared({"": found}, config)[""])
+        if found := side.table and find_coordinates(side.table, reading):
+            found = on_the_globe(as_declared({"": found}, reading)[""])
             return found.points[:, :2] if found.geographic and found.located.all() else None
     return None
 

@@ -8,7 +8,7 @@ import pandas as pd
 from siting._files.asked import Asked
 from siting._files.lines import drawn_lengths, flat_lengths
 from siting._model import units
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError
 from siting._model.notes import collecting, note
 from siting._model.units import METRES, Unit
@@ -32,19 +32,19 @@ _ODD_IN_A_SKETCH = 0.05  # the share of lines that may stray even so, as a hairp
 
 def road_length(table: Table, lines: Geometry | None, asked: Asked) -> Column | None:
     """The column that the keys name or that is named as lengths are, in the unit that it has."""
-    config = asked.config
-    if lines and GEOMETRY in (asked.sources.distance_column, config.weight_property):
-        return along(lines, table, config)
+    reading = asked.reading
+    if lines and GEOMETRY in (asked.sources.distance_column, reading.weight_property):
+        return along(lines, table, reading)
     named = asked.length(table)
-    column = named or link_length(table, "distance_column", config)
+    column = named or link_length(table, "distance_column", reading)
     if column is None:
         return None
     stated = with_osmnx_unit(column, table)
-    return _checked(stated, table, lines, config, is_named=bool(named)) if lines else stated
+    return _checked(stated, table, lines, reading, is_named=bool(named)) if lines else stated
 
 
-def along(lines: Geometry, table: Table, config: Config) -> Column:
-    lengths, unit = drawn_lengths(lines, table.name, config)
+def along(lines: Geometry, table: Table, reading: Reading) -> Column:
+    lengths, unit = drawn_lengths(lines, table.name, reading)
     return Column(GEOMETRY, pd.Series(lengths), table.index.notation, unit=unit)
 
 
@@ -77,12 +77,12 @@ class _Sample:
         return bool(is_stray.mean() > (0 if is_exact else _ODD_IN_A_SKETCH))
 
 
-def _sample(column: Column, table: Table, lines: Geometry, config: Config) -> _Sample | None:
+def _sample(column: Column, table: Table, lines: Geometry, reading: Reading) -> _Sample | None:
     rows = np.arange(0, len(table), 1 + len(table) // _CHECKED)
     values, some = column.take(rows).numbers(), lines.take(rows)
     try:
         with collecting():  # Doubts and faults of the lines are for whatever else uses them.
-            drawn, unit = drawn_lengths(some, table.name, config)
+            drawn, unit = drawn_lengths(some, table.name, reading)
     except InputError:
         return None
     known = (values > 0) & (values < np.inf) & (drawn > 0)
@@ -94,16 +94,16 @@ def _sample(column: Column, table: Table, lines: Geometry, config: Config) -> _S
 
 
 def _checked(
-    column: Column, table: Table, lines: Geometry, config: Config, is_named: bool
+    column: Column, table: Table, lines: Geometry, reading: Reading, is_named: bool
 ) -> Column:
     """The column in the unit that its lines show, or their own lengths if it strays from them."""
-    sample = _sample(column, table, lines, config)
+    sample = _sample(column, table, lines, reading)
     sounds_like_one = names.may_be_length(column.name)
     is_length = not is_cost_or_time(column) and (sounds_like_one or is_named)
     if sample is None or not (is_length or sample.is_flat):
         return column
     may_be_replaced = not (is_named or _has_other_ways_back(table, column))
-    expected = column.unit or names.unit_in(column.name) or units.known(config.unit)
+    expected = column.unit or names.unit_in(column.name) or units.known(reading.unit)
     if not (expected and expected.measures == "length" and sample.in_metres):
         expected = None
 
@@ -111,7 +111,7 @@ def _checked(
     if shown and (sample.is_flat or sounds_like_one):
         column = _in_unit(column, shown, table)
     elif sample.is_flat and may_be_replaced:
-        return along(lines, table, config)
+        return along(lines, table, reading)
     elif expected and (sample.is_flat or not is_named):
         size = expected.size
     if (is_named and not sample.is_flat) or not sample.strays(size):
@@ -124,7 +124,7 @@ def _checked(
         f"length of its lines, {'so the lines are measured' if by_lines else 'but is used'}. Say "
         f"which you mean with distance_column: {column.name!r} or {GEOMETRY!r}."
     )
-    return along(lines, table, config) if by_lines else column
+    return along(lines, table, reading) if by_lines else column
 
 
 def _in_unit(column: Column, shown: Unit, table: Table) -> Column:

@@ -16,7 +16,7 @@ from siting._files.long import end_columns, length_column, read_end
 from siting._files.matrix import is_captioned, read_matrix
 from siting._files.pairs import ends_of, united
 from siting._files.road_lengths import along, road_length
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import Nodes
 from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import note
@@ -65,7 +65,7 @@ def read_roads(table: Table, junctions: Table | None, asked: Asked) -> Roads:
             raise InputError(
                 f"The lines of {table.name} have their own positions. Leave out junctions."
             )
-        lines = in_system_beside(lines, asked.listed, table.name, asked.config)
+        lines = in_system_beside(lines, asked.listed, table.name, asked.reading)
         links, position, courses = network_of_layer(table, lines, asked)
         ids = Column("", pd.Series(np.arange(len(position.points))), table.index.notation)
         return Roads(links, ids, _bare(table, ids), position, has_own_ids=False, courses=courses)
@@ -76,8 +76,8 @@ def read_roads(table: Table, junctions: Table | None, asked: Asked) -> Roads:
         )
     roads = _from_links(table, start, end, lines, asked)
     if isinstance(table, Edges) and table.nodes:
-        roads = _with_nodes(roads, table.nodes, asked.config)
-    return _with_junctions(roads, junctions, asked.config) if junctions else roads
+        roads = _with_nodes(roads, table.nodes, asked.reading)
+    return _with_junctions(roads, junctions, asked.reading) if junctions else roads
 
 
 def _as_driven(table: Table) -> tuple[Column | None, Column | None]:
@@ -93,7 +93,7 @@ def _length_of_links(
     table: Table, ends: list[Column | None], lines: Geometry | None, asked: Asked
 ) -> Column | None:
     """None for a matrix."""
-    config = asked.config
+    reading = asked.reading
     starts, stops = table.meaning(names.START), table.meaning(names.END)
     is_linked = ends[0] or (starts and stops)
     if not (is_linked or lines or asked.length(table)) and is_captioned(table):
@@ -101,9 +101,9 @@ def _length_of_links(
     if (is_linked or len(table.columns) > 2) and (length := road_length(table, lines, asked)):
         return length
     if lines:
-        return along(in_system_beside(lines, asked.listed, table.name, config), table, config)
-    if is_linked and may_count_hops(table, config, (*ends, *starts, *stops)):
-        return hops(table, "distance_column", config)
+        return along(in_system_beside(lines, asked.listed, table.name, reading), table, reading)
+    if is_linked and may_count_hops(table, reading, (*ends, *starts, *stops)):
+        return hops(table, "distance_column", reading)
     if isinstance(table, Edges):
         raise no_lengths(table)
     return length_column(table, asked, ends)
@@ -112,11 +112,11 @@ def _length_of_links(
 def _from_links(
     table: Table, start: Column | None, end: Column | None, lines: Geometry | None, asked: Asked
 ) -> Roads:
-    config = asked.config
+    reading = asked.reading
     if (length := _length_of_links(table, [start, end], lines, asked)) is None:
         return _from_matrix(table, start, end, asked)
     are_arcs = isinstance(table, Edges) and table.directed
-    if isinstance(table, Edges) and not are_arcs and config.reverse_weight_property:
+    if isinstance(table, Edges) and not are_arcs and reading.reverse_weight_property:
         raise InputError(
             f"reverse_weight_property is given, but the edges of {table.name} are undirected, so "
             "neither way is the way back. Give a directed graph, or a table of links."
@@ -128,7 +128,7 @@ def _from_links(
     tails, heads = (positions_in(ids, side.ids)[side.codes] for side in (first, second))
     drawn = flat_lengths(lines, table.name) if lines else None
     ends = ends_of(first, second)
-    links = read_links(table, length, tails, heads, ends, config, drawn=drawn, are_arcs=are_arcs)
+    links = read_links(table, length, tails, heads, ends, reading, drawn=drawn, are_arcs=are_arcs)
     if isinstance(table, Edges):
         links = replace(links, directed=table.directed, two_way=not table.directed)
     if not lines:
@@ -146,15 +146,15 @@ def _from_links(
 
 
 def _from_matrix(table: Table, start: Column | None, end: Column | None, asked: Asked) -> Roads:
-    config = asked.config
+    reading = asked.reading
     refuse_link_keys(
-        config,
+        reading,
         f"{table.name} is read as a matrix",
         "Give a link a row, with source_column, target_column and distance_column",
     )
     rows = asked.sources.matrix_rows if asked.sources.network is asked.sources.distances else None
-    pairs = read_matrix(table, config, start, end, (), rows)
-    if rows and pairs.is_turned and config.direction == "from_facility":
+    pairs = read_matrix(table, reading, start, end, (), rows)
+    if rows and pairs.is_turned and reading.direction == "from_facility":
         pairs = pairs.swapped()  # Its trips start at the sites as they are written.
     links = pairs.among_one_set().usable()
     if (links.lengths[links.tails != links.heads] == 0).any():
@@ -165,18 +165,18 @@ def _from_matrix(table: Table, start: Column | None, end: Column | None, asked: 
     return Roads(links, pairs.ids, _bare(table, pairs.ids), is_numbered=pairs.is_numbered)
 
 
-def _with_nodes(roads: Roads, nodes: Table, config: Config) -> Roads:
+def _with_nodes(roads: Roads, nodes: Table, reading: Reading) -> Roads:
     """A graph's nodes are its junctions, also those that no edge touches."""
     ids = nodes.columns[0]
     use("id", ids)
     rows = positions_in(ids, roads.ids)
-    position = find_coordinates(nodes, config)
+    position = find_coordinates(nodes, reading)
     if courses := roads.courses:
         courses = replace(courses, tails=rows[courses.tails], heads=rows[courses.heads])
     return Roads(roads.links.renumbered(rows, rows), ids, nodes, position, courses=courses)
 
 
-def _with_junctions(roads: Roads, table: Table, config: Config) -> Roads:
+def _with_junctions(roads: Roads, table: Table, reading: Reading) -> Roads:
     ids = ids_in_use(table, "junction", usual_ids(table, "junction"), [roads.ids])
     if table.is_row_numbers(ids):
         note(
@@ -185,7 +185,7 @@ def _with_junctions(roads: Roads, table: Table, config: Config) -> Roads:
         )
     use("id", ids)
     Nodes("junction", ids.ids())  # Refuses a repeated id.
-    position = find_coordinates(table, config)
+    position = find_coordinates(table, reading)
     if position is None:
         raise InputError(f"There are no coordinates for the junctions. {table.listing}")
     rows = positions_in(ids, roads.ids)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from siting._files.pairs import End
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._reading.account import use
 from siting._reading.attributes import TableAttributes
 from siting._reading.column import Column, note_lookalikes, positions_in
@@ -22,18 +22,18 @@ class Side:
     end: End | None = None
     junction: Column | None = None
 
-    def places(self, needed: dict[str, str], config: Config, whole: bool) -> Places:
+    def places(self, needed: dict[str, str], reading: Reading, whole: bool) -> Places:
         if self.table is None:
             note_lookalikes(self.ids, "distances")
         elif self.table.is_row_numbers(self.ids) or (
             self.ids is self.table.row_key and not self.end
         ):
-            note_row_numbers(self.table, self.role, config)
+            note_row_numbers(self.table, self.role, reading)
         self.ids.refuse_gaps(f"Every {self.role} needs an id.")
         own = self.table or Table(self.ids.notation.source, [self.ids], replace(self.ids))
         table = replace(own, columns=own.columns + self._beside_the_distances(own))
         theirs = TableAttributes.of(table, table.columns[0 if self.table else 1 :], self.ids)
-        places = places_of(self.role, table, self.ids, needed, config, theirs, whole=whole)
+        places = places_of(self.role, table, self.ids, needed, reading, theirs, whole=whole)
         use("junction", self.junction)
         return replace(places, junction=self.junction)
 

@@ -12,7 +12,7 @@ from siting._files.orientation import clients_first, despite_names, in_order_of
 from siting._files.pairs import Pairs
 from siting._files.roads import Roads, read_roads
 from siting._files.sides import Side
-from siting._model.config import Config, Sources
+from siting._model.config import Reading, Sources
 from siting._model.errors import InputError
 from siting._reading.account import open_account
 from siting._reading.coordinates import find_coordinates, require_named_columns
@@ -37,34 +37,34 @@ class Tables:
     numbered: tuple[str, ...]  # those that only the distances list, and by no names
 
 
-def read_tables(sources: Sources, config: Config, *, loading: bool = False) -> Tables:
+def read_tables(sources: Sources, reading: Reading, *, loading: bool = False) -> Tables:
     """Read what is given. Properties are those that the keys need, or all for a load."""
-    if config.two_way_type:
+    if reading.two_way_type:
         raise InputError(
             "two_way_type names types of relationship, which files do not have. Leave it out; in "
             "a network, a column 'oneway' says which links run both ways."
         )
     if sources.matrix_rows and sources.distances is None:
         raise InputError("matrix_rows is for a matrix of distances, but none is read. Remove it.")
-    if config.relationship_query:
+    if reading.relationship_query:
         raise InputError("relationship_query chooses among stored links. Filter the table instead.")
     if sources.network is None:
         refuse_link_keys(
-            config, "no route is followed", "Give them as network, with distance='paths'"
+            reading, "no route is followed", "Give them as network, with distance='paths'"
         )
     open_account()
     try:
-        return _read(Asked(sources, config, loading))
+        return _read(Asked(sources, reading, loading))
     except (UnicodeError, OverflowError) as error:
         raise InputError(f"A table has broken text, or too large a number: {error}.") from None
 
 
 def _read(asked: Asked) -> Tables:
-    sources, config = asked.sources, asked.config
-    opened = {role: open_table(sources, config, key) for role, key in _ROLES.items()}
+    sources, reading = asked.sources, asked.reading
+    opened = {role: open_table(sources, reading, key) for role, key in _ROLES.items()}
     listed = {role: table for role, table in opened.items() if table}
     distances, network, junctions = (
-        open_table(sources, config, key) for key in ("distances", "network", "junctions")
+        open_table(sources, reading, key) for key in ("distances", "network", "junctions")
     )
     if any(isinstance(table, Edges) for table in (*listed.values(), junctions)):
         raise InputError(
@@ -74,7 +74,7 @@ def _read(asked: Asked) -> Tables:
     pairs = read_pairs(distances, asked) if distances else None
     roads = read_roads(network, junctions, asked) if network else None
     require_named_columns(
-        [*listed.values(), *([roads.table] if roads else [])], config, asked.loading
+        [*listed.values(), *([roads.table] if roads else [])], reading, asked.loading
     )
 
     pairs = pairs and despite_names(pairs, listed)
@@ -89,7 +89,7 @@ def _read(asked: Asked) -> Tables:
         "facility": ["facility"],
     }
     clients, sites = (
-        sides[role].places(needed_properties(config, *roles[role]), config, asked.loading)
+        sides[role].places(needed_properties(reading, *roles[role]), reading, asked.loading)
         if role in sides
         else None
         for role in _ROLES
@@ -97,7 +97,7 @@ def _read(asked: Asked) -> Tables:
     links = None
     if pairs and clients:
         site_ids = sites.ids if sites else None
-        links = join(pairs, clients.ids, site_ids, config, skip_unknown=sources.skip_unknown)
+        links = join(pairs, clients.ids, site_ids, reading, skip_unknown=sources.skip_unknown)
     numbered = tuple(
         role for role, side in sides.items() if not side.table and side.end and side.end.is_numbered
     )
@@ -121,9 +121,9 @@ def _named_by(pairs: Pairs, sides: dict[str, Side], asked: Asked) -> tuple[Pairs
     client_ids, site_ids = (side.ids if side else None for side in (clients, sites))
     if pairs.by_position:
         is_one_set = sites is None and is_k_center(pairs, None, asked.sources)
-        pairs = in_order_of(pairs, clients, clients if is_one_set else sites, asked.config)
+        pairs = in_order_of(pairs, clients, clients if is_one_set else sites, asked.reading)
     else:
-        pairs = clients_first(pairs, client_ids, site_ids, asked.config)
+        pairs = clients_first(pairs, client_ids, site_ids, asked.reading)
         is_one_set = sites is None and is_k_center(pairs, client_ids, asked.sources)
     if is_one_set:
         return pairs, {"client": replace(clients or Side("client", pairs.ids), end=pairs.start)}
@@ -144,18 +144,19 @@ def _with_junction_columns(
     sides: dict[str, Side], roads: Roads, is_graph: bool, asked: Asked
 ) -> dict[str, Side]:
     """Find the column of junctions in each table. Without a table, every junction is a client."""
-    config, found = asked.config, {}
+    reading, found = asked.reading, {}
     for role, side in sides.items():
         assert side.table
-        can_snap = bool(roads.position and find_coordinates(side.table, config))
+        can_snap = bool(roads.position and find_coordinates(side.table, reading))
         if roads.has_own_ids:
             side = replace(
-                side, junction=junctions_in(side.table, side.ids, roads.junctions, config, can_snap)
+                side,
+                junction=junctions_in(side.table, side.ids, roads.junctions, reading, can_snap),
             )
         found[role] = side
     # On a bare list of links, places that each have a junction to themselves go by its id.
     columns = [side.junction for side in found.values() if side.junction]
-    if not (roads.position or is_graph or config.junction_property) and all(
+    if not (roads.position or is_graph or reading.junction_property) and all(
         one.is_unique() for one in columns
     ):
         found = {role: _by_junction(side, roads, asked) for role, side in found.items()}

@@ -37,9 +37,9 @@ class Run:
     @property
     def bytes_to_read(self) -> int:
         """For the data alone, which every mode needs. Little of what reading frees is returned."""
-        clients, sites, config = self.size.clients, self.size.sites, self.config
+        clients, sites, needs = self.size.clients, self.size.sites, self.config.needs
         nodes = clients if self.same_nodes else clients + sites
-        values = clients * len(config.client_properties) + sites * len(config.facility_properties)
+        values = clients * len(needs.client_properties) + sites * len(needs.facility_properties)
         return _MODULES + nodes * _NODE + values * _VALUE + self.links * _LINK
 
     @property

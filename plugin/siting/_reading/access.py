@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._reading.direction import Travel, travel_over
 from siting._reading.junctions import Attached
 from siting._reading.kerbs import Kerbs, cut_at
@@ -16,7 +16,7 @@ from siting._reading.places import Sides
 
 
 def with_kerbs(
-    sides: Sides, network: Network, travel: Travel, attached: Attached, config: Config
+    sides: Sides, network: Network, travel: Travel, attached: Attached, reading: Reading
 ) -> tuple[Travel, Attached]:
     """The network with a node wherever a place was snapped to a road."""
     snapper = attached.snapper
@@ -25,15 +25,15 @@ def with_kerbs(
 
     def turned(links: Links) -> Links:
         """Between the way that the data gives them and the way that a client goes."""
-        return links.turned() if config.direction == "from_facility" else links
+        return links.turned() if reading.direction == "from_facility" else links
 
     kerbs = reduce(Kerbs.plus, (one.kerbs for one in snapper.snapped if one.kerbs))
     cut = cut_at(kerbs, turned(travel.links), snapper.streets, attached.n_nodes)
     travel = replace(travel, links=turned(cut.links))
     are_arcs = all(links.directed and not links.two_way for links in network.kinds)
-    if are_arcs and len(snapper.streets.rivals) and not (travel.directed or config.direction):
+    if are_arcs and len(snapper.streets.rivals) and not (travel.directed or reading.direction):
         # A one-way loop or crescent is on no route until a place is on it.
-        travel = travel_over([travel.links], config)
+        travel = travel_over([travel.links], reading)
 
     nodes, left = dict(zip((one.whose for one in sides), attached.nodes, strict=True)), cut.nodes
     for one in snapper.snapped:
@@ -46,13 +46,13 @@ def with_kerbs(
     return travel, replace(attached, nodes=[*nodes.values()], n_nodes=n_nodes, junctions=junctions)
 
 
-def spur_costs(sides: Sides, attached: Attached, config: Config) -> tuple[np.ndarray, ...]:
+def spur_costs(sides: Sides, attached: Attached, reading: Reading) -> tuple[np.ndarray, ...]:
     """For each side, what each place's way to the network adds to its trips. Empty if nothing."""
-    if not (attached.snapper and config.snap_cost):
+    if not (attached.snapper and reading.snap_cost):
         return ()
     costs = {places.whose: np.zeros(len(places)) for places in sides}
     for one in attached.snapper.snapped:
-        costs[one.whose][one.rows] = config.snap_cost * one.gaps
+        costs[one.whose][one.rows] = reading.snap_cost * one.gaps
     return tuple(costs.values())
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import ksupplier
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.notes import collecting, note
 from siting._reading.direction import travel_over
 from siting._reading.network import Network
@@ -49,10 +49,10 @@ def is_complete(network: Network, beyond_roads: bool = False) -> bool:
     return int(linked.sum()) == n_trips
 
 
-def note_shorter_routes(network: Network, direct: ksupplier.Distances, config: Config) -> None:
+def note_shorter_routes(network: Network, direct: ksupplier.Distances, reading: Reading) -> None:
     """For links that chain but are read as a table: say so, if it matters for some sites tried."""
     with collecting():
-        travel = travel_over(network.kinds, config)
+        travel = travel_over(network.kinds, reading)
     links = travel.links
     routes = ksupplier.Paths(
         *(links.tails, links.heads, links.lengths, network.n_nodes),

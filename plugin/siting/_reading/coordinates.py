@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import as_floats
 from siting._model.errors import InputError
 from siting._reading import names
@@ -26,15 +26,15 @@ PLANE = ("plane", "flat", "cartesian", "none", "epsg:7203")  # values of `crs`
 _SYSTEM = re.compile(rf"\d{{4,6}}$|\w+[:\[]|[+{{]|({'|'.join(PLANE)})$")
 
 
-def find_coordinates(table: Table, config: Config) -> Geometry | None:
+def find_coordinates(table: Table, reading: Reading) -> Geometry | None:
     """What the keys name comes first, then the geometry, then the usual names of columns."""
-    found = _named_by_keys(table, config)
+    found = _named_by_keys(table, reading)
     if found is None and table.fault:
         raise InputError(table.fault)
     if found is None and table.geometry and not table.geometry.is_empty:
         found = table.geometry
     found = (
-        found or _from_axes(table, config, ON_THE_GLOBE) or _from_axes(table, config, ON_A_PLANE)
+        found or _from_axes(table, reading, ON_THE_GLOBE) or _from_axes(table, reading, ON_A_PLANE)
     )
     if found is None:
         filled = (pair for pair in _in_one_column(table) if not pair[1].is_empty)
@@ -43,11 +43,11 @@ def find_coordinates(table: Table, config: Config) -> Geometry | None:
     return found and with_recorded_system(found, table)
 
 
-def require_named_columns(tables: Sequence[Table], config: Config, loading: bool) -> None:
+def require_named_columns(tables: Sequence[Table], reading: Reading, loading: bool) -> None:
     """Some table must have each column that the keys name."""
-    named = [(key, getattr(config, key)) for key in (*ON_THE_GLOBE, *ON_A_PLANE)]
-    if config.gives("point_property") and not loading:  # A load stores the points there.
-        named += [("point_property", name) for name in config.point_property]
+    named = [(key, getattr(reading, key)) for key in (*ON_THE_GLOBE, *ON_A_PLANE)]
+    if reading.gives("point_property") and not loading:  # A load stores the points there.
+        named += [("point_property", name) for name in reading.point_property]
     for key, name in named:
         if name and tables and not any(table.has(name) for table in tables):
             tables[0].require(name, key)
@@ -58,29 +58,29 @@ def may_hold_coordinates(name: str) -> bool:
     return bool(on_the_globe) or names.means(name, names.X | names.Y | names.POSITION)
 
 
-def _named_by_keys(table: Table, config: Config) -> Geometry | None:
+def _named_by_keys(table: Table, reading: Reading) -> Geometry | None:
     for axes in (ON_THE_GLOBE, ON_A_PLANE):
-        named = filter(None, (getattr(config, key) for key in axes))
+        named = filter(None, (getattr(reading, key) for key in axes))
         if any(map(table.named, named)):
-            return _from_axes(table, config, axes, required=True)
-    if not (config.gives("point_property") and any(map(table.named, config.point_property))):
+            return _from_axes(table, reading, axes, required=True)
+    if not (reading.gives("point_property") and any(map(table.named, reading.point_property))):
         return None
-    columns = [table.require(name, "point_property") for name in config.point_property]
+    columns = [table.require(name, "point_property") for name in reading.point_property]
     use("position", *columns)
     if len(columns) == 1:
         return _from_cells(columns[0])
     pair = replace(table, columns=columns)
-    is_flat = len(columns) > 2 or (config.crs or "").lower() in PLANE
-    on_the_globe = None if is_flat else _from_axes(pair, config, ON_THE_GLOBE)
+    is_flat = len(columns) > 2 or (reading.crs or "").lower() in PLANE
+    on_the_globe = None if is_flat else _from_axes(pair, reading, ON_THE_GLOBE)
     return on_the_globe or Geometry(np.column_stack([column.numbers() for column in columns]))
 
 
 def _from_axes(
-    table: Table, config: Config, axes: dict[str, frozenset[str]], required: bool = False
+    table: Table, reading: Reading, axes: dict[str, frozenset[str]], required: bool = False
 ) -> Geometry | None:
     candidates = {}
     for key, vocabulary in axes.items():
-        name = getattr(config, key)
+        name = getattr(reading, key)
         column = name and table.named(name)
         candidates[key] = [column] if column else _axis(table, vocabulary, axes is ON_THE_GLOBE)
     if absent := [key for key, columns in candidates.items() if not columns]:
@@ -94,7 +94,7 @@ def _from_axes(
     first, second = (columns[0] for columns in candidates.values())
     use("position", first, second)
     if axes is ON_A_PLANE:
-        from_x = "x" in names.words(first.name) and not (config.x_column or config.y_column)
+        from_x = "x" in names.words(first.name) and not (reading.x_column or reading.y_column)
         return Geometry(np.column_stack([first.numbers(), second.numbers()]), from_x=from_x)
     if first is second:  # such as lat_lon
         return Geometry(pairs_of_degrees(first), WGS84, geographic=True)

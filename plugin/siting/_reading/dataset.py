@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from siting._model import units
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import Dataset, Nodes
 from siting._model.errors import InputError
 from siting._reading import account
@@ -21,20 +21,20 @@ NETWORK_KEYS = ("junction_property", "max_snap", *_SNAPPING_KEYS)
 
 
 def dataset_of(
-    sides: Sides, measure: Measure, config: Config, notes: Sequence[str], began: float
+    sides: Sides, measure: Measure, reading: Reading, notes: Sequence[str], began: float
 ) -> Dataset:
     """`began` is the `perf_counter` at which the read started."""
     # Released programs may give the other two beside a `distance` that has no use for them.
-    idle = list(filter(config.gives, _SNAPPING_KEYS if config.distance else NETWORK_KEYS))
+    idle = list(filter(reading.gives, _SNAPPING_KEYS if reading.distance else NETWORK_KEYS))
     if idle and measure.kind != "paths":
         raise InputError(
             f"{idle[0]} puts places on a network, but trips are measured by {measure.kind}. Give "
             f"a network and distance='paths', or leave {idle[0]} out."
         )
     if measure.unit is None:
-        note_unread_unit(config)
-    positions = measure.positions or sides.positions_for_a_map(config)
-    unit = config.unit or (measure.unit.symbol if measure.unit else None)
+        note_unread_unit(reading)
+    positions = measure.positions or sides.positions_for_a_map(reading)
+    unit = reading.unit or (measure.unit.symbol if measure.unit else None)
     stated = measure.unit or units.known(unit)
     in_unit = f"in {stated.name if stated else unit}" if unit else "in the data's own unit"
     sites = f" and {sides.sites.words}" if sides.sites else ", each a possible site"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import counted
 from siting._model.notes import note
 from siting._model.units import Unit
@@ -28,13 +28,13 @@ class Travel:
     words: str
 
 
-def travel_over(kinds: Sequence[Links], config: Config) -> Travel:
+def travel_over(kinds: Sequence[Links], reading: Reading) -> Travel:
     """Join the kinds of link, such as roads and ferries. Each is found one-way or not by itself."""
-    kinds, unit = in_one_unit(kinds, config)
-    if config.direction is None:
+    kinds, unit = in_one_unit(kinds, reading)
+    if reading.direction is None:
         one_way = [_shown_one_way(links) for links in kinds]
     else:
-        follows = config.direction != "undirected"
+        follows = reading.direction != "undirected"
         one_way = [links if follows and not links.two_way else None for links in kinds]
     directed = any(links is not None for links in one_way)
     if directed:
@@ -43,7 +43,7 @@ def travel_over(kinds: Sequence[Links], config: Config) -> Travel:
             for links, arcs in zip(kinds, one_way, strict=True)
         ]
     links = kinds[0].plus(*kinds[1:]) if kinds[1:] else kinds[0]
-    direction = config.direction or ("to_facility" if directed else "undirected")
+    direction = reading.direction or ("to_facility" if directed else "undirected")
     links = replace(links.turned() if direction == "from_facility" else links, unit=unit)
     sources = " and ".join(dict.fromkeys(one.source for one in kinds))
     return Travel(links, directed, f"by {sources}, {_WORDS[direction]} ({direction})")
@@ -76,14 +76,14 @@ def _shown_one_way(links: Links) -> Links | None:
     return links if mostly_twinned else links.plus(links.take(lone).turned())
 
 
-def in_one_unit(kinds: Sequence[Links], config: Config) -> tuple[list[Links], Unit | None]:
+def in_one_unit(kinds: Sequence[Links], reading: Reading) -> tuple[list[Links], Unit | None]:
     """The links in the unit that is asked for, or else in the first that the data states."""
     stated = next((links for links in kinds if links.unit), kinds[0])
-    unit = in_asked_unit(stated.unit, stated.source, config)
+    unit = in_asked_unit(stated.unit, stated.source, reading)
     converted = []
     for links in kinds:
         if unit and links.unit and links.unit != unit:
-            in_asked_unit(links.unit, links.source, config.replace(unit=unit.symbol))
+            in_asked_unit(links.unit, links.source, reading.replace(unit=unit.symbol))
             links = replace(links, lengths=links.lengths * links.unit.size / unit.size)
         converted.append(links)
     return converted, unit

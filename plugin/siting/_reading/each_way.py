@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import note
 from siting._model.units import Unit
@@ -30,35 +30,35 @@ class EachWay:
     has_own_lengths: bool = False
 
 
-def read_each_way(table: Table, length: Column, ends: Ends, config: Config) -> EachWay:
+def read_each_way(table: Table, length: Column, ends: Ends, reading: Reading) -> EachWay:
     """A length's own way back is read. Any other pair only says which ways are closed."""
     pairs = pairs_in(table, next((one for one in table.columns if one.name == length.name), None))
     own = next((one for one in pairs if one.forward and one.forward.name == length.name), None)
     others = [one for one in pairs if one.is_length and one is not own]
     back = own.back if own else None
-    if config.reverse_weight_property:
-        back, others = table.require(config.reverse_weight_property, KEY), []
+    if reading.reverse_weight_property:
+        back, others = table.require(reading.reverse_weight_property, KEY), []
     elif own:  # pgRouting's costs hold for every measure, but a time by car not for one on foot.
         others = [one for one in others if one.measure == "cost"]
     else:
-        _note_unread(table, length, others, config)
+        _note_unread(table, length, others, reading)
     if not (back or others):
-        there, unit = read_lengths(length, ends, config, gaps=True)
+        there, unit = read_lengths(length, ends, reading, gaps=True)
         return EachWay(there, None, unit)
 
     if own:  # The FT in Time_FT is no foot.
         length = replace(length, label=own.measure)
-    there, unit = read_lengths(length, ends, config, gaps=True, negatives=True)
-    returns = _way_back(back, length, unit, ends, config) if back else there.copy()
+    there, unit = read_lengths(length, ends, reading, gaps=True, negatives=True)
+    returns = _way_back(back, length, unit, ends, reading) if back else there.copy()
     use("length of the way back", back)
     for pair in others:
         use("direction", pair.forward, pair.back)
         forward = pair.forward.numbers() if pair.forward else there.copy()
         backward = pair.back.numbers()
         returns[np.isnan(backward) & (forward >= 0) & pair.back.empty_or_null()] = np.nan
-        returns[is_closed(backward, forward) | marked_unreachable(pair.back, config)] = np.inf
+        returns[is_closed(backward, forward) | marked_unreachable(pair.back, reading)] = np.inf
         if pair.forward:
-            there[is_closed(forward, backward) | marked_unreachable(pair.forward, config)] = np.inf
+            there[is_closed(forward, backward) | marked_unreachable(pair.forward, reading)] = np.inf
     columns = (*filter(None, [back]), *(pair.back for pair in others))
     return EachWay(there, returns, unit, columns, has_own_lengths=bool(back))
 
@@ -67,9 +67,9 @@ def turned(ends: Ends) -> Ends:
     return lambda row: ends(row)[::-1]
 
 
-def note_doubtful_ways(found: EachWay, marked_closed: np.ndarray, config: Config) -> None:
+def note_doubtful_ways(found: EachWay, marked_closed: np.ndarray, reading: Reading) -> None:
     """`marked_closed` has the ways back that a column such as `oneway` closes."""
-    if found.back is None or config.reverse_weight_property:
+    if found.back is None or reading.reverse_weight_property:
         return
     column, back = found.columns[0], found.back[~marked_closed]
     where = f"{column.name!r} in {column.notation.title}"
@@ -97,13 +97,13 @@ def lookalikes(table: Table, length: Column) -> list[Column]:
 
 
 def _way_back(
-    back: Column, length: Column, unit: Unit | None, ends: Ends, config: Config
+    back: Column, length: Column, unit: Unit | None, ends: Ends, reading: Reading
 ) -> np.ndarray:
     """In the unit of the way there."""
     named = names.unit_in(length.name)
     if names.unit_in(back.name) in (None, named):
         back = replace(back, unit=length.unit or named)
-    lengths, own = read_lengths(back, turned(ends), config, gaps=True, negatives=True)
+    lengths, own = read_lengths(back, turned(ends), reading, gaps=True, negatives=True)
     if own == unit or not ((lengths > 0) & (lengths < np.inf)).any():
         return lengths
     if own and unit and own.measures == unit.measures:
@@ -115,9 +115,9 @@ def _way_back(
     )
 
 
-def _note_unread(table: Table, length: Column, others: list[Pair], config: Config) -> None:
+def _note_unread(table: Table, length: Column, others: list[Pair], reading: Reading) -> None:
     """Columns that may be the way back, by their name alone or by their values alone."""
-    if config.direction == "undirected":
+    if reading.direction == "undirected":
         return
     there = length.numbers()
 

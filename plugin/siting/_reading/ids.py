@@ -2,7 +2,7 @@
 
 import pyarrow.compute as pc
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError, a_few
 from siting._model.notes import note
 from siting._reading import names
@@ -48,11 +48,13 @@ def may_hold_ids(name: str, role: str) -> bool:
     return is_usual or names.is_key(name) or bool(names.words(name) & _ID_WORDS)
 
 
-def note_row_numbers(table: Table, role: str, config: Config) -> None:
+def note_row_numbers(table: Table, role: str, reading: Reading) -> None:
     """Say why the rows go by their numbers, if the table has something that looks like ids."""
-    used = [*map(table.named, (*config.client_properties, *config.facility_properties))]
+    used = [
+        *map(table.named, (*reading.needs.client_properties, *reading.needs.facility_properties))
+    ]
     spare = [
-        one for one in table.columns if one not in used and one.name not in config.point_property
+        one for one in table.columns if one not in used and one.name not in reading.point_property
     ]
     codes = [one for one in spare if _holds_codes(one, one is table.columns[0]) and one.is_unique()]
     repeated = [

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError, a_few, counted, did_you_mean
 from siting._model.notes import note
 from siting._reading import names
@@ -26,9 +26,9 @@ class Attached:
     snapper: Snapper | None = None  # if it moved any place
 
 
-def attach(sides: Sides, network: Network, parts: Parts, config: Config) -> Attached:
+def attach(sides: Sides, network: Network, parts: Parts, reading: Reading) -> Attached:
     known = [network.clients] if network.sites is None else [network.clients, network.sites]
-    name = config.junction_property
+    name = reading.junction_property
     if name and not any(places.table.has(name) for places in sides):
         sides.clients.table.require(name, "junction_property")
     linked = [np.append(parts.linked, False)[nodes] for nodes in known]
@@ -36,21 +36,21 @@ def attach(sides: Sides, network: Network, parts: Parts, config: Config) -> Atta
         return Attached(known, network.n_nodes)
 
     junctions = network.junctions()
-    snapper = Snapper(sides, junctions, parts, config)
+    snapper = Snapper(sides, junctions, parts, reading)
     found, ways = [], []
     for places, own, is_linked in zip(sides, known, linked, strict=True):
         nodes = np.where(is_linked, own, -1)
-        column = junction_column(places.table, junctions, config) or places.junction
+        column = junction_column(places.table, junctions, reading) or places.junction
         if column and column is not places.ids:
             named = _named(places, column, junctions, ~is_linked | bool(name))
             nodes = np.where(named >= 0, named, nodes)
             ways += [f"{places.whose} at the junctions in {column.name!r}"] * bool(named.max() >= 0)
-        elif junctions.ids and are_junctions(places, junctions, config, not places.table.is_graph):
+        elif junctions.ids and are_junctions(places, junctions, reading, not places.table.is_graph):
             rows = positions_in(junctions.ids, places.ids)
             nodes = np.where((rows >= 0) & ~is_linked, junctions.nodes[rows], nodes)
         if (nodes < 0).any() and snapper.can_place(places):
             if is_linked.any():
-                _note_stragglers(places, (nodes < 0) & snapper.located(places), config)
+                _note_stragglers(places, (nodes < 0) & snapper.located(places), reading)
             nodes = snapper.snap(places, nodes)
         if (nodes < 0).all():
             raise _unplaced(places, junctions)
@@ -67,21 +67,23 @@ def attach(sides: Sides, network: Network, parts: Parts, config: Config) -> Atta
     return Attached(found, n_nodes, words, snapper.positions, junctions, snapper)
 
 
-def junction_column(table: Table, junctions: Junctions, config: Config) -> Column | None:
+def junction_column(table: Table, junctions: Junctions, reading: Reading) -> Column | None:
     """The column that the key names, or else the one that is named and filled as such."""
-    if config.junction_property:
-        return table.named(config.junction_property)
+    if reading.junction_property:
+        return table.named(reading.junction_property)
     ids = junctions.ids
     usual = [one for one in table.meaning(names.JUNCTION) if ids and mostly_among(one, ids)]
     return table.only_distinct(usual, "the junction", "junction_property")
 
 
-def are_junctions(places: Places, junctions: Junctions, config: Config, by_id_alone: bool) -> bool:
+def are_junctions(
+    places: Places, junctions: Junctions, reading: Reading, by_id_alone: bool
+) -> bool:
     """Whether a place with a junction's id is that junction. Numbers may agree by chance.
 
     Without `by_id_alone`, the positions must agree too: in a graph, equal ids join no nodes.
     """
-    column = junction_column(places.table, junctions, config) or places.junction
+    column = junction_column(places.table, junctions, reading) or places.junction
     if column or junctions.ids is None:
         return column is places.ids
     rows = positions_in(junctions.ids, places.ids)
@@ -89,13 +91,13 @@ def are_junctions(places: Places, junctions: Junctions, config: Config, by_id_al
         return False
     if junctions.position and places.position:
         is_text = by_id_alone and not places.ids.is_numeric()
-        return not places.is_numbered and (is_text or lie_at(places, junctions, rows, config))
+        return not places.is_numbered and (is_text or lie_at(places, junctions, rows, reading))
     if not by_id_alone:
         return False
     is_everyone = len(places) == len(junctions.ids) and rows.min() >= 0
     if places.is_numbered and not (is_everyone and places.position is None):
         return False
-    if places.is_numbered or (not is_everyone and _may_be_row_numbers(places, junctions, config)):
+    if places.is_numbered or (not is_everyone and _may_be_row_numbers(places, junctions, reading)):
         note(
             f"The ids of {places.whose} run {a_few(places.nodes.ids[:3])}, like row numbers, and "
             "are taken for junctions of the network. Name the column that holds each one's "
@@ -111,18 +113,18 @@ def mostly_among(column: Column, ids: Column) -> bool:
     return len(top) > 0 and bool((positions_in(ids, top) >= 0).mean() >= 0.5)
 
 
-def spare_columns(table: Table, config: Config) -> list[Column]:
+def spare_columns(table: Table, reading: Reading) -> list[Column]:
     """Whatever could hold ids: positions and amounts would match by chance only."""
-    taken = [*table.meaning(names.NUMERIC), *map(table.named, config.client_properties)]
-    taken += map(table.named, config.facility_properties)
+    taken = [*table.meaning(names.NUMERIC), *map(table.named, reading.needs.client_properties)]
+    taken += map(table.named, reading.needs.facility_properties)
     return [column for column in table.columns if column not in taken]
 
 
-def _may_be_row_numbers(places: Places, junctions: Junctions, config: Config) -> bool:
+def _may_be_row_numbers(places: Places, junctions: Junctions, reading: Reading) -> bool:
     """Ids that count from 0 or 1, in a table that has another way of saying where its rows are."""
     if not places.ids.counts_rows():
         return False
-    others = [one for one in spare_columns(places.table, config) if one is not places.ids]
+    others = [one for one in spare_columns(places.table, reading) if one is not places.ids]
     return places.position is not None or any(
         junctions.ids and (positions_in(junctions.ids, one) >= 0).all() for one in others
     )
@@ -147,9 +149,9 @@ def _named(places: Places, column: Column, junctions: Junctions, asked: np.ndarr
     return np.where(asked & (rows >= 0), junctions.nodes[rows], -1)
 
 
-def _note_stragglers(places: Places, snapped: np.ndarray, config: Config) -> None:
+def _note_stragglers(places: Places, snapped: np.ndarray, reading: Reading) -> None:
     """Where the others have links of their own, a place without any may really be cut off."""
-    if snapped.any() and config.max_snap is None:
+    if snapped.any() and reading.max_snap is None:
         note(
             f"No link leads to {counted(int(snapped.sum()), places.nodes.role)}, although the "
             f"others have links: {a_few(places.nodes.ids[snapped])}. They are snapped to the "

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from siting._model import units
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import as_text
 from siting._model.errors import InputError, a_few
 from siting._model.notes import note
@@ -73,7 +73,7 @@ def holds_lengths(column: Column) -> bool:
 
 
 def read_lengths(
-    column: Column, ends: Ends, config: Config, *, gaps: bool = False, negatives: bool = False
+    column: Column, ends: Ends, reading: Reading, *, gaps: bool = False, negatives: bool = False
 ) -> tuple[np.ndarray, Unit | None]:
     """The lengths, and the unit that the data states for them.
 
@@ -85,7 +85,7 @@ def read_lengths(
         unit: Unit | None = SECONDS
     else:
         lengths, unit = column.numbers(), column.unit or names.unit_in(column.name)
-    markers = [as_text(one).strip().lower() for one in config.unreachable]
+    markers = [as_text(one).strip().lower() for one in reading.unreachable]
     if markers:
         lengths[np.isin(lengths, column.notation.parse(pa.array(markers)))] = np.inf
     if negatives:
@@ -94,12 +94,12 @@ def read_lengths(
     odd = np.flatnonzero(np.isnan(lengths))
     cells = column.take(odd)
     empty = cells.empty_or_null()
-    marked = empty & _are_gaps_unreachable(config)
+    marked = empty & _are_gaps_unreachable(reading)
     if markers:
         marked |= np.array(pc.is_in(pc.utf8_lower(cells.text), pa.array(markers)))
     lengths[odd[marked]] = np.inf
     if (written := odd[~marked & ~empty]).size:
-        unit = _add_written(lengths, column, written, unit, ends, config)
+        unit = _add_written(lengths, column, written, unit, ends, reading)
 
     faulty = ~(lengths >= 0)
     faulty[odd[empty]] &= not gaps
@@ -108,34 +108,34 @@ def read_lengths(
     return lengths, unit
 
 
-def marked_unreachable(column: Column, config: Config) -> np.ndarray:
+def marked_unreachable(column: Column, reading: Reading) -> np.ndarray:
     """The cells that `unreachable` names, in a column that holds no lengths to be read."""
-    if not config.unreachable:
+    if not reading.unreachable:
         return np.zeros(len(column), dtype=bool)
-    markers = pa.array([as_text(one).strip().lower() for one in config.unreachable])
+    markers = pa.array([as_text(one).strip().lower() for one in reading.unreachable])
     return (
         np.isin(column.numbers(), column.notation.parse(markers))
         | np.array(pc.is_in(pc.utf8_lower(column.text), markers))
-        | (column.empty_or_null() & _are_gaps_unreachable(config))
+        | (column.empty_or_null() & _are_gaps_unreachable(reading))
     )
 
 
-def _are_gaps_unreachable(config: Config) -> bool:
+def _are_gaps_unreachable(reading: Reading) -> bool:
     """Whether `unreachable` says that an empty cell is a trip that cannot be made."""
-    return any(as_text(one).strip().lower() in ("", "nan", "null") for one in config.unreachable)
+    return any(as_text(one).strip().lower() in ("", "nan", "null") for one in reading.unreachable)
 
 
-def in_asked_unit(own: Unit | None, source: str, config: Config) -> Unit | None:
+def in_asked_unit(own: Unit | None, source: str, reading: Reading) -> Unit | None:
     """The unit to convert the data's own into: the one asked for, where that can be done."""
-    asked = units.known(config.unit)
+    asked = units.known(reading.unit)
     if own and asked and own.measures != asked.measures:
         raise InputError(
-            f"unit is {config.unit!r}, which is a {asked.measures}, but {source} is in {own.name}. "
-            f"Give a unit of {own.measures}, or other distances."
+            f"unit is {reading.unit!r}, which is a {asked.measures}, but {source} is in "
+            f"{own.name}. Give a unit of {own.measures}, or other distances."
         )
-    if own and config.unit and not asked:
+    if own and reading.unit and not asked:
         note(
-            f"The distances are in {own.name} and stay so, since unit {config.unit!r} is not one "
+            f"The distances are in {own.name} and stay so, since unit {reading.unit!r} is not one "
             f"that they can be converted to. Give a unit such as {own.symbol!r}."
         )
     return own and (asked or own)
@@ -164,20 +164,20 @@ def _add_written(
     rows: np.ndarray,
     own: Unit | None,
     ends: Ends,
-    config: Config,
+    reading: Reading,
 ) -> Unit | None:
     """Fill in the cells that hold a unit, and bring the bare numbers to the same one."""
     cells = column.take(rows)
     amounts, base = read_quantities(cells)
     if np.isnan(amounts).any():
         refuse_lengths(column, rows[np.isnan(amounts)], ends)
-    if has_two_part_clock(cells) and not config.unit:
+    if has_two_part_clock(cells) and not reading.unit:
         note(
             f"Times such as 1:05 in {column.notation.title} are read as hours and minutes. Write "
             "minutes and seconds as 0:01:05, or confirm the reading by giving unit."
         )
     if (bare := np.flatnonzero((lengths > 0) & (lengths < np.inf))).size:
-        own = own or units.known(config.unit)
+        own = own or units.known(reading.unit)
         if own is None or own.measures != base.measures:
             remedy = f"other cells have a unit, so add one here or name it with {flag('unit')}"
             refuse_lengths(column, bare, ends, remedy)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from siting._model import units
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError
 from siting._model.notes import note
 from siting._model.units import METRES
@@ -28,22 +28,22 @@ LENGTH_KEYS = ("reverse_weight_property", "speed_property")
 _METRES_IN_A_DEGREE = (15_000, 112_500)  # from east to west in the Arctic, and from north to south
 
 
-def refuse_link_keys(config: Config, why: str, remedy: str) -> None:
+def refuse_link_keys(reading: Reading, why: str, remedy: str) -> None:
     """For a read that follows no links, and so could only ignore these keys."""
-    for key in filter(config.gives, ("relationship_query", *LENGTH_KEYS)):
+    for key in filter(reading.gives, ("relationship_query", *LENGTH_KEYS)):
         raise InputError(f"{key} is about links, but {why}. {remedy}, or leave {key} out.")
 
 
-def link_length(table: Table, key: str, config: Config) -> Column | None:
+def link_length(table: Table, key: str, reading: Reading) -> Column | None:
     """The column that is named as lengths are. `key` is what settles a choice between several."""
     pairs = [pair for pair in pairs_in(table) if pair.is_length]
     paired = [pair.forward for pair in pairs if pair.forward]
-    keyed = (config.speed_property, config.reverse_weight_property)
+    keyed = (reading.speed_property, reading.reverse_weight_property)
     taken = [*(pair.back for pair in pairs), *(table.named(name) for name in keyed if name)]
     measures = [
         one
         for one in table.columns
-        if one not in taken and (not config.speed_property or not is_cost_or_time(one))
+        if one not in taken and (not reading.speed_property or not is_cost_or_time(one))
     ]
     metres, in_degrees = _in_degrees(measures)
     if plain_length(replace(table, columns=in_degrees)):  # Otherwise they may be hours.
@@ -65,28 +65,28 @@ def is_cost_or_time(column: Column) -> bool:
     return not names.words(column.name).isdisjoint(names.TIME | {"cost", "weight"})
 
 
-def may_count_hops(table: Table, config: Config, ends: tuple[Column | None, ...] = ()) -> bool:
+def may_count_hops(table: Table, reading: Reading, ends: tuple[Column | None, ...] = ()) -> bool:
     """Whether links without a column of lengths have no number at all that could be one."""
-    if any(map(config.gives, ("weight_property", *LENGTH_KEYS))):
+    if any(map(reading.gives, ("weight_property", *LENGTH_KEYS))):
         return False
     numbers = (
         one
         for one in table.columns
         if one not in ends and holds_lengths(one) and not may_mark_one_way(one.name)
     )
-    return config.unit == HOPS or all(
+    return reading.unit == HOPS or all(
         names.is_key(one.name) or names.means(one.name, names.IDENTIFIER) for one in numbers
     )
 
 
-def hops(table: Table, key: str, config: Config) -> Column:
+def hops(table: Table, key: str, reading: Reading) -> Column:
     """A length of 1 for every link."""
-    if units.known(config.unit):
+    if units.known(reading.unit):
         raise InputError(
-            f"unit is {config.unit!r}, but the links of {table.title} have no lengths. Add them "
+            f"unit is {reading.unit!r}, but the links of {table.title} have no lengths. Add them "
             f"and name them with {key}, or count the links of a trip with unit={HOPS!r}."
         )
-    if config.unit is None:
+    if reading.unit is None:
         note(
             f"The links of {table.title} have no lengths, so a trip is measured by how many it "
             f"follows. Confirm that with unit={HOPS!r}, or add lengths and name them with {key}."

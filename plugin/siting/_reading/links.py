@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import counted
 from siting._model.notes import note
 from siting._model.units import SECONDS, Unit
@@ -105,7 +105,7 @@ def read_links(
     tails: np.ndarray,
     heads: np.ndarray,
     ends: Ends,
-    config: Config,
+    reading: Reading,
     *,
     shares: np.ndarray | float = 1.0,
     drawn: np.ndarray | None = None,
@@ -119,22 +119,22 @@ def read_links(
     the edges of a directed graph, and `may_be_one_way` that nothing else has settled their ways.
     """
     use("length", length)
-    found = read_each_way(table, length, ends, config)
+    found = read_each_way(table, length, ends, reading)
     closes_some = found.back is not None and bool((found.back == np.inf).any())
     ways = read_ways(table, ends, are_arcs=are_arcs, is_needed=not closes_some)
     if may_be_one_way and not (are_arcs or closes_some):
-        note_unread_direction(table, config)
+        note_unread_direction(table, reading)
     source = f"{length.name!r} in {table.title}"
     links = Links(tails, heads, found.there, source, found.unit)
 
     there, back = found.there, found.back
     note_doubtful_ways(
-        found, np.zeros(len(there), bool) if ways is None else ways == FORWARD, config
+        found, np.zeros(len(there), bool) if ways is None else ways == FORWARD, reading
     )
     if ways is not None:
         has_back = ways != FORWARD
         if back is None:
-            has_back &= ~_has_a_row_back(links, ways == BOTH, drawn, are_arcs, config)
+            has_back &= ~_has_a_row_back(links, ways == BOTH, drawn, are_arcs, reading)
         back = np.where(has_back, there if back is None else back, np.inf)
         there = np.where(ways == BACKWARD, np.inf, there)
     if (missing := np.flatnonzero(np.isnan(there if found.columns else found.there))).size:
@@ -143,10 +143,10 @@ def read_links(
         back = np.where(np.isnan(back), np.inf, back)
     also = [f"{one.name!r} for the way back" for one in found.columns[: found.has_own_lengths]]
 
-    if config.speed_property:
-        speeds = table.require(config.speed_property, "speed_property")
+    if reading.speed_property:
+        speeds = table.require(reading.speed_property, "speed_property")
         size = metres_in(length, found.unit, source)
-        there, back = _timed(table, speeds, (there, back), size, ends, config)
+        there, back = _timed(table, speeds, (there, back), size, ends, reading)
         links, also = replace(links, unit=SECONDS), [*also, f"the speeds in {speeds.name!r}"]
 
     source += f" with {' and '.join(also)}" if also else ""
@@ -163,17 +163,19 @@ def _timed(
     lengths: tuple[np.ndarray, np.ndarray | None],
     size: float,
     ends: Ends,
-    config: Config,
+    reading: Reading,
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """The seconds there and back. The way back may have a speed of its own, as in `BA_SPEED`."""
     there, back = lengths
     use("speed", speeds)
-    seconds = seconds_for(size * there, speeds, ends, config)
+    seconds = seconds_for(size * there, speeds, ends, reading)
     if own := next((one.back for one in pairs_in(table, speeds) if one.forward is speeds), None):
         use("speed of the way back", own)
         back = there if back is None else back
         speeds = replace(own, cells=own.cells.astype(object).where(~own.empty(), speeds.cells))
-    return seconds, None if back is None else seconds_for(size * back, speeds, turned(ends), config)
+    return seconds, None if back is None else seconds_for(
+        size * back, speeds, turned(ends), reading
+    )
 
 
 def _part(lengths: np.ndarray, shares: np.ndarray | float) -> np.ndarray:
@@ -181,7 +183,7 @@ def _part(lengths: np.ndarray, shares: np.ndarray | float) -> np.ndarray:
 
 
 def _has_a_row_back(
-    links: Links, is_two_way: np.ndarray, drawn: np.ndarray | None, are_arcs: bool, config: Config
+    links: Links, is_two_way: np.ndarray, drawn: np.ndarray | None, are_arcs: bool, reading: Reading
 ) -> np.ndarray:
     """A two-way road may have a row for each way, each with a length of its own.
 
@@ -195,7 +197,7 @@ def _has_a_row_back(
     if not (are_arcs and 0 < lone < found.sum()):
         return found
     # This graph lists both ways of its streets, so the missing ones were taken out.
-    if config.direction is None:
+    if reading.direction is None:
         note(
             f"Of the two-way streets measured by {links.source}, the graph has an edge for only "
             f"one way of {counted(lone, 'street')}, so the other way is closed. Add the edges, "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import a_few, counted
 from siting._model.notes import note
 from siting._reading.places import Sides
@@ -13,10 +13,10 @@ _STRAY_DEGREES = 9.0  # of a great circle: 1,000 km
 _FAR_FACTOR = 8.0  # times the distance at which the place would be, or the data's spread
 
 
-def note_unlikely_positions(sides: Sides, positions: Positions, config: Config) -> None:
+def note_unlikely_positions(sides: Sides, positions: Positions, reading: Reading) -> None:
     # Where crs is needed to place the points at all, it does not vouch for them.
     needs_crs = any(one.system is None for one in sides.positions().values())
-    if config.latitude_column or config.longitude_column or (config.crs and not needs_crs):
+    if reading.latitude_column or reading.longitude_column or (reading.crs and not needs_crs):
         return
     remedy = f"Correct that, or confirm it with latitude_column{'' if needs_crs else ' or crs'}."
     known = {

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError, a_few
 from siting._model.notes import note
 from siting._reading import names
@@ -72,12 +72,12 @@ def read_ways(table: Table, ends: Ends, *, are_arcs: bool, is_needed: bool) -> n
     return None
 
 
-def note_unread_direction(table: Table, config: Config) -> None:
+def note_unread_direction(table: Table, reading: Reading) -> None:
     """Columns such as `dir` have codes that differ from one source to the next."""
-    if config.direction or config.reverse_weight_property or one_way_columns(table):
+    if reading.direction or reading.reverse_weight_property or one_way_columns(table):
         return
     unread = [one.name for one in table.columns if _may_close_a_way(one)]
-    unread += [back.name for there, back in other_pairs(table) if _is_shut(there, back, config)]
+    unread += [back.name for there, back in other_pairs(table) if _is_shut(there, back, reading)]
     if unread := unread + ["junction"] * bool(_roundabouts(table).any()):
         note(
             f"{a_few(unread)} in {table.title} may mark one-way streets, but is not read. Put "
@@ -85,10 +85,10 @@ def note_unread_direction(table: Table, config: Config) -> None:
         )
 
 
-def _is_shut(there: Column, back: Column, config: Config) -> bool:
+def _is_shut(there: Column, back: Column, reading: Reading) -> bool:
     """Whether some link has no lanes, speed or access one way, and has the other way."""
     if (
-        names.squeezed(there.name) == names.squeezed(config.speed_property or "") != ""
+        names.squeezed(there.name) == names.squeezed(reading.speed_property or "") != ""
     ):  # That pair is read.
         return False
     shut = [

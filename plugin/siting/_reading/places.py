@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from siting._model.attributes import AttributeSource
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import Nodes
 from siting._model.errors import InputError, counted, plural
 from siting._model.extras import gis
@@ -34,7 +34,7 @@ class Places:
     nodes: Nodes  # without coordinates, until `at` adds them
     table: Table
     ids: Column
-    config: Config
+    reading: Reading
     junction: Column | None = None  # in a file: the column that names each one's junction
 
     def __len__(self) -> int:
@@ -59,7 +59,7 @@ class Places:
 
     @cached_property
     def position(self) -> Geometry | None:
-        found = find_coordinates(self.table, self.config)
+        found = find_coordinates(self.table, self.reading)
         if found and found.lines is not None:
             raise InputError(
                 f"{self.table.name} holds lines, but {self.whose} must be points or areas. If "
@@ -93,17 +93,17 @@ class Sides:
         found = {places.whose: places.position for places in self}
         return {whose: geometry for whose, geometry in found.items() if geometry}
 
-    def positions_for_a_map(self, config: Config) -> Positions:
+    def positions_for_a_map(self, reading: Reading) -> Positions:
         """No trip depends on these, so they get no notes, and only a wrong `crs` is an error."""
-        if config.crs:
-            as_declared(self.positions(), config)
+        if reading.crs:
+            as_declared(self.positions(), reading)
         with collecting():
             try:
                 found = self.positions()
             except InputError:
                 return {}
             try:
-                return in_one_system(found, config)
+                return in_one_system(found, reading)
             except InputError:
                 return found
 
@@ -113,7 +113,7 @@ def places_of(
     table: Table,
     ids: Column,
     needed: dict[str, str],
-    config: Config,
+    reading: Reading,
     attributes: AttributeSource | None = None,
     *,
     whole: bool = False,
@@ -133,12 +133,12 @@ def places_of(
     for column in (*table.columns, *_polygons_as_text(table)) if whole else ():
         if column.name and column not in used:
             name = column.name
-            while name == config.id_of(role) or name in properties:
+            while name == reading.id_of(role) or name in properties:
                 name += "_2"
             properties[name] = column.values()
     if role == "client":
-        note_unused_demand(table, config)
-    return Places(Nodes(role, ids.ids(), properties, attributes=attributes), table, ids, config)
+        note_unused_demand(table, reading)
+    return Places(Nodes(role, ids.ids(), properties, attributes=attributes), table, ids, reading)
 
 
 def _polygons_as_text(table: Table) -> list[Column]:
@@ -149,13 +149,8 @@ def _polygons_as_text(table: Table) -> list[Column]:
     return [Column("geometry", pd.Series(texts, dtype=object), table.index.notation)]
 
 
-def needed_properties(config: Config, *roles: str) -> dict[str, str]:
+def needed_properties(reading: Reading, *roles: str) -> dict[str, str]:
     """The properties that the keys ask of clients or of sites, each with the key that asks."""
-    wanted = {"client": config.client_properties, "facility": config.facility_properties}
-    keys = (
-        *("required", "opening_cost", "min_load", "capacity"),
-        *("importance", "redundancy", "demand_property"),
-    )
-    asking = {name: key for key in reversed(_GROUPING_KEYS) for name in getattr(config, key)}
-    asking |= {getattr(config, key): key for key in keys}
-    return {name: asking[name] for role in roles for name in wanted[role]}
+    needs = reading.needs
+    wanted = {"client": needs.client_properties, "facility": needs.facility_properties}
+    return {name: needs.asked_by[name] for role in roles for name in wanted[role]}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError
 from siting._model.notes import collecting
 from siting._model.roads import RoadMap
@@ -22,7 +22,7 @@ def road_map(
     attached: Attached,
     positions: dict[str, Geometry | None],
     spurs: tuple[np.ndarray, ...],
-    config: Config,
+    reading: Reading,
 ) -> RoadMap | None:
     """A node that is no junction lies where its place does. `positions` has one for each side."""
     found = {whose: one for whose, one in positions.items() if one}
@@ -30,7 +30,7 @@ def road_map(
     courses = courses and courses.take(courses.sizes > 0)
     if junctions and junctions.position:
         points = [junctions.position.points[:, :2], *([courses.points] if courses else [])]
-        found = _together(found, replace(junctions.position, points=np.vstack(points)), config)
+        found = _together(found, replace(junctions.position, points=np.vstack(points)), reading)
     if not found or any(one.points.shape[1] < 2 for one in found.values()):
         return None
 
@@ -60,13 +60,13 @@ def road_map(
     )
 
 
-def _together(places: Positions, network: Geometry, config: Config) -> Positions:
+def _together(places: Positions, network: Geometry, reading: Reading) -> Positions:
     """All in one system, or the places alone where the network cannot be brought into theirs."""
     if network.system is not None:
-        config = config.replace(crs=None)
+        reading = reading.replace(crs=None)
     with collecting():
         try:
-            found = in_one_system(places | {NETWORK: network}, config)
+            found = in_one_system(places | {NETWORK: network}, reading)
         except InputError:
             return places
     kinds = {(one.geographic, is_plane(one)) for one in found.values()}

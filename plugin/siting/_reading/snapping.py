@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import collecting, note
 from siting._model.numbers import readable
@@ -45,15 +45,15 @@ class Snapped:
     kerbs: Kerbs | None  # None if they went to junctions
 
 
-def lie_at(places: Places, junctions: Junctions, rows: np.ndarray, config: Config) -> bool:
+def lie_at(places: Places, junctions: Junctions, rows: np.ndarray, reading: Reading) -> bool:
     """Whether most places have no junction nearer than these, which are given as rows or -1."""
     assert places.position and junctions.position
     found = {places.whose: places.position, NETWORK: junctions.position}
     with collecting():  # Snapping says the same, if it comes to that.
         own = (
-            config
+            reading
             if any(one.system is None for one in found.values())
-            else config.replace(crs=None)
+            else reading.replace(crs=None)
         )
         here, network = map(flattened, in_one_system(found, own).values())
     usable = [one.located & ~out_of_range(one) for one in (here, network)]
@@ -69,11 +69,11 @@ def lie_at(places: Places, junctions: Junctions, rows: np.ndarray, config: Confi
 class Snapper:
     """Looks at the coordinates only once it is asked something that depends on them."""
 
-    def __init__(self, sides: Sides, junctions: Junctions, parts: Parts, config: Config) -> None:
-        self._sides, self._junctions, self._parts, self._config = sides, junctions, parts, config
-        self._limit = in_unit("max_snap", config.max_snap, "m")
+    def __init__(self, sides: Sides, junctions: Junctions, parts: Parts, reading: Reading) -> None:
+        self._sides, self._junctions, self._parts, self._reading = sides, junctions, parts, reading
+        self._limit = in_unit("max_snap", reading.max_snap, "m")
         is_layer = junctions.courses and junctions.courses.of_layer
-        self.kind = config.snap or ("road" if is_layer else "junction")
+        self.kind = reading.snap or ("road" if is_layer else "junction")
         self.snapped: list[Snapped] = []
 
     @property
@@ -83,7 +83,7 @@ class Snapper:
             return ""
         gaps = np.concatenate([one.gaps for one in self.snapped])
         where = " to the road" * (self.kind == "road")
-        cost = f", at {readable(self._config.snap_cost)} a metre" * bool(self._config.snap_cost)
+        cost = f", at {readable(self._reading.snap_cost)} a metre" * bool(self._reading.snap_cost)
         farthest = self._shown(gaps.max())
         return f"{counted(len(gaps), 'place')} snapped{where}, by at most {farthest}{cost}"
 
@@ -93,7 +93,7 @@ class Snapper:
             {NETWORK: own} if (own := self._junctions.position) else {}
         )
         positions = {
-            whose: flattened(one) for whose, one in in_one_system(found, self._config).items()
+            whose: flattened(one) for whose, one in in_one_system(found, self._reading).items()
         }
         require_comparable(self._sides, positions)
         if out_of_range(positions[NETWORK]).any():
@@ -103,7 +103,7 @@ class Snapper:
             )
         for places in filter(self.can_place, self._sides):
             require_in_range(places, positions[places.whose])
-        note_unlikely_positions(self._sides, positions, self._config)
+        note_unlikely_positions(self._sides, positions, self._reading)
         return positions
 
     def can_place(self, places: Places) -> bool:
@@ -151,7 +151,7 @@ class Snapper:
         if self.nodes.points.shape[1] != 2:
             raise InputError("snap is 'road', which needs positions with two coordinates.")
         links = self._parts.links
-        is_turned = self._config.direction == "from_facility"
+        is_turned = self._reading.direction == "from_facility"
         return Streets.of(links.turned() if is_turned else links, self.nodes, self._courses)
 
     @cached_property
@@ -213,7 +213,7 @@ class Snapper:
         )
         if self._limit is not None:
             raise InputError(f"{finding} Correct the positions or the network, or raise max_snap.")
-        cost = "" if self._config.snap_cost else " That stretch costs nothing without snap_cost."
+        cost = "" if self._reading.snap_cost else " That stretch costs nothing without snap_cost."
         note(f"{finding}{cost} Say how far is acceptable with max_snap.")
 
     def _note_guesses(self, places: Places, ids: np.ndarray) -> None:
@@ -226,7 +226,7 @@ class Snapper:
 
     def _note_nearer_roads(self, places: Geometry, junctions: np.ndarray, gaps: np.ndarray) -> None:
         """Say so if a place would meet the road far from its junction. This needs no index."""
-        if self._config.snap or places.points.shape[1] != 2:
+        if self._reading.snap or places.points.shape[1] != 2:
             return
         far = min(self._usual_span / 10, np.inf if is_plane(places) else _FAR_ALONG_METRES)
         doubtful = np.flatnonzero(gaps > far)

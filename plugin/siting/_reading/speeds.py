@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from siting._model.config import Config, snake_case
+from siting._model.config import Reading, snake_case
 from siting._model.errors import InputError, a_few
 from siting._model.notes import note
 from siting._model.units import METRES, Unit
@@ -34,9 +34,9 @@ def metres_in(length: Column, unit: Unit | None, source: str) -> float:
     return (unit or METRES).size
 
 
-def seconds_for(metres: np.ndarray, speeds: Column, ends: Ends, config: Config) -> np.ndarray:
+def seconds_for(metres: np.ndarray, speeds: Column, ends: Ends, reading: Reading) -> np.ndarray:
     """How long each way takes. One that is closed, or has no length, needs no speed."""
-    pace, closed = _metres_a_second(speeds), marked_unreachable(speeds, config)
+    pace, closed = _metres_a_second(speeds), marked_unreachable(speeds, reading)
     travelled = (metres > 0) & (metres < np.inf) & ~closed
     if (faulty := np.flatnonzero(travelled & ~((pace > 0) & (pace < np.inf)))).size:
         value, (start, end) = speeds.take(faulty[:1]).amounts()[0], ends(int(faulty[0]))

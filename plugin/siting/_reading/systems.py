@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from siting._model import extras
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError, a_few
 from siting._model.notes import note
 from siting._reading.coordinates import PLANE
@@ -25,8 +25,8 @@ Positions = dict[str, Geometry]
 _MERCATOR = ("EPSG:3857", "EPSG:900913", "EPSG:3395")
 
 
-def in_one_system(found: Positions, config: Config) -> Positions:
-    found = with_doubts_noted(as_declared(found, config), config)
+def in_one_system(found: Positions, reading: Reading) -> Positions:
+    found = with_doubts_noted(as_declared(found, reading), reading)
     if all(one.geographic or is_plane(one) for one in found.values()):
         return found
     systems = {one.system for one in found.values()}
@@ -39,13 +39,13 @@ def in_one_system(found: Positions, config: Config) -> Positions:
     return {whose: on_the_globe(one) for whose, one in found.items()}
 
 
-def as_declared(found: Positions, config: Config) -> Positions:
+def as_declared(found: Positions, reading: Reading) -> Positions:
     """Give `crs` to the positions that declare no system. It may not contradict all the others."""
-    if config.crs is None:
+    if reading.crs is None:
         return found
     if not found:
         raise InputError("crs is given, but there are no coordinates for it to apply to.")
-    system = config.crs.lower() if config.crs.lower() in PLANE else config.crs
+    system = reading.crs.lower() if reading.crs.lower() in PLANE else reading.crs
     given = Geometry.declared(np.empty((0, 2)), system)
     if not (given.geographic or is_plane(given)) and extras.has("pyproj"):
         _crs(str(given.system))
@@ -53,7 +53,7 @@ def as_declared(found: Positions, config: Config) -> Positions:
     if not undeclared and not any(_is_same(one, given) for one in found.values()):
         systems = a_few({str(one.system) for one in found.values()})
         raise InputError(
-            f"crs is {config.crs!r}, but the data is in {systems}. Leave crs out, or name the "
+            f"crs is {reading.crs!r}, but the data is in {systems}. Leave crs out, or name the "
             "columns that it applies to with x_column and y_column."
         )
     settled = {"system": given.system, "geographic": given.geographic}
@@ -103,7 +103,7 @@ def converted(points: np.ndarray, system: str, into: str) -> np.ndarray:
     return np.column_stack(_transformer(system, into).transform(*points[:, :2].T.tolist()))
 
 
-def with_doubts_noted(found: Positions, config: Config) -> Positions:
+def with_doubts_noted(found: Positions, reading: Reading) -> Positions:
     """Positions that declare no system take that of the others, where they can be in it."""
     declared = next((one for one in found.values() if not is_plane(one)), None)
     settled = dict(found)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from siting._model import units
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import a_few
 from siting._model.notes import note
 from siting._reading import names
@@ -23,19 +23,20 @@ _NEEDS = names.vocabulary(
 )
 
 
-def may_be_demand(name: str, config: Config) -> bool:
+def may_be_demand(name: str, reading: Reading) -> bool:
     """Whether a column of this name would count in this question, if a key named it."""
     is_named = names.words(name) & names.DEMAND or names.means(name, _NEEDS)
-    return bool(is_named and not names.is_key(name) and (_loads(config) or _weighs(config)))
+    would_count = reading.needs.load_bound or reading.needs.lacks_importance
+    return bool(is_named and not names.is_key(name) and would_count)
 
 
-def note_unused_demand(clients: Table, config: Config) -> None:
+def note_unused_demand(clients: Table, reading: Reading) -> None:
     unused = [
         one
         for one in clients.columns
-        if may_be_demand(one.name, config) and not uses_of(one) and one.is_numeric()
+        if may_be_demand(one.name, reading) and not uses_of(one) and one.is_numeric()
     ]
-    if bound := _loads(config):
+    if bound := reading.needs.load_bound:
         if amounts := [one.name for one in unused if (one.numbers(small=True) != 1).any()]:
             note(
                 f"{bound} counts every client as 1, despite {a_few(amounts)} in {clients.title}. "
@@ -49,10 +50,16 @@ def note_unused_demand(clients: Table, config: Config) -> None:
 
 
 def note_other_lengths(
-    table: Table, length: Column, others: Sequence[Column], of_an_end: Sequence[str], config: Config
+    table: Table,
+    length: Column,
+    others: Sequence[Column],
+    of_an_end: Sequence[str],
+    reading: Reading,
 ) -> None:
     """`of_an_end` names the columns that belong to a client or a site, and so to no trip."""
-    asked = set(map(names.squeezed, config.client_properties + config.facility_properties))
+    asked = set(
+        map(names.squeezed, reading.needs.client_properties + reading.needs.facility_properties)
+    )
     unasked = [one for one in others if names.squeezed(one.name) not in asked]
     prices = [
         one.name
@@ -63,9 +70,9 @@ def note_other_lengths(
     note_rivals(table, length, rivals, "distance_column")
 
 
-def note_unread_unit(config: Config) -> None:
+def note_unread_unit(reading: Reading) -> None:
     """A name may mention a unit and not state it: the min in `distance_min` may be a minimum."""
-    asked, lengths = units.known(config.unit), taken_for("length")
+    asked, lengths = units.known(reading.unit), taken_for("length")
     if not (asked and lengths):
         return
     # Of a matrix's columns all must, since a site may be called Miles City.
@@ -80,23 +87,12 @@ def note_unread_unit(config: Config) -> None:
         )
 
 
-def note_cut_unit(table: Table, length: Column, config: Config) -> None:
+def note_cut_unit(table: Table, length: Column, reading: Reading) -> None:
     """A shapefile cuts `distance_miles` and `distance_min` to `distance_m`."""
     is_cut = table.cuts_names and len(length.name) == names.CUT_AT
-    is_converted = units.known(config.unit) not in (None, units.METRES)
+    is_converted = units.known(reading.unit) not in (None, units.METRES)
     if is_cut and is_converted and names.unit_in(length.name) is units.METRES:
         note(
             f"{length.name!r} in {table.title} is taken to be in metres, although a shapefile "
             "cuts longer names to this. Confirm it with distance_column, or rename the column."
         )
-
-
-def _loads(config: Config) -> str | None:
-    """The key that bounds loads, if no key says what a client adds to one."""
-    bounds = (key for key in ("capacity", "min_load") if config.gives(key))
-    return None if config.demand_property else next(bounds, None)
-
-
-def _weighs(config: Config) -> bool:
-    counts = config.goal.is_weighted or config.unserved_share is not None
-    return counts and config.importance is None and not config.demand_property

@@ -18,7 +18,7 @@ from siting._files.formats import (
 from siting._files.formats.file import File
 from siting._files.formats.frames import read_frame
 from siting._files.formats.trimming import trimmed
-from siting._model.config import Config, Sources
+from siting._model.config import Reading, Sources
 from siting._model.errors import InputError
 from siting._reading.numerals import Notation
 from siting._reading.table import Table
@@ -27,16 +27,16 @@ _WITH_PARTS = (workbook, layers)
 _FORMATS = (*_WITH_PARTS, parquet, graphs, foreign, documents, dimacs, delimited)
 
 
-def open_table(sources: Sources, config: Config, role: str) -> Table | None:
+def open_table(sources: Sources, reading: Reading, role: str) -> Table | None:
     """The table that a key such as `clients` names, if it is given."""
     source = getattr(sources, role)
     if source is None:
         return None
     if not isinstance(source, str | os.PathLike):
-        notation = Notation(f"the {role} table", config.decimal)
+        notation = Notation(f"the {role} table", reading.decimal)
         read = graphs.read_graph if hasattr(source, "is_directed") else read_frame
         return _data_of(read(source, notation))
-    file = File(os.fspath(source), role, sources, config.decimal)
+    file = File(os.fspath(source), role, sources, reading.decimal)
     format = next(one for one in _FORMATS if one.recognises(file))
     if file.part and format not in (*_WITH_PARTS, foreign):
         raise InputError(f"{file.path} has no sheets or layers. Leave out #{file.part}.")

@@ -1,10 +1,17 @@
 """All the keys of a run, put together from their parts."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from siting._model.config.question import Question
-from siting._model.config.reading import Reading
+from siting._model.config.reading import Needs, Reading
 from siting._model.config.running import Presentation, Search, Storage
+
+# If several name one property, the last says how it is read.
+_NAMING_A_PROPERTY = (
+    *("required", "opening_cost", "min_load", "capacity"),
+    *("importance", "redundancy", "demand_property"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,13 +21,26 @@ class Config(Presentation, Storage, Search, Question, Reading):
     It is each of its parts, so a function that asks for one part can be given it as it is.
     """
 
-    @property
-    def client_properties(self) -> tuple[str, ...]:
-        return _names(*self.broken_down_by, self.demand_property, self.importance, self.redundancy)
-
-    @property
-    def facility_properties(self) -> tuple[str, ...]:
-        return _names(self.capacity, self.min_load, self.required, self.opening_cost)
+    @cached_property
+    def needs(self) -> Needs:
+        asked_by = dict.fromkeys(self.breakdown, "breakdown")
+        asked_by |= dict.fromkeys(self.group_property, "group_property")
+        for key in _NAMING_A_PROPERTY:
+            asked_by |= dict.fromkeys(_names(getattr(self, key)), key)
+        bounds = () if self.demand_property else ("capacity", "min_load")
+        weighs = self.goal.is_weighted or self.unserved_share is not None
+        return Needs(
+            client_properties=_names(
+                *self.broken_down_by, self.demand_property, self.importance, self.redundancy
+            ),
+            facility_properties=_names(
+                self.capacity, self.min_load, self.required, self.opening_cost
+            ),
+            asked_by=asked_by,
+            load_bound=next(filter(self.gives, bounds), None),
+            lacks_importance=weighs and self.importance is None and not self.demand_property,
+            most_outliers=self.most_outliers,
+        )
 
     @property
     def broken_down_by(self) -> tuple[str, ...]:

@@ -171,18 +171,25 @@ class NoteKeys(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Needs:
+    """All that the readers know of the question."""
+
+    client_properties: tuple[str, ...] = ()  # apart from the id and the position
+    facility_properties: tuple[str, ...] = ()
+    asked_by: Mapping[str, str] = field(default_factory=dict)  # the key that names each of those
+    load_bound: str | None = None  # a key that bounds loads, while none says what a client adds
+    lacks_importance: bool = False  # clients are weighed, and no key says by what
+    most_outliers: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Reading(NoteKeys, NetworkKeys, CoordinateKeys, DistanceKeys, NodeKeys):
-    """What is read, and how. Of the question it knows only which properties are wanted."""
+    """What is read, and how."""
 
     # No key: the internal ids of the nodes that a call inside the server listed, by role.
     listed: Mapping[str, tuple[int, ...]] = field(default_factory=dict, compare=False, repr=False)
 
     @property
-    def client_properties(self) -> tuple[str, ...]:
-        """What is wanted of each client, apart from its id and position."""
-        return ()
-
-    @property
-    def facility_properties(self) -> tuple[str, ...]:
-        """What is wanted of each site, apart from its id and position."""
-        return ()
+    def needs(self) -> Needs:
+        """Nothing, until `Config` adds a question."""
+        return Needs()

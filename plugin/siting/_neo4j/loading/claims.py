@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import objects
 from siting._model.errors import InputError, a_few, counted, plural
 from siting._model.notes import note
@@ -31,8 +31,8 @@ class Claims:
     _censuses: dict[tuple[str, str], Census] = field(default_factory=dict)
 
     @property
-    def config(self) -> Config:
-        return self.reader.config
+    def reading(self) -> Reading:
+        return self.reader.reading
 
     def census(self, ends: Ends) -> Census:
         name = ends.label, ends.id_property
@@ -43,7 +43,7 @@ class Claims:
     @cached_property
     def named_junctions(self) -> np.ndarray:
         """The internal ids of the junctions that earlier tables of this network's links named."""
-        selection = query("load/select_named_junctions", **network_slots(self.config))
+        selection = query("load/select_named_junctions", **network_slots(self.reading))
         return find_keys(self.reader.tx, selection, self.reader.size)
 
     def among(self, path: str, keys: np.ndarray) -> np.ndarray:
@@ -58,7 +58,7 @@ class Claims:
         just those properties.
         """
         is_network = role == "junction"
-        source = f"matrix/{self.config.relationship_type[0]}" if is_network else f"rows/{role}"
+        source = f"matrix/{self.reading.relationship_type[0]}" if is_network else f"rows/{role}"
         origins = objects(f"{source}/{one}" for one in rows.ends.ids)
         found, stored = self._found(rows)
         is_other = stored != origins[found]
@@ -98,7 +98,7 @@ class Claims:
             raise InputError(
                 f"Nodes labelled {rows.ends.label!r} already have the ids "
                 f"{a_few(rows.ends.ids[others[is_taken]])}, but are elsewhere, and no load of "
-                f"{self.config.relationship_type[0]} links named them. Nothing was changed. Give "
+                f"{self.reading.relationship_type[0]} links named them. Nothing was changed. Give "
                 "this network a junction_label of its own. If they are its junctions, make their "
                 "positions agree."
             )

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from siting._files.roads import Roads
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import id_index, objects
 from siting._model.errors import DatabaseError, InputError
 from siting._neo4j.batches import by_keys
@@ -33,22 +33,22 @@ class Layer:
     recognised: Rows  # an earlier release's, by their numbers, with the origins that they get
 
 
-def junction_properties(config: Config) -> list[str]:
+def junction_properties(reading: Reading) -> list[str]:
     """All that a load puts on a layer's junction."""
-    return [ORIGIN, DIVIDER, "crs", *config.point_property]
+    return [ORIGIN, DIVIDER, "crs", *reading.point_property]
 
 
 def claim_layer(
     runner: Runner, claims: Claims, roads: Roads, position: Geometry, columns: dict[str, Any]
 ) -> Layer:
-    config = claims.config
-    source = f"lines/{config.relationship_type[0]}"
+    reading = claims.reading
+    source = f"lines/{reading.relationship_type[0]}"
     assert roads.position  # As drawn: `position` also depends on the other tables of the load.
     origins = objects(f"{source}/{x} {y}" for x, y in (roads.position.points[:, :2] + 0.0).tolist())
     release = _Release(runner, claims, roads, position, source)
     _require_one_label(release)
 
-    census = claims.census(Ends(config.junction_label, config.id_property, objects([])))
+    census = claims.census(Ends(reading.junction_label, reading.id_property, objects([])))
     rows = release.junctions_among(census)
     numbers, stored = census.ends.ids[rows], census.origins.copy()
     stored[rows] = objects(f"{source}/{one}" for one in numbers)
@@ -119,15 +119,15 @@ class _Release:
 
     def _links(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The two ends of each link among these nodes, and whether it is as it was loaded."""
-        reader, config = self.claims.reader, self.claims.config
+        reader, reading = self.claims.reader, self.claims.reading
         found = list(
             by_keys(
                 reader.tx,
-                query("load/numbered_links", **network_slots(config)),
+                query("load/numbered_links", **network_slots(reading)),
                 keys,
                 reader.size,
-                ofLinks=[config.weight_property, "network", "oneway", "unit", LINE],
-                ofJunctions=[config.id_property, *junction_properties(config)],
+                ofLinks=[reading.weight_property, "network", "oneway", "unit", LINE],
+                ofJunctions=[reading.id_property, *junction_properties(reading)],
             )
         )
         tails, heads, untouched = (
@@ -166,17 +166,17 @@ def _end_of_run(numbers: np.ndarray, known: np.ndarray) -> int:
 
 def _require_one_label(release: _Release) -> None:
     """Under a second label, the type's links would be there twice."""
-    claims, config = release.claims, release.claims.config
-    text = query("load/layer_elsewhere", **network_slots(config))
+    claims, reading = release.claims, release.claims.reading
+    text = query("load/layer_elsewhere", **network_slots(reading))
     labels = [
         one for found in claims.reader.tx.run(text, prefix=f"{release.source}/") for one in found[0]
     ]
-    if not labels and config.junction_label != Config.junction_label:
-        usual = claims.census(Ends(Config.junction_label, config.id_property, objects([])))
-        labels = [Config.junction_label] if len(release.junctions_among(usual)) else []
+    if not labels and reading.junction_label != Reading.junction_label:
+        usual = claims.census(Ends(Reading.junction_label, reading.id_property, objects([])))
+        labels = [Reading.junction_label] if len(release.junctions_among(usual)) else []
     if labels:
         raise InputError(
-            f"The layer of {config.relationship_type[0]} links is stored under the label "
-            f"{labels[0]!r}, and junction_label is {config.junction_label!r}. Nothing was changed. "
-            "Give that label, or another relationship_type for another network."
+            f"The layer of {reading.relationship_type[0]} links is stored under the label "
+            f"{labels[0]!r}, and junction_label is {reading.junction_label!r}. Nothing was "
+            "changed. Give that label, or another relationship_type for another network."
         )

@@ -11,7 +11,7 @@ import neo4j
 import numpy as np
 import pandas as pd
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import DatabaseError
 from siting._neo4j.batches import BYTES_PER_BATCH, slices_by_weight
 from siting._neo4j.loading.matching import Ends, keys_by_id, network_slots
@@ -25,7 +25,7 @@ _BYTES_PER_NUMBER = 9
 @dataclass
 class LinkLoader:
     runner: Runner
-    config: Config
+    reading: Reading
     size: int
     replace: bool
     loaded: int = 0
@@ -43,7 +43,7 @@ class LinkLoader:
                     tail=tail_keys[rows["tail"] - part.start],
                     head=self._keys(tx, heads, used)[of_row],
                 )
-                there = table.existing(tx, self.config, tail_keys)
+                there = table.existing(tx, self.reading, tail_keys)
                 there = there[there["head"].isin(head_keys)]
                 if table.pairs.empty and tails is not heads:
                     # A site may be a client too, whose links belong to the table's other way.
@@ -88,7 +88,7 @@ class LinkLoader:
     ) -> None:
         names = [one for one in ("key", *PAIR, "length", "oneway", "line") if one in rows]
         sizes = np.array([len(line or ()) for line in rows.get("line", [None] * len(rows))])
-        text = query(f"load/{name}", **network_slots(self.config))
+        text = query(f"load/{name}", **network_slots(self.reading))
         for part in slices_by_weight(_BYTES_PER_NUMBER * sizes, BYTES_PER_BATCH):
             lists = {f"{one}s": rows[one].iloc[part].tolist() for one in names}
-            tx.run(text, lists | marks, type=self.config.relationship_type[0])
+            tx.run(text, lists | marks, type=self.reading.relationship_type[0])

@@ -8,7 +8,7 @@ from typing import Any
 import neo4j
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import objects
 from siting._model.errors import InputError, a_few
 from siting._neo4j.batches import by_keys, find_keys, one, slices
@@ -116,13 +116,13 @@ def keys_by_id(tx: neo4j.Transaction, ends: Ends, size: int) -> np.ndarray:
     return np.array(keys, dtype=np.int64)
 
 
-def network_slots(config: Config) -> dict[str, str]:
+def network_slots(reading: Reading) -> dict[str, str]:
     """The names that a query about the loaded links and their junctions may use."""
     return {
-        "junction": quote(config.junction_label),
-        "junctionId": quote(config.id_property),
-        "type": quote(config.relationship_type[0]),
-        "weight": quote(config.weight_property),
+        "junction": quote(reading.junction_label),
+        "junctionId": quote(reading.id_property),
+        "type": quote(reading.relationship_type[0]),
+        "weight": quote(reading.weight_property),
     }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from siting._files.roads import Roads
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import as_floats, objects
 from siting._model.errors import InputError, counted
 from siting._model.units import known
@@ -41,11 +41,11 @@ class LinkTable:
         for part in slices_by_weight(np.diff(starts) + 1, size):
             yield part, self.pairs.iloc[starts[part.start] : starts[part.stop]]
 
-    def existing(self, tx: neo4j.Transaction, config: Config, keys: np.ndarray) -> pd.DataFrame:
+    def existing(self, tx: neo4j.Transaction, reading: Reading, keys: np.ndarray) -> pd.DataFrame:
         """The relationships that start at these nodes, and that a load may change."""
         found = one(
             tx,
-            query("load/existing", **network_slots(config)),
+            query("load/existing", **network_slots(reading)),
             keys=keys.tolist(),
             onlyLoaded=self.tails.ends.id_property == ORIGIN,
         )
@@ -58,13 +58,13 @@ class LinkTable:
 
 
 def of_distances(
-    links: Links, clients: Rows, sites: Rows | None, config: Config
+    links: Links, clients: Rows, sites: Rows | None, reading: Reading
 ) -> list[LinkTable]:
     """`links` number the clients first, and then the sites if those are other nodes."""
-    pairs, marks = _pairs(links, config)
+    pairs, marks = _pairs(links, reading)
     if sites is None:
         # Trips among one set of places chain, so another type would pass for a network.
-        is_plain = config.relationship_type[0] == Config.relationship_type[0]
+        is_plain = reading.relationship_type[0] == Reading.relationship_type[0]
         return [
             LinkTable(clients, clients, pairs, marks | {"network": None if is_plain else False})
         ]
@@ -78,10 +78,10 @@ def of_distances(
 
 
 def of_network(
-    roads: Roads, position: Geometry | None, junctions: Rows, config: Config
+    roads: Roads, position: Geometry | None, junctions: Rows, reading: Reading
 ) -> LinkTable:
     """`position` is that of the junctions, as it will be stored."""
-    pairs, marks = _pairs(roads.links, config, _lines(roads, position))
+    pairs, marks = _pairs(roads.links, reading, _lines(roads, position))
     return LinkTable(junctions, junctions, pairs, marks | {"network": True})
 
 
@@ -101,11 +101,11 @@ def _lines(roads: Roads, position: Geometry | None) -> np.ndarray | None:
 
 
 def _pairs(
-    links: Links, config: Config, lines: np.ndarray | None = None
+    links: Links, reading: Reading, lines: np.ndarray | None = None
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """`oneway` keeps what the source said of direction, in the way that OpenStreetMap does."""
-    (links,), unit = in_one_unit([links], config)
-    unit = unit or known(config.unit)
+    (links,), unit = in_one_unit([links], reading)
+    unit = unit or known(reading.unit)
     oneway = None
     if links.two_way:
         ends = np.sort([links.tails, links.heads], axis=0)
@@ -119,11 +119,11 @@ def _pairs(
     return table.astype({"oneway": object}), {"unit": unit and unit.symbol}
 
 
-def fitted(table: LinkTable, tx: neo4j.Transaction, config: Config, size: int) -> LinkTable:
+def fitted(table: LinkTable, tx: neo4j.Transaction, reading: Reading, size: int) -> LinkTable:
     """Refuse a pair whose relationship is in doubt, and turn two-way links as they are stored."""
     if table.pairs.empty or min(table.tails.keys.max(), table.heads.keys.max()) < 0:
         return table
-    there = _stored_pairs(table, tx, config, size)
+    there = _stored_pairs(table, tx, reading, size)
     pairs, width = table.pairs, len(table.heads.keys)
     tails, heads = (pairs[end].to_numpy(np.int64) for end in PAIR)
     wanted = tails * width + heads
@@ -146,7 +146,7 @@ def fitted(table: LinkTable, tx: neo4j.Transaction, config: Config, size: int) -
                 "relationship_type."
             )
 
-    kind = config.relationship_type[0]
+    kind = reading.relationship_type[0]
     refuse(
         there["pair"].duplicated(),
         f"several {kind} relationships in the graph",
@@ -161,7 +161,7 @@ def fitted(table: LinkTable, tx: neo4j.Transaction, config: Config, size: int) -
 
 
 def _stored_pairs(
-    table: LinkTable, tx: neo4j.Transaction, config: Config, size: int
+    table: LinkTable, tx: neo4j.Transaction, reading: Reading, size: int
 ) -> pd.DataFrame:
     """A row for each relationship among the table's nodes, with its two ends as one number."""
     tails, heads = (
@@ -171,7 +171,7 @@ def _stored_pairs(
     parts = []
     for part, _ in table.batches(size):
         keys = table.tails.keys[part]
-        there = table.existing(tx, config, keys[keys >= 0])
+        there = table.existing(tx, reading, keys[keys >= 0])
         there = there[heads.index.get_indexer(pd.Index(there["head"])) >= 0]
         tail, head = tails.loc[there["tail"]].to_numpy(), heads.loc[there["head"]].to_numpy()
         marks = there["old_network"]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError
 from siting._model.notes import collecting
 from siting._neo4j.reading.nodes import NodeReader
@@ -15,10 +15,10 @@ from siting._reading.systems import converted, is_plane
 
 def stored_points(reader: NodeReader, keys: np.ndarray, like: Geometry) -> np.ndarray:
     """A row for each node: NaN if it has no position, and infinite if that is of another kind."""
-    bare = Config.parse({"point_property": reader.config.point_property})
+    bare = Reading.parse({"point_property": reader.reading.point_property})
     distinct, of_key = np.unique(keys, return_inverse=True)
     with collecting():
-        return _points(replace(reader, config=bare), distinct, like)[of_key]
+        return _points(replace(reader, reading=bare), distinct, like)[of_key]
 
 
 def tolerance(like: Geometry) -> float:
@@ -38,7 +38,7 @@ def _points(reader: NodeReader, keys: np.ndarray, like: Geometry) -> np.ndarray:
         return points
     table, there = reader.read("the stored nodes", "node", keys, (), lambda *_: False)
     try:
-        found = find_coordinates(table, reader.config)
+        found = find_coordinates(table, reader.reading)
     except InputError:
         if len(keys) == 1 or not (table.fault or table.geometry):
             return points

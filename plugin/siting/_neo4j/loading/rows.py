@@ -11,7 +11,7 @@ import numpy as np
 
 from siting._files import Tables, on_roads
 from siting._files.roads import Roads
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import objects
 from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import collecting, note
@@ -52,16 +52,16 @@ class Load:
     on_own_ids: dict[str, Ends]  # the sides, loaded now or before, whose ids are junctions' ids
 
 
-def prepare_load(runner: Runner, tables: Tables, config: Config, replacing: bool) -> Load:
-    network_slots(config)  # Refuse a bad name before anything is changed.
-    for name in (config.client_label, config.facility_label):
+def prepare_load(runner: Runner, tables: Tables, reading: Reading, replacing: bool) -> Load:
+    network_slots(reading)  # Refuse a bad name before anything is changed.
+    for name in (reading.client_label, reading.facility_label):
         quote(name)
     given = {one.nodes.role: one for one in (tables.clients, tables.facilities) if one}
-    positions = _positions(given, tables, config)
-    _rehearse(given, tables, config)
+    positions = _positions(given, tables, reading)
+    _rehearse(given, tables, reading)
 
     def beside_the_graph(size: int, tx: neo4j.Transaction) -> Load:
-        claims = Claims(NodeReader(tx, config, size), replacing)
+        claims = Claims(NodeReader(tx, reading, size), replacing)
         if tables.distances is not None:
             _note_passed_by(given, tables, claims.reader)
         on_own_ids = _on_own_ids(given, tables, claims)
@@ -80,35 +80,35 @@ class _Preparation:
     on_own_ids: dict[str, Ends]
 
     def load(self) -> Load:
-        tables, reader, config = self.tables, self.claims.reader, self.claims.config
+        tables, reader, reading = self.tables, self.claims.reader, self.claims.reading
         places = {role: self._places(role, one) for role, one in self.given.items()}
         self._require_apart(places)
         junctions, layer, links = None, None, []
         if tables.distances is not None:
             links = pairs.of_distances(
-                tables.distances, places["client"], places.get("facility"), config
+                tables.distances, places["client"], places.get("facility"), reading
             )
         if roads := tables.roads:
-            whole = places_of("junction", roads.table, roads.ids, {}, config, whole=True)
+            whole = places_of("junction", roads.table, roads.ids, {}, reading, whole=True)
             position = self.positions.get(NETWORK)
-            columns = _columns(whole, position, config.id_property, config)
+            columns = _columns(whole, position, reading.id_property, reading)
             if position and not roads.has_own_ids:
                 layer = claim_layer(self.runner, self.claims, roads, position, columns)
             junctions = layer.junctions if layer else self._junctions(roads, columns, places)
-            links.append(pairs.of_network(roads, position, self._linked(junctions, layer), config))
-        links = [pairs.fitted(table, reader.tx, config, reader.size) for table in links]
+            links.append(pairs.of_network(roads, position, self._linked(junctions, layer), reading))
+        links = [pairs.fitted(table, reader.tx, reading, reader.size) for table in links]
         return Load(places, junctions, layer, links, self.on_own_ids)
 
     def _places(self, role: str, places: Places) -> Rows:
-        claims, config = self.claims, self.claims.config
-        ends, position = _ends(role, config), self.positions.get(places.whose)
-        namesakes = [ends, _ends("junction", config)] if role in self.on_own_ids else [ends]
+        claims, reading = self.claims, self.claims.reading
+        ends, position = _ends(role, reading), self.positions.get(places.whose)
+        namesakes = [ends, _ends("junction", reading)] if role in self.on_own_ids else [ends]
         ids = as_stored(places.nodes.ids, list(map(claims.census, namesakes)))
-        columns = _columns(places, position, ends.id_property, config)
-        columns |= _junction_of(places, config)
+        columns = _columns(places, position, ends.id_property, reading)
+        columns |= _junction_of(places, reading)
         rows = Rows(ends.with_ids(ids), columns, claims.census(ends).keys_of(ids))
         if places.is_numbered or role in self.tables.numbered:
-            are_clients = "client" in self.given and ends.label == config.client_label
+            are_clients = "client" in self.given and ends.label == reading.client_label
             rows = claims.numbered(rows, position, "client" if are_clients else role)
         claims.note_moved_rows(rows, position, role)
         if claims.replacing:
@@ -136,7 +136,7 @@ class _Preparation:
 
     def _junctions(self, roads: Roads, columns: dict[str, Any], places: dict[str, Rows]) -> Rows:
         claims, position = self.claims, self.positions.get(NETWORK)
-        ends = _ends("junction", claims.config)
+        ends = _ends("junction", claims.reading)
         census = claims.census(ends)
         ids = roads.ids.ids().copy()
         # Ids may match in another case or type.
@@ -163,22 +163,22 @@ class _Preparation:
         return Rows(junctions.ends.with_ids(ids), {}, keys)
 
 
-def _ends(role: str, config: Config) -> Ends:
-    quote(config.id_of(role))
-    return Ends(getattr(config, f"{role}_label"), config.id_of(role), objects([]))
+def _ends(role: str, reading: Reading) -> Ends:
+    quote(reading.id_of(role))
+    return Ends(getattr(reading, f"{role}_label"), reading.id_of(role), objects([]))
 
 
-def _positions(given: dict[str, Places], tables: Tables, config: Config) -> Positions:
+def _positions(given: dict[str, Places], tables: Tables, reading: Reading) -> Positions:
     """In one system, so that Cypher's point.distance is right on them too."""
     found = {one.whose: one.position for one in given.values() if one.position}
     found |= {NETWORK: tables.roads.position} if tables.roads and tables.roads.position else {}
     with collecting() as doubts:
-        positions = in_one_system(found, config)
+        positions = in_one_system(found, reading)
         for one in given.values():
             if one.whose in positions:
                 require_in_range(one, positions[one.whose])
         if given:
-            note_unlikely_positions(_as_sides(given), positions, config)
+            note_unlikely_positions(_as_sides(given), positions, reading)
     if NETWORK in positions and out_of_range(positions[NETWORK]).any():
         raise InputError("The network's latitudes or longitudes are out of range, or swapped.")
     for sentence in doubts if tables.distances is None else ():
@@ -191,20 +191,20 @@ def _as_sides(given: dict[str, Places]) -> Sides:
     return Sides(first, others[0] if others else None)
 
 
-def _rehearse(given: dict[str, Places], tables: Tables, config: Config) -> None:
+def _rehearse(given: dict[str, Places], tables: Tables, reading: Reading) -> None:
     """Read the tables as a solve would, so that its errors and notes come now."""
-    require_layer_to_join(bool(tables.roads and not tables.roads.has_own_ids), config)
+    require_layer_to_join(bool(tables.roads and not tables.roads.has_own_ids), reading)
     if tables.roads and given and tables.distances is None:
         sides = _as_sides(given)
-        by_paths(sides, on_roads(sides, tables.roads), config)
+        by_paths(sides, on_roads(sides, tables.roads), reading)
     for links in tables.distances, tables.roads.links if tables.roads else None:
         if links is not None:
-            travel_over([links], config)
+            travel_over([links], reading)
 
 
 def _on_own_ids(given: dict[str, Places], tables: Tables, claims: Claims) -> dict[str, Ends]:
     """Places and their network may come in separate loads, so the rest is read from the graph."""
-    reader, config = claims.reader, claims.config
+    reader, reading = claims.reader, claims.reading
     if tables.roads and not tables.roads.has_own_ids:
         return {}
     if tables.roads:
@@ -220,17 +220,17 @@ def _on_own_ids(given: dict[str, Places], tables: Tables, claims: Claims) -> dic
             _stored_junctions(claims, list(given.values())) if tables.distances is None else None
         )
     return {
-        role: _ends(role, config)
+        role: _ends(role, reading)
         for role, places in given.items()
-        if junctions and are_junctions(places, junctions, config, by_id_alone=True)
+        if junctions and are_junctions(places, junctions, reading, by_id_alone=True)
     }
 
 
 def _note_passed_by(given: dict[str, Places], tables: Tables, reader: NodeReader) -> None:
     """Only beside their tables can distances be turned, or be matched by name or by order."""
-    config = reader.config
+    reading = reader.reading
     for role, key in ("client", "clients"), ("facility", "facilities"):
-        is_one_label = role not in given and config.facility_label == config.client_label
+        is_one_label = role not in given and reading.facility_label == reading.client_label
         stored = None if role in tables.listed or is_one_label else _stored_places(reader, role)
         if stored and (role not in given or positions_in(stored.ids, given[role].ids).max() < 0):
             note(
@@ -241,15 +241,15 @@ def _note_passed_by(given: dict[str, Places], tables: Tables, reader: NodeReader
 
 
 def _stored_places(reader: NodeReader, role: str) -> Places | None:
-    ends = _ends(role, reader.config)
+    ends = _ends(role, reader.reading)
     keys = find_keys(reader.tx, ends.query("read/select_label"), reader.size)
-    bare = Config.parse(
-        {"id_property": ends.id_property, "junction_property": reader.config.junction_property}
+    bare = Reading.parse(
+        {"id_property": ends.id_property, "junction_property": reader.reading.junction_property}
     )
     with suppress(InputError), collecting():  # Nodes that cannot be read are not this load's.
         if len(keys):
             return read_side(
-                replace(reader, config=bare), Selection(role, ends.label, None), keys
+                replace(reader, reading=bare), Selection(role, ends.label, None), keys
             ).places
     return None
 
@@ -262,7 +262,7 @@ def _stored_junctions(claims: Claims, places: list[Places]) -> Junctions | None:
 
 
 def _columns(
-    places: Places, position: Geometry | None, id_property: str, config: Config
+    places: Places, position: Geometry | None, id_property: str, reading: Reading
 ) -> dict[str, Any]:
     columns = {
         name: values
@@ -271,9 +271,9 @@ def _columns(
     }
     if position is None:
         return columns
-    point, *more = config.point_property
+    point, *more = reading.point_property
     if more:
-        return dict(zip(config.point_property, position.points.T, strict=False)) | columns
+        return dict(zip(reading.point_property, position.points.T, strict=False)) | columns
     columns[point] = [point_of(row, position.geographic) for row in position.points.tolist()]
     system = None if position.system == WGS84 else position.system
     if system or not position.geographic:  # A system that an earlier load recorded must not stay.
@@ -282,9 +282,9 @@ def _columns(
     return columns
 
 
-def _junction_of(places: Places, config: Config) -> dict[str, Any]:
+def _junction_of(places: Places, reading: Reading) -> dict[str, Any]:
     """A column of junctions that a read would not find by its name is also stored as `junction`."""
-    column = places.junction or places.table.named(config.junction_property or "")
+    column = places.junction or places.table.named(reading.junction_property or "")
     if column is None or column is places.ids or names.means(column.name, names.JUNCTION):
         return {}
     return {} if places.table.named("junction") else {"junction": column.ids()}
@@ -296,7 +296,7 @@ def _note_those_that_stay(claims: Claims, role: str, ends: Ends) -> None:
     if role == "junction":  # The remedy must spare other networks, and clients that are junctions.
         stay = stay[np.isin(census.keys[stay], claims.named_junctions)]
         stay = stay[claims.among("load/with_one_label", census.keys[stay])]
-        kind = quote(claims.config.relationship_type[0])
+        kind = quote(claims.reading.relationship_type[0])
         scope = f" AND size(labels(n)) = 1 AND EXISTS {{ (n)-[:{kind} {{network: true}}]-() }}"
     others = census.ends.ids[stay].tolist()
     if not others:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import DatabaseError, plural
 from siting._neo4j.batches import (
     BYTES_PER_BATCH,
@@ -28,14 +28,14 @@ from siting._neo4j.runner import Runner, code_of
 log = logging.getLogger(__name__)
 
 
-def load_tables(runner: Runner, load: Load, config: Config, replace: bool) -> dict[str, int]:
+def load_tables(runner: Runner, load: Load, reading: Reading, replace: bool) -> dict[str, int]:
     """Return how many nodes and relationships the tables hold, and how many others are stale."""
 
     def attempt(size: int) -> dict[str, int]:
         size = min(size, ROWS_PER_COMMIT)
-        links = LinkLoader(runner, config, size, replace)
+        links = LinkLoader(runner, reading, size, replace)
         with turn(runner, "siting load"):
-            return _Loader(runner, config, size, load).run(links)
+            return _Loader(runner, reading, size, load).run(links)
 
     ensure_constraints(runner)
     counts = shrinking(lambda size: runner.persist(partial(attempt, size)))
@@ -46,7 +46,7 @@ def load_tables(runner: Runner, load: Load, config: Config, replace: bool) -> di
 @dataclass(frozen=True)
 class _Loader:
     runner: Runner
-    config: Config
+    reading: Reading
     size: int
     load: Load
 
@@ -67,7 +67,7 @@ class _Loader:
             for side in load.on_own_ids.values():
                 self._for_each("load/tie", side.with_ids(load.junctions.ends.ids))
         if load.layer and links.replace:
-            ours = junction_properties(self.config)
+            ours = junction_properties(self.reading)
             self._for_each("load/delete_junctions", load.layer.earlier.ends, ours=ours)
         counts = {
             plural(role): len(tables[role].keys) if role in tables else 0
@@ -98,7 +98,7 @@ class _Loader:
     def _send(
         self, path: str, ends: Ends, columns: dict[str, Any], skip_empty: bool = False
     ) -> None:
-        text, numbers = ends.query(path, **network_slots(self.config)), np.arange(len(ends.ids))
+        text, numbers = ends.query(path, **network_slots(self.reading)), np.arange(len(ends.ids))
         for part in slices(len(ends.ids), self.size):
             ids, rows = ends.ids[part].tolist(), as_properties(columns, numbers[part], skip_empty)
             sizes = np.array(list(map(size_in_bytes, ids))) + [size_in_bytes(row) for row in rows]
@@ -106,7 +106,7 @@ class _Loader:
                 self.runner.write(text, ids=ids[batch], properties=rows[batch])
 
     def _for_each(self, path: str, ends: Ends, **parameters: Any) -> None:
-        text = ends.query(path, **network_slots(self.config))
+        text = ends.query(path, **network_slots(self.reading))
         for part in slices(len(ends.ids), self.size):
             self.runner.write(text, ids=ends.ids[part].tolist(), **parameters)
 

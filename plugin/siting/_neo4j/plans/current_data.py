@@ -16,7 +16,7 @@ def with_current_nodes(runner: Runner, plan: Plan) -> Plan:
     """Add today's clients and sites, for a map. A plan stays readable when they are not."""
 
     def read(size: int) -> Plan:
-        work = partial(read_sides, config=context_of(plan).config, size=size)
+        work = partial(read_sides, reading=context_of(plan).config, size=size)
         clients, facilities = runner.transact(work, write=False)
         sides = as_sides(clients, facilities)
         return with_nodes(

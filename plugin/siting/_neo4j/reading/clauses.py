@@ -8,7 +8,7 @@ from typing import Any
 import neo4j
 from neo4j.exceptions import ClientError
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError, did_you_mean
 from siting._neo4j.queries import query, quote
 from siting._neo4j.tokens import split_options, tokenize
@@ -31,10 +31,10 @@ _NODES = _Items("nodes", "(item)", "MATCH (n:Place) WHERE n.open RETURN n")
 _RELATIONSHIPS = _Items("relationships", "()-[item]->()", "MATCH ()-[r:ROAD]->() RETURN r")
 
 
-def checked_clause(tx: neo4j.Transaction, key: str, config: Config) -> Clause:
+def checked_clause(tx: neo4j.Transaction, key: str, reading: Reading) -> Clause:
     """The query of this key, which must only read."""
     items = _items(key)
-    written = Clause(getattr(config, key).strip().rstrip(";"), config.parameters or {})
+    written = Clause(getattr(reading, key).strip().rstrip(";"), reading.parameters or {})
     renamed = _with_names_apart(written, key)
     columns = _columns_if_it_only_reads(tx, key, written)
     if len(columns) != 1:

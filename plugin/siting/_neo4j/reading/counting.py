@@ -43,9 +43,11 @@ class CountingReader(LinkReader):
     counts: dict[str, int]
 
     @classmethod
-    def of(cls, reader: LinkReader, clients: Side, facilities: Side) -> "CountingReader":
+    def of(
+        cls, reader: LinkReader, config: Config, clients: Side, facilities: Side
+    ) -> "CountingReader":
         same_nodes = clients.keys is facilities.keys
-        run = _run(reader.config, len(clients.keys), len(facilities.keys), same_nodes)
+        run = _run(config, len(clients.keys), len(facilities.keys), same_nodes)
         return cls(**vars(reader), run=run, counts={})
 
     def everywhere(self, kind: Kind) -> Relationships:
@@ -54,7 +56,7 @@ class CountingReader(LinkReader):
 
     def between(self, kind: Kind, one_side: Side, other: Side) -> Relationships:
         # What a query returns is read whole, and counted then.
-        is_whole = self.config.relationship_query
+        is_whole = self.reading.relationship_query
         if not (is_whole or _may_be_read(self._with(kind, self.count(kind)))):
             near, far = sorted((one_side.keys, other.keys), key=len)
             at_near = self._degrees(near, kind.name, OUTGOING if near is far else EITHER).sum()

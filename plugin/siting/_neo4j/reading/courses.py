@@ -22,7 +22,7 @@ def read_courses(
     """`keys` are those of the junctions, and the result is between positions in `nodes`."""
     there = set(reader.tx.run(query("read/property_names")).value())
     # A user's own lines are slow to fetch, and only this snap depends on them.
-    as_text = "geometry" in there and reader.config.snap == "road"
+    as_text = "geometry" in there and reader.reading.snap == "road"
     if not (as_text or {LINE, "sitingOrigin"} & there):
         return None
     types = [one.kind.name for one in roads]

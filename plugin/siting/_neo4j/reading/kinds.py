@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import neo4j
 
-from siting._model.config import Config
+from siting._model.config import Config, Reading
 from siting._model.errors import InputError, a_few, did_you_mean
 from siting._model.notes import note
 from siting._neo4j.queries import query
@@ -81,16 +81,16 @@ def chosen_kinds(tx: neo4j.Transaction, config: Config) -> list[Kind]:
     ]
 
 
-def _named(tx: neo4j.Transaction, two_way: set[str], config: Config) -> list[TypeSample]:
-    if not config.gives("relationship_type"):
-        if usual := sample_of(tx, "DISTANCE", config):
+def _named(tx: neo4j.Transaction, two_way: set[str], reading: Reading) -> list[TypeSample]:
+    if not reading.gives("relationship_type"):
+        if usual := sample_of(tx, "DISTANCE", reading):
             return [usual]
-        if config.weight_property != Config.weight_property:
-            return [_only_type_with(tx, "weight_property", two_way, config)]
-        for key in filter(config.gives, LENGTH_KEYS):
-            return [_only_type_with(tx, key, two_way, config)]
-    is_asked_for = config.gives("relationship_type") or config.distance or two_way
-    return _samples(tx, config.relationship_type, config) if is_asked_for else []
+        if reading.weight_property != Reading.weight_property:
+            return [_only_type_with(tx, "weight_property", two_way, reading)]
+        for key in filter(reading.gives, LENGTH_KEYS):
+            return [_only_type_with(tx, key, two_way, reading)]
+    is_asked_for = reading.gives("relationship_type") or reading.distance or two_way
+    return _samples(tx, reading.relationship_type, reading) if is_asked_for else []
 
 
 def _returned(tx: neo4j.Transaction, two_way: set[str], config: Config) -> list[TypeSample]:
@@ -122,10 +122,10 @@ def _returned(tx: neo4j.Transaction, two_way: set[str], config: Config) -> list[
     return samples
 
 
-def _others(sample: TypeSample, weight: str, there: list[str], config: Config) -> tuple[str, ...]:
+def _others(sample: TypeSample, weight: str, there: list[str], reading: Reading) -> tuple[str, ...]:
     """`there` are the names in the whole graph, since a mark may be too rare for the sample."""
     table = sample.table
-    keyed = [names.squeezed(getattr(config, key)) for key in filter(config.gives, LENGTH_KEYS)]
+    keyed = [names.squeezed(getattr(reading, key)) for key in filter(reading.gives, LENGTH_KEYS)]
     found = [name for name in there if name not in table.names and is_way_back(name)]
     found = [
         name for name in found if names.may_be_length(name) or "cost" in name or weight in name
@@ -138,7 +138,7 @@ def _others(sample: TypeSample, weight: str, there: list[str], config: Config) -
             found += [one.label for one in (pair.forward, pair.back) if one]
     if length:
         found += [one.label for one in lookalikes(table, length) if not is_copy(one, length)]
-        found += [] if config.gives("weight_property") else copies_of(sample, weight)
+        found += [] if reading.gives("weight_property") else copies_of(sample, weight)
     return (*found, *(properties_for_unit(table, weight) if is_from_osmnx(table) else ()))
 
 
@@ -154,44 +154,46 @@ def no_such_type(tx: neo4j.Transaction, name: str) -> str:
     return f"No relationship has the type {name!r}.{did_you_mean(name, others)}"
 
 
-def _samples(tx: neo4j.Transaction, given: tuple[str, ...], config: Config) -> list[TypeSample]:
+def _samples(tx: neo4j.Transaction, given: tuple[str, ...], reading: Reading) -> list[TypeSample]:
     samples = []
     for written in given:
-        whole = sample_of(tx, written, config)
+        whole = sample_of(tx, written, reading)
         for name in [] if whole else alternatives(written):
-            if (sample := sample_of(tx, name, config)) is None:
+            if (sample := sample_of(tx, name, reading)) is None:
                 raise InputError(
                     f"{no_such_type(tx, name)} Add some, or set relationship_type."
-                    f"{contents(tx, config)}"
+                    f"{contents(tx, reading)}"
                 )
             samples.append(sample)
         samples += [whole] if whole else []
     return samples
 
 
-def _only_type_with(tx: neo4j.Transaction, key: str, taken: set[str], config: Config) -> TypeSample:
-    weight = getattr(config, key)
+def _only_type_with(
+    tx: neo4j.Transaction, key: str, taken: set[str], reading: Reading
+) -> TypeSample:
+    weight = getattr(reading, key)
     found = [
-        one for one in every_type(tx, config) if one.table.has(weight) and one.name not in taken
+        one for one in every_type(tx, reading) if one.table.has(weight) and one.name not in taken
     ]
     if len(found) == 1:
         return found[0]
     which = f"the types {a_few([one.name for one in found])} all have" if found else "no type has"
     raise InputError(
         f"{key} is {weight!r}, which {which}. Name the relationships that carry the "
-        f"distances with relationship_type.{contents(tx, config)}"
+        f"distances with relationship_type.{contents(tx, reading)}"
     )
 
 
-def _weight(sample: TypeSample, is_two_way: bool, config: Config) -> str | None:
-    table, asked = sample.table, config.weight_property
-    if config.gives("weight_property") and (column := table.named(asked)):
+def _weight(sample: TypeSample, is_two_way: bool, reading: Reading) -> str | None:
+    table, asked = sample.table, reading.weight_property
+    if reading.gives("weight_property") and (column := table.named(asked)):
         return column.label
     if is_two_way and not any(map(holds_lengths, table.meaning(names.LENGTH))):
         return None
-    is_open = not config.gives("weight_property") or (is_two_way and _is_plain(asked))
-    column = link_length(table, "weight_property", config) if is_open else None
-    is_alike = column and (not config.gives("weight_property") or _is_plain(column.name))
+    is_open = not reading.gives("weight_property") or (is_two_way and _is_plain(asked))
+    column = link_length(table, "weight_property", reading) if is_open else None
+    is_alike = column and (not reading.gives("weight_property") or _is_plain(column.name))
     return column.label if column and is_alike else asked
 
 

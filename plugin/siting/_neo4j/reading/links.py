@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from siting._model import units
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import objects
 from siting._model.errors import InputError, a_few
 from siting._model.notes import note
@@ -59,13 +59,13 @@ class Relationships:
 @dataclass(frozen=True)
 class LinkReader:
     tx: neo4j.Transaction
-    config: Config
+    reading: Reading
     size: int
     id_properties: list[str]  # to name a node by, in an error
 
     def between(self, kind: Kind, one_side: Side, other: Side) -> Relationships:
         """The relationships that join two sides, either way. They are found from the smaller."""
-        if self.config.relationship_query:
+        if self.reading.relationship_query:
             found = self.everywhere(kind)
             starts, stops = (
                 [side.positions(end) >= 0 for side in (one_side, other)]
@@ -116,11 +116,11 @@ class LinkReader:
         if length is None and not kind.may_count_hops:
             raise lacking(kind.sample, kind.weight)
         if length is None:
-            length = hops(table, "weight_property", self.config)
+            length = hops(table, "weight_property", self.reading)
         elif unit := _unit(found):
             use_named("unit", table.name, str(kind.unit))
             length = replace(length, unit=unit)
-        elif not self.config.gives("weight_property"):
+        elif not self.reading.gives("weight_property"):
             note_rivals(table, length, copies_of(kind.sample, kind.weight), "weight_property")
 
         def ends(row: int) -> tuple[Any, Any]:
@@ -141,33 +141,33 @@ class LinkReader:
     def _table(self, found: Relationships) -> Table:
         """The properties that some of them have."""
         kind, sampled = found.kind, found.kind.sample.table
-        is_weighed = sampled.has(str(kind.weight)) or bool(self.config.unreachable)
+        is_weighed = sampled.has(str(kind.weight)) or bool(self.reading.unreachable)
         columns = {
             name: cells
             for name, cells in zip(kind.properties, map(_cells, found.values), strict=True)
             if cells.notna().any() or (name == kind.weight and is_weighed)
         }
-        table = graph_table(sampled.name, columns, len(found), self.config)
+        table = graph_table(sampled.name, columns, len(found), self.reading)
         return replace(table, unread=tuple(name for name in sampled.names if name not in columns))
 
-    def _keys_for(self, kind: Kind, table: Table) -> Config:
+    def _keys_for(self, kind: Kind, table: Table) -> Reading:
         """The keys without those that this kind has no need of."""
-        config = self.config
-        for key in filter(config.gives, LENGTH_KEYS):
-            if table.named(getattr(config, key)):
+        reading = self.reading
+        for key in filter(reading.gives, LENGTH_KEYS):
+            if table.named(getattr(reading, key)):
                 continue
             if kind.sample.is_network:
                 note(
-                    f"The {kind.name} relationships have no {getattr(config, key)!r}, and are "
+                    f"The {kind.name} relationships have no {getattr(reading, key)!r}, and are "
                     f"followed as `siting load` stored them. It applies {key} itself, so give "
                     "that key only to the load."
                 )
             if kind.sample.is_network or (kind.two_way and key == "reverse_weight_property"):
-                config = config.replace(**{key: None})
-        return config
+                reading = reading.replace(**{key: None})
+        return reading
 
     def _blaming_the_query(self) -> AbstractContextManager[None]:
-        return blaming(QUERY) if self.config.relationship_query else nullcontext()
+        return blaming(QUERY) if self.reading.relationship_query else nullcontext()
 
     def _expand(self, kind: Kind, side: Side, arrow: dict[str, str]) -> Iterator[Relationships]:
         """With the side's nodes as the tails, whichever way the arrow points."""

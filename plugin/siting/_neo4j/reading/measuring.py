@@ -33,13 +33,10 @@ _NODES_TRIED = 200
 @dataclass(frozen=True)
 class Measuring:
     reader: LinkReader
+    config: Config
     clients: Side
     facilities: Side
     for_a_map: bool = False
-
-    @property
-    def config(self) -> Config:
-        return self.reader.config
 
     def measure(self) -> Measure:
         config = self.config

@@ -9,7 +9,7 @@ import neo4j
 import numpy as np
 import pandas as pd
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import objects
 from siting._model.errors import a_few, counted
 from siting._neo4j.batches import by_keys
@@ -33,7 +33,7 @@ _POINT_COLUMNS = ("srid", "x", "y", "z", "vector")
 @dataclass(frozen=True)
 class NodeReader:
     tx: neo4j.Transaction
-    config: Config
+    reading: Reading
     size: int
 
     def read(
@@ -53,9 +53,9 @@ class NodeReader:
         point = self._point_property(types)
         required = [_as_spelled(one, types) for one in asked]
         named = [
-            getattr(self.config, key) for key in (*ON_THE_GLOBE, *ON_A_PLANE, "junction_property")
+            getattr(self.reading, key) for key in (*ON_THE_GLOBE, *ON_A_PLANE, "junction_property")
         ]
-        vector = self.config.point_property if len(self.config.point_property) > 1 else ()
+        vector = self.reading.point_property if len(self.reading.point_property) > 1 else ()
         optional = [_as_spelled(one, types) for one in (*named, *vector) if one]
         has_points = bool(types.get(point, set()) - {"STRING"})
         optional += [
@@ -84,7 +84,7 @@ class NodeReader:
             for one, column in values.items()
             if one in required or any(value is not None for value in column)
         }
-        table = graph_table(name, cells, len(columns["keys"]), self.config)
+        table = graph_table(name, cells, len(columns["keys"]), self.reading)
         table = replace(table, unread=tuple(one for one in types if one not in cells))
         table = _located(table, columns, noun)
         if table.geometry:
@@ -93,12 +93,12 @@ class NodeReader:
 
     def _point_property(self, types: Mapping[str, set[str]]) -> str:
         """The one that is named, or else the only one that holds points."""
-        named = _as_spelled(self.config.point_property[0], types)
+        named = _as_spelled(self.reading.point_property[0], types)
         points = [name for name, kinds in types.items() if "POINT" in kinds]
-        if self.config.point_property[1:]:
+        if self.reading.point_property[1:]:
             return ""
         holds_no_points = types.get(named, {"STRING"}) == {"STRING"}
-        is_free = holds_no_points and not self.config.gives("point_property")
+        is_free = holds_no_points and not self.reading.gives("point_property")
         return points[0] if is_free and len(points) == 1 else named
 
 

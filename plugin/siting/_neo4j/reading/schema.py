@@ -7,7 +7,7 @@ import neo4j
 import numpy as np
 import pandas as pd
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import a_few
 from siting._neo4j.batches import one
 from siting._neo4j.queries import can_be_quoted, query, quote
@@ -40,9 +40,9 @@ class TypeSample:
         return {"true": True, "false": False}.get(column.filled()[0]) if column else None
 
 
-def graph_table(name: str, columns: dict[str, pd.Series], length: int, config: Config) -> Table:
+def graph_table(name: str, columns: dict[str, pd.Series], length: int, reading: Reading) -> Table:
     """Nodes or relationships as a table. Unlike a file's, a row with no values is still a row."""
-    notation = with_decimal_mark(Notation(name, config.decimal), list(columns.values()))
+    notation = with_decimal_mark(Notation(name, reading.decimal), list(columns.values()))
     index = Column("", pd.Series(np.arange(length)), notation)
     cells = [Column(label, values, notation) for label, values in columns.items()]
     return Table(name, cells, index, is_graph=True)
@@ -56,7 +56,7 @@ def property_types(tx: neo4j.Transaction, keys: np.ndarray) -> dict[str, set[str
 
 
 def sample_of(
-    tx: neo4j.Transaction, name: str, config: Config, among: Clause | None = None
+    tx: neo4j.Transaction, name: str, reading: Reading, among: Clause | None = None
 ) -> TypeSample | None:
     """None if no relationship has the type, in the graph or `among` those of a query."""
     selection = Clause(query("read/select_type", type=quote(name)))
@@ -72,18 +72,18 @@ def sample_of(
     columns = {
         label: pd.Series([one.get(label) for one in records], dtype=object) for label in labels
     }
-    table = graph_table(f"the {name} relationships", columns, len(rows), config)
+    table = graph_table(f"the {name} relationships", columns, len(rows), reading)
     return TypeSample(name, table, any(leads_on for _, leads_on in rows), selection)
 
 
-def every_type(tx: neo4j.Transaction, config: Config) -> list[TypeSample]:
+def every_type(tx: neo4j.Transaction, reading: Reading) -> list[TypeSample]:
     """A sample of each type that is the user's own, and so no plan."""
     names = [name for name in tx.run(query("read/types")).value() if can_be_quoted(name)]
-    samples = (sample_of(tx, name, config) for name in names[:50])
+    samples = (sample_of(tx, name, reading) for name in names[:50])
     return [one for one in samples if one and not one.is_plan]
 
 
-def contents(tx: neo4j.Transaction, config: Config) -> str:
+def contents(tx: neo4j.Transaction, reading: Reading) -> str:
     """Lines that list the labels and the types with their properties, for an error."""
     labels = tx.run(query("read/labels")).value()
     if not labels:
@@ -95,7 +95,7 @@ def contents(tx: neo4j.Transaction, config: Config) -> str:
         lines.append(f"nodes labelled {label!r}, with {_listed(found)}")
     if others := labels[_MOST_LISTED:]:
         lines.append(f"nodes labelled {a_few(others, 30)}")
-    types = every_type(tx, config)
+    types = every_type(tx, reading)
     lines += [
         f"relationships of type {kind.name!r}, with {_listed(kind.table.names)}"
         for kind in types[:_MOST_LISTED]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import neo4j
 import numpy as np
 
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.dataset import Nodes
 from siting._model.errors import InputError
 from siting._neo4j.origin import ORIGIN
@@ -47,21 +47,21 @@ class Side:
         return np.where(self.keys[found] == keys, found, -1)
 
 
-def read_sides(tx: neo4j.Transaction, config: Config, size: int) -> tuple[Side, Side]:
+def read_sides(tx: neo4j.Transaction, reading: Reading, size: int) -> tuple[Side, Side]:
     """The clients and the facilities. In k-center both have the very same `keys`."""
     open_account()
-    reader = NodeReader(tx, config, size)
-    of_clients, of_sites = Selection.both(config)
-    keys = site_keys = of_clients.keys(tx, config, size)
+    reader = NodeReader(tx, reading, size)
+    of_clients, of_sites = Selection.both(reading)
+    keys = site_keys = of_clients.keys(tx, reading, size)
     if replace(of_sites, role="client") != of_clients:
-        site_keys = of_sites.keys(tx, config, size)
-    if np.array_equal(keys, site_keys) and config.id_of("client") == config.id_of("facility"):
+        site_keys = of_sites.keys(tx, reading, size)
+    if np.array_equal(keys, site_keys) and reading.id_of("client") == reading.id_of("facility"):
         clients = read_side(reader, of_clients, keys, "facility")
         places = replace(clients.places, nodes=replace(clients.nodes, role="facility"))
         sites = replace(clients, places=places, label=of_sites.label)
     else:
         clients, sites = read_side(reader, of_clients, keys), read_side(reader, of_sites, site_keys)
-    require_named_columns([clients.places.table, sites.places.table], config, loading=False)
+    require_named_columns([clients.places.table, sites.places.table], reading, loading=False)
     return clients, sites
 
 
@@ -72,15 +72,15 @@ def as_sides(clients: Side, facilities: Side) -> Sides:
 def read_side(
     reader: NodeReader, selection: Selection, keys: np.ndarray, *other_roles: str
 ) -> Side:
-    config, role = reader.config, selection.role
-    needed = needed_properties(config, role, *other_roles)
-    given = [config.id_of(role)] * config.gives(config.id_key(role))
+    reading, role = reader.reading, selection.role
+    needed = needed_properties(reading, role, *other_roles)
+    given = [reading.id_of(role)] * reading.gives(reading.id_key(role))
 
     def may_be_wanted(name: str, there: Mapping[str, set[str]]) -> bool:
         if name == ORIGIN:
-            return not given and ("id" not in there or selection.label == config.junction_label)
+            return not given and ("id" not in there or selection.label == reading.junction_label)
         is_id = not given and (name == "id" if "id" in there else may_hold_ids(name, role))
-        is_demand = role == "client" and may_be_demand(name, config)
+        is_demand = role == "client" and may_be_demand(name, reading)
         return is_id or is_demand or names.means(name, names.JUNCTION)
 
     table, keys = reader.read(selection.words, role, keys, [*given, *needed], may_be_wanted)
@@ -88,8 +88,8 @@ def read_side(
         raise InputError(f"Every {role} was deleted while the graph was being read.")
     ids = table.columns[0] if given else _found_ids(table, role)
     if given and ids.empty().all():
-        replace(table, columns=table.columns[1:]).require(given[0], config.id_key(role))
-    places = places_of(role, table, ids, needed, config, NodeAttributes(keys, ids.label))
+        replace(table, columns=table.columns[1:]).require(given[0], reading.id_key(role))
+    places = places_of(role, table, ids, needed, reading, NodeAttributes(keys, ids.label))
     places.nodes.refuse(
         np.array([not isinstance(one, str | int | float) for one in places.nodes.ids]),
         "The id is neither text nor a number",
@@ -110,15 +110,19 @@ def read_junctions(
     reader: NodeReader, title: str, keys: np.ndarray, nodes: np.ndarray, places: Sequence[Places]
 ) -> Junctions | None:
     """The nodes with these keys, which a network numbers as `nodes`. None if some have gone."""
-    config = reader.config
+    reading = reader.reading
     references = [
         column
         for one in places
         for column in one.table.columns
-        if column.name == config.junction_property or names.means(column.name, names.JUNCTION)
+        if column.name == reading.junction_property or names.means(column.name, names.JUNCTION)
     ]
-    references += filter(None, (one.table.named(config.junction_property or "") for one in places))
-    own = {config.junction_property, *map(config.id_of, ("client", "facility")), config.id_property}
+    references += filter(None, (one.table.named(reading.junction_property or "") for one in places))
+    own = {
+        reading.junction_property,
+        *map(reading.id_of, ("client", "facility")),
+        reading.id_property,
+    }
 
     def may_be_wanted(name: str, there: Mapping[str, set[str]]) -> bool:
         is_usual = may_hold_ids(name, "junction") and (bool(references) or "id" not in there)
@@ -134,11 +138,11 @@ def read_junctions(
     )
     ids = (
         next(referred_to, None)
-        or table.named(config.id_property)
+        or table.named(reading.id_property)
         or ids_of_nodes(table, "junction")
     )
     use("id", ids)
-    position = find_coordinates(table, config)
+    position = find_coordinates(table, reading)
     # A few places with positions, on a network that has none, are nothing to snap to.
     is_drawn = position is not None and 2 * position.located.sum() >= len(keys)
     return Junctions(title, nodes, ids, position if is_drawn else None)

@@ -45,8 +45,9 @@ def read_dataset(runner: Runner, config: Config, *, for_a_map: bool = False) -> 
             require_room_for_nodes(tx, config, size)
             clients, facilities = read_sides(tx, config, size)
             names = [clients.id_property, facilities.id_property, "id", "osmid", "name"]
-            reader = CountingReader.of(LinkReader(tx, config, size, names), clients, facilities)
-            measure = Measuring(reader, clients, facilities, for_a_map).measure()
+            links = LinkReader(tx, config, size, names)
+            reader = CountingReader.of(links, config, clients, facilities)
+            measure = Measuring(reader, config, clients, facilities, for_a_map).measure()
             dataset = dataset_of(as_sides(clients, facilities), measure, config, notes, started)
         if measure.kind != "points":
             _require_unchanged(tx, np.union1d(clients.keys, facilities.keys), size)

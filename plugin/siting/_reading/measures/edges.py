@@ -3,7 +3,7 @@
 import numpy as np
 
 import ksupplier
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import a_few, counted
 from siting._model.notes import note
 from siting._reading.direction import travel_over
@@ -13,9 +13,9 @@ from siting._reading.measures import Measure
 from siting._reading.network import Network
 
 
-def by_edges(network: Network, config: Config) -> Measure:
+def by_edges(network: Network, reading: Reading) -> Measure:
     """Every client and site must be a node of its own."""
-    travel = travel_over(network.kinds, config)
+    travel = travel_over(network.kinds, reading)
     as_client, as_site = network.roles()
     parts = [travel.links.renumbered(as_client, as_site)]
     if not travel.directed:
@@ -31,10 +31,10 @@ def by_edges(network: Network, config: Config) -> Measure:
         shape=shape,
         same_nodes=network.sites is None,
     )
-    if config.distance is None:
+    if reading.distance is None:
         for links in network.kinds:
             _note_repeats(links)
-    if not config.unreachable:
+    if not reading.unreachable:
         _note_zeros(trips, travel.links.source, shape)
     return Measure(
         "edges",

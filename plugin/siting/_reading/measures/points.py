@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import ksupplier
-from siting._model.config import Config
+from siting._model.config import Reading
 from siting._model.errors import InputError, a_few, counted
 from siting._model.units import METRES
 from siting._reading.account import uses_of
@@ -22,7 +22,7 @@ HOW_TO_NAME_THEM = (
 )
 
 
-def by_points(sides: Sides, config: Config) -> Measure:
+def by_points(sides: Sides, reading: Reading) -> Measure:
     found = sides.positions()
     for places in sides:
         if places.whose not in found:
@@ -30,15 +30,15 @@ def by_points(sides: Sides, config: Config) -> Measure:
                 f"There are no coordinates for {places.whose}, and no distances. "
                 f"{places.table.listing} {HOW_TO_NAME_THEM}"
             )
-    positions = in_one_system(found, config)
+    positions = in_one_system(found, reading)
     require_comparable(sides, positions)
     for places in sides:
         _require_located(places, ~positions[places.whose].located)
         require_in_range(places, positions[places.whose])
-    note_unlikely_positions(sides, positions, config)
+    note_unlikely_positions(sides, positions, reading)
 
     clients, sites = positions[sides.clients.whose], sides.sites and positions[sides.sites.whose]
-    unit = None if is_plane(clients) else in_asked_unit(METRES, "a straight line", config)
+    unit = None if is_plane(clients) else in_asked_unit(METRES, "a straight line", reading)
     distances = straight_lines(clients, sites or None, unit.size if unit else 1)
     where = "over the globe" if clients.geographic else "on a plane"
     if not (clients.geographic or is_plane(clients)):
