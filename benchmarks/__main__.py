@@ -36,6 +36,7 @@ SUITES = {
     "fewest-sites": "suites.sums:fewest_sites",
     "large-sums": "suites.sums:large",
     "ties": "suites.ties:ties",
+    "ablation": "suites.ablation:ablation",
     "growth": "suites.scale:growth",
     "time-limit": "suites.scale:time_limit",
     "memory": "suites.memory:memory",
