@@ -3,10 +3,9 @@
 A run has one thread, and its limit is on processor time, so a busy machine changes little.
 """
 
-import contextlib
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -20,8 +19,8 @@ from benchmarks.runs import warm_up
 from benchmarks.suites.reach import ROWS
 from ksupplier import Problem
 from ksupplier._base import clock
-from ksupplier._median import engine
 from ksupplier._portfolio import selection
+from ksupplier._search.stage import Stage
 
 NOTICEABLE = 1.25
 """A search counts on a row if the gap or the time to a proof is this much larger without it."""
@@ -125,13 +124,21 @@ def _measure(
     """With all searches under two seeds, and without each of those that ran."""
     warm_up()
     clock.time = SimpleNamespace(monotonic=time.process_time)
-    build, started = CASES[name].build, dict[type, None]()
-    with _noting(started):
+    build, suitable, started = CASES[name].build, selection.suitable, dict[type, None]()
+
+    def noted(stage: Stage) -> tuple[selection.Entries, selection.Entries]:
+        primal, dual = suitable(stage)
+        if stage.reached is None:  # The ties have no say in the gap.
+            started.update(dict.fromkeys(kind for kind, _ in primal + dual))
+        return primal, dual
+
+    with mock.patch.object(selection, "suitable", noted):
         whole = [_solve(build(data), seconds, seed + more) for more in range(2)]
     without = {}
     for search in started:
-        with _without(search):
-            without[_name(search)] = _solve(build(data), seconds, seed)
+        others = [kind for kind in selection.SEARCHES if kind is not search]
+        with mock.patch.object(selection, "SEARCHES", others):
+            without[search.__name__] = _solve(build(data), seconds, seed)
     return whole, without
 
 
@@ -150,35 +157,3 @@ def _solve(problem: Problem, seconds: float, seed: int) -> Result:
     low, high = sorted([solution.value, solution.bound])
     gap = 0.0 if low == high else high / low - 1 if low else math.inf
     return Result(gap, min(proved, default=time.process_time() - began))
-
-
-_LISTS = [selection.HEURISTICS, selection.BOUNDS, engine.HEURISTICS, engine.BOUNDS]
-
-
-def _name(search: type) -> str:
-    return f"{search.__name__} for sums" if "_median" in search.__module__ else search.__name__
-
-
-@contextlib.contextmanager
-def _noting(started: dict[type, None]) -> Iterator[None]:
-    def noted(search: object, *arguments: object) -> None:
-        if any(type(search) in kinds for kinds in _LISTS):
-            started[type(search)] = None
-        real[isinstance(search, engine.Search)](search, *arguments)
-
-    real = selection.Search.__init__, engine.Search.__init__
-    with (
-        mock.patch.object(selection.Search, "__init__", noted),
-        mock.patch.object(engine.Search, "__init__", noted),
-    ):
-        yield
-
-
-@contextlib.contextmanager
-def _without(search: type) -> Iterator[None]:
-    before = [list(kinds) for kinds in _LISTS]
-    for kinds in _LISTS:
-        kinds[:] = [kind for kind in kinds if kind is not search]
-    yield
-    for kinds, all_of_them in zip(_LISTS, before, strict=True):
-        kinds[:] = all_of_them

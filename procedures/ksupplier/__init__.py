@@ -9,7 +9,7 @@ from ksupplier._candidates import candidate_list, candidate_pool
 from ksupplier._check import Violation, check, measure
 from ksupplier._distances import Distances, Paths, Points, Table
 from ksupplier._greedy import Cover, bicriteria, greedy_cover
-from ksupplier._model.problem import Group, Problem
+from ksupplier._model.problem import Group, Load, Problem
 from ksupplier._model.size import Size
 from ksupplier._model.solution import (
     Assignment,
@@ -29,6 +29,7 @@ __all__ = [
     "Distances",
     "Group",
     "Infeasible",
+    "Load",
     "Machine",
     "Measures",
     "Paths",

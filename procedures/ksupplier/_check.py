@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
 from ksupplier._distances import oracle_of
-from ksupplier._model.problem import Group, Problem, each, importance_of, opening_cost_of
+from ksupplier._model.problem import Group, Load, Problem, each, importance_of, opening_cost_of
 from ksupplier._model.solution import Assignment, Measures
 
 _SUM_ROUNDING = 1e-9  # Demands of 0.1 and 0.2 fit a capacity of 0.3.
@@ -18,7 +18,7 @@ _SUM_ROUNDING = 1e-9  # Demands of 0.1 and 0.2 fit a capacity of 0.3.
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken rule, named as in `Problem` or `Group`, with the indices that it concerns.
+    """A broken rule, named as in `Problem`, `Group` or `Load`, with the indices that it concerns.
 
     Three more rules have no field of their own: "indices" (a row points at nothing), "repeat" (a
     client is twice in one cluster) and "unreachable".
@@ -31,6 +31,7 @@ class Violation:
     client: int | None = None
     site: int | None = None
     group: int | None = None
+    load: int | None = None
 
 
 def check(problem: Problem, assignment: Assignment) -> list[Violation]:
@@ -43,7 +44,7 @@ def check(problem: Problem, assignment: Assignment) -> list[Violation]:
     """
     if malformed := list(_shape(problem, assignment)):
         return malformed
-    recounts = (_sites, _clients, _trips, _sizes_and_loads, _groups)
+    recounts = (_sites, _clients, _trips, _sizes, _loads, _groups)
     return [violation for recount in recounts for violation in recount(problem, assignment)]
 
 
@@ -130,24 +131,50 @@ def _trips(problem: Problem, plan: Assignment) -> Iterator[Violation]:
         yield Violation(rule, float(trips[row]), limit, cluster, client, site)
 
 
-def _sizes_and_loads(problem: Problem, plan: Assignment) -> Iterator[Violation]:
-    k, n_sites = len(plan.sites), problem.distances.n_sites
-    demand = each(problem.demand, problem.distances.n_clients, 1)
+def _sizes(problem: Problem, plan: Assignment) -> Iterator[Violation]:
+    k = len(plan.sites)
     sizes = np.bincount(plan.clusters, minlength=k)
-    loads = np.bincount(plan.clusters, demand[plan.clients], minlength=k)
-    min_size, max_size = each(problem.min_size, k, 0), each(problem.max_size, k, math.inf)
-    min_load = each(problem.min_load, n_sites, 0)[plan.sites]
-    capacity = each(problem.capacity, n_sites, math.inf)[plan.sites]
-    is_open = plan.sites >= 0
-    for rule, broken, found, limit in (
-        ("min_size", _has_floors(problem, plan) & (sizes < min_size), sizes, min_size),
-        ("max_size", sizes > max_size, sizes, max_size),
-        ("min_load", is_open & (loads < min_load * (1 - _SUM_ROUNDING)), loads, min_load),
-        ("capacity", loads > capacity * (1 + _SUM_ROUNDING), loads, capacity),
-    ):
-        for cluster in _where(broken):
-            site = int(plan.sites[cluster]) if is_open[cluster] else None
-            yield Violation(rule, found[cluster].item(), limit[cluster].item(), cluster, site=site)
+    least, most = each(problem.min_size, k, 0), each(problem.max_size, k, math.inf)
+    yield from _at(plan, "min_size", _has_floors(problem, plan) & (sizes < least), sizes, least)
+    yield from _at(plan, "max_size", sizes > most, sizes, most)
+
+
+def _loads(problem: Problem, plan: Assignment) -> Iterator[Violation]:
+    k, n_sites = len(plan.sites), problem.distances.n_sites
+
+    def totals(demand: ArrayLike | None) -> NDArray:
+        amounts = each(demand, problem.distances.n_clients, 1)[plan.clients]
+        return np.bincount(plan.clusters, amounts, minlength=k)
+
+    wholes, low, high = totals(problem.demand), 1 - _SUM_ROUNDING, 1 + _SUM_ROUNDING
+    own = Load(1 if problem.demand is None else problem.demand, problem.capacity, problem.min_load)
+    for index, load in (None, own), *enumerate(problem.loads):
+        found, is_open = totals(load.demand), plan.sites >= 0
+        least = each(load.min_load, n_sites, 0)[plan.sites]
+        most = each(load.capacity, n_sites, math.inf)[plan.sites]
+        yield from _at(plan, "min_load", is_open & (found < least * low), found, least, index)
+        yield from _at(plan, "capacity", found > most * high, found, most, index)
+        least = np.full(k, float(load.min_share))
+        most = np.full(k, math.inf if load.max_share is None else float(load.max_share))
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            shares = found / wholes  # Nothing of nothing is no number, and breaks no bound.
+        yield from _at(plan, "min_share", shares < least * low, shares, least, index)
+        yield from _at(plan, "max_share", shares > most * high, shares, most, index)
+
+
+def _at(
+    plan: Assignment,
+    rule: str,
+    is_broken: NDArray[np.bool_],
+    found: NDArray,
+    limits: NDArray,
+    load: int | None = None,
+) -> Iterator[Violation]:
+    """One for each cluster that breaks the rule."""
+    for cluster in _where(is_broken):
+        site = int(plan.sites[cluster]) if plan.sites[cluster] >= 0 else None
+        figures = found[cluster].item(), limits[cluster].item()
+        yield Violation(rule, *figures, cluster, site=site, load=load)
 
 
 def _groups(problem: Problem, plan: Assignment) -> Iterator[Violation]:

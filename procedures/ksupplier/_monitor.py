@@ -9,9 +9,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
 from ksupplier._base.clock import Clock, OutOfTime, working_time
-from ksupplier._methods.auto import Auto
-from ksupplier._methods.least_sum import LeastSum
 from ksupplier._model.solution import Progress
+from ksupplier._search.incumbent import Incumbent
 
 _POLL_SECONDS = 0.02
 _PROGRESS_SECONDS = 0.25
@@ -31,9 +30,9 @@ class Monitor:
         """Those that count towards the time limit."""
         return working_time.now() - self._work_began
 
-    def watch(self, method: Auto | LeastSum) -> None:
-        """Tell the progress of this method from now on."""
-        self._method = method
+    def watch(self, best: Callable[[], Incumbent]) -> None:
+        """Tell the progress of this incumbent from now on."""
+        self._best = best
 
     def run(
         self, work: Callable[[], None], clock: Clock, reserve: Callable[[], float] = lambda: 0
@@ -58,14 +57,13 @@ class Monitor:
     def _tell(self) -> None:
         if self._on_progress is None:
             return
-        method, told, seconds = self._method, self._told, time.monotonic() - self._began
-        radius = layout.radius if (layout := method.layout) else math.inf
-        if isinstance(method, LeastSum):
-            now = Progress(seconds, radius, 0.0, working_time.is_paused, *method.value_and_bound)
-        else:
+        best, told, seconds = self._best(), self._told, time.monotonic() - self._began
+        if best.stage.goal.radius:
             # A search that ends at its gap may settle on an earlier plan, so that it repeats.
-            radius = min(told.radius, radius)
-            now = Progress(seconds, radius, min(method.bound, radius), working_time.is_paused)
+            radius = min(told.radius, best.radius)
+            now = Progress(seconds, radius, min(best.bound, radius), working_time.is_paused)
+        else:
+            now = Progress(seconds, best.radius, 0.0, working_time.is_paused, *best.as_stated)
         is_news = replace(now, seconds=told.seconds) != told
         if is_news or now.seconds > told.seconds + _PROGRESS_SECONDS:
             self._told = now

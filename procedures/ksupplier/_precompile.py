@@ -1,6 +1,6 @@
 """Compile every inner loop ahead of time, by running each search on a small problem."""
 
-import math
+import itertools
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,14 +8,16 @@ import numpy as np
 
 from ksupplier._base.clock import Budget, Clock
 from ksupplier._distances import Paths, Points
-from ksupplier._median import warm_up_engine
 from ksupplier._model.instance import Instance
+from ksupplier._model.objective import RADIUS, TOTAL
 from ksupplier._model.problem import Problem
 from ksupplier._partition import Layout
 from ksupplier._partition.shifts import shifted_nearer
-from ksupplier._portfolio.selection import BOUNDS, HEURISTICS
-from ksupplier._portfolio.workers import run_step, stored
-from ksupplier._search.base import Incumbent
+from ksupplier._portfolio.selection import SEARCHES, suitable
+from ksupplier._portfolio.workers import run_step
+from ksupplier._search.base import Search
+from ksupplier._search.incumbent import Incumbent
+from ksupplier._search.stage import Stage, stored
 from ksupplier._tuning import Network, TieBreak
 
 
@@ -34,13 +36,17 @@ def precompile() -> list[Path]:
     for problem in plain, replace(plain, demand=demand, capacity=demand.sum() / 10):
         points = Instance.of(problem)
         matrix = stored(points, Clock())
-        for kind in dict.fromkeys([*HEURISTICS, *BOUNDS]):
+        for kind in SEARCHES:
             instance = matrix if kind.can_run(matrix) else points
-            if kind.can_run(instance):
+            if kind.can_run(instance) and not kind.is_for_sums:
                 for radius in 0.5, 0.15:  # One that is easy to reach, and one that is out of reach.
-                    incumbent = Incumbent(math.inf, radius=radius, sites=np.arange(instance.k))
-                    run_step(instance, kind(instance, seed=0), incumbent, Budget(Clock(), 0.05))
-        warm_up_engine(matrix)
+                    incumbent = Incumbent(Stage.first(instance, (RADIUS,), Clock()))
+                    incumbent.sites = np.arange(instance.k)
+                    incumbent.aim_below(radius)
+                    _take_a_step(kind, incumbent)
+        stage = Stage.first(matrix, (TOTAL,), Clock())
+        for kind in dict(itertools.chain(*suitable(stage))):
+            _take_a_step(kind, Incumbent(stage))
 
     nodes = np.arange(
         max(Network.fewest_nodes_to_compile, 4 * TieBreak.most_interpreted_shifts + 2)
@@ -49,3 +55,7 @@ def precompile() -> list[Path]:
     instance = Instance.of(Problem(road, k=2))
     shifted_nearer(instance, Layout.of_homes(instance, nodes[[0, -1]], nodes % 2))
     return folders_in_use()
+
+
+def _take_a_step(kind: type[Search], incumbent: Incumbent) -> None:
+    run_step(kind(incumbent.stage.instance, seed=0), incumbent, Budget(Clock(), 0.05))

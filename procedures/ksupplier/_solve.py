@@ -1,10 +1,11 @@
 """From a problem to a recounted solution."""
 
+import contextlib
 import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,21 +15,19 @@ from ksupplier._base.clock import Budget, Clock
 from ksupplier._base.machine import Machine
 from ksupplier._bounds.dispersion import dispersion_bound
 from ksupplier._check import check, measure
-from ksupplier._closing import best_on_its_sites, best_within_its_radius, reserve, without_detours
+from ksupplier._closing import Closing, without_detours
 from ksupplier._distances import checked_indices
-from ksupplier._median import GOALS, is_better
 from ksupplier._methods.auto import Auto
-from ksupplier._methods.fewest_sites import FewestSites
 from ksupplier._methods.fpt import Fpt
-from ksupplier._methods.least_sum import LeastSum
-from ksupplier._methods.weighted_radius import WeightedRadius
 from ksupplier._model.instance import Instance
-from ksupplier._model.problem import Problem
+from ksupplier._model.objective import is_better
+from ksupplier._model.problem import Problem, objective_of
 from ksupplier._model.solution import Assignment, Infeasible, Progress, Solution, Undecided
 from ksupplier._monitor import Monitor
-from ksupplier._partition import Layout, least_radius, tie_break
-from ksupplier._partition.sums import Sums
+from ksupplier._partition import PARTITION_KEEPS, Layout, least_radius, tie_break
+from ksupplier._portfolio.schedule import Portfolio
 from ksupplier._portfolio.workers import Remote, Workers
+from ksupplier._search.stage import Stage
 
 _METHODS = {"auto": Auto, "fpt": Fpt}
 
@@ -82,80 +81,45 @@ def solve(
     if not (time_limit >= 0 and gap >= 0):
         raise ValueError("time_limit and gap must be at least 0")
     monitor = Monitor(on_progress, stop)
-    instance = Instance.of(problem)
+    instance, goals = Instance.of(problem), objective_of(problem).goals
     if method == "fpt":
         _refuse_beyond_the_paper(problem, instance, "method 'fpt'")
-    earlier, seed = _earlier(problem, instance, start), seed % 2**63
-    workers, clock = (
-        Workers(concurrency or Machine.here().cores, remote),
-        Clock(time_limit - monitor.seconds),
-    )
-    try:
-        if problem.objective == "longest":
-            kind = WeightedRadius if math.isfinite(instance.most_unserved) else _METHODS[method]
-            search = kind(instance, gap, seed, time_limit, workers, clock, earlier)
-            found = _least_radius(search, monitor)
-        else:
-            goals = GOALS[problem.objective]
-            way = FewestSites if problem.objective == "sites" else LeastSum
-            found = _least_sum(way(instance, goals, gap, seed, workers, clock, earlier), monitor)
-    finally:
-        workers.shut_down()
-    if found.layout is earlier and start is not None:
-        rows = start, problem.distances.between(start.clients, start.sites[start.clusters])
-    else:
-        rows = found.layout.assignment(instance)
-    return _recounted(problem, *rows, found.bound, found.guarantee, monitor.interrupted)
+    (earlier, hint), seed = _earlier(problem, instance, start), seed % 2**63
+    threads, clock = concurrency or Machine.here().cores, Clock(time_limit - monitor.seconds)
+    closing = Closing(instance, time_limit, gap, monitor)
+    with contextlib.closing(Workers(threads, remote)) as workers:
+        portfolio = Portfolio(
+            Stage.first(instance, goals, clock, threads), workers, clock, seed, gap
+        )
+        portfolio.take(earlier and earlier.trimmed(instance))
+        search = _METHODS[method](portfolio, time_limit, hint)
+        monitor.watch(lambda: search.best)
+        monitor.run(search.run, clock, lambda: closing.reserve(search.best))
 
-
-class _Found(NamedTuple):
-    layout: Layout
-    bound: float | None
-    """None if the layout is proved to be the best."""
-    guarantee: int | None = None
-
-
-def _least_radius(search: Auto, monitor: Monitor) -> _Found:
-    instance, earlier = search.instance, search.start
-    monitor.watch(search)
-    monitor.run(
-        search.run,
-        search.clock,
-        lambda: reserve(instance, search.time_limit, search.layout, search.bound),
-    )
-    search.workers.shut_down()
-    layout, bound = search.layout, search.bound
-    if layout is None:
-        raise Infeasible if bound > instance.ceiling else Undecided(monitor.interrupted)
-    if bound == 0 < layout.radius and math.isfinite(search.gap) and not monitor.interrupted:
-        bound = dispersion_bound(instance, Clock())  # The time may have run out just before it.
-    layout = best_on_its_sites(layout, bound, search, monitor)
-    if not isinstance(search, Fpt):
-        layout = best_within_its_radius(layout, bound, search, monitor)
-    if isinstance(earlier, Layout) and not tie_break.is_better(instance, layout, earlier):
-        layout = earlier
-    return _Found(layout, bound, search.guarantee)
-
-
-def _least_sum(search: LeastSum, monitor: Monitor) -> _Found:
-    instance, earlier, seconds = search.instance, search.start, search.clock.remaining
-    monitor.watch(search)
-    monitor.run(search.run, search.clock, lambda: reserve(instance, seconds, search.layout, 0))
-    (value, bound), layout = search.value_and_bound, search.layout
-    if layout is None:
-        raise Infeasible if search.is_infeasible else Undecided(monitor.interrupted)
-    if math.isinf(value):
+    best = search.best
+    if (layout := best.layout) is None:
+        raise Infeasible if best.is_infeasible else Undecided(monitor.interrupted)
+    if math.isinf(best.value):
         raise OverflowError(
             "The total travel is too large to add up. Leave out the distances that stand for "
             "'no way', or set max_distance below them."
         )
-    layout = without_detours(instance, search.goals, layout)
-    sums = Sums.of(instance, layout)
-    if isinstance(earlier, Layout) and not is_better(
-        search.goals, sums, Sums.of(instance, earlier)
-    ):
-        layout = earlier
-    return _Found(layout, None if value == bound else bound)
+    if goals[0].radius:
+        if best.bound == 0 < best.radius and math.isfinite(gap) and not monitor.interrupted:
+            best.take(dispersion_bound(instance, Clock()))  # The time may have run out before it.
+        layout = closing.on_its_sites(layout, best)
+        if method != "fpt":
+            layout = closing.within_its_radius(layout, best, threads, seed)
+    else:
+        layout = without_detours(instance, goals, layout)
+
+    if start and earlier and not is_better(goals, layout.score(instance), earlier.score(instance)):
+        rows = start, problem.distances.between(start.clients, start.sites[start.clusters])
+    else:
+        rows = layout.assignment(instance)
+    value, bound = best.as_stated
+    proved = None if value == bound and not goals[0].radius else bound
+    return _recounted(problem, *rows, proved, search.guarantee, monitor.interrupted)
 
 
 def partition(problem: Problem, sites: ArrayLike) -> Solution:
@@ -194,20 +158,21 @@ def partition(problem: Problem, sites: ArrayLike) -> Solution:
 
 
 def _refuse_beyond_the_paper(problem: Problem, instance: Instance, what: str) -> None:
-    if problem.objective != "longest":
+    if not objective_of(problem).goal.radius:
         raise ValueError(f"{what} goes with the objective 'longest' only")
-    if math.isfinite(instance.most_unserved):
+    if not instance.has_only(PARTITION_KEEPS):
         raise ValueError(f"{what} cannot keep an unserved_share where importances differ")
 
 
 def _earlier(
     problem: Problem, instance: Instance, start: Assignment | None
-) -> Layout | Ints | None:
+) -> tuple[Layout | None, Ints | None]:
+    """The earlier plan if it is still legal, and else its sites."""
     if start is None:
-        return None
+        return None, None
     if not check(problem, start) and np.any(start.sites >= 0):
-        return Layout.of(instance, start)
-    return start.sites[(start.sites >= 0) & (start.sites < instance.n_sites)]
+        return Layout.of(instance, start), None
+    return None, start.sites[(start.sites >= 0) & (start.sites < instance.n_sites)]
 
 
 def _recounted(
@@ -218,12 +183,13 @@ def _recounted(
     guarantee: int | None = None,
     interrupted: bool = False,
 ) -> Solution:
+    """A bound of None says that the plan is proved."""
     found = measure(problem, assignment, distances)
     limit = min(found.radius, math.inf if problem.max_distance is None else problem.max_distance)
     if violations := check(replace(problem, max_distance=limit), assignment):
         raise RuntimeError(f"a bug: the plan failed its recount, and is withheld: {violations[0]}")
-    bound, is_upper = found.value if bound is None else bound, problem.objective == "coverage"
-    smaller, larger = (found.value, bound) if is_upper else (bound, found.value)
+    bound, objective = found.value if bound is None else bound, objective_of(problem)
+    smaller, larger = (found.value, bound) if objective.is_maximised else (bound, found.value)
     if smaller > larger * (1 + 1e-9):
         raise RuntimeError(f"a bug: the bound {bound} is past the value {found.value} of a plan")
     bound = float(found.value if smaller > larger else bound)
@@ -232,7 +198,7 @@ def _recounted(
         assignment,
         distances,
         np.flatnonzero(served == 0),
-        bound if problem.objective == "longest" else None,
+        bound if objective.goal.radius else None,
         guarantee,
         interrupted,
         problem.objective,

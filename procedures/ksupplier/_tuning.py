@@ -33,7 +33,6 @@ class Traits:
 class Portfolio:
     most_stored_pairs = 21_000_000  # Up to this many distances are kept as a matrix,
     storing_seconds = 2.0  # if they take no longer than this to compute.
-    tiny_effort = 2.0  # What the integer program may spend on a tiny instance.
     shortest_step = 0.004  # The least effort of a search's first step,
     longest_first_step = 2.0  # and the most.
     step_per_client = 2e-6  # Between the two it grows with the clients,
@@ -174,6 +173,7 @@ class Annealing:
     longest_stride = 0.2  # The most by which such a try lowers the radius,
     shortest_stride = 2e-3  # and the least.
     steps_to_wait = 2  # Where neighbourhoods improve the plan first.
+    branching_share = 0.25  # Of the remote workers, which each search a branch of the list.
     branching_clients = 5_000  # The hardest client is sought among this many.
     steps_per_effort = 4e8  # The speed of the moves.
     slice_effort = 0.1  # Between two looks at the clock.
@@ -284,6 +284,7 @@ class RelocationMoves(NamedTuple):
 
 
 class IntegerProgram:
+    tiny_effort = 2.0  # What it may spend alone on a tiny instance.
     # How far from the bound to the radius to ask, and the part of the effort that goes there.
     probes = ((0.5, 0.25), (1.0, 0.75))
     arcs_at_once = 6_000  # The largest program that is tried at all,
@@ -327,28 +328,33 @@ class AdaptiveCells:
     fractions = (0.08, 0.25)  # How far from the bound to the radius the next try then is.
 
 
-class Engine:
-    tiny_pairs = 1_500  # With up to this many legal pairs, the integer program goes first,
-    tiny_effort = 0.3  # with this effort.
-    most_pairs_to_count = 20_000  # A problem with more pairs in all is not tiny.
+class Resumable:
     shortest_step = 0.002  # The effort of the first steps.
     step_growth = 0.15  # Later ones take this part of all effort so far,
     longest_step = 0.25  # up to this.
-    effort_before_remote = 0.5  # A shorter search is not worth the journey to other machines.
     remote_step = 0.5
+
+
+class FirstPlan:
     first_sites = 20  # Where sites have a cost, the first plan opens this many,
     growth_of_first_sites = 1.25  # and this many times as many until enough clients are in reach.
     spare_sites = (1.2, 2.0)  # Under rules, these multiples of the likely need are tried,
     share_for_a_guess = 0.4  # each with this part of the time that is left,
     guess_seconds = 10.0  # and for this long at most.
     room_above_floors = 1.3  # The guess takes the least size to be this many times as large.
-    first_plan_effort = 0.5  # Then the searches for the longest trip are asked for a plan.
-    relaxation_effort_per_line = 3e-5  # After this, for each client and site, they count sites,
+    effort = 0.5  # After this, the searches for the radius are asked for a plan.
+
+
+class FewestSites:
+    relaxation_effort_per_line = 3e-5  # After this, for each client and site, sites are counted,
     most_relaxation_effort = 10.0  # or after this at the latest,
     most_relaxation_seconds = 3.0  # or at once if its pairs take longer than this to find,
     quickly_counted_pairs = 1_000_000  # or there are no more than this in all.
     share_for_a_leap = 0.2  # Of the time that is left, to drop several sites at once.
-    share_for_ties = 0.05  # Of the time limit, where the objective leaves the trips open.
+
+
+class Ties:
+    share_of_the_time = 0.05  # Of the time limit, where the objective leaves the trips open.
     least_patience = 0.08  # Ties are given up after this effort without a gain,
     patience_per_pair = 4e-7  # and this much more for each pair.
     patience_with_rules = 5  # Rules make that this many times as long.
@@ -358,7 +364,7 @@ class Engine:
     recentring_effort = 2.0  # For the ties of a problem whose clients would be merged.
 
 
-class WeightedRadius:
+class RadiusBisection:
     probes = (0.5, 0.5, 0.8, 1.0, 0.25)  # Radii, as parts of the way from the bound to the plan.
     first_effort = 0.2  # For each radius.
     growth = 1.5  # It grows by this factor whenever one stays undecided.
@@ -511,6 +517,8 @@ class Regions:
 
 
 class SumProgram:
+    tiny_pairs = 1_500  # With up to this many legal pairs, it goes first.
+    most_pairs_to_count = 20_000  # A problem with more pairs in all is not tiny.
     first_effort = 0.3
     growth = 2.0
     small_pairs = 30_000  # Up to this many, it gets a full share of the time.

@@ -13,10 +13,10 @@ from ksupplier._bounds.lagrangian import AdaptiveLagrangianBound
 from ksupplier._bounds.lagrangian.adaptive import _Level, _orders
 from ksupplier._model.instance import Instance
 from ksupplier._portfolio.workers import run_step
-from ksupplier._search.base import Incumbent
+from tests.solver.alone import incumbent_of, run
 from tests.solver.brute_force import optimum, random_problem
 from tests.solver.test_against_brute_force import SEEDS
-from tests.solver.test_searches import run, towns
+from tests.solver.test_searches import towns
 
 
 @pytest.mark.parametrize("cells", [1, 100])
@@ -52,7 +52,7 @@ def test_no_site_reaches_more_of_a_cell_than_is_counted(geographic, monkeypatch)
     (starts, blocks), counted = reach._blocks, np.zeros((20, 13, 32))
     counted[np.repeat(range(20), np.diff(starts)), blocks] = reach._weights
     counted = counted.reshape(20, -1).T[of_sites.labels(sites)]
-    true = (lengths <= radius) * instance.demand @ np.eye(20)[of_clients.labels(clients)]
+    true = (lengths <= radius) * instance.load.demand @ np.eye(20)[of_clients.labels(clients)]
     assert np.all(true <= counted)
     assert counted.sum() < 1.5 * true.sum()
 
@@ -62,10 +62,10 @@ def test_refining_closes_in_on_the_optimum_even_after_journeys(monkeypatch):
         monkeypatch.setattr(tuning.AdaptiveCells, name, value)
     problem = Problem(Points(towns()), k=4, max_size=62)
     instance, radius = Instance.of(problem), solve(problem, gap=0.03).radius
-    search, incumbent = AdaptiveLagrangianBound(instance, 0), Incumbent(1e300, radius=radius)
+    search, incumbent = AdaptiveLagrangianBound(instance, 0), incumbent_of(instance, radius)
     bounds = []
     for _ in range(14):
         search = pickle.loads(pickle.dumps(search))
-        run_step(instance, search, incumbent, Budget(Clock(), 0.05))
+        run_step(search, incumbent, Budget(Clock(), 0.05))
         bounds.append(incumbent.bound)
     assert bounds[0] < 0.9 * radius < bounds[-1] <= radius

@@ -18,6 +18,7 @@ from ksupplier._partition.nearest import nearest_trips
 from ksupplier._partition.shifts import shifted_nearer
 from ksupplier._partition.tie_break import TieBreak
 from ksupplier._tuning import Partition
+from tests.solver.alone import stage_of
 
 
 def scattered(n, seed=0):
@@ -45,13 +46,13 @@ def test_the_recount_has_no_table_of_groups_by_clusters():
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_sparse_counts_judge_groups_as_the_recount_does(seed):
+def test_the_resources_judge_groups_as_the_recount_does(seed):
     random, n, k = np.random.default_rng(seed), 12, 3
     bounds = [{"min_count": 1}, {"max_count": 2}, {"min_share": 0.2}, {"max_share": Fraction(2, 3)}]
     groups = [Group(random.choice(n, 6, replace=False), **bounds[seed % 4]) for _ in range(2)]
     problem, clusters = Problem(scattered(n), k, groups=groups), random.integers(k, size=n)
     instance = Instance.of(problem)
-    holds = instance.groups.hold(clusters, instance.profile, np.bincount(clusters, minlength=k))
+    holds = Layout.of_homes(instance, np.arange(k), clusters).keeps(instance, instance.rules)
     assert holds == (not check(problem, Assignment(np.arange(k), np.arange(n), clusters)))
 
 
@@ -86,7 +87,9 @@ def test_a_radius_with_too_many_options_stays_undecided(monkeypatch):
 
 
 def test_annealing_leaves_out_more_clusters_than_it_has_items():
-    few, many = (Instance.of(Problem(scattered(9_000), k, min_size=2)) for k in (300, 4_000))
+    few, many = (
+        stage_of(Instance.of(Problem(scattered(9_000), k, min_size=2))) for k in (300, 4_000)
+    )
     assert Annealing.primal_shares(few)
     assert not Annealing.primal_shares(many)
 

@@ -13,7 +13,7 @@ from ksupplier._model.instance import Instance
 from ksupplier._partition import Layout, least_radius
 from ksupplier._portfolio.workers import run_step
 from ksupplier._search import traits
-from ksupplier._search.base import Incumbent
+from tests.solver.alone import incumbent_of
 from tests.solver.brute_force import extreme_problem, optimum, random_problem
 from tests.solver.test_against_brute_force import SEEDS
 from tests.solver.test_sparse import Elsewhere, streets
@@ -22,7 +22,7 @@ from tests.solver.test_sparse import Elsewhere, streets
 def solved(instance, part, seed, effort):
     search = NeighbourhoodSearch(instance, seed)
     search.part = part
-    run_step(instance, search, Incumbent(instance.ceiling), Budget(Clock(), effort))
+    run_step(search, incumbent_of(instance), Budget(Clock(), effort))
     return search.better
 
 
@@ -139,7 +139,7 @@ def test_a_solve_by_neighbourhoods_repeats(decomposed):
 
 
 def test_remote_workers_solve_neighbourhoods_that_are_merged(decomposed, monkeypatch):
-    monkeypatch.setattr(NeighbourhoodSearch, "primal_shares", lambda instance: ())
+    monkeypatch.setattr(NeighbourhoodSearch, "primal_shares", lambda stage: ())
     remote, merged, take_back = Elsewhere(decomposed), [], Decomposition.take_back
 
     def spy(*arguments):

@@ -1,4 +1,4 @@
-"""Every objective with every rule, against brute force, by each of the engine's means."""
+"""Every objective with every rule, against brute force, by each of the searches for sums."""
 
 import math
 import threading
@@ -9,10 +9,14 @@ import pytest
 
 from ksupplier import check
 from ksupplier._base.clock import Clock
-from ksupplier._median import GOALS, engine
+from ksupplier._median import Interchange, MedianBound, RegionSearch
 from ksupplier._model.instance import Instance
+from ksupplier._model.problem import objective_of
+from ksupplier._portfolio import selection
+from ksupplier._portfolio.schedule import Portfolio
 from ksupplier._portfolio.workers import Workers
-from ksupplier._tuning import Arcs, Engine, Enumeration, MergedBound, SumProgram
+from ksupplier._tuning import Arcs, Enumeration, MergedBound, SumProgram
+from tests.solver.alone import stage_of
 from tests.solver.brute_force import (
     FIELD_RULES,
     PAPER_RULES,
@@ -44,11 +48,11 @@ def questions(objective):
 
 
 def run_alone(problem, effort, until=lambda incumbent: False):
-    """The engine's first stage, without the first plan and the counting that `solve` adds."""
-    workers = Workers(1)
-    alone = engine.Engine(Instance.of(problem), GOALS[problem.objective], 0, workers, Clock())
+    """The portfolio's first stage, without the first plan and the counting that `solve` adds."""
+    workers, stage = Workers(1), stage_of(Instance.of(problem), objective_of(problem).goals)
+    alone = Portfolio(stage, workers, Clock(), seed=0)
     alone.run(lambda: alone.effort > effort or until(alone.incumbent))
-    workers.shut_down()
+    workers.close()
     return alone.incumbent
 
 
@@ -64,7 +68,7 @@ def assert_encloses(solution, optimum, case):
 
 @pytest.fixture
 def no_shortcuts(monkeypatch):
-    monkeypatch.setattr(Engine, "tiny_pairs", 0)
+    monkeypatch.setattr(SumProgram, "tiny_pairs", 0)
     monkeypatch.setattr(Enumeration, "most_sites", 0)
     monkeypatch.setattr(SumProgram, "first_effort", 0.02)
 
@@ -96,8 +100,7 @@ def test_so_it_is_by_the_searches_for_large_problems(objective, no_shortcuts):
 @pytest.mark.parametrize("objective", OBJECTIVES[1:])
 def test_the_relaxation_is_never_past_the_optimum(objective, reach, no_shortcuts, monkeypatch):
     """Without the heuristics' plans, which would hide a bound that is too high."""
-    monkeypatch.setattr(engine, "HEURISTICS", [])
-    monkeypatch.setattr(engine, "BOUNDS", [engine.LagrangianBound])
+    monkeypatch.setattr(selection, "SEARCHES", [MedianBound])
     if reach != "all pairs":
         monkeypatch.setattr(Arcs, "most_pairs", 9)
         monkeypatch.setattr(Arcs, "fewest_clusters_in_reach", 0 if reach == "horizon" else 99)
@@ -114,7 +117,7 @@ def test_the_relaxation_is_never_past_the_optimum(objective, reach, no_shortcuts
 
 @pytest.mark.parametrize("objective", OBJECTIVES[1:])
 def test_the_heuristics_alone_find_most_optima(objective, no_shortcuts, monkeypatch):
-    monkeypatch.setattr(engine, "BOUNDS", [])
+    monkeypatch.setattr(selection, "SEARCHES", [Interchange, RegionSearch])
     found = []
     for case, problem, best in filter(lambda question: question[2], questions(objective)):
         end = run_alone(problem, 0.1, lambda now, best=best: now.value <= best[0] + 1e-8)

@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ksupplier import Group, Points, Problem, check, solve
+from ksupplier import Group, Points, Problem, solve
 from ksupplier import _tuning as tuning
-from ksupplier._base.clock import Budget, Clock
 from ksupplier._bounds.lagrangian import LagrangianBound, SampledLagrangianBound
 from ksupplier._bounds.set_cover import SetCoverBound
 from ksupplier._heuristics.annealing import Annealing
@@ -16,25 +15,10 @@ from ksupplier._heuristics.bin_packing import BinPacking
 from ksupplier._heuristics.branch_annealing import BranchAnnealing
 from ksupplier._heuristics.weighting import WeightingSearch
 from ksupplier._model.instance import Instance
-from ksupplier._partition import Layout
-from ksupplier._portfolio.workers import run_step
 from ksupplier._search import traits
-from ksupplier._search.base import Incumbent
+from tests.solver.alone import run
 from tests.solver.brute_force import optimum, random_problem
 from tests.solver.test_against_brute_force import SEEDS
-
-
-def run(kind, problem, effort, steps=3, radius=math.inf):
-    instance = Instance.of(problem)
-    search, incumbent = kind(instance, seed=0), Incumbent(instance.ceiling, radius=radius)
-
-    def recount(finding):
-        if isinstance(finding, Layout):
-            assert check(problem, finding.assignment(instance)[0]) == []
-
-    for _ in range(steps):
-        run_step(instance, search, incumbent, Budget(Clock(), effort), recount)
-    return incumbent
 
 
 @pytest.mark.parametrize("cells", [None, 3], ids=["exact", "cells"])

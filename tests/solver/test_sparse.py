@@ -23,22 +23,20 @@ from ksupplier._heuristics.augmented_lagrangian import (
 )
 from ksupplier._heuristics.bisection import bisection_plan
 from ksupplier._heuristics.sparse_weighting import SparseWeightingSearch
-from ksupplier._methods import auto, start
+from ksupplier._methods import start
 from ksupplier._model.instance import Instance
-from ksupplier._partition import Layout
 from ksupplier._portfolio.workers import run_step
-from ksupplier._search import traits
-from ksupplier._search.base import Incumbent
+from ksupplier._search import stage, traits
 from ksupplier._set_cover.ball_sample import BallSample
 from ksupplier._set_cover.linear_program import FractionalCover
 from ksupplier._set_cover.sparse_reduction import sparse_cover
+from tests.solver.alone import incumbent_of, run
 from tests.solver.brute_force import extreme_problem, optimum, random_problem
 from tests.solver.test_against_brute_force import SEEDS
-from tests.solver.test_searches import run
 
 
 def as_if_large(monkeypatch):
-    monkeypatch.setattr(auto, "stored", lambda instance, *_: instance)
+    monkeypatch.setattr(stage, "stored", lambda instance, *_: instance)
     monkeypatch.setattr(tuning.Network, "fewest_nodes_to_compile", 0)
     for trait, value in {"is_tiny": False, "is_small": False, "has_slow_rows": True}.items():
         monkeypatch.setattr(traits, trait, lambda instance, value=value: value)
@@ -157,11 +155,12 @@ def test_the_fractional_cover_agrees_with_the_simplex_method(outliers):
 
 def test_a_search_goes_on_after_a_journey_without_its_balls():
     problem = Problem(streets(0), 7)
-    instance, incumbent = Instance.of(problem), Incumbent(1e300, radius=200)
+    instance = Instance.of(problem)
+    incumbent = incumbent_of(instance, radius=200)
     search = SparseWeightingSearch(instance, seed=0)
     for _ in range(6):
         search = pickle.loads(pickle.dumps(search))
-        run_step(instance, search, incumbent, Budget(Clock(), 0.1))
+        run_step(search, incumbent, Budget(Clock(), 0.1))
     assert incumbent.radius == solve(problem).radius
 
 
@@ -227,7 +226,7 @@ def test_the_searches_also_run_on_remote_workers(rules, monkeypatch):
     remote = Elsewhere(problem)
     solution = solve(problem, remote=remote, gap=0.1, time_limit=2)
     outcomes = [future.result() for future in remote.futures[: remote.slots]]
-    plans = [found for one in outcomes for found in one.findings if isinstance(found, Layout)]
+    plans = [one.found.layout for one in outcomes if one.found.layout]
     assert min(plan.radius for plan in plans) >= solution.lower_bound
 
 

@@ -1,4 +1,4 @@
-"""The objectives that are sums, on problems of the size at which the engine's short cuts matter."""
+"""The objectives that are sums, on problems of the size at which their short cuts matter."""
 
 import itertools
 import math
@@ -18,12 +18,12 @@ from ksupplier import (
     partition,
     solve,
 )
-from ksupplier import _median as median
-from ksupplier._base.clock import Clock
-from ksupplier._median import GOALS
-from ksupplier._median.stage import Stage
 from ksupplier._model.instance import Instance
-from ksupplier._tuning import Arcs, Engine, Enumeration, LagrangianSum, MergedBound
+from ksupplier._model.objective import UNSERVED
+from ksupplier._portfolio.schedule import Portfolio
+from ksupplier._search.resumable import Resumable
+from ksupplier._tuning import Arcs, Enumeration, FewestSites, LagrangianSum, MergedBound, SumProgram
+from tests.solver.alone import stage_of
 from tests.solver.recount import recount
 from tests.solver.test_sparse import Elsewhere
 
@@ -66,7 +66,7 @@ def best_of_all_choices(problem):
 @pytest.mark.parametrize("question", QUESTIONS)
 def test_branch_and_bound_on_a_core_within_horizons_is_exact(question, kind, monkeypatch):
     monkeypatch.setattr(Enumeration, "most_sites", 0)
-    monkeypatch.setattr(Engine, "tiny_pairs", 0)
+    monkeypatch.setattr(SumProgram, "tiny_pairs", 0)
     monkeypatch.setattr(Arcs, "most_pairs", 120 * 11)
     monkeypatch.setattr(LagrangianSum, "most_pairs_without_a_core", 0)
     monkeypatch.setattr(LagrangianSum, "core_columns", 2)
@@ -116,15 +116,15 @@ def test_region_search_and_the_relaxation_meet_under_rules(rules):
 
 @pytest.mark.parametrize("setting", ["share_for_a_leap", "quickly_counted_pairs"])
 def test_sites_are_counted_down_past_undecided_counts_or_after_a_relaxation(setting, monkeypatch):
-    monkeypatch.setattr(Engine, "tiny_pairs", 0)
-    monkeypatch.setattr(Engine, setting, 0)
+    monkeypatch.setattr(SumProgram, "tiny_pairs", 0)
+    monkeypatch.setattr(FewestSites, setting, 0)
     problem = Problem(Points(np.arange(100)), None, objective="sites", max_distance=5)
     solution = solve(problem)
     assert (solution.value, solution.status) == (math.ceil(100 / 11), "optimal")
 
 
 def test_the_first_plan_of_the_fewest_sites_needs_no_search(monkeypatch):
-    monkeypatch.setattr(median.Engine, "_start_searches", lambda _: pytest.fail("it searched"))
+    monkeypatch.setattr(Portfolio, "start", lambda _: pytest.fail("it searched"))
     problem = Problem(Points(np.arange(2000)), None, objective="sites", max_distance=10)
     assert 2000 / 21 < solve(problem, gap=math.inf).value < 400
 
@@ -210,7 +210,7 @@ def test_a_dense_town_among_scattered_places_counts_towards_the_pairs(monkeypatc
     places = np.random.default_rng(0).random((10_000, 2))
     places[:300] *= 1e-4
     problem = Problem(Points(places), 5, objective="coverage", max_distance=1e-3)
-    assert Stage.first(Instance.of(problem), GOALS["coverage"], Clock()).finder.must_merge
+    assert stage_of(Instance.of(problem), (UNSERVED,)).finder.must_merge
 
 
 def test_the_tie_break_chooses_the_sites():
@@ -237,12 +237,11 @@ def test_a_run_that_ends_by_proof_repeats_and_its_plan_comes_back(question):
 
 
 def test_heuristics_also_run_on_remote_workers(monkeypatch):
-    monkeypatch.setattr(Engine, "effort_before_remote", 0)
-    monkeypatch.setattr(Engine, "remote_step", 0.02)
+    monkeypatch.setattr(Resumable, "shortest_remote_step", 0.02)
     problem = replace(town(0, n=300, m=120, k=20), objective="total", max_size=16)
     remote = Elsewhere(problem)
     solve(problem, remote=remote, gap=0.05, time_limit=600)
-    layouts = [future.result() for future in remote.futures[: remote.slots]]
+    layouts = [future.result().found.layout for future in remote.futures[: remote.slots]]
     assert any(layouts)
 
 

@@ -18,7 +18,7 @@ from ksupplier._base.clock import Budget, Clock, OutOfEffort, OutOfTime
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]
 """Rows, variables and coefficients, broadcast against each other."""
 
-_UNBOUNDED = 1 << 60
+UNBOUNDED = 1 << 60
 _SET_UP_EFFORT = 0.002
 _MOST_FOR_PRESOLVE = 2.0**30
 
@@ -42,7 +42,7 @@ class Program:
         return np.arange(self._n_variables - upper.size, self._n_variables).reshape(upper.shape)
 
     def require(
-        self, count: int, *terms: Term, least: ArrayLike = -_UNBOUNDED, most: ArrayLike = _UNBOUNDED
+        self, count: int, *terms: Term, least: ArrayLike = -UNBOUNDED, most: ArrayLike = UNBOUNDED
     ) -> None:
         """Add `count` rows, each of which sums its terms and keeps within its limits."""
         for rows, variables, coefficients in terms:
@@ -121,6 +121,8 @@ class Program:
         starts, indices, data = (a.tolist() for a in (matrix.indptr, matrix.indices, matrix.data))
         for row, limits in enumerate(zip(least.tolist(), most.tolist(), strict=True)):
             clock.check()
+            if limits == (-UNBOUNDED, UNBOUNDED):
+                continue
             linear = proto.constraints.add().linear
             linear.vars.extend(indices[starts[row] : starts[row + 1]])
             linear.coeffs.extend(data[starts[row] : starts[row + 1]])

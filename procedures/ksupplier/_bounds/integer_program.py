@@ -14,23 +14,32 @@ import numpy as np
 from ksupplier._base.arrays import Ints, just_above, number, rank_within, slices
 from ksupplier._base.clock import Budget, OutOfEffort
 from ksupplier._model.instance import Instance
-from ksupplier._partition import Options
+from ksupplier._partition import PARTITION_KEEPS, Options
 from ksupplier._partition.allocate import allocate
 from ksupplier._partition.types import Types
 from ksupplier._search import traits
-from ksupplier._search.base import Finding, Incumbent, Search, Shares, evaluate
+from ksupplier._search.base import Search, Shares
+from ksupplier._search.evaluation import evaluate
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import IntegerProgram as tuning
 
 
 class IntegerProgram(Search):
+    keeps = PARTITION_KEEPS
     longest_step = math.inf
 
     @classmethod
-    def primal_shares(cls, instance: Instance) -> Shares:
-        return (2, 2) if traits.is_small_with_demands(instance) else ()
+    def effort_alone(cls, stage: Stage) -> float:
+        return tuning.tiny_effort if traits.is_tiny(stage.instance) else 0.0
 
     @classmethod
-    def dual_shares(cls, instance: Instance) -> Shares:
+    def primal_shares(cls, stage: Stage) -> Shares:
+        return (2, 2) if traits.is_small_with_demands(stage.instance) else ()
+
+    @classmethod
+    def dual_shares(cls, stage: Stage) -> Shares:
+        instance = stage.instance
         if not instance.is_coupled or traits.is_small_with_demands(instance):
             return ()
         if traits.is_sparse_capacitated(instance):
@@ -40,8 +49,8 @@ class IntegerProgram(Search):
         return (2,) if traits.is_small(instance) and not traits.has_many_sites(instance) else (0.5,)
 
     @classmethod
-    def leads_the_proof(cls, instance: Instance) -> bool:
-        return traits.is_bin_packing(instance)
+    def leads_the_proof(cls, stage: Stage) -> bool:
+        return traits.is_bin_packing(stage.instance)
 
     def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
         effort = budget.effort
@@ -92,7 +101,7 @@ def _slots(
             raise OutOfEffort
     is_required = np.isin(everyone, instance.required)
     # Of sites that nothing tells apart, k are enough.
-    alike = number(pattern, instance.capacity, instance.min_load, is_required)
+    alike = number(pattern, instance.resources.site_kind, is_required)
     useful = (size > 0) & (rank_within(alike) * instance.copies < instance.k)
     sites = np.repeat(everyone[useful | is_required], instance.copies)
     if size[sites].sum() > most_options:

@@ -14,9 +14,12 @@ import numpy as np
 from ksupplier._base.arrays import Floats, Ints, ints, rank_within, slices, sums
 from ksupplier._base.clock import Budget, OutOfEffort
 from ksupplier._model.instance import Instance
+from ksupplier._partition import PARTITION_KEEPS
 from ksupplier._search import traits
-from ksupplier._search.base import Finding, Incumbent, Shares
+from ksupplier._search.base import Shares
 from ksupplier._search.cache import once_per_instance
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._set_cover.linear_program import FractionalCover
 from ksupplier._set_cover.sparse_reduction import sparse_cover
 from ksupplier._set_cover.sparse_rows import SparseRowGeneration
@@ -24,10 +27,12 @@ from ksupplier._tuning import LinearCover as tuning
 
 
 class LinearCoverBound(SparseRowGeneration):
+    keeps = PARTITION_KEEPS
     _may_branch = True
 
     @classmethod
-    def dual_shares(cls, instance: Instance) -> Shares:
+    def dual_shares(cls, stage: Stage) -> Shares:
+        instance = stage.instance
         is_suited = traits.is_sparse_cover(instance) or traits.needs_a_sparse_bound(instance)
         return (1,) if is_suited and not traits.has_huge_balls(instance) else ()
 

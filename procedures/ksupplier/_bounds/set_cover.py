@@ -12,17 +12,24 @@ from collections.abc import Iterator
 from ksupplier._base.arrays import just_below
 from ksupplier._base.clock import Budget, OutOfEffort
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
+from ksupplier._partition import PARTITION_KEEPS
 from ksupplier._search import traits
-from ksupplier._search.base import Finding, Incumbent, Shares, evaluate
+from ksupplier._search.base import Shares
+from ksupplier._search.evaluation import evaluate
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._set_cover.row_generation import RowGeneration
 from ksupplier._tuning import SetCover as tuning
 
 
 class SetCoverBound(RowGeneration):
+    keeps = PARTITION_KEEPS
     longest_step, growth = math.inf, 2.2
 
     @classmethod
-    def dual_shares(cls, instance: Instance) -> Shares:
+    def dual_shares(cls, stage: Stage) -> Shares:
+        instance = stage.instance
         if traits.is_sparse_cover(instance) or traits.is_sparse_capacitated(instance):
             return ()
         if traits.needs_a_sparse_bound(instance) and instance.is_coupled:
@@ -36,7 +43,7 @@ class SetCoverBound(RowGeneration):
         if traits.is_bin_packing(instance) or traits.is_small_with_demands(instance):
             return (0.2,)
         # Under floors, a remote client's smallest legal cluster often sets the radius.
-        if instance.has_floors:
+        if instance.has(Rule.FLOORS):
             return (1.5,)
         return () if traits.has_many_sites(instance) else (0.3,)
 

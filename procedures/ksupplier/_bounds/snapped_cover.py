@@ -15,10 +15,11 @@ from ksupplier._base.clock import Budget
 from ksupplier._bounds.linear_cover import LinearCoverBound
 from ksupplier._distances.boxes import grid_cells
 from ksupplier._model.instance import Instance
-from ksupplier._partition import Layout
 from ksupplier._search import traits
-from ksupplier._search.base import Finding, Incumbent, Shares
+from ksupplier._search.base import Shares
 from ksupplier._search.cache import once_per_instance
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._set_cover.ball_sample import BallSample
 from ksupplier._tuning import SnappedCover as tuning
 
@@ -30,11 +31,11 @@ class SnappedLinearCoverBound(LinearCoverBound):
 
     @classmethod
     def can_run(cls, instance: Instance) -> bool:
-        return instance.distances.can_snap
+        return super().can_run(instance) and instance.distances.can_snap
 
     @classmethod
-    def dual_shares(cls, instance: Instance) -> Shares:
-        return (2,) if traits.is_even_cloud(instance) else ()
+    def dual_shares(cls, stage: Stage) -> Shares:
+        return (2,) if traits.is_even_cloud(stage.instance) else ()
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)
@@ -42,14 +43,11 @@ class SnappedLinearCoverBound(LinearCoverBound):
 
     def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
         (snapped, slack), *finer = _on_grids(instance)[self._grid :]
-        own = replace(
-            incumbent,
-            ceiling=snapped.ceiling,
-            bound=max(incumbent.bound, self._bound_on_grid),
-            radius=incumbent.radius + slack,
-        )
+        own = replace(incumbent, stage=replace(incumbent.stage, instance=snapped))
+        own.take(self._bound_on_grid)
+        own.aim_below(incumbent.radius + slack)
         for bound in super().step(snapped, own, budget):
-            assert not isinstance(bound, Layout)
+            assert isinstance(bound, float)
             if finer and bound < self._bound_on_grid + tuning.least_gain * slack:
                 self.is_done = True
             own.take(bound)

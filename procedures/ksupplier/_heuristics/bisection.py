@@ -11,18 +11,21 @@ import numpy as np
 from ksupplier._base.arrays import Floats, Ints, rank_within, slices, sums
 from ksupplier._base.clock import Clock
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._partition import Layout
+
+_KEEPS = Rule.COVERING | Rule.RESOURCES
 
 
 def bisection_plan(instance: Instance, clock: Clock) -> Layout | None:
     """None proves nothing."""
-    if not instance.is_coupled or instance.need.max() > 1:
+    if not instance.is_coupled or not instance.has_only(_KEEPS):
         return None
     count = min(instance.most_open, instance.n_clients, instance.n_sites * instance.copies)
     if count < len(instance.required) or instance.must_open[count:].any():
         return None
     part, middles = _cut(instance, count, clock)
-    sites = _sites(instance, middles, sums(part, instance.demand, count), clock)
+    sites = _sites(instance, middles, sums(part, instance.load.demand, count), clock)
     if len(instance.groups):
         return _if_legal(instance, sites, part)
     for home in _what_fits(instance, sites, part), np.full(instance.n_clients, count):
@@ -33,19 +36,13 @@ def bisection_plan(instance: Instance, clock: Clock) -> Layout | None:
 
 
 def _if_legal(instance: Instance, sites: Ints, home: Ints) -> Layout | None:
-    count, groups, served = len(sites), instance.groups, np.flatnonzero(home < len(sites))
-    sizes = np.bincount(home[served], minlength=count)
-    if np.any((sizes < instance.min_size[:count]) | (sizes > instance.max_size[:count])):
-        return None
-    if len(groups) and not groups.hold(home[served], instance.profile[served], sizes):
-        return None
     layout = Layout.of_homes(instance, sites, home)
-    return layout if layout.keeps_loads(instance) and layout.radius <= instance.ceiling else None
+    return layout if layout.keeps(instance, instance.rules) else None
 
 
 def _weights(instance: Instance) -> Floats:
     """The share of a cluster that each client takes, by load or by size, whichever is more."""
-    by_load = instance.demand / max(instance.capacity.max(), 1)
+    by_load = instance.load.demand / max(instance.load.capacity.max(), 1)
     is_sized = instance.max_size.min() < instance.n_clients
     return np.maximum(by_load, 1 / max(instance.max_size.max(), 1) if is_sized else 1e-12)
 
@@ -94,16 +91,21 @@ def _sites(instance: Instance, middles: Ints, loads: Floats, clock: Clock) -> In
         free = np.flatnonzero(sites < 0)
         sites[free[row[free].argmin()]] = site
         room[site] -= 1
-    largest = instance.capacity.max()
+    largest = instance.load.capacity.max()
     for part in np.argsort(-loads, kind="stable"):
         if sites[part] >= 0:
             continue
         clock.check()
         site, load = distances.nearest_sites()[0][middles[part]], min(loads[part], largest)
-        if not (room[site] and instance.min_load[site] <= load <= instance.capacity[site]):
+        if not (
+            room[site] and instance.load.min_load[site] <= load <= instance.load.capacity[site]
+        ):
             free = np.flatnonzero(room)
             misfit = np.maximum(
-                np.maximum(load - instance.capacity[free], instance.min_load[free] - load), 0
+                np.maximum(
+                    load - instance.load.capacity[free], instance.load.min_load[free] - load
+                ),
+                0,
             )
             free = free[misfit == misfit.min()]
             site = free[distances.from_clients(middles[part, None])[0, free].argmin()]
@@ -114,11 +116,13 @@ def _sites(instance: Instance, middles: Ints, loads: Floats, clock: Clock) -> In
 
 def _what_fits(instance: Instance, sites: Ints, part: Ints) -> Ints:
     """Each client's slot. A part keeps its largest clients, and the others get no slot yet."""
-    order = np.lexsort((-instance.demand, part))
-    own, demand = part[order], instance.demand[order]
+    order = np.lexsort((-instance.load.demand, part))
+    own, demand = part[order], instance.load.demand[order]
     totals = sums(own, demand, len(sites))
     load = np.cumsum(demand) - (np.cumsum(totals) - totals)[own]
-    fits = (load <= instance.capacity[sites][own]) & (rank_within(own) < instance.max_size[own])
+    fits = (load <= instance.load.capacity[sites][own]) & (
+        rank_within(own) < instance.max_size[own]
+    )
     home = np.full(len(part), len(sites))
     home[order[fits]] = own[fits]
     return home
@@ -127,19 +131,19 @@ def _what_fits(instance: Instance, sites: Ints, part: Ints) -> Ints:
 def _place_the_rest(instance: Instance, sites: Ints, home: Ints, clock: Clock) -> bool:
     """Fill in `home`. False if more clients fit nowhere than may go unserved."""
     count, unserved = len(sites), 0
-    room = instance.capacity[sites] - sums(home, instance.demand, count)[:count]
+    room = instance.load.capacity[sites] - sums(home, instance.load.demand, count)[:count]
     seats = instance.max_size[:count] - np.bincount(home, minlength=count)[:count]
     rest = np.flatnonzero(home == count)
-    rest = rest[np.argsort(-instance.demand[rest], kind="stable")]
+    rest = rest[np.argsort(-instance.load.demand[rest], kind="stable")]
     for rows in slices(len(rest), count):
         for client, row in zip(
             rest[rows], instance.distances.block(sites, rest[rows]).T, strict=True
         ):
             clock.check()
-            lengths = np.where((room >= instance.demand[client]) & (seats > 0), row, np.inf)
+            lengths = np.where((room >= instance.load.demand[client]) & (seats > 0), row, np.inf)
             if lengths[slot := lengths.argmin()] <= instance.ceiling:
                 home[client] = slot
-                room[slot] -= instance.demand[client]
+                room[slot] -= instance.load.demand[client]
                 seats[slot] -= 1
             elif (unserved := unserved + 1) > instance.outliers:
                 return False

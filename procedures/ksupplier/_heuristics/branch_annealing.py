@@ -1,5 +1,6 @@
 """Branching on one site splits the paper's list, so that many workers search different parts."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,7 +9,10 @@ import numpy as np
 from ksupplier._base.clock import Budget
 from ksupplier._heuristics.annealing import Annealing
 from ksupplier._model.instance import Instance
-from ksupplier._search.base import Finding, Incumbent, Search
+from ksupplier._partition import PARTITION_KEEPS
+from ksupplier._search.base import Search
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import Annealing as tuning
 
 
@@ -19,7 +23,12 @@ class BranchAnnealing(Search):
     sites name the branches.
     """
 
+    keeps = PARTITION_KEEPS
     longest_step = 1.0
+
+    @classmethod
+    def remote_copies(cls, stage: Stage, slots: int) -> int:
+        return 0 if stage.pool is None else math.ceil(slots * tuning.branching_share)
 
     def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
         clients = self.random.permutation(instance.n_clients)[: tuning.branching_clients]

@@ -19,8 +19,8 @@ from ksupplier._tuning import Construction as tuning
 
 def follow_the_load(instance: Instance, covering: Ints) -> Ints:
     """The greedy ignores density. If that overloads its sites badly, follow the load instead."""
-    load = instance.need * instance.demand
-    room = min(instance.capacity.max(), instance.max_size.max() * instance.demand.mean())
+    load = instance.need * instance.load.demand
+    room = min(instance.load.capacity.max(), instance.max_size.max() * instance.load.demand.mean())
     count = math.ceil(load.sum() / room) if room else instance.k
     if not len(covering) or count >= instance.k or count <= tuning.overload:
         return covering

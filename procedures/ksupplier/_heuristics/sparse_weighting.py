@@ -9,20 +9,21 @@ from collections.abc import Iterator
 
 from ksupplier._base.clock import Budget
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._search import traits
-from ksupplier._search.base import Finding, Incumbent, Shares
+from ksupplier._search.base import Shares
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._set_cover.sparse_rows import SparseRowGeneration
 from ksupplier._tuning import SparseCover as tuning
 
 
 class SparseWeightingSearch(SparseRowGeneration):
-    @classmethod
-    def can_run(cls, instance: Instance) -> bool:
-        return instance.goes_to_nearest
+    keeps = Rule.COVERING
 
     @classmethod
-    def primal_shares(cls, instance: Instance) -> Shares:
-        return (1,) if traits.is_sparse_cover(instance) else ()
+    def primal_shares(cls, stage: Stage) -> Shares:
+        return (1,) if traits.is_sparse_cover(stage.instance) else ()
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)

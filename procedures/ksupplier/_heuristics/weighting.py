@@ -8,19 +8,21 @@ from collections.abc import Iterator
 
 from ksupplier._base.clock import Budget
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._search import traits
-from ksupplier._search.base import Finding, Incumbent, Shares
+from ksupplier._search.base import Shares
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._set_cover.row_generation import RowGeneration
 from ksupplier._tuning import SetCover as tuning
 
 
 class WeightingSearch(RowGeneration):
-    @classmethod
-    def can_run(cls, instance: Instance) -> bool:
-        return instance.goes_to_nearest
+    keeps = Rule.COVERING
 
     @classmethod
-    def primal_shares(cls, instance: Instance) -> Shares:
+    def primal_shares(cls, stage: Stage) -> Shares:
+        instance = stage.instance
         if not instance.goes_to_nearest or traits.is_sparse_cover(instance):
             return ()
         is_hard = traits.is_set_cover(instance) and not traits.is_small_set_cover(instance)

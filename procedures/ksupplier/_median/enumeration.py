@@ -2,22 +2,39 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ksupplier._base.arrays import Floats, Ints, ints, slices
 from ksupplier._base.clock import Clock
-from ksupplier._median.goal import Goals
 from ksupplier._median.nearest import nearest_plan
 from ksupplier._model.instance import Instance
+from ksupplier._model.objective import SUM_ROUNDING, Goals
+from ksupplier._model.rules import Rule
 from ksupplier._partition import Layout
-from ksupplier._partition.sums import SUM_ROUNDING
+from ksupplier._search.resumable import Resumable
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import Enumeration as tuning
 
 
-def can_enumerate(instance: Instance, goals: Goals) -> bool:
+class Enumeration(Resumable):
+    keeps = Rule.SEPARABLE
+
+    @classmethod
+    def effort_alone(cls, stage: Stage) -> float:
+        return math.inf if _can_enumerate(stage.instance, stage.goals) else 0.0
+
+    def work(self) -> Iterator[float]:
+        self.incumbent.take(_best(self.instance, self.stage.goals, self.clock))
+        self.incumbent.take(self.incumbent.value)
+        self.incumbent.has_no_ties = True
+        yield from ()
+
+
+def _can_enumerate(instance: Instance, goals: Goals) -> bool:
     """Whether each choice is judged by everyone's nearest sites, and there are few of them."""
-    if instance.is_coupled or instance.copies > 1 or (goals[0].travel and instance.outliers):
+    if instance.copies > 1 or (goals[0].travel and instance.outliers):
         return False
     if instance.n_sites > tuning.most_sites:
         return False
@@ -27,7 +44,7 @@ def can_enumerate(instance: Instance, goals: Goals) -> bool:
     return reads * (instance.n_clients + 20) <= tuning.most_reads
 
 
-def best_by_enumeration(instance: Instance, goals: Goals, clock: Clock) -> Layout | None:
+def _best(instance: Instance, goals: Goals, clock: Clock) -> Layout | None:
     """The best plan for all goals in their order, or None if there is none."""
     lengths = instance.distances.from_sites(np.arange(instance.n_sites))
     lengths = np.where(lengths <= instance.ceiling, lengths, np.inf)
@@ -54,7 +71,7 @@ def best_by_enumeration(instance: Instance, goals: Goals, clock: Clock) -> Layou
     if not len(best):
         return None
     for goal in goals:
-        values = sums[best].sum(axis=1, where=np.array(goal))
+        values = sums[best].sum(axis=1, where=np.array(goal[:3]))
         best = best[values <= values.min() * (1 + SUM_ROUNDING)]
     return nearest_plan(instance, goals[0], choices[best[outliers[best, 0].argmin()]])
 

@@ -12,20 +12,31 @@ import numpy as np
 
 from ksupplier._base.arrays import Floats, Ints, ints, number, slices
 from ksupplier._base.clock import Budget, OutOfEffort
-from ksupplier._median.goal import Goal
 from ksupplier._median.nearest import is_best_on_its_sites
-from ksupplier._median.search import Search
-from ksupplier._median.stage import Stage, common_unit
 from ksupplier._model.instance import Instance
+from ksupplier._model.objective import Goal
 from ksupplier._partition import Options
 from ksupplier._partition.integer import IntegerModel
 from ksupplier._partition.types import Types
+from ksupplier._search.base import Shares
+from ksupplier._search.resumable import Resumable
+from ksupplier._search.stage import Stage, common_unit
 from ksupplier._tuning import SumProgram as tuning
 
 
-class IntegerProgram(Search):
+class SumProgram(Resumable):
+    keeps = IntegerModel.keeps
+
     @classmethod
-    def shares(cls, stage: Stage) -> tuple[float, ...]:
+    def effort_alone(cls, stage: Stage) -> float:
+        instance = stage.instance
+        if instance.n_pairs > tuning.most_pairs_to_count:
+            return 0.0
+        legal = instance.distances.clients_within(np.arange(instance.n_sites), instance.ceiling)
+        return tuning.first_effort if len(legal.members) <= tuning.tiny_pairs else 0.0
+
+    @classmethod
+    def dual_shares(cls, stage: Stage) -> Shares:
         if is_best_on_its_sites(stage.instance, stage.goals[0]) or stage.arcs.is_merged:
             return ()
         return (1,) if stage.arcs.size <= tuning.small_pairs else (0.2,)
@@ -84,12 +95,12 @@ class IntegerProgram(Search):
         try:
             allocation = model.solve(budget)
         finally:
-            incumbent.prove(min(model.bound, incumbent.value))
+            incumbent.take(min(model.bound, incumbent.value))
         if allocation is None:
-            incumbent.prove(incumbent.value)
+            incumbent.take(incumbent.value)
             return True
-        incumbent.offer(types.realise(allocation).trimmed(self.instance))
-        incumbent.prove(min(model.bound, incumbent.value))
+        incumbent.take(types.realise(allocation).trimmed(self.instance))
+        incumbent.take(min(model.bound, incumbent.value))
         return model.is_optimal
 
 

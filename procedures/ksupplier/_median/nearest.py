@@ -4,8 +4,8 @@ import numpy as np
 
 from ksupplier._base.arrays import Flags, Floats, Ints, ints, sums
 from ksupplier._base.clock import Clock
-from ksupplier._median.goal import Goal
 from ksupplier._model.instance import Instance
+from ksupplier._model.objective import Goal
 from ksupplier._partition import Layout, Options
 from ksupplier._partition.nearest import nearest_layout, nearest_trips
 
@@ -17,7 +17,7 @@ def nearest_plan(instance: Instance, goal: Goal, sites: Ints) -> Layout | None:
     """
     trips = _trips(instance, sites)
     is_out = np.bincount(trips.client, minlength=instance.n_clients) == 0
-    if not may_go_unserved(instance, is_out):
+    if not instance.may_go_unserved(is_out):
         return None
     if goal.travel and instance.outliers > is_out.sum():
         lengths = sums(trips.client, trips.distance, instance.n_clients)
@@ -28,11 +28,6 @@ def nearest_plan(instance: Instance, goal: Goal, sites: Ints) -> Layout | None:
 def is_best_on_its_sites(instance: Instance, goal: Goal) -> bool:
     """Whether `nearest_plan` is exact. To leave out a share of the importance is a knapsack."""
     return not instance.is_coupled and not (goal.travel and np.isfinite(instance.most_unserved))
-
-
-def may_go_unserved(instance: Instance, is_out: Flags) -> bool:
-    is_few = is_out.sum() <= instance.outliers
-    return bool(is_few and instance.importance[is_out].sum() <= instance.most_unserved)
 
 
 def _trips(instance: Instance, sites: Ints) -> Options:

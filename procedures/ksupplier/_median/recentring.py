@@ -8,32 +8,29 @@ from collections.abc import Iterator
 import numpy as np
 
 from ksupplier._base.arrays import Ints
-from ksupplier._median.goal import is_better
 from ksupplier._median.nearest import nearest_plan
-from ksupplier._median.search import Search
-from ksupplier._median.stage import Stage
+from ksupplier._model.objective import SUM_ROUNDING, is_better
+from ksupplier._model.rules import Rule
 from ksupplier._partition import Layout
-from ksupplier._partition.sums import SUM_ROUNDING, Sums
+from ksupplier._search.resumable import Resumable
 from ksupplier._tuning import Recentring as tuning
 
 
-class Recentring(Search):
-    @classmethod
-    def shares(cls, stage: Stage) -> tuple[float, ...]:
-        return () if stage.instance.is_coupled else (1,)
+class Recentring(Resumable):
+    keeps = Rule.SEPARABLE
 
     def work(self) -> Iterator[float]:
         if self.incumbent.layout is not None:
             yield from recentre(self, self.incumbent.layout)
 
 
-def recentre(search: Search, layout: Layout) -> Iterator[float]:
+def recentre(search: Resumable, layout: Layout) -> Iterator[float]:
     """Offer the layout, and then each round's while it is better and may become the best."""
     instance, goals, distances = search.instance, search.stage.goals, search.instance.distances
-    search.incumbent.offer(layout)
+    search.incumbent.take(layout)
     if not search.stage.goal.travel:
         return
-    sums, goal = Sums.of(instance, layout), search.stage.goal
+    sums, goal = layout.score(instance), search.stage.goal
     while goal.value(sums) <= search.incumbent.value * tuning.promising:
         sites = layout.sites.copy()
         columns = (
@@ -49,16 +46,16 @@ def recentre(search: Search, layout: Layout) -> Iterator[float]:
                 sites[slot] = _best_site(search, sites, slot, members, trips, count)
         yield distances.nearest_seconds(len(sites))
         moved = nearest_plan(instance, goals[0], sites)
-        if moved is None or not is_better(goals, after := Sums.of(instance, moved), sums):
+        if moved is None or not is_better(goals, after := moved.score(instance), sums):
             return
-        search.incumbent.offer(layout := moved)
+        search.incumbent.take(layout := moved)
         if goal.value(after) > goal.value(sums) * (1 - tuning.least_gain):
             return
         sums = after
 
 
 def _best_site(
-    search: Search, sites: Ints, slot: int, members: Ints, trips: np.ndarray, count: int
+    search: Resumable, sites: Ints, slot: int, members: Ints, trips: np.ndarray, count: int
 ) -> int:
     """Of the nearest sites to the cluster's middle, and of ever fewer of the farther ones."""
     instance, longest = search.instance, float(trips.max())

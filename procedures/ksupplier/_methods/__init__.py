@@ -1,1 +1,1 @@
-"""The values of `method`. Each builds a first plan and then runs a portfolio of searches."""
+"""The values of `method`, and their steps: a first plan, questions to ask on the way, and ties."""

@@ -1,56 +1,51 @@
-"""The default method: lower the radius and raise the bound until they meet."""
+"""The default method: lower the value and raise the bound until they meet."""
 
-from dataclasses import dataclass
+import math
 
 from ksupplier._base.arrays import Ints
-from ksupplier._base.clock import Clock
-from ksupplier._methods.start import first_findings
-from ksupplier._model.instance import Instance
-from ksupplier._partition import Layout
+from ksupplier._methods.fewest_sites import count_down
+from ksupplier._methods.first_plan import begin_a_radius, begin_a_sum
+from ksupplier._methods.radius_bisection import bisect_the_radius
+from ksupplier._methods.ties import break_ties
+from ksupplier._partition import PARTITION_KEEPS
 from ksupplier._portfolio.schedule import Portfolio
-from ksupplier._portfolio.selection import settle_if_tiny, start_searches
-from ksupplier._portfolio.workers import Workers, stored
-from ksupplier._tuning import Construction as tuning
+from ksupplier._search.incumbent import Incumbent
+from ksupplier._tuning import Ties as tuning
 
 
-@dataclass
 class Auto:
-    """`run` works in one thread while another reads `layout` and `bound`."""
+    """`run` works in one thread while another reads `best`."""
 
-    instance: Instance
-    gap: float
-    seed: int
-    time_limit: float
-    workers: Workers
-    clock: Clock
-    start: Layout | Ints | None = None
     guarantee: int | None = None
 
-    def __post_init__(self) -> None:
-        self._whole = Portfolio(self.instance, self.gap, self.workers, self.clock)
-        if isinstance(self.start, Layout):
-            self._whole.take(self.start)
+    def __init__(self, portfolio: Portfolio, seconds: float, hint: Ints | None = None) -> None:
+        """`seconds` is the time limit, and `hint` has sites that are worth a try."""
+        self.portfolio, self._seconds, self._hint = portfolio, seconds, hint
 
     @property
-    def layout(self) -> Layout | None:
-        return self._whole.layout
-
-    @property
-    def bound(self) -> float:
-        return self._whole.bound
+    def best(self) -> Incumbent:
+        return self.portfolio.best
 
     def run(self) -> None:
-        self._begin(self._whole, None if isinstance(self.start, Layout) else self.start)
-        while not self._whole.is_finished and self._whole.advance():
-            pass
+        portfolio = self.portfolio
+        if not portfolio.stage.goal.radius:
+            self._least_sum()
+        elif portfolio.instance.has_only(PARTITION_KEEPS):
+            begin_a_radius(portfolio, self._hint)
+            portfolio.run()
+        else:
+            bisect_the_radius(portfolio, self._hint)
 
-    def _begin(self, portfolio: Portfolio, sites: Ints | None = None) -> None:
-        """Find a first plan, and start the searches unless that was all it took."""
-        portfolio.instance = stored(portfolio.instance, self.clock, tuning.storing_seconds)
-        for finding in first_findings(portfolio.instance, portfolio.incumbent, self.clock, sites):
-            portfolio.take(finding)
-        if not portfolio.is_finished:
-            portfolio.instance = stored(portfolio.instance, self.clock)
-            settle_if_tiny(portfolio, self.seed)
-        if not portfolio.is_finished:
-            start_searches(portfolio, self.seed)
+    def _least_sum(self) -> None:
+        portfolio, clock, for_ties = self.portfolio, self.portfolio.clock, 0.0
+        if not portfolio.stage.goal.travel and math.isfinite(self._seconds):
+            for_ties = tuning.share_of_the_time * self._seconds
+
+        def is_time_for_ties() -> bool:
+            return portfolio.incumbent.layout is not None and clock.remaining < for_ties
+
+        begin_a_sum(portfolio, self._hint)
+        count_down(portfolio, clock.child(clock.remaining - for_ties))
+        portfolio.run(is_time_for_ties)
+        if math.isfinite(portfolio.incumbent.gap):
+            break_ties(portfolio, first_goal=1)

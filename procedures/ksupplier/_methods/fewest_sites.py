@@ -1,77 +1,81 @@
 """The fewest sites, by a bisection on their number.
 
-Where all sites cost the same, each number is a question for the portfolio of the longest trip: is
-there a plan within `max_distance` with so many sites? It decides that much faster than the engine.
+Where all sites cost the same, each number is a question for the searches for the radius: is
+there a plan within `max_distance` with so many sites? They decide that sooner than those for sums.
 """
 
 import contextlib
 import math
 
-from ksupplier._base.clock import OutOfTime
-from ksupplier._methods.least_sum import LeastSum
+from ksupplier._base.clock import Clock, OutOfTime
+from ksupplier._median import MedianBound
+from ksupplier._methods.first_plan import has_a_plan
 from ksupplier._model.instance import Instance
-from ksupplier._portfolio.workers import stored
-from ksupplier._tuning import Engine as tuning
+from ksupplier._model.rules import Rule
+from ksupplier._partition import PARTITION_KEEPS
+from ksupplier._portfolio.schedule import Portfolio
+from ksupplier._search.stage import stored
+from ksupplier._tuning import FewestSites as tuning
 
 
-class FewestSites(LeastSum):
-    def _improve(self) -> None:
-        if self._first.stage.counts_sites and _is_a_radius_problem(self.instance):
-            if self._is_worth_a_relaxation():
-                self._engine.run(lambda: self._is_settled() or self._has_its_relaxation())
-            with contextlib.suppress(OutOfTime):
-                self._count_down()
-        super()._improve()
+def count_down(portfolio: Portfolio, clock: Clock) -> None:
+    """Where the goal is a number of sites, lower it for as long as this clock runs."""
+    if not (portfolio.stage.counts_sites and _is_a_radius_problem(portfolio.instance)):
+        return
+    if _is_worth_a_relaxation(portfolio):
+        portfolio.run(lambda: _has_its_relaxation(portfolio) or not clock.remaining)
+    if not portfolio.is_finished:
+        with contextlib.suppress(OutOfTime):
+            _bisect(portfolio, clock)
 
-    def _is_worth_a_relaxation(self) -> bool:
-        """Before the sites are counted down, which it spares some questions."""
-        if self.layout is None:
-            return True
-        is_small = self.instance.n_pairs <= tuning.quickly_counted_pairs
-        return not is_small and self._first.stage.finder.seconds <= tuning.most_relaxation_seconds
 
-    def _has_its_relaxation(self) -> bool:
-        engine, lines = self._engine, self.instance.n_clients + self.instance.n_sites
-        effort = min(lines * tuning.relaxation_effort_per_line, tuning.most_relaxation_effort)
-        return self.layout is not None and (not engine.is_bounding or engine.effort > effort)
+def _is_worth_a_relaxation(portfolio: Portfolio) -> bool:
+    """Before the sites are counted down, which it spares some questions."""
+    if portfolio.incumbent.layout is None:
+        return True
+    is_small = portfolio.instance.n_pairs <= tuning.quickly_counted_pairs
+    return not is_small and portfolio.stage.finder.seconds <= tuning.most_relaxation_seconds
 
-    def _count_down(self) -> None:
-        """Ask for plans with fewer sites, until it is proved that there is none.
 
-        The count is bisected, each time with a part of the time. Counts that stay undecided are
-        passed over, until only one site fewer than the plan's is left to try.
-        """
-        if self._is_settled():
+def _has_its_relaxation(portfolio: Portfolio) -> bool:
+    lines = portfolio.instance.n_clients + portfolio.instance.n_sites
+    effort = min(lines * tuning.relaxation_effort_per_line, tuning.most_relaxation_effort)
+    is_over = portfolio.effort > effort or not portfolio.is_running(MedianBound)
+    return portfolio.incumbent.layout is not None and is_over
+
+
+def _bisect(portfolio: Portfolio, clock: Clock) -> None:
+    """Ask for plans with fewer sites, until it is proved that there is none.
+
+    Each count gets a part of the time. Those that stay undecided are passed over, until only one
+    site fewer than the plan's is left to try.
+    """
+    instance = stored(portfolio.instance, clock)  # Once, and not for each count.
+    best, cost = portfolio.incumbent, float(instance.opening_cost[0])
+    most, undecided = instance.k, list[int]()
+    while best.sites is not None and not best.is_settled:
+        fewest, most = max(1, math.ceil(best.bound / cost - 1e-9)), min(most, len(best.sites) - 1)
+        if most < fewest:
+            portfolio.take(best.value)
             return
-        instance = stored(self.instance, self.clock)  # Once, and not for each count.
-        cost = float(instance.opening_cost[0])
-        clock = self.clock.child(self.clock.remaining - self._time_for_ties)
-        most, undecided = instance.k, list[int]()
-        while (layout := self.layout) is not None and not self._is_settled():
-            fewest = max(1, math.ceil(self._first.bound / cost - 1e-9))
-            most = min(most, len(layout.sites) - 1)
-            if most < fewest:
-                self._first.prove(self._first.value)
-                return
-            leap = _leap(fewest, most, undecided)
-            count, share = (leap, tuning.share_for_a_leap) if leap else (most, 1.0)
-            try:
-                fewer = self._any_plan(
-                    instance.with_k(count), layout.sites, clock.child(clock.remaining * share)
-                )
-            except OutOfTime:
-                if not leap:
-                    raise
-                undecided.append(count)
+        leap = _leap(fewest, most, undecided)
+        count, share = (leap, tuning.share_for_a_leap) if leap else (most, 1.0)
+        clock.check()
+        try:
+            own = clock.child(clock.remaining * share)
+            if has_a_plan(portfolio, instance.with_k(count), best.sites, own):
                 continue
-            if fewer is not None:
-                self._offer_if_legal(fewer)
-            elif not instance.has_counted_floors:
-                self._first.prove((count + 1) * cost)
-            elif count == most:
-                most -= 1  # Fewer clusters have fewer floors to meet, so nothing more is proved.
-            else:
-                undecided.append(count)
+        except OutOfTime:
+            if not leap:
+                raise
+            undecided.append(count)
+            continue
+        if not instance.has(Rule.MIN_SIZE | Rule.MIN_COUNTS):
+            portfolio.take((count + 1) * cost)
+        elif count == most:
+            most -= 1  # Fewer clusters have fewer floors to meet, so nothing more is proved.
+        else:
+            undecided.append(count)
 
 
 def _leap(fewest: int, most: int, undecided: list[int]) -> int | None:
@@ -86,6 +90,6 @@ def _leap(fewest: int, most: int, undecided: list[int]) -> int | None:
 
 
 def _is_a_radius_problem(instance: Instance) -> bool:
-    """Whether, for a given number of sites, the searches for the longest trip know every rule."""
-    is_free = not instance.tier.any() and not instance.must_open.any()
-    return is_free and math.isinf(instance.most_unserved)
+    """Whether, for a given number of sites, the searches for the radius keep every rule."""
+    is_free = not instance.has(Rule.UNEQUAL_SIZES) and not instance.must_open.any()
+    return is_free and instance.has_only(PARTITION_KEEPS)

@@ -6,6 +6,7 @@ That ends with the list's best candidate, or sooner if a bound already proves th
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,10 +16,11 @@ from ksupplier._candidates import pool_of
 from ksupplier._greedy import Cover, paper_budget, smallest_cover
 from ksupplier._heuristics.construction import greedy_sites
 from ksupplier._methods.auto import Auto
-from ksupplier._partition import Layout
+from ksupplier._methods.first_plan import begin_a_radius
+from ksupplier._model.rules import Rule
 from ksupplier._portfolio.schedule import Portfolio
-from ksupplier._portfolio.selection import start_searches
-from ksupplier._portfolio.workers import stored
+from ksupplier._search.incumbent import Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import Fpt as tuning
 
 _ROUNDING = 1e-8  # Sums of rounded links may break the triangle inequality by this part.
@@ -26,93 +28,97 @@ _ROUNDING = 1e-8  # Sums of rounded links may break the triangle inequality by t
 
 class Fpt(Auto):
     _list: Portfolio | None = None
-    _pool: Ints = ints([])
 
     @property
-    def layout(self) -> Layout | None:
-        layout = self._list and self._list.layout
-        return layout.at(self._pool[layout.sites]) if layout else self._whole.layout
+    def best(self) -> Incumbent:
+        whole, listed = self.portfolio.best, self._list and self._list.best
+        if not (listed and listed.layout and listed.stage.pool is not None):
+            return whole
+        layout = listed.layout.at(listed.stage.pool[listed.layout.sites])
+        return replace(whole, score=listed.score, layout=layout, sites=layout.sites)
 
     @property
     def _factor(self) -> int:
-        return 2 if self.instance.distances.same_nodes else 3
+        return 2 if self.portfolio.instance.distances.same_nodes else 3
 
     def run(self) -> None:
-        whole = self._whole
-        if counts_rule_out(self.instance):
+        whole = self.portfolio
+        if counts_rule_out(whole.instance):
             whole.take(math.inf)
             return
-        whole.instance = stored(self.instance, self.clock)
-        cover = self._cover()
-        if cover is None:
+        whole.stage = whole.stage.prepared(whole.clock)
+        if (cover := self._cover()) is None:
             whole.take(math.inf)
             return
-        pool = np.union1d(pool_of(self.instance.distances, cover), self.instance.required)
-        self._pool = pool if len(pool) else ints([0])
-        on_pool = whole.instance.restricted(sites=self._pool)
-        self._list = Portfolio(on_pool, self.gap, self.workers, self.clock, self._pool)
+        pool = np.union1d(pool_of(whole.instance.distances, cover), whole.instance.required)
+        pool = pool if len(pool) else ints([0])
+        self._list = self._portfolio_on(whole.stage.on_pool(pool), whole.incumbent.gap)
         self._search(self._list)
-        if self._list.layout is None:
+        if (listed := self._list.best).layout is None:
             # Outside the theorem the list may hold no legal candidate, though there is a plan.
-            whole.accept_any_plan()
+            whole.incumbent.gap = math.inf
             super().run()
         elif self._theorem_applies():
-            whole.take(self._bound_from_list(self._list.bound))
-            if self._list.layout.radius <= self._factor * whole.bound * (1 + 10 * _ROUNDING):
+            whole.take(self._bound_from_list(pool, listed.bound))
+            if listed.radius <= self._factor * whole.best.bound * (1 + 10 * _ROUNDING):
                 self.guarantee = self._factor
 
+    def _portfolio_on(self, stage: Stage, gap: float = 0.0) -> Portfolio:
+        whole = self.portfolio
+        portfolio = Portfolio(stage, whole.workers, whole.clock, whole.seed, gap)
+        portfolio.take(whole.incumbent.bound)
+        return portfolio
+
     def _cover(self) -> Cover | None:
-        instance, most_sites = self._whole.instance, paper_budget(self.instance)
+        instance, clock = self.portfolio.instance, self.portfolio.clock
         one_pass = instance.distances.seconds(instance.n_sites, instance.n_clients)
-        if one_pass * tuning.greedy_passes < self.time_limit:
-            if cover := smallest_cover(instance, most_sites, self.clock):
-                self._whole.take(cover.radius)
+        if one_pass * tuning.greedy_passes < self._seconds:
+            if cover := smallest_cover(instance, paper_budget(instance), clock):
+                self.portfolio.take(cover.radius)
             return cover
         # No time for the greedy on all clients. Any pool will do, since the bound measures it.
-        sites = greedy_sites(instance, most_sites, self.clock)
+        sites = greedy_sites(instance, paper_budget(instance), clock)
         trip = instance.distances.nearest(sites)[1] if len(sites) else np.zeros(1)
         return Cover(sites, np.argsort(-trip)[: instance.outliers], math.inf)
 
     def _search(self, listed: Portfolio) -> None:
-        whole = self._whole
-        listed.take(whole.bound)
-        self._begin(listed)
-        bounds = Portfolio(whole.instance, 0.0, self.workers, self.clock)
-        bounds.take(whole.bound)
-        for step in itertools.count():
-            if listed.is_finished or not listed.advance():
-                return
-            if step >= tuning.steps_before_bounds and listed.incumbent.sites is not None:
-                enough = listed.incumbent.radius / self._factor
-                if bounds.incumbent.bound >= enough:
-                    listed.accept_any_plan()
-                    return
-                bounds.refute_only_below(enough * tuning.room_to_prove)
-                if bounds.is_idle:
-                    start_searches(bounds, self.seed + step, bounds_only=True)
-                bounds.advance(until_finished=False)
-                whole.take(bounds.incumbent.bound)
+        """Until the list is searched, or a bound on the whole problem proves the factor."""
+        bounds, steps = self._portfolio_on(self.portfolio.stage), itertools.count()
+
+        def is_within_the_factor() -> bool:
+            if next(steps) <= tuning.steps_before_bounds or listed.incumbent.sites is None:
+                return False
+            enough = listed.incumbent.radius / self._factor
+            if bounds.incumbent.bound >= enough:
+                listed.incumbent.gap = math.inf
+                return True
+            bounds.incumbent.aim_below(enough * tuning.room_to_prove)
+            if not bounds.advance(until_finished=False):
+                bounds.start(bounds_only=True)
+            self.portfolio.take(bounds.incumbent.bound)
+            return False
+
+        begin_a_radius(listed)
+        listed.run(is_within_the_factor)
 
     def _theorem_applies(self) -> bool:
-        instance = self.instance
+        instance = self.portfolio.instance
         return (
             instance.colocate
-            and not np.ptp(instance.capacity)
-            and not np.ptp(instance.min_load)
-            and not len(instance.required)
-            and not instance.has_max_distance
-            and instance.distances.is_metric(self.clock)
+            and instance.has_only(Rule.OUTLIERS | Rule.REDUNDANCY | Rule.RESOURCES)
+            and not instance.resources.site_kind.any()
+            and instance.distances.is_metric(self.portfolio.clock)
         )
 
-    def _bound_from_list(self, best_in_list: float) -> float:
+    def _bound_from_list(self, pool: Ints, best_in_list: float) -> float:
         """The theorem, read backwards.
 
         If the pool is within `spread` of each client, some candidate is within OPT + spread for
         k-center, and else 2 OPT + spread. A served client whose nearest site is in the pool is
         within OPT of it, and so need not count towards the spread.
         """
-        distances = self.instance.distances
-        trip = distances.nearest(self._pool)[1]
+        distances = self.portfolio.instance.distances
+        trip = distances.nearest(pool)[1]
         spread = trip[trip > distances.nearest_sites()[1]].max(initial=0)
         best_in_list *= 1 - _ROUNDING
         bound = best_in_list - spread

@@ -12,9 +12,11 @@ from ksupplier._bounds.dispersion import dispersion_bound
 from ksupplier._heuristics.bisection import bisection_plan
 from ksupplier._heuristics.construction import follow_the_load, greedy_sites
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._partition.nearest import radius_without
 from ksupplier._search import traits
-from ksupplier._search.base import Finding, Incumbent, evaluate
+from ksupplier._search.evaluation import evaluate
+from ksupplier._search.incumbent import Finding, Incumbent
 from ksupplier._tuning import Construction as tuning
 
 
@@ -48,7 +50,7 @@ def _first_plan(
     is_slow = (
         has_long_flows
         or (has_many_sites and len(instance.groups) > 0)
-        or (is_large and (instance.has_demands or traits.has_slow_rows(instance)))
+        or (is_large and (instance.has(Rule.UNEQUAL_DEMANDS) or traits.has_slow_rows(instance)))
     )
     rough = bisection_plan(instance, clock) if is_slow or has_many_sites else None
     if rough and is_slow:
@@ -69,8 +71,8 @@ def _first_plan(
             yield from on(follow_the_load(instance, covering))
     if incumbent.sites is None and (rough := rough or bisection_plan(instance, clock)):
         yield rough
-    if incumbent.sites is None and instance.has_loads:
-        yield from on(largest_sites(instance))
+    if incumbent.sites is None and instance.has(Rule.LOADS):
+        yield from on(largest_sites(instance, instance.load))
     with contextlib.suppress(OutOfEffort):
         if incumbent.sites is None and fails_anywhere(instance, Budget(clock, tuning.effort)):
             yield np.inf

@@ -11,8 +11,6 @@ from scipy import sparse
 from ksupplier._base.arrays import Flags, Ints, first_of, ints, number
 from ksupplier._model.problem import Group
 
-_ALL = slice(None)
-
 
 @dataclass(frozen=True, eq=False)
 class GroupRules:
@@ -44,26 +42,11 @@ class GroupRules:
             layer[profiles] = group
         return layers or [np.full(self.membership.shape[0], -1)]
 
-    def counts_allowed(self, size: int | Ints, of: Ints | slice = _ALL) -> tuple[Ints, Ints]:
-        """The fewest and the most members of each of these groups in a cluster of this size."""
-        fewest = -(-size * self.min_share[of, 0] // self.min_share[of, 1])
-        most = size * self.max_share[of, 0] // self.max_share[of, 1]
-        return np.maximum(fewest, self.min_count[of]), np.minimum(most, self.max_count[of])
-
-    def counts(self, slots: Ints, profiles: Ints, n_slots: int) -> sparse.coo_array:
-        """Slots by groups, given the slot and the profile of each seat."""
-        seats = np.ones(len(slots), dtype=np.int64), (slots, profiles)
-        by_profile = sparse.csr_array(seats, (n_slots, self.membership.shape[0]))
-        return (by_profile @ self.membership).tocoo()
-
-    def hold(self, slots: Ints, profiles: Ints, sizes: Ints) -> bool:
-        """Whether these seats keep the rules, in slots of these sizes."""
-        counts = self.counts(slots, profiles, len(sizes))
-        fewest, most = self.counts_allowed(sizes[counts.row], counts.col)
-        # A group that is absent from a slot has no count, so its floors are counted instead.
-        in_empty, in_others = (np.count_nonzero(self.counts_allowed(size)[0]) for size in (0, 1))
-        has_floors = np.count_nonzero(fewest) == np.where(sizes, in_others, in_empty).sum()
-        return bool(has_floors and np.all((fewest <= counts.data) & (counts.data <= most)))
+    def counts_allowed(self, size: int) -> tuple[Ints, Ints]:
+        """The fewest and the most members of each group in a cluster of this size."""
+        fewest = -(-size * self.min_share[:, 0] // self.min_share[:, 1])
+        most = size * self.max_share[:, 0] // self.max_share[:, 1]
+        return np.maximum(fewest, self.min_count), np.minimum(most, self.max_count)
 
 
 def profiles_and_rules(groups: Sequence[Group], n_clients: int) -> tuple[Ints, GroupRules]:

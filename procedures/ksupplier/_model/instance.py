@@ -9,8 +9,10 @@ import numpy as np
 from ksupplier._base.arrays import Flags, Floats, Ints, ints, number
 from ksupplier._distances import Oracle, SubsetOracle, oracle_of
 from ksupplier._model.groups import GroupRules, profiles_and_rules
-from ksupplier._model.loads import SLACK, Loads
+from ksupplier._model.loads import SLACK, ScaledLoad, loads_of
 from ksupplier._model.problem import Problem, each, importance_of, opening_cost_of
+from ksupplier._model.resources import Resources
+from ksupplier._model.rules import NO_RULES, Rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,16 +28,13 @@ class Instance:
     max_size: Ints
     need: Ints
     """The number of clusters that each served client is in."""
-    demand: Floats
-    capacity: Floats
-    min_load: Floats
-    loads_are_whole: bool
+    loads: tuple[ScaledLoad, ...]
     profile: Ints
     groups: GroupRules
     importance: Floats
     opening_cost: Floats
     most_unserved: float
-    """The importance that may go unserved. Only the searches for sums heed it."""
+    """The importance that may go unserved."""
     has_fixed_k: bool
     """Whether floors bind all k clusters. If not, k is only more than any plan needs."""
 
@@ -50,11 +49,6 @@ class Instance:
         allowed = float(share * importance.sum() * (1 + SLACK))
         outliers, most_unserved = unserved_limits(importance, problem.most_outliers, allowed)
         profile, groups = profiles_and_rules(problem.groups, n)
-        loads = Loads.of(
-            each(problem.demand, n, 1),
-            each(problem.capacity, n_sites, np.inf),
-            each(problem.min_load, n_sites, 0),
-        )
         limit = np.inf if problem.max_distance is None else float(problem.max_distance)
         return cls(
             distances=oracle_of(problem.distances),
@@ -66,10 +60,7 @@ class Instance:
             min_size=ints(np.minimum(each(problem.min_size, k, 0), n + 1)),
             max_size=ints(np.minimum(each(problem.max_size, k, n), n)),
             need=ints(np.minimum(need, k + 1)),
-            demand=loads.demand,
-            capacity=loads.capacity,
-            min_load=loads.min_load,
-            loads_are_whole=loads.are_whole,
+            loads=loads_of(problem),
             profile=profile,
             groups=groups,
             importance=importance,
@@ -91,13 +82,50 @@ class Instance:
         return self.n_clients * self.n_sites
 
     @property
-    def has_max_distance(self) -> bool:
-        return self.ceiling < sys.float_info.max
+    def load(self) -> ScaledLoad:
+        """The first, for the searches that keep only one and for those that it merely guides."""
+        return self.loads[0]
+
+    @cached_property
+    def resources(self) -> Resources:
+        return Resources.of((self.min_size, self.max_size), self.loads, self.profile, self.groups)
+
+    @cached_property
+    def rules(self) -> Rule:
+        """The kinds of rule that can bind."""
+        groups, found = self.groups, NO_RULES
+        for load in self.loads:
+            found |= load.rules
+        binds = {
+            Rule.REQUIRED_SITES: len(self.required),
+            Rule.MAX_DISTANCE: self.ceiling < sys.float_info.max,
+            Rule.OUTLIERS: self.outliers,
+            Rule.UNSERVED_SHARE: np.isfinite(self.most_unserved),
+            Rule.REDUNDANCY: self.need.max() > 1,
+            Rule.MAX_SIZE: self.max_size.min() < self.n_clients,
+            Rule.MIN_SIZE: self.min_size.any(),
+            Rule.UNEQUAL_SIZES: self.tier.any(),
+            Rule.UNEQUAL_DEMANDS: any(np.any(one.demand != 1) for one in self.loads),
+            Rule.SEVERAL_LOADS: len(self.loads) > 1,
+            Rule.MAX_COUNTS: np.any(groups.max_count < self.n_clients),
+            Rule.MIN_COUNTS: groups.min_count.any(),
+            Rule.SHARES: groups.has_share.any(),
+        }
+        for rule in filter(binds.get, binds):
+            found |= rule
+        return found
+
+    def has(self, rules: Rule) -> bool:
+        """Whether it has any of these."""
+        return bool(self.rules & rules)
+
+    def has_only(self, rules: Rule) -> bool:
+        return self.rules in rules
 
     @cached_property
     def kind(self) -> Ints:
         """Clients of one kind differ only in where they are."""
-        return number(self.profile, self.need, self.demand)
+        return number(self.profile, self.need, *(load.demand for load in self.loads))
 
     @cached_property
     def tier(self) -> Ints:
@@ -110,38 +138,14 @@ class Instance:
         return ((self.min_size > 0) | self.groups.min_count.any()) & self.has_fixed_k
 
     @cached_property
-    def has_sizes(self) -> bool:
-        return bool(self.min_size.any() or self.max_size.min() < self.n_clients)
-
-    @cached_property
-    def has_loads(self) -> bool:
-        return bool(self.min_load.any() or self.capacity.min() < self.demand.sum())
-
-    @cached_property
-    def has_demands(self) -> bool:
-        """Whether demands differ. Loads are then bin packing, which no flow decides."""
-        return bool(np.any(self.demand != 1))
-
-    @cached_property
-    def has_floors(self) -> bool:
-        """Whether a cluster can become illegal by losing a client."""
-        floors = self.min_size, self.min_load, self.groups.min_count, self.groups.has_share
-        return any(floor.any() for floor in floors)
-
-    @cached_property
-    def has_counted_floors(self) -> bool:
-        """Whether it has the floors that bind all k clusters, and not only the open ones."""
-        return bool(self.min_size.any() or self.groups.min_count.any())
-
-    @cached_property
     def is_coupled(self) -> bool:
         """Whether one client's choice of cluster limits another's."""
-        return bool(self.has_sizes or self.has_floors or self.has_loads or len(self.groups))
+        return not self.has_only(Rule.SEPARABLE)
 
     @cached_property
     def goes_to_nearest(self) -> bool:
         """Whether the best partition simply sends each client to its nearest open site."""
-        return not self.is_coupled and bool(self.need.max() == 1)
+        return not self.is_coupled and not self.has(Rule.REDUNDANCY)
 
     @cached_property
     def most_open(self) -> int:
@@ -159,6 +163,10 @@ class Instance:
     def has_equal_importance(self) -> bool:
         return bool(self.importance.min() == self.importance.max())
 
+    def may_go_unserved(self, is_out: Flags) -> bool:
+        is_few = is_out.sum() <= self.outliers
+        return bool(is_few and self.importance[is_out].sum() <= self.most_unserved)
+
     def with_k(self, k: int) -> "Instance":
         """The same rules for exactly this many clusters, which are no more than now."""
         least, most = self.min_size[:k], self.max_size[:k]
@@ -174,12 +182,10 @@ class Instance:
             distances=distances or SubsetOracle(self.distances, clients, sites),
             required=np.flatnonzero(np.isin(sites, self.required)),
             need=self.need[clients],
-            demand=self.demand[clients],
+            loads=tuple(load.restricted(clients, sites) for load in self.loads),
             profile=self.profile[clients],
             importance=self.importance[clients],
             opening_cost=self.opening_cost[sites],
-            capacity=self.capacity[sites],
-            min_load=self.min_load[sites],
         )
 
 

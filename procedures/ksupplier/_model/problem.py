@@ -4,15 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral
-from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ksupplier._base.arrays import Floats
 from ksupplier._distances import Distances, checked_indices
-
-Objective = Literal["longest", "total", "coverage", "sites"]
+from ksupplier._model.objective import OBJECTIVES, Objective, ObjectiveName
 
 _LARGEST_WEIGHT = 1e290  # Any number of them still add up to a float.
 
@@ -40,6 +38,27 @@ class Group:
                 raise ValueError(f"{name} must be from 0 to 1, not {share}")
             if not isinstance(share, Fraction):
                 object.__setattr__(self, name, Fraction(float(share)).limit_denominator(10**9))
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """A further measure of the clients, and bounds on its sum in each open cluster.
+
+    Attributes:
+        demand, capacity, min_load: As those of `Problem`.
+        min_share, max_share: Bounds on the sum as a multiple of the cluster's load, which is the
+            sum of the problem's own `demand`.
+    """
+
+    demand: ArrayLike
+    capacity: ArrayLike | None = None
+    min_load: ArrayLike | None = None
+    min_share: Fraction | float = 0
+    max_share: Fraction | float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("min_share", "max_share"):
+            _check_numbers(name, getattr(self, name), 1)
 
 
 class _NotGiven(int):
@@ -78,6 +97,7 @@ class Problem:
         importance: One number or one per client; the demand without it.
         unserved_share: At most this share of all importance goes unserved.
         opening_cost: One number or one per site, paid for each open cluster there.
+        loads: Further demands, each with bounds of its own.
     """
 
     distances: Distances
@@ -93,10 +113,11 @@ class Problem:
     min_load: ArrayLike | None = None
     required: ArrayLike = ()
     max_distance: float | None = None
-    objective: Objective = "longest"
+    objective: ObjectiveName = "longest"
     importance: ArrayLike | None = None
     unserved_share: float | None = None
     opening_cost: ArrayLike | None = None
+    loads: Sequence[Load] = ()
 
     def __post_init__(self) -> None:
         n_clients, n_sites = self.distances.n_clients, self.distances.n_sites
@@ -107,9 +128,11 @@ class Problem:
         _check_numbers("min_size", self.min_size, self.k or 1, whole=True)
         _check_numbers("max_size", self.max_size, self.k or 1, whole=True, finite=False)
         _check_numbers("redundancy", self.redundancy, n_clients, whole=True, least=1)
-        _check_numbers("demand", self.demand, n_clients)
-        _check_numbers("capacity", self.capacity, n_sites, finite=False)
-        _check_numbers("min_load", self.min_load, n_sites)
+        owners: list[tuple[str, Problem | Load]] = [("", self)]
+        for owner, load in owners + [("a load's ", load) for load in self.loads]:
+            _check_numbers(f"{owner}demand", load.demand, n_clients)
+            _check_numbers(f"{owner}capacity", load.capacity, n_sites, finite=False)
+            _check_numbers(f"{owner}min_load", load.min_load, n_sites)
         _check_numbers("max_distance", self.max_distance, 1, finite=False)
         _check_numbers("importance", self.importance, n_clients)
         _check_numbers("opening_cost", self.opening_cost, n_sites)
@@ -127,23 +150,29 @@ class Problem:
     @property
     def most_outliers(self) -> int:
         """The limit on the number of unserved clients that binds."""
-        is_open_ended = self.objective == "coverage" or self.unserved_share is not None
+        is_open_ended = objective_of(self).is_maximised or self.unserved_share is not None
         if is_open_ended and isinstance(self.outliers, _NotGiven):
             return self.distances.n_clients
         return int(self.outliers)
 
     def _check_the_question(self) -> None:
-        objective, has_costs = self.objective, self.opening_cost is not None
-        if objective not in get_args(Objective):
-            raise ValueError(f"objective must be one of {get_args(Objective)}, not {objective!r}")
-        if objective == "coverage" and self.max_distance is None:
-            raise ValueError("the objective 'coverage' needs max_distance")
-        if has_costs and objective not in ("total", "sites"):
-            raise ValueError(f"opening_cost goes with 'total' or 'sites', not with {objective!r}")
-        if self.k is None and (has_costs or objective == "sites"):
+        name, has_costs = self.objective, self.opening_cost is not None
+        if name not in tuple(OBJECTIVES):
+            raise ValueError(f"objective must be one of {tuple(OBJECTIVES)}, not {name!r}")
+        objective = objective_of(self)
+        if objective.is_maximised and self.max_distance is None:
+            raise ValueError(f"the objective {name!r} needs max_distance")
+        if has_costs and not objective.goal.opening:
+            paying = " or ".join(repr(one.name) for one in OBJECTIVES.values() if one.goal.opening)
+            raise ValueError(f"opening_cost goes with {paying}, not with {name!r}")
+        if self.k is None and (has_costs or objective.counts_sites):
             return
         if not isinstance(self.k, Integral) or self.k < 1:
             raise ValueError(f"k must be a whole number of at least 1, not {self.k!r}")
+
+
+def objective_of(problem: Problem) -> Objective:
+    return OBJECTIVES[problem.objective]
 
 
 def importance_of(problem: Problem) -> Floats:
@@ -155,8 +184,8 @@ def importance_of(problem: Problem) -> Floats:
 
 
 def opening_cost_of(problem: Problem) -> Floats:
-    """For each site. Under "sites" it is 1 unless it is given, so that the cost is a count."""
-    return each(problem.opening_cost, problem.distances.n_sites, problem.objective == "sites")
+    """For each site. Where sites are counted, it is 1 unless it is given."""
+    return each(problem.opening_cost, problem.distances.n_sites, objective_of(problem).counts_sites)
 
 
 def each(given: ArrayLike | None, count: int, default: float) -> Floats:

@@ -12,7 +12,8 @@ import numpy as np
 
 from ksupplier import _tuning as tuning
 from ksupplier._base.arrays import ints
-from ksupplier._model.problem import Group, Objective, Problem, each
+from ksupplier._model.objective import OBJECTIVES, Goal, ObjectiveName
+from ksupplier._model.problem import Group, Problem, each, objective_of
 
 _CODE = 110 * 2**20  # numba, the compiled loops and the native solvers
 _MOST_BUSY_THREADS = 16  # Further ones run copies, which share nearly all their arrays.
@@ -41,7 +42,7 @@ class Size:
     clients: int
     sites: int
     k: int
-    objective: Objective = "longest"
+    objective: ObjectiveName = "longest"
     seats: float = 1
     reach: float = 1
     colocate: bool = False
@@ -59,7 +60,10 @@ class Size:
         seats = float(each(problem.redundancy, n, 1).mean())
         share_groups = sum(group.min_share > 0 or group.max_share < 1 for group in groups)
         floors = problem.min_size, problem.min_load, share_groups, [g.min_count for g in groups]
-        has_floors = any(np.any(np.asarray(floor)) for floor in floors)
+        has_floors = any(np.any(np.asarray(floor)) for floor in floors) or any(
+            np.any(np.asarray(load.min_load)) or load.min_share or load.max_share is not None
+            for load in problem.loads
+        )
         has_limits = problem.max_size is not None or problem.capacity is not None
         return cls(
             n,
@@ -68,8 +72,8 @@ class Size:
             problem.objective,
             seats,
             colocate=problem.colocate and problem.k is not None,
-            has_costs=problem.objective == "sites" or problem.opening_cost is not None,
-            is_coupled=has_floors or has_limits or bool(groups),
+            has_costs=objective_of(problem).counts_sites or problem.opening_cost is not None,
+            is_coupled=has_floors or has_limits or bool(groups or problem.loads),
             has_floors=has_floors,
             groups=len(groups),
             share_groups=share_groups,
@@ -79,11 +83,15 @@ class Size:
     def memory_bytes(self, threads: int = 2) -> int:
         """About the most that `solve` holds at once, beside the problem itself."""
         threads = min(threads, _MOST_BUSY_THREADS)
-        search = self._for_a_radius if self.objective == "longest" else self._for_a_sum
+        search = self._for_a_radius if self._goal.radius else self._for_a_sum
         instance = 150 * self.clients + 100 * self.sites + 80 * self.k
         plans = 24 * self._all_seats * (1 + threads)  # The best, and one for each thread
         partition = self._for_options() + self._for_groups()
         return int(_CODE + instance + plans + search(threads) + partition)
+
+    @property
+    def _goal(self) -> Goal:
+        return OBJECTIVES[self.objective].goal
 
     @property
     def _all_seats(self) -> float:
@@ -113,7 +121,7 @@ class Size:
             rows = min(rows, max(arcs.cells, arcs.cells_per_cluster * self.k))
             columns = min(columns, rows)
         share = arcs.clusters_in_reach * per_cluster + arcs.fewest_sites / columns
-        if self.has_floors or self.objective != "total":
+        if self.has_floors or not self._goal.travel:
             share = 1
         kept = min(rows * columns * min(share, self.reach), arcs.most_pairs)
         return 28 * kept + 24 * threads * min(kept, tuning.Interchange.most_core_entries)
@@ -128,7 +136,7 @@ class Size:
     def _for_groups(self) -> float:
         """Tables with a column for each group, and a row for each cluster, site or client."""
         tables = 40 * self._open * self.groups + 8 * self._open * self.profiles
-        if self.objective == "longest":
+        if self._goal.radius:
             return tables + 50 * self.profiles * self.share_groups
         return tables + 24 * self.sites * self.groups + 60 * self.clients * self.share_groups
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ksupplier._base.arrays import Floats, Ints, ints
-from ksupplier._model.problem import Objective
+from ksupplier._model.objective import OBJECTIVES, ObjectiveName
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class Solution:
     lower_bound: float | None
     guarantee: int | None = None
     interrupted: bool = False
-    objective: Objective = "longest"
+    objective: ObjectiveName = "longest"
     value: float = math.nan
     bound: float = math.nan
     total_distance: float = math.nan
@@ -79,13 +79,12 @@ class Solution:
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
-        sign = -1 if self.objective == "coverage" else 1
+        sign = -1 if OBJECTIVES[self.objective].is_maximised else 1
         return "optimal" if sign * self.value <= sign * self.bound else "feasible"
 
     def __repr__(self) -> str:
-        name, bound = (
-            ("radius", "lower bound") if self.objective == "longest" else (self.objective, "bound")
-        )
+        is_radius = OBJECTIVES[self.objective].goal.radius
+        name, bound = ("radius", "lower bound") if is_radius else (self.objective, "bound")
         return (
             f"<Solution: {self.status}, {name} {self.value:g}, {bound} {self.bound:g}, "
             f"{(self.assignment.sites >= 0).sum()} open clusters, {len(self.outliers)} outliers>"

@@ -14,8 +14,8 @@ def bundles(instance: Instance, options: Options) -> Ints:
     Such bundles add up to nearly any split of the load, but a failure with them proves nothing.
     """
     alike = number(instance.profile, instance.need, *options.masks(instance.n_clients))
-    order = np.lexsort((instance.demand, alike))
-    weight = instance.demand[order] + 1e-9
+    order = np.lexsort((instance.load.demand, alike))
+    weight = instance.load.demand[order] + 1e-9
     totals = np.bincount(alike[order], weight)
     lighter = np.empty(len(alike))
     lighter[order] = np.cumsum(weight) - (np.cumsum(totals) - totals)[alike[order]]
@@ -23,6 +23,6 @@ def bundles(instance: Instance, options: Options) -> Ints:
     has_choice = np.bincount(options.client, minlength=len(alike)) > instance.need
     rung = ints(np.log(share) / np.log(tuning.bundle_ratio)) * has_choice
     # Outliers relieve the most load if they are the heaviest clients.
-    heaviest = rank_within(np.zeros_like(alike), -instance.demand)
+    heaviest = rank_within(np.zeros_like(alike), -instance.load.demand)
     singled_out = heaviest < min(2 * instance.outliers, tuning.most_singled_out)
     return number(alike, rung, np.where(singled_out, heaviest + 1, 0))

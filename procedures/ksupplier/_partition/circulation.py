@@ -11,6 +11,7 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from ksupplier._base.arrays import Ints, ints
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._partition.types import Allocation, Types
 
 Arcs = tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike, ArrayLike]
@@ -28,10 +29,14 @@ class Quotas:
     most: Ints
 
 
+_QUOTAS = Rule.MAX_SIZE | Rule.MIN_SIZE | Rule.CAPACITY | Rule.MIN_LOAD
+_QUOTAS |= Rule.MAX_COUNTS | Rule.MIN_COUNTS
+
+
 def can_flow(instance: Instance) -> bool:
     """Whether a unit of flow can stand for a client's seat in a cluster."""
-    drops_several_seats = instance.outliers > 0 and instance.need.max() > 1
-    return not (instance.has_demands or drops_several_seats or instance.most_unserved < np.inf)
+    counted = Rule.COVERING | Rule.REDUNDANCY | _QUOTAS | Rule.UNEQUAL_SIZES | Rule.SHARES
+    return instance.has_only(counted) and Rule.OUTLIERS | Rule.REDUNDANCY not in instance.rules
 
 
 def quotas_of(instance: Instance, sites: Ints) -> Quotas | None:
@@ -40,10 +45,9 @@ def quotas_of(instance: Instance, sites: Ints) -> Quotas | None:
     all_open = bool(instance.must_open.all())
     if (
         not can_flow(instance)
-        or groups.has_share.any()
+        or not instance.has_only(Rule.SEPARABLE | _QUOTAS)
         or len(groups.layers) > 1
-        or instance.tier.any()
-        or (instance.min_load[sites].any() and not all_open)
+        or (instance.load.min_load[sites].any() and not all_open)
         or len(sites) > instance.k
         or (len(sites) < instance.k and all_open)
     ):
@@ -53,8 +57,8 @@ def quotas_of(instance: Instance, sites: Ints) -> Quotas | None:
         colour_of_profile=groups.layers[0] + 1,  # Colour 0 is "in no group".
         least_of_colour=np.broadcast_to(np.append(0, groups.min_count), shape),
         most_of_colour=np.broadcast_to(np.append(instance.n_clients, groups.max_count), shape),
-        least=np.maximum(instance.min_size[0], ints(instance.min_load[sites])),
-        most=np.minimum(instance.max_size[0], ints(instance.capacity[sites])),
+        least=np.maximum(instance.min_size[0], ints(instance.load.min_load[sites])),
+        most=np.minimum(instance.max_size[0], ints(instance.load.capacity[sites])),
     )
 
 

@@ -7,16 +7,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ksupplier._base.arrays import Flags, Floats, Ints, first_of, ints, rank_within, sums
-from ksupplier._base.clock import Budget
-from ksupplier._base.program import Program, Term
+from ksupplier._base.arrays import Floats, Ints, first_of, ints, rank_within, sums
+from ksupplier._base.clock import Budget, OutOfEffort
+from ksupplier._base.program import UNBOUNDED, Program, Term
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._partition.types import Allocation, Types
 
 _PARTS_PER_UNIT = 2e9  # Rounding then moves a load by less than 5e-10 of its limit.
 
 
 class IntegerModel:
+    keeps = Rule.SEPARABLE | Rule.RESOURCES
+
     def __init__(self, instance: Instance, types: Types, chooses_sites: bool = False) -> None:
         self._instance, self._types, self._program = instance, types, Program()
         self._sites = types.options.sites
@@ -28,14 +31,14 @@ class IntegerModel:
         self._is_open = variables(np.ones(len(self._sites)))
         self._has_tier = variables(np.ones((len(self._sites), instance.tier.max() + 1)))
         self._serve_clients()
-        if instance.most_unserved < np.inf:
+        if instance.has(Rule.UNSERVED_SHARE):
             self._bound_unserved_importance()
         self._open_slots()
         sizes = self._bound_sizes()
-        if instance.has_loads:
-            self._bound_loads()
-        if len(instance.groups):
-            self._bound_groups(sizes)
+        for index in np.flatnonzero(instance.resources.binds[instance.resources.loads]):
+            self._bound_load(int(index))
+        if instance.has(Rule.GROUPS):
+            self._bound_counts(sizes)
 
     def solve(
         self, budget: Budget, costs: Ints | None = None, hint: Allocation | None = None
@@ -48,6 +51,7 @@ class IntegerModel:
         values = self._program.solve(budget)
         if values is None:
             return None
+        self._confirm_surpluses(values[self._amount])
         tiers = np.where(values[self._is_open], values[self._has_tier].argmax(axis=1), -1)
         return Allocation(values[self._amount], tiers)
 
@@ -95,31 +99,30 @@ class IntegerModel:
     def _bound_sizes(self) -> Ints:
         instance, types, require = self._instance, self._types, self._program.require
         slots, example = self._slots, first_of(instance.tier)
-        sizes = self._program.variables(np.full(len(slots), instance.max_size.max()))
+        least, most = (limit[example] for limit in instance.resources.by_cluster)
+        sizes = self._program.variables(np.full(len(slots), most.max()))
         members = types.arc_slot, self._amount, types.size[types.arc_type]
         require(len(slots), members, (slots, sizes, -1), least=0, most=0)
-        size = slots, sizes, 1
-        require(
-            len(slots), size, (slots[:, None], self._has_tier, -instance.min_size[example]), least=0
-        )
-        require(
-            len(slots), size, (slots[:, None], self._has_tier, -instance.max_size[example]), most=0
-        )
+        require(len(slots), (slots, sizes, 1), (slots[:, None], self._has_tier, -least), least=0)
+        require(len(slots), (slots, sizes, 1), (slots[:, None], self._has_tier, -most), most=0)
         return sizes
 
-    def _bound_loads(self) -> None:
-        instance, types, require = self._instance, self._types, self._program.require
+    def _bound_load(self, index: int) -> None:
+        types, load = self._types, self._instance.loads[index]
+        least, most = (limit[self._sites, index] for limit in self._instance.resources.by_site)
 
-        def terms(bounds: Floats, rounded: Callable[[Floats], Floats]) -> tuple[Term, Term]:
-            loads, limits = types.load[types.arc_type], bounds[self._sites]
-            if not instance.loads_are_whole:
-                loads, limits = self._in_parts_of_the_limit(loads, limits)
-            load = types.arc_slot, self._amount, ints(rounded(loads))
-            return load, (self._slots, self._is_open, -ints(limits))
+        def terms(limits: Floats, rounded: Callable[[Floats], Floats]) -> tuple[Term, Term]:
+            demands = types.loads[types.arc_type, index]
+            if not load.is_whole:
+                in_parts = self._in_finest_parts if load.is_surplus else self._in_parts_of_the_limit
+                demands, limits = in_parts(demands, limits)
+            held = types.arc_slot, self._amount, ints(rounded(demands))
+            return held, (self._slots, self._is_open, -ints(limits))
 
-        require(len(self._slots), *terms(instance.capacity, np.floor), most=0)
-        if instance.min_load.any():
-            require(len(self._slots), *terms(instance.min_load, np.ceil), least=0)
+        if Rule.CAPACITY in load.rules:
+            self._program.require(len(self._slots), *terms(most, np.floor), most=0)
+        if load.rules & Rule.FLOORS:
+            self._program.require(len(self._slots), *terms(least, np.ceil), least=0)
 
     def _in_parts_of_the_limit(self, loads: Floats, limits: Floats) -> tuple[Floats, Floats]:
         """Give each slot a unit of its own, so fine that all its roundings together are forgiven.
@@ -133,31 +136,46 @@ class IntegerModel:
         parts = np.floor(np.minimum(_PARTS_PER_UNIT * (1 + sums(slot, units, len(limits))), finest))
         return ratios * parts[slot], parts * (limits > 0)
 
-    def _bound_groups(self, sizes: Ints) -> None:
-        groups, types, require = self._instance.groups, self._types, self._program.require
-        arcs, own = groups.membership[types.profile[types.arc_type]].nonzero()
-        # A slot has a count of a group only if a member can come, or one must.
-        floored = np.flatnonzero((groups.min_count > 0) | (groups.min_share[:, 0] > 0))
-        keys = (
-            types.arc_slot[arcs] * len(groups) + own,
-            self._slots[:, None] * len(groups) + floored,
+    def _in_finest_parts(self, surpluses: Floats, limits: Floats) -> tuple[Floats, Floats]:
+        """The same for a limit of 0, of which no part can be taken."""
+        slot, units = self._types.arc_slot, self._types.units[self._types.arc_type]
+        totals = sums(slot, np.abs(surpluses) * units, len(limits))
+        return surpluses / np.where(totals, totals, 1)[slot] * 2.0**59, limits
+
+    def _confirm_surpluses(self, amounts: Ints) -> None:
+        """Even the finest parts can hide a client that is 10^18 times lighter than the rest."""
+        types = self._types
+        for load, demands in zip(self._instance.loads, types.loads.T, strict=True):
+            is_rounded = load.is_surplus and not load.is_whole
+            if is_rounded and np.any(sums(types.arc_slot, demands[types.arc_type] * amounts) < 0):
+                raise OutOfEffort
+
+    def _bound_counts(self, sizes: Ints) -> None:
+        """The resources after the loads, on a variable for each slot's members of each group."""
+        resources, types, require = self._instance.resources, self._types, self._program.require
+        own = slice(resources.loads.stop, None)
+        least, most, weights = resources.least[own], resources.most[own], resources.weights[:, own]
+        of_size, of_group = weights[[0]].toarray()[0], weights[1:]
+
+        arcs, groups = resources.members[:, 1:][types.profile[types.arc_type]].nonzero()
+        n_groups, n_limits = of_group.shape
+        cells, cell = np.unique(types.arc_slot[arcs] * n_groups + groups, return_inverse=True)
+        members = types.size[types.arc_type[arcs]]
+        counts = self._program.variables(sums(cell, members * types.units[types.arc_type[arcs]]))
+        is_count = (cell, self._amount[arcs], members), (np.arange(len(cells)), counts, -1)
+        require(len(cells), *is_count, least=0, most=0)
+
+        # A slot gets a limit only if it can break it: there may be thousands of groups.
+        terms = of_group[cells % n_groups].tocoo()
+        of_terms = cells[terms.row] // n_groups * n_limits + terms.col
+        if_absent = self._slots[:, None] * n_limits + np.flatnonzero((least > 0) | (of_size < 0))
+        keys, row = np.unique(np.append(of_terms, if_absent), return_inverse=True)
+        (slot, limit), rows = np.divmod(keys, n_limits), np.arange(len(keys))
+        held = (
+            (row[: terms.nnz], counts[terms.row], terms.data),
+            (rows, sizes[slot], of_size[limit]),
         )
-        cells, cell = np.unique(np.append(*keys), return_inverse=True)
-        slot, group = np.divmod(cells, len(groups))
-        counts = self._program.variables(groups.max_count[group])
-        members = cell[: len(arcs)], self._amount[arcs], types.size[types.arc_type[arcs]]
-        require(len(cells), members, (np.arange(len(cells)), counts, -1), least=0, most=0)
-
-        def keep(sign: int, is_chosen: Flags, top: Ints, bottom: Ints, scale: Ints) -> None:
-            """sign * (count - top / bottom * scale) >= 0, for each count of the chosen groups."""
-            at = np.flatnonzero(is_chosen[group])
-            rows, of = np.arange(len(at)), group[at]
-            count = rows, counts[at], sign * bottom[of]
-            require(len(at), count, (rows, scale[slot[at]], -sign * top[of]), least=0)
-
-        ones = ints(np.ones(len(groups)))
-        keep(+1, groups.min_count > 0, groups.min_count, ones, self._is_open)
-        if self._chooses_sites:
-            keep(-1, ones > 0, groups.max_count, ones, self._is_open)
-        keep(+1, groups.has_share, groups.min_share[:, 0], groups.min_share[:, 1], sizes)
-        keep(-1, groups.has_share, groups.max_share[:, 0], groups.max_share[:, 1], sizes)
+        require(len(rows), *held, (rows, self._is_open[slot], -least[limit]), least=0)
+        is_capped = np.isfinite(most[limit])
+        room = rows, self._is_open[slot], -np.where(is_capped, most[limit], 0)
+        require(len(rows), *held, room, most=np.where(is_capped, 0, UNBOUNDED))

@@ -12,15 +12,17 @@ from ksupplier._base.arrays import (
     Flags,
     Floats,
     Ints,
+    first_of,
     ints,
     rank_within,
     slices,
     stable_order,
-    sums,
 )
 from ksupplier._base.clock import Budget, Clock, OutOfEffort
 from ksupplier._distances import Balls
 from ksupplier._model.instance import Instance
+from ksupplier._model.objective import Score
+from ksupplier._model.rules import Rule
 from ksupplier._model.solution import Assignment
 from ksupplier._tuning import Partition as tuning
 
@@ -166,14 +168,34 @@ class Layout:
     def is_unserved(self, instance: Instance) -> Flags:
         return np.bincount(self.trips.client, minlength=instance.n_clients) == 0
 
-    def keeps_loads(self, instance: Instance) -> bool:
-        """Add up the loads afresh. A running total of very unequal demands can lose the small."""
-        loads = sums(self.trips.slot, instance.demand[self.trips.client], len(self.sites))
-        return bool(
-            np.all(
-                (instance.min_load[self.sites] <= loads) & (loads <= instance.capacity[self.sites])
-            )
-        )
+    def score(self, instance: Instance) -> Score:
+        with np.errstate(over="ignore"):  # Some tables mark "no way" by the largest float.
+            travel = float((instance.importance[self.trips.client] * self.trips.distance).sum())
+        unserved = float(instance.importance[self.is_unserved(instance)].sum())
+        return Score(travel, unserved, float(instance.opening_cost[self.sites].sum()), self.radius)
+
+    def amounts(self, instance: Instance) -> tuple[Floats, Floats, Floats]:
+        """Slots by resources: what each holds, and the least and the most that it may."""
+        trips, resources = self.trips, instance.resources
+        held = resources.usage(trips.slot, trips.client, len(self.sites)).toarray()
+        return held, *resources.limits(self.sites, first_of(instance.tier)[self.tiers])
+
+    def keeps(self, instance: Instance, rules: Rule) -> bool:
+        """Whether it keeps these of the instance's rules, for one that was made without them.
+
+        Resources are added up afresh: a running total of very unequal demands can lose the small.
+        """
+        if rules not in Rule.SEPARABLE | Rule.RESOURCES or self.radius > instance.ceiling:
+            return False
+        is_limited = rules & (Rule.OUTLIERS | Rule.UNSERVED_SHARE)
+        if is_limited and not instance.may_go_unserved(self.is_unserved(instance)):
+            return False
+        if not rules & Rule.RESOURCES:
+            return True
+        held, least, most = self.amounts(instance)
+        opened = np.bincount(self.tiers, minlength=instance.tier.max() + 1)
+        has_all = np.all(opened >= np.bincount(instance.tier, instance.must_open))
+        return bool(has_all and np.all((least <= held) & (held <= most)))
 
     def at(self, sites: Ints) -> "Layout":
         """The same trips, with other numbers for the slots' sites."""

@@ -8,6 +8,7 @@ import numpy as np
 from ksupplier._base.arrays import Ints, just_above
 from ksupplier._base.clock import Budget, OutOfEffort, OutOfTime
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._partition.allocate import allocate
 from ksupplier._partition.bundles import bundles
 from ksupplier._partition.nearest import (
@@ -19,6 +20,9 @@ from ksupplier._partition.nearest import (
 from ksupplier._partition.options import Layout, Options, most_options
 from ksupplier._partition.types import Allocation, Types
 from ksupplier._tuning import Partition as tuning
+
+PARTITION_KEEPS = Rule.COVERING | Rule.REDUNDANCY | Rule.RESOURCES
+"""So does any search that leaves the assignment to `least_radius`."""
 
 Found = tuple[Types, Allocation]
 
@@ -68,7 +72,10 @@ class _Trials:
     def run(self, options: Options) -> Found | None:
         with self._budget.allowing(self._effort) as budget:
             types = Types(self._instance, options, self._instance.kind)
-            if self._instance.has_demands and len(types.arc_type) > tuning.most_whole_arcs:
+            if (
+                self._instance.has(Rule.UNEQUAL_DEMANDS)
+                and len(types.arc_type) > tuning.most_whole_arcs
+            ):
                 coarse = Types(self._instance, options, bundles(self._instance, options))
                 if allocation := allocate(self._instance, coarse, budget):
                     return coarse, allocation

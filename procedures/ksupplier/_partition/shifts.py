@@ -9,13 +9,14 @@ from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ksupplier._base.arrays import Flags, Floats, Ints, first_of, ints, stable_order, sums
+from ksupplier._base.arrays import Flags, Floats, Ints, ints, stable_order
 from ksupplier._base.clock import Clock
 from ksupplier._base.kernel import interpreted, kernel, subroutine
 from ksupplier._distances.balls import spans
 from ksupplier._model.instance import Instance
+from ksupplier._model.resources import FIRST_LOAD
+from ksupplier._model.rules import Rule
 from ksupplier._partition.options import Layout, Options
 from ksupplier._tuning import TieBreak as tuning
 
@@ -27,20 +28,19 @@ class _Trips(NamedTuple):
     slot: Ints
     length: Floats
     starts: Ints
-    demand: Floats
-    profile: Ints
 
 
 class _Clusters(NamedTuple):
-    amounts: Floats
-    """Slots by their size, their load, and their count of each group."""
+    held: Floats
     least: Floats
     most: Floats
-    group_starts: Ints
-    groups: Ints
-    """Those of each profile."""
-    shares: Ints
-    """A row for each group with shares: the group, and both bounds as fractions."""
+    """Slots by resources."""
+    demands: Floats
+    profile: Ints
+    count_starts: Ints
+    counted: Ints
+    counts: Floats
+    """By profile, the other resources that a client adds to, and how much."""
 
 
 def shifted_nearer(
@@ -55,7 +55,7 @@ def shifted_nearer(
     clusters, has_moved = _clusters(instance, layout), False
 
     def shifts_any(trip: Ints, slot: Ints, length: Floats) -> bool:
-        work = len(trip) * (1 + np.count_nonzero(instance.groups.has_share))
+        work = len(trip) * np.diff(clusters.count_starts).max()
         shift = interpreted(_shift) if once and work <= tuning.most_interpreted_shifts else _shift
         return shift(trips, clusters, trip, slot, length)
 
@@ -69,7 +69,7 @@ def shifted_nearer(
     served = served[stable_order(trips.slot[served])]
     taken = Options(layout.sites, trips.client[served], trips.slot[served], trips.length[served])
     shifted = Layout(taken, layout.tiers)
-    return shifted if shifted.keeps_loads(instance) else layout
+    return shifted if shifted.keeps(instance, Rule.RESOURCES) else layout
 
 
 def _nearer_options(
@@ -98,31 +98,18 @@ def _trips(instance: Instance, layout: Layout, may_join: Flags | None) -> _Trips
         slot=np.append(made.slot, np.full(len(waiting), -1))[order],
         length=np.append(made.distance, np.full(len(waiting), np.inf))[order],
         starts=np.append(0, np.cumsum(np.bincount(client, minlength=instance.n_clients))),
-        demand=instance.demand,
-        profile=instance.profile,
     )
 
 
 def _clusters(instance: Instance, layout: Layout) -> _Clusters:
-    trips, groups, sites = layout.trips, instance.groups, layout.sites
-    cluster = first_of(instance.tier)[layout.tiers]
-    counts = groups.counts(trips.slot, instance.profile[trips.client], len(sites))
-
-    def table(sizes: NDArray, loads: Floats, counts: NDArray) -> Floats:
-        counts = np.broadcast_to(counts, (len(sites), len(groups)))
-        return np.ascontiguousarray(np.column_stack([sizes, loads, counts]), dtype=float)
-
-    sizes = np.bincount(trips.slot, minlength=len(sites))
-    loads = sums(trips.slot, instance.demand[trips.client], len(sites))
-    shares = np.column_stack([np.arange(len(groups)), groups.min_share, groups.max_share])
-    return _Clusters(
-        amounts=table(sizes, loads, counts.toarray()),
-        least=table(instance.min_size[cluster], instance.min_load[sites], groups.min_count),
-        most=table(instance.max_size[cluster], instance.capacity[sites], groups.max_count),
-        group_starts=ints(groups.membership.indptr),
-        groups=ints(groups.membership.indices),
-        shares=np.ascontiguousarray(shares[groups.has_share]),
+    resources, (held, least, most) = instance.resources, layout.amounts(instance)
+    least[:, ~resources.binds], most[:, ~resources.binds] = -np.inf, np.inf
+    by_profile = (
+        ints(resources.counts.indptr),
+        ints(resources.counts.indices),
+        resources.counts.data,
     )
+    return _Clusters(held, least, most, resources.demands, resources.profile, *by_profile)
 
 
 @kernel
@@ -137,9 +124,9 @@ def _shift(trips: _Trips, clusters: _Clusters, trip: Ints, slot: Ints, length: F
                 continue
             client, source = trips.client[own], trips.slot[own]
             if _may_shift(trips, clusters, client, source, target):
-                _add(trips, clusters, client, target, 1)
+                _add(clusters, client, target, 1)
                 if source >= 0:
-                    _add(trips, clusters, client, source, -1)
+                    _add(clusters, client, source, -1)
                 trips.slot[own], trips.length[own], has_moved = target, shorter, True
             else:
                 trip[n_kept], slot[n_kept], length[n_kept] = own, target, shorter
@@ -150,44 +137,37 @@ def _shift(trips: _Trips, clusters: _Clusters, trip: Ints, slot: Ints, length: F
 
 @subroutine
 def _may_shift(trips: _Trips, clusters: _Clusters, client: int, source: int, target: int) -> bool:
-    if not _allows(trips, clusters, client, target, 1):
+    if not _allows(clusters, client, target, 1):
         return False
     is_there = False
     for other in range(trips.starts[client], trips.starts[client + 1]):
         is_there |= trips.slot[other] == target
-    return not is_there and (source < 0 or _allows(trips, clusters, client, source, -1))
+    return not is_there and (source < 0 or _allows(clusters, client, source, -1))
 
 
 @subroutine
-def _allows(trips: _Trips, clusters: _Clusters, client: int, slot: int, sign: int) -> bool:
-    """Whether the slot would keep its rules with this client more, or less."""
-    amounts, least, most = clusters.amounts, clusters.least, clusters.most
-    size, load = amounts[slot, 0] + sign, amounts[slot, 1] + sign * trips.demand[client]
-    if not (least[slot, 0] <= size <= most[slot, 0] and least[slot, 1] <= load <= most[slot, 1]):
-        return False
-    first, last = (
-        clusters.group_starts[trips.profile[client]],
-        clusters.group_starts[trips.profile[client] + 1],
-    )
-    for entry in range(first, last):
-        column = 2 + clusters.groups[entry]
-        if not least[slot, column] <= amounts[slot, column] + sign <= most[slot, column]:
+def _allows(clusters: _Clusters, client: int, slot: int, sign: int) -> bool:
+    """Whether the slot would keep its limits with this client more, or less."""
+    for load in range(clusters.demands.shape[1]):
+        if not _fits(clusters, slot, FIRST_LOAD + load, sign * clusters.demands[client, load]):
             return False
-    shares = clusters.shares
-    for row in range(len(shares)):
-        count = int(amounts[slot, 2 + shares[row, 0]])
-        for entry in range(first, last):
-            count += sign * (clusters.groups[entry] == shares[row, 0])
-        is_short = count * shares[row, 2] < shares[row, 1] * int(size)
-        if is_short or count * shares[row, 4] > shares[row, 3] * int(size):
+    profile = clusters.profile[client]
+    for entry in range(clusters.count_starts[profile], clusters.count_starts[profile + 1]):
+        if not _fits(clusters, slot, clusters.counted[entry], sign * clusters.counts[entry]):
             return False
     return True
 
 
 @subroutine
-def _add(trips: _Trips, clusters: _Clusters, client: int, slot: int, sign: int) -> None:
-    clusters.amounts[slot, 0] += sign
-    clusters.amounts[slot, 1] += sign * trips.demand[client]
-    profile = trips.profile[client]
-    for entry in range(clusters.group_starts[profile], clusters.group_starts[profile + 1]):
-        clusters.amounts[slot, 2 + clusters.groups[entry]] += sign
+def _fits(clusters: _Clusters, slot: int, resource: int, more: float) -> bool:
+    held = clusters.held[slot, resource] + more
+    return clusters.least[slot, resource] <= held <= clusters.most[slot, resource]
+
+
+@subroutine
+def _add(clusters: _Clusters, client: int, slot: int, sign: int) -> None:
+    for load in range(clusters.demands.shape[1]):
+        clusters.held[slot, FIRST_LOAD + load] += sign * clusters.demands[client, load]
+    profile = clusters.profile[client]
+    for entry in range(clusters.count_starts[profile], clusters.count_starts[profile + 1]):
+        clusters.held[slot, clusters.counted[entry]] += sign * clusters.counts[entry]

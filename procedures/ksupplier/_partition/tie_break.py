@@ -7,21 +7,14 @@ import numpy as np
 from ksupplier._base.arrays import Flags, Floats, Ints, ints, number, rank_within
 from ksupplier._base.clock import Budget, OutOfEffort
 from ksupplier._model.instance import Instance
+from ksupplier._model.objective import LONGEST, SUM_ROUNDING, is_better
+from ksupplier._model.rules import Rule
 from ksupplier._partition.allocate import allocate
 from ksupplier._partition.circulation import Quotas, can_flow, quotas_of
 from ksupplier._partition.nearest import nearest_layout, nearest_seats, nearest_trips
 from ksupplier._partition.options import Layout, Options, most_options
-from ksupplier._partition.sums import SUM_ROUNDING, Sums, is_less
 from ksupplier._partition.types import Types
 from ksupplier._tuning import TieBreak as tuning
-
-
-def is_better(instance: Instance, layout: Layout, other: Layout) -> bool:
-    """By its radius, then by the importance that it serves, then by its total distance."""
-    if layout.radius != other.radius:
-        return layout.radius < other.radius
-    sums, others = Sums.of(instance, layout), Sums.of(instance, other)
-    return is_less((sums.unserved, sums.travel), (others.unserved, others.travel))
 
 
 class TieBreak:
@@ -86,7 +79,7 @@ class TieBreak:
         if instance.has_equal_importance or not is_out.any():
             self._instance = replace(instance, outliers=int(is_out.sum()))
         elif len(self._options) <= tuning.program_arcs:
-            unserved = Sums.of(instance, self.layout).unserved * (1 + SUM_ROUNDING)
+            unserved = self.layout.score(instance).unserved * (1 + SUM_ROUNDING)
             self._instance, self._by_flow = replace(instance, most_unserved=unserved), False
         else:  # A flow cannot weigh its outliers, so they stay the same.
             self._instance = replace(instance, outliers=int(is_out.sum()))
@@ -104,7 +97,7 @@ class TieBreak:
         instance, options = self._instance, self._options
         taken = self._taken()
         labels = number(instance.profile, instance.need)
-        if instance.has_demands:  # Bundles must start out whole.
+        if instance.has(Rule.UNEQUAL_DEMANDS):  # Bundles must start out whole.
             labels = Types(instance, self.layout.trips, labels).of_client
         nearest = np.full(instance.n_clients, np.inf)
         np.minimum.at(nearest, options.client, options.distance)
@@ -179,7 +172,9 @@ class TieBreak:
         if keep_counts:
             allocation = replace(allocation, tiers=self.layout.tiers)
         layout = types.realise(allocation)
-        improved = is_better(self._instance, layout, self.layout)
+        improved = is_better(
+            LONGEST.goals, *(one.score(self._instance) for one in (layout, self.layout))
+        )
         if improved:
             self.layout = layout
         return improved

@@ -16,6 +16,7 @@ from ksupplier._base.arrays import (
     sums,
 )
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._partition.options import Layout, Options
 
 
@@ -46,11 +47,13 @@ class Types:
         if may_drop is not None:
             self.may_drop &= may_drop[example]
 
-        self.load, bundled = instance.demand[example], np.zeros(len(example), dtype=bool)
-        if instance.has_demands:
-            bundled = np.bincount(self.of_client, instance.demand != self.load[self.of_client]) > 0
-            total = np.bincount(self.of_client, instance.demand)
-            self.load = np.where(bundled, total, self.load)
+        demands, bundled = instance.resources.demands, np.zeros(len(example), dtype=bool)
+        self.loads = demands[example]
+        if instance.has(Rule.UNEQUAL_DEMANDS):
+            differs = np.any(demands != self.loads[self.of_client], axis=1)
+            bundled = np.bincount(self.of_client, differs) > 0
+            totals = np.column_stack([sums(self.of_client, demand) for demand in demands.T])
+            self.loads = np.where(bundled[:, None], totals, self.loads)
         self.size = np.where(bundled, self.count, 1)
         self.units = self.count // self.size
 

@@ -7,111 +7,128 @@ come: a worker may be slow or gone, and must not keep the others waiting.
 """
 
 import heapq
-import math
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, field, replace
+from typing import Any
 
-from ksupplier._base.arrays import Ints
+import numpy as np
+
 from ksupplier._base.clock import Budget, Clock
-from ksupplier._heuristics.neighbourhoods import (
-    Cluster,
-    Decomposition,
-    Neighbourhood,
-    NeighbourhoodSearch,
-)
 from ksupplier._model.instance import Instance
 from ksupplier._partition import Layout
-from ksupplier._portfolio.workers import Outcome, Workers
-from ksupplier._search.base import Finding, Incumbent, Search
+from ksupplier._portfolio import selection
+from ksupplier._portfolio.workers import Outcome, Workers, run_step
+from ksupplier._search.base import Merge, Search
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 
 _POLL_SECONDS = 0.005
-
-
-class _Record:
-    """The best layout and bound so far. Any thread may add to it or read it."""
-
-    def __init__(self, incumbent: Incumbent) -> None:
-        self.incumbent = incumbent
-        self.layout: Layout | None = None
-        self._lock = threading.Lock()
-
-    def take(self, finding: Finding) -> None:
-        with self._lock:
-            if self.incumbent.take(finding) and isinstance(finding, Layout):
-                self.layout = finding
 
 
 @dataclass(order=True)
 class _Step:
     ends: float
-    index: int
+    copy: int
+    kind: type[Search] = field(compare=False)
     effort: float = field(compare=False)
-    part: Neighbourhood | None = field(compare=False)
+    merge: Merge | None = field(compare=False)
     future: Future[Outcome] = field(compare=False)
 
 
 class Portfolio:
+    """The searches of one stage. One thread runs it, and any other may read `best`."""
+
     def __init__(
-        self,
-        instance: Instance,
-        gap: float,
-        workers: Workers,
-        clock: Clock,
-        pool: Ints | None = None,
+        self, stage: Stage, workers: Workers, clock: Clock, seed: int, gap: float = 0.0
     ) -> None:
-        """`pool` tells remote workers which of the problem's sites the instance has."""
-        self.instance, self.workers, self.clock, self.pool = instance, workers, clock, pool
-        self._agreed = _Record(Incumbent(instance.ceiling, gap))
-        self._latest = _Record(Incumbent(instance.ceiling, gap))  # Includes steps under way.
+        self.workers, self.clock, self.seed = workers, clock, seed
+        self._clock_of_steps = clock.child()
+        self.incumbent = Incumbent(stage, gap)
+        self.effort = self.improved_at = 0.0
+        """The virtual time, and that of the last better plan."""
+        self._latest = Incumbent(stage, gap)  # It includes the steps under way.
+        self._lock = threading.Lock()
+        self._seeds = np.random.default_rng(seed)
+        self._asker: Portfolio | None = None
+        self._is_started = False
         self._steps: list[_Step] = []
-        self._remote_steps: dict[Future[Outcome], tuple[Neighbourhood | None, float]] = {}
-        self._decomposition: Decomposition | None = None
+        self._remote_steps: list[_Step] = []
+        self._shared: dict[type, Any] = {}
 
     @property
-    def incumbent(self) -> Incumbent:
-        return self._agreed.incumbent
+    def stage(self) -> Stage:
+        return self.incumbent.stage
+
+    @stage.setter
+    def stage(self, stage: Stage) -> None:
+        """The same question, as with its distances stored."""
+        self.incumbent.stage = self._latest.stage = stage
+
+    @property
+    def instance(self) -> Instance:
+        return self.stage.instance
 
     @property
     def is_finished(self) -> bool:
         # A plan is only ever replaced by a better one, so heeding a proof early changes nothing.
-        return self.incumbent.is_settled or self.bound > self.incumbent.better
+        return self.incumbent.is_settled or self._latest.bound > self.incumbent.better
 
     @property
-    def is_idle(self) -> bool:
-        return not self._steps
+    def best(self) -> Incumbent:
+        """The plan that every run ends on if it is finished, and else the best so far."""
+        with self._lock:
+            plan = self.incumbent if self.is_finished else self._latest
+            return replace(plan, bound=self._latest.bound)
 
-    @property
-    def layout(self) -> Layout | None:
-        return (self._agreed if self.is_finished else self._latest).layout
-
-    @property
-    def bound(self) -> float:
-        return self._latest.incumbent.bound
+    def is_running(self, kind: type[Search]) -> bool:
+        return not self._is_started or any(step.kind is kind for step in self._steps)
 
     def take(self, finding: Finding) -> None:
-        self._latest.take(finding)
-        self._agreed.take(finding)
+        found = Incumbent(self.stage)
+        found.take(finding)
+        self._adopt(found)
 
-    def accept_any_plan(self) -> None:
-        self.incumbent.gap = math.inf
+    def ask(self, stage: Stage, clock: Clock, gap: float = 0.0) -> "Portfolio":
+        """For another question on the same clients and sites. Its legal plans are taken here."""
+        question = Portfolio(stage, self.workers.local, clock, self.seed, gap)
+        question._asker = self
+        return question
 
-    def refute_only_below(self, radius: float) -> None:
-        """Let the bounds work as if a plan of this radius were known."""
-        self.incumbent.radius = radius
+    def run(self, until: Callable[[], bool] = lambda: False) -> None:
+        """Until it is finished, no search is left, or `until` says so. It can be resumed."""
+        while not (self.is_finished or until()):
+            if not self._is_started:
+                self._begin()
+            elif not self.advance():
+                return
 
-    def add(self, search: Search) -> None:
-        self._start(search, len(self._steps), 0.0, search.first_effort)
+    def stop(self) -> None:
+        """End the steps that are under way."""
+        self._clock_of_steps.halt()
 
-    def add_remote(self, search: Search, effort: float = 0) -> None:
-        effort = max(effort, search.first_effort, search.shortest_remote_step)
-        part = self._lend(search)
-        work = search, replace(self.incumbent), Budget(self.clock, effort)
-        self._remote_steps[self.workers.run_there(self.pool, *work)] = part, effort
+    def run_alone(self, kind: type[Search], effort: float) -> None:
+        [search] = self._searches([(kind, 1.0)])
+        budget = Budget(self._clock_of_steps, effort)
+        self._adopt(run_step(search, replace(self.incumbent), budget, self._announce).found)
+
+    def start(self, bounds_only: bool = False) -> None:
+        """Start all the searches that suit, here and on the remote workers."""
+        self._is_started, remote = True, self.workers.remote
+        primal, dual = selection.suitable(self.stage)
+        primal = [] if bounds_only else primal
+        here = selection.for_threads(primal, dual, self.workers.n_threads)
+        there = selection.for_remote_slots(self.stage, primal, dual, remote.slots if remote else 0)
+        searches = self._searches(here + there if primal else here)
+        for search in searches[: len(here)]:
+            self._start(search, self.effort, search.first_effort)
+        for search in searches[len(here) :]:
+            self._start_remote(search, search.first_effort)
 
     def advance(self, until_finished: bool = True) -> bool:
         """Take the next step's findings, and start its search again. False if no search is left."""
-        if self.is_idle:
+        if not self._steps:
             return False
         self._take_remote_steps()
         while not self._steps[0].future.done():
@@ -121,48 +138,78 @@ class Portfolio:
                 return True
             wait([self._steps[0].future], _POLL_SECONDS)
         step = heapq.heappop(self._steps)
-        search, _, spent = outcome = step.future.result()
-        if self._goes_on(outcome, step.part):
+        self.effort, (search, _, spent) = step.ends, step.future.result()
+        if self._goes_on(step):
             # A search that overspent sits out for that long, and declares more next time.
             resumes = step.ends + max(0, spent - step.effort) / search.share
-            self._start(search, step.index, resumes, search.next_effort(step.effort, spent))
+            self._start(search, resumes, search.next_effort(step.effort, spent, self.effort))
         return True
 
+    def _begin(self) -> None:
+        """A tiny problem goes to one exact search, which is done before any loop is compiled."""
+        if self.stage.goal.radius:
+            self.stage = self.stage.prepared(self.clock)
+        for kind in selection.able(self.stage):
+            if effort := kind.effort_alone(self.stage):
+                self.run_alone(kind, effort)
+                break
+        if not self.is_finished:
+            self.stage = self.stage.prepared(self.clock)
+            self.start()
+
+    def _searches(self, entries: selection.Entries) -> list[Search]:
+        seeds = self._seeds.integers(2**63, size=len(entries)).tolist()
+        searches = [kind(self.instance, seeds.pop(), share) for kind, share in entries]
+        for copy, search in enumerate(searches):
+            search.copy = copy
+        return searches
+
+    def _start(self, search: Search, now: float, effort: float) -> None:
+        merge, ends = search.borrow(self.incumbent, self._shared), now + effort / search.share
+        work = search, replace(self.incumbent), Budget(self._clock_of_steps, effort)
+        future = self.workers.run_here(*work, self._announce)
+        heapq.heappush(self._steps, _Step(ends, search.copy, type(search), effort, merge, future))
+
+    def _start_remote(self, search: Search, effort: float) -> None:
+        effort = max(effort, search.first_effort, search.shortest_remote_step)
+        merge = search.borrow(self.incumbent, self._shared)
+        future = self.workers.run_there(
+            search, replace(self.incumbent), Budget(self._clock_of_steps, effort)
+        )
+        self._remote_steps.append(_Step(0.0, search.copy, type(search), effort, merge, future))
+
     def _take_remote_steps(self) -> None:
-        for future in [future for future in self._remote_steps if future.done()]:
-            part, effort = self._remote_steps.pop(future)
+        for step in [step for step in self._remote_steps if step.future.done()]:
+            self._remote_steps.remove(step)
             # A lost search costs only speed: the searches here are a whole search by themselves.
-            is_lost = future.cancelled() or future.exception() is not None
-            if not is_lost and self._goes_on(outcome := future.result(), part):
-                self.add_remote(outcome.search, outcome.search.next_effort(effort, outcome.spent))
+            is_lost = step.future.cancelled() or step.future.exception() is not None
+            if not is_lost and self._goes_on(step):
+                search, _, spent = step.future.result()
+                self._start_remote(search, search.next_effort(step.effort, spent, self.effort))
 
-    def _goes_on(self, outcome: Outcome, part: Neighbourhood | None) -> bool:
+    def _goes_on(self, step: _Step) -> bool:
         """Take a step's findings, and say whether its search has more to do."""
+        search, found, _ = step.future.result()
+        self._adopt(found)
+        if step.merge:
+            self.take(step.merge(search))
         self.clock.check()
-        for finding in outcome.findings:
-            self.take(finding)
-        if part and isinstance(outcome.search, NeighbourhoodSearch):
-            self._merge(part, outcome.search.better)
-        return not outcome.search.is_done and not self.incumbent.is_settled
+        return not search.is_done and not self.incumbent.is_settled
 
-    def _start(self, search: Search, index: int, now: float, effort: float) -> None:
-        part = self._lend(search)
-        work = search, replace(self.incumbent), Budget(self.clock, effort)
-        future = self.workers.run_here(self.instance, *work, self._latest.take)
-        heapq.heappush(self._steps, _Step(now + effort / search.share, index, effort, part, future))
+    def _announce(self, found: Incumbent) -> None:
+        with self._lock:
+            self._latest.adopt(found)
 
-    def _lend(self, search: Search) -> Neighbourhood | None:
-        """Give a neighbourhood search some clusters of the best plan, for its next step."""
-        best = self._agreed.layout
-        if not isinstance(search, NeighbourhoodSearch) or best is None:
-            return None
-        if self._decomposition is None or best.radius < self._decomposition.radius:
-            self._decomposition = Decomposition(self.instance, best)
-        search.part = self._decomposition.lend(self.incumbent.bound, search.random)
-        search.better = None  # It has been merged, and need not travel again.
-        return search.part
+    def _adopt(self, found: Incumbent) -> None:
+        with self._lock:
+            self._latest.adopt(found)
+            is_better = self.incumbent.adopt(found)
+        if is_better and found.layout:
+            self.improved_at = self.effort
+            if self._asker:
+                self._asker._take_if_legal(found.layout, self.instance)
 
-    def _merge(self, part: Neighbourhood, better: list[Cluster] | None) -> None:
-        assert self._decomposition is not None
-        if layout := self._decomposition.take_back(part, better):
+    def _take_if_legal(self, layout: Layout, asked: Instance) -> None:
+        layout = layout.trimmed(self.instance)
+        if layout.keeps(self.instance, self.instance.rules & ~asked.rules):
             self.take(layout)

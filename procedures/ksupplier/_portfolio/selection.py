@@ -1,11 +1,7 @@
-"""Algorithm selection: every search says how well it suits an instance, and those that do run."""
+"""Algorithm selection: every search says how well it suits a stage, and those that do run."""
 
 import itertools
-from dataclasses import replace
 
-import numpy as np
-
-from ksupplier._base.clock import Budget
 from ksupplier._bounds.integer_program import IntegerProgram
 from ksupplier._bounds.lagrangian import (
     AdaptiveLagrangianBound,
@@ -26,24 +22,21 @@ from ksupplier._heuristics.branch_annealing import BranchAnnealing
 from ksupplier._heuristics.neighbourhoods import NeighbourhoodSearch
 from ksupplier._heuristics.sparse_weighting import SparseWeightingSearch
 from ksupplier._heuristics.weighting import WeightingSearch
-from ksupplier._model.instance import Instance
-from ksupplier._portfolio.schedule import Portfolio
-from ksupplier._portfolio.workers import run_step
-from ksupplier._search import traits
+from ksupplier._median import Enumeration, Interchange, MedianBound, RegionSearch, SumProgram
 from ksupplier._search.base import Search
-from ksupplier._tuning import Portfolio as tuning
+from ksupplier._search.stage import Stage
 
-HEURISTICS: list[type[Search]] = [
+SEARCHES: list[type[Search]] = [
+    # Plans for the radius
     AugmentedLagrangianSearch,
     AggregatedSearch,
     NeighbourhoodSearch,
     BinPacking,
-    IntegerProgram,
+    BranchAnnealing,
     Annealing,
     WeightingSearch,
     SparseWeightingSearch,
-]
-BOUNDS: list[type[Search]] = [
+    # Bounds on the radius
     LinearCoverBound,
     SparseLagrangianBound,
     LagrangianBound,
@@ -52,53 +45,47 @@ BOUNDS: list[type[Search]] = [
     SampledLagrangianBound,
     SnappedLinearCoverBound,
     IntegerProgram,
+    # Plans for a sum, and bounds on it
+    Enumeration,
+    Interchange,
+    RegionSearch,
+    MedianBound,
+    SumProgram,
 ]
 
 Entries = list[tuple[type[Search], float]]
 """Kinds of search, each with its share of the time."""
 
 
-def settle_if_tiny(portfolio: Portfolio, seed: int) -> None:
-    """Give a tiny instance to the integer program alone, which needs no compiled loops."""
-    instance = portfolio.instance
-    if traits.is_tiny(instance):
-        search = IntegerProgram(instance, seed)
-        budget = Budget(portfolio.clock, tuning.tiny_effort)
-        run_step(instance, search, replace(portfolio.incumbent), budget, portfolio.take)
+def able(stage: Stage) -> list[type[Search]]:
+    """Those that are for its goal, and keep its rules."""
+    kinds = (kind for kind in SEARCHES if kind.is_for_sums != stage.goal.radius)
+    return [kind for kind in kinds if kind.can_run(stage.instance)]
 
 
-def start_searches(portfolio: Portfolio, seed: int, bounds_only: bool = False) -> None:
-    """Start all that suit here, and more copies on the spare cores and on the remote workers."""
-    instance, workers, seeds = portfolio.instance, portfolio.workers, np.random.default_rng(seed)
-    primal, dual = _suitable(instance)
-    if bounds_only:
-        primal = []
-
-    def searches(entries: Entries, count: int) -> list[Search]:
-        chosen = itertools.islice(itertools.cycle(entries), max(0, count))
-        return [kind(instance, int(seeds.integers(2**63)), share) for kind, share in chosen]
-
-    here = [*primal, *dual]
-    spare = min([workers.n_threads - len(here), *(kind.most_spare_copies for kind, _ in primal)])
-    for search in searches(here, len(here)) + searches(primal, int(spare)):
-        portfolio.add(search)
-    if workers.remote is not None and primal:
-        first = (BranchAnnealing, 1.0) if portfolio.pool is not None else primal[0]
-        whole = [
-            entry for entry in [first, *primal, dual[0]] if entry[0] is not NeighbourhoodSearch
-        ]
-        parts = min(workers.remote.slots, NeighbourhoodSearch.remote_copies(instance))
-        for search in [
-            *searches([(NeighbourhoodSearch, 1.0)], parts),
-            *searches(whole, workers.remote.slots - parts),
-        ]:
-            portfolio.add_remote(search)
-
-
-def _suitable(instance: Instance) -> tuple[Entries, Entries]:
+def suitable(stage: Stage) -> tuple[Entries, Entries]:
     """The searches for plans, and those for bounds."""
-    bounds = sorted(BOUNDS, key=lambda kind: not kind.leads_the_proof(instance))
+    kinds = able(stage)
+    bounds = sorted(kinds, key=lambda kind: not kind.leads_the_proof(stage))
     return (
-        [(kind, share) for kind in HEURISTICS for share in kind.primal_shares(instance)],
-        [(kind, share) for kind in bounds for share in kind.dual_shares(instance)],
+        [(kind, share) for kind in kinds for share in kind.primal_shares(stage)],
+        [(kind, share) for kind in bounds for share in kind.dual_shares(stage)],
     )
+
+
+def for_threads(primal: Entries, dual: Entries, threads: int) -> Entries:
+    """All that suit, and more copies of the heuristics on the spare cores."""
+    spare = min([threads - len(primal + dual), *(kind.most_spare_copies for kind, _ in primal)])
+    return [*primal, *dual, *_in_turn(primal, int(spare))]
+
+
+def for_remote_slots(stage: Stage, primal: Entries, dual: Entries, slots: int) -> Entries:
+    """First those that ask for some slots, and then mostly heuristics."""
+    asked = {kind: kind.remote_copies(stage, slots) for kind in able(stage)}
+    entries = [(kind, 1.0) for kind, copies in asked.items() for _ in range(copies or 0)][:slots]
+    others = [entry for entry in [*primal[:1], *primal, *dual[:1]] if asked[entry[0]] is None]
+    return entries + _in_turn(others, slots - len(entries))
+
+
+def _in_turn(entries: Entries, count: int) -> Entries:
+    return list(itertools.islice(itertools.cycle(entries), max(0, count)))

@@ -11,17 +11,19 @@ from weakref import WeakKeyDictionary
 
 from ksupplier._base.arrays import Ints
 from ksupplier._base.clock import Budget, Clock, OutOfTime
-from ksupplier._distances import MatrixOracle
 from ksupplier._model.instance import Instance
-from ksupplier._model.problem import Problem
-from ksupplier._partition import Layout
-from ksupplier._search.base import Finding, Incumbent, Search
+from ksupplier._model.problem import Problem, objective_of
+from ksupplier._search.base import Search
+from ksupplier._search.incumbent import Incumbent
+from ksupplier._search.resumable import Resumable
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import Portfolio as tuning
 
 
 class Outcome(NamedTuple):
     search: Search
-    findings: list[Finding]
+    found: Incumbent
+    """It has a layout and a guide only if they are new."""
     spent: float
 
 
@@ -44,66 +46,64 @@ class Workers:
 
     @property
     def local(self) -> "Workers":
-        """The same threads, for work on another problem than the remote workers hold."""
+        """The same threads, for another question than the one that the remote workers hold."""
         local = copy.copy(self)
         local.remote = None
         return local
 
-    def submit(self, function: Callable[..., Any], *args: Any) -> Future:
-        return self._threads.submit(function, *args)
-
     def run_here(self, *step: Any) -> Future[Outcome]:
-        return self.submit(run_step, *step)
+        return self._threads.submit(run_step, *step)
 
-    def run_there(self, pool: Ints | None, *step: Any) -> Future[Outcome]:
+    def run_there(self, search: Search, incumbent: Incumbent, budget: Budget) -> Future[Outcome]:
         assert self.remote is not None
-        return self.remote.submit(_take_remote_step, pool, *step)
+        if not search.is_for_sums:  # The others start from its sites, and a layout can be huge.
+            incumbent = replace(incumbent, layout=None)
+        return self.remote.submit(_run_remote_step, incumbent.stage.pool, search, incumbent, budget)
 
-    def shut_down(self) -> None:
+    def close(self) -> None:
         # A step that is compiling cannot be interrupted, and is not worth waiting for.
         self._threads.shutdown(wait=False, cancel_futures=True)
 
 
 def run_step(
-    instance: Instance,
     search: Search,
     incumbent: Incumbent,
     budget: Budget,
-    announce: Callable[[Finding], None] = lambda finding: None,
+    announce: Callable[[Incumbent], object] = lambda incumbent: None,
 ) -> Outcome:
-    best: list[Finding] = []
-    spread, is_long = incumbent.spread, budget.effort > tuning.shortest_reviewed_step
+    """`incumbent` takes the findings, and is announced after each."""
+    before, is_long = replace(incumbent), budget.effort > tuning.shortest_reviewed_step
     with contextlib.suppress(OutOfTime):
         budget.clock.check()
-        for finding in search.step(instance, incumbent, budget):
-            announce(finding)
-            if incumbent.take(finding) and isinstance(finding, Layout):
-                best = [finding]
+        for finding in search.step(incumbent.stage.instance, incumbent, budget):
+            incumbent.take(finding)
+            announce(incumbent)
+    layout = None if incumbent.layout is before.layout else incumbent.layout
+    guide = None if incumbent.guide is before.guide else incumbent.guide
     if is_long:
-        search.review(was_useful=bool(best) or incumbent.spread < spread * tuning.useful_spread)
-    return Outcome(search, [*best, incumbent.bound], budget.spent)
+        search.review(bool(layout) or incumbent.spread < before.spread * tuning.useful_spread)
+    return Outcome(search, replace(incumbent, layout=layout, guide=guide), budget.spent)
 
 
-def stored(
-    instance: Instance, clock: Clock, most_seconds: float = tuning.storing_seconds
-) -> Instance:
-    """With all distances in a matrix, if that is small and quick."""
-    shape = instance.n_sites, instance.n_clients
-    if shape[0] * shape[1] > tuning.most_stored_pairs:
-        return instance
-    if instance.distances.seconds(*shape) > most_seconds:
-        return instance
-    return replace(instance, distances=MatrixOracle.of(instance.distances, clock))
+class _Held(NamedTuple):
+    """What a remote worker keeps of a problem from one step to the next."""
+
+    stages: dict[bytes, Stage]
+    begun: dict[int, Search]
 
 
-_instances: WeakKeyDictionary[Problem, dict[bytes, Instance]] = WeakKeyDictionary()
+_held: WeakKeyDictionary[Problem, _Held] = WeakKeyDictionary()
 _preparing = threading.Lock()
 
 
-def _take_remote_step(problem: Problem, pool: Ints | None, *step: Any) -> Outcome:
+def _run_remote_step(
+    problem: Problem, pool: Ints | None, search: Search, incumbent: Incumbent, budget: Budget
+) -> Outcome:
     with _preparing:
-        known, key = _instances.setdefault(problem, {}), b"" if pool is None else pool.tobytes()
-        if key not in known:
-            whole = Instance.of(problem)
-            known[key] = stored(whole if pool is None else whole.restricted(sites=pool), Clock())
-    return run_step(known[key], *step)
+        stages, begun = _held.setdefault(problem, _Held({}, {}))
+        if (key := b"" if pool is None else pool.tobytes()) not in stages:
+            stage = Stage.first(Instance.of(problem), objective_of(problem).goals, Clock())
+            stages[key] = (stage if pool is None else stage.on_pool(pool)).prepared(Clock())
+        if isinstance(search, Resumable):
+            search = begun.setdefault(search.seed, search)
+    return run_step(search, replace(incumbent, stage=stages[key]), budget)

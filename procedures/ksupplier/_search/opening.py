@@ -39,9 +39,9 @@ class OpeningCondition:
         chosen = chosen[scarcity[chosen] > 0]
         inside = groups.membership[:, chosen % max(1, len(groups))].toarray()[instance.profile]
         by_group = np.where(chosen < len(groups), inside, 1 - inside)
-        counted = np.column_stack([np.ones(instance.n_clients), by_group, instance.demand])
+        counted = np.column_stack([np.ones(instance.n_clients), by_group, instance.load.demand])
         least = np.append(size, np.append(fewest, outsiders)[chosen])
-        return cls(np.asfortranarray(counted, dtype=float), least, instance.min_load, size)
+        return cls(np.asfortranarray(counted, dtype=float), least, instance.load.min_load, size)
 
     def pooled(self, labels: Ints, min_load: Floats) -> "OpeningCondition":
         """The same for cells of clients, and for other sites."""
@@ -69,7 +69,7 @@ opening_condition = once_per_instance(OpeningCondition.of)
 
 
 def _smallest_size(instance: Instance) -> int:
-    """No legal cluster with a client is smaller. IntegerProgram shares can make it large."""
+    """No legal cluster with a client is smaller. Shares can make it large."""
     groups = instance.groups
     first = max(1, int(instance.min_size.min()))
     layers = [(np.unique(layer[layer >= 0]), np.all(layer >= 0)) for layer in groups.layers]

@@ -8,13 +8,14 @@ import numpy as np
 from ksupplier._base.arrays import Ints
 from ksupplier._base.clock import Clock
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._partition import Layout
 from ksupplier._tuning import Construction as tuning
 
 
 def recentre(instance: Instance, layout: Layout, clock: Clock) -> Ints:
     """Move each cluster to the site that is best for its members."""
-    sites, trips = layout.sites.copy(), layout.trips
+    sites, trips, resources = layout.sites.copy(), layout.trips, instance.resources
     clusters = zip(trips.per_slot(trips.client), trips.per_slot(trips.distance), strict=True)
     for slot, (members, lengths) in enumerate(clusters):
         if not len(members) or sites[slot] in instance.required:
@@ -23,9 +24,9 @@ def recentre(instance: Instance, layout: Layout, clock: Clock) -> Ints:
         radius, worst = lengths.max(), np.zeros(instance.n_sites)
         if not instance.colocate:
             worst[np.delete(sites, slot)] = np.inf
-        if instance.has_loads:
-            load = instance.demand[members].sum()
-            worst[(instance.capacity < load) | (instance.min_load > load)] = np.inf
+        if instance.has(Rule.LOADS):
+            (least, most), loads = resources.by_site, resources.demands[members].sum(axis=0)
+            worst[np.any((loads < least) | (loads > most), axis=1)] = np.inf
         hopeful = np.flatnonzero(worst < radius)
         worst = worst[hopeful]
         for _ in range(tuning.core_clients):

@@ -3,8 +3,12 @@
 import numpy as np
 
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._tuning import AllBalls
 from ksupplier._tuning import Traits as tuning
+
+PACKING = Rule.COVERING | Rule.SIZES | Rule.CAPACITY | Rule.MIN_LOAD | Rule.UNEQUAL_DEMANDS
+UPPER_LIMITS = PACKING & ~Rule.FLOORS
 
 
 def is_set_cover(instance: Instance) -> bool:
@@ -27,7 +31,7 @@ def is_tiny(instance: Instance) -> bool:
     has_few_sites = (
         instance.n_sites <= tuning.tiny_sites and instance.n_clients <= tuning.tiny_clients
     )
-    most_pairs = tuning.tiny_pairs // 2 if instance.has_demands else tuning.tiny_pairs
+    most_pairs = tuning.tiny_pairs // 2 if instance.has(Rule.UNEQUAL_DEMANDS) else tuning.tiny_pairs
     return has_few_sites or instance.n_pairs <= most_pairs
 
 
@@ -42,7 +46,7 @@ def is_small_with_demands(instance: Instance) -> bool:
     """Whole demands in a small instance, other than those that are bin packing."""
     return (
         instance.is_coupled
-        and instance.has_demands
+        and instance.has(Rule.UNEQUAL_DEMANDS)
         and is_small(instance)
         and not is_bin_packing(instance)
     )
@@ -50,13 +54,13 @@ def is_small_with_demands(instance: Instance) -> bool:
 
 def has_only_loads(instance: Instance) -> bool:
     """Whole demands, without groups or redundancy, and a site for every cluster."""
-    has_other_rules = len(instance.groups) or instance.need.max() > 1
-    return instance.has_demands and not has_other_rules and instance.k <= instance.n_sites
+    has_demands = instance.has(Rule.UNEQUAL_DEMANDS)
+    return has_demands and instance.has_only(PACKING) and instance.k <= instance.n_sites
 
 
 def has_many_sites(instance: Instance) -> bool:
     """Upper limits alone, and so many sites that cells of them blur a bound."""
-    has_only_caps = instance.is_coupled and not instance.has_floors and not instance.outliers
+    has_only_caps = instance.is_coupled and not instance.has(Rule.FLOORS) and not instance.outliers
     is_other = is_bin_packing(instance) or is_small_with_demands(instance)
     return has_only_caps and instance.n_sites > tuning.many_sites and not is_other
 
@@ -96,10 +100,9 @@ def has_small_balls(instance: Instance) -> bool:
 
 def has_one_upper_limit(instance: Instance) -> bool:
     """Either the sizes or the loads have a limit, there is no other rule, and k sites can open."""
-    has_both = instance.has_demands and instance.max_size.min() < instance.n_clients
-    has_other_rules = instance.has_floors or len(instance.groups) or instance.need.max() > 1
+    has_both = Rule.UNEQUAL_DEMANDS | Rule.MAX_SIZE in instance.rules
     can_open = instance.k <= min(instance.most_open, instance.n_sites * instance.copies)
-    return instance.is_coupled and can_open and not has_both and not has_other_rules
+    return instance.is_coupled and can_open and not has_both and instance.has_only(UPPER_LIMITS)
 
 
 def is_sparse_capacitated(instance: Instance) -> bool:
@@ -108,11 +111,11 @@ def is_sparse_capacitated(instance: Instance) -> bool:
 
 def can_merge_clients(instance: Instance) -> bool:
     """One upper limit, the same for all clusters, with the room to move clients cell by cell."""
-    if not has_one_upper_limit(instance) or instance.tier.any():
+    if not has_one_upper_limit(instance) or instance.has(Rule.UNEQUAL_SIZES):
         return False
-    size = np.inf if instance.has_demands else instance.max_size[0]
-    room = np.minimum(np.sort(instance.capacity)[-instance.k :], size).mean() * instance.k
-    return bool(room >= tuning.room_for_cells * instance.demand.sum())
+    size = np.inf if instance.has(Rule.UNEQUAL_DEMANDS) else instance.max_size[0]
+    room = np.minimum(np.sort(instance.load.capacity)[-instance.k :], size).mean() * instance.k
+    return bool(room >= tuning.room_for_cells * instance.load.demand.sum())
 
 
 def is_huge_capacitated(instance: Instance) -> bool:
@@ -141,7 +144,9 @@ def is_dense_cloud(instance: Instance) -> bool:
 
 def has_points_and_caps(instance: Instance) -> bool:
     """Points in a few dimensions, without floors or groups."""
-    return instance.distances.can_snap and not instance.has_floors and not len(instance.groups)
+    return (
+        instance.distances.can_snap and not instance.has(Rule.FLOORS) and not len(instance.groups)
+    )
 
 
 def suits_adaptive_cells(instance: Instance) -> bool:
@@ -152,8 +157,8 @@ def suits_adaptive_cells(instance: Instance) -> bool:
 
 def is_crowded(instance: Instance, clusters: float = tuning.crowded) -> bool:
     """A k-th of the map holds the load of several clusters, so room sets the radius, not reach."""
-    loads = np.bincount(instance.distances.client_cells(instance.k), instance.demand)
-    room = min(instance.capacity.max(), instance.max_size.max() * instance.demand.mean())
+    loads = np.bincount(instance.distances.client_cells(instance.k), instance.load.demand)
+    room = min(instance.load.capacity.max(), instance.max_size.max() * instance.load.demand.mean())
     return bool(loads.max() > clusters * room)
 
 

@@ -12,9 +12,12 @@ import numpy as np
 from ksupplier._base.arrays import Flags, Floats, Ints, ints, just_above, rank_within
 from ksupplier._base.clock import Budget
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._partition.nearest import nearest_layout, radius_without
-from ksupplier._search.base import Finding, Incumbent, Search, evaluate
+from ksupplier._search.base import Search
+from ksupplier._search.evaluation import evaluate
 from ksupplier._search.farthest_first import farthest_first
+from ksupplier._search.incumbent import Finding, Incumbent
 from ksupplier._search.opening import opening_condition
 from ksupplier._search.recentring import recentre
 from ksupplier._set_cover.reduction import SetCover
@@ -77,7 +80,7 @@ class RowGeneration(Search):
         if opening > radius:
             return
         sites = np.append(instance.required, sites)
-        if not instance.has_floors:
+        if not instance.has(Rule.FLOORS):
             sites = farthest_first(instance, sites, budget.clock)
         position, trip = _trips(instance, sites, budget)
         reached = radius_without(trip, instance.outliers)
@@ -100,7 +103,7 @@ class RowGeneration(Search):
     ) -> float:
         """How far these sites must reach for a legal cluster each. Those beyond `radius` are
         closed, and their neighbours are tested too, since they would be tried next."""
-        if not instance.has_floors or not len(sites):
+        if not instance.has(Rule.FLOORS) or not len(sites):
             return 0.0
         distances, needs = instance.distances, opening_condition(instance)
         rows = distances.from_sites(sites)

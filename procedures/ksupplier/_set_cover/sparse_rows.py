@@ -14,8 +14,9 @@ from ksupplier._base.clock import Budget
 from ksupplier._base.kernel import kernel
 from ksupplier._model.instance import Instance
 from ksupplier._partition.nearest import nearest_layout, radius_without
-from ksupplier._search.base import Finding, Incumbent, Search
+from ksupplier._search.base import Search
 from ksupplier._search.farthest_first import farthest_first
+from ksupplier._search.incumbent import Finding, Incumbent
 from ksupplier._set_cover.ball_sample import BallSample
 from ksupplier._set_cover.reduction import SetCover
 from ksupplier._set_cover.sparse_reduction import sparse_cover

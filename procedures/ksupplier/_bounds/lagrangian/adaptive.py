@@ -19,8 +19,10 @@ from ksupplier._bounds.lagrangian.search import LagrangianBound
 from ksupplier._distances.z_order import ZOrder, parents
 from ksupplier._model.instance import Instance
 from ksupplier._search import traits
-from ksupplier._search.base import Finding, Incumbent, Shares
+from ksupplier._search.base import Shares
 from ksupplier._search.cache import once_per_instance
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import AdaptiveCells as tuning
 from ksupplier._tuning import Lagrangian
 
@@ -40,7 +42,7 @@ class _Level:
             cells=of_clients.spheres(clients),
             firsts=np.append(np.searchsorted(grains, clients), len(grains)),
             spheres=of_clients.spheres(grains),
-            weight=of_clients.totals(grains, instance.demand),
+            weight=of_clients.totals(grains, instance.load.demand),
         )
         self._sites = of_sites.spheres(sites), of_sites.spheres(sites[::BLOCK])
         self._reach: PartialReach | None = None
@@ -60,7 +62,8 @@ class AdaptiveLagrangianBound(LagrangianBound):
         return traits.has_points_and_caps(instance)
 
     @classmethod
-    def dual_shares(cls, instance: Instance) -> Shares:
+    def dual_shares(cls, stage: Stage) -> Shares:
+        instance = stage.instance
         if not traits.suits_adaptive_cells(instance):
             return ()
         if traits.is_even_cloud(instance):
@@ -99,7 +102,7 @@ class AdaptiveLagrangianBound(LagrangianBound):
         if self._entries > tuning.most_entries:
             return
         (of_clients, of_sites, _), multipliers = _orders(instance), self._multipliers[0]
-        value = of_clients.totals(clients, instance.demand) * multipliers.average
+        value = of_clients.totals(clients, instance.load.demand) * multipliers.average
         finer = of_clients.refined(clients, value, tuning.client_growth)
         self._cuts = finer, of_sites.refined(sites, self._uses, tuning.site_growth)
         self._multipliers[0] = multipliers.take(parents(clients, finer))

@@ -8,6 +8,8 @@ from ksupplier._base.arrays import Floats, Ints, first_of, maxima, number, sums
 from ksupplier._base.clock import Clock
 from ksupplier._bounds.lagrangian.subproblem import Colours
 from ksupplier._model.instance import Instance
+from ksupplier._model.loads import ScaledLoad
+from ksupplier._model.rules import Rule
 from ksupplier._search.cache import once_per_instance
 from ksupplier._search.opening import OpeningCondition, opening_condition
 from ksupplier._tuning import Lagrangian as tuning
@@ -39,8 +41,10 @@ def cells_of(instance: Instance, clock: Clock) -> tuple[Cells, Floats]:
             sites = distances.site_cells(most_sites)
         floor = distances.cell_floor(sites, clients, clock)
     pooled = None
-    if instance.has_floors:
-        pooled = opening_condition(instance).pooled(clients, -maxima(sites, -instance.min_load))
+    if instance.has(Rule.FLOORS):
+        pooled = opening_condition(instance).pooled(
+            clients, -maxima(sites, -instance.load.min_load)
+        )
     return Cells(clients, sites, pooled), floor
 
 
@@ -82,8 +86,8 @@ class Relaxation:
             np.append(groups.min_share[own, 0] / groups.min_share[own, 1], 0.0),
             np.append(groups.max_share[own, 0] / groups.max_share[own, 1], 1.0),
         )
-        least, most = _load_bounds(instance, cells)
-        if instance.has_demands:  # Loads then say nothing about sizes.
+        least, most = _load_bounds(instance.load, cells)
+        if instance.has(Rule.UNEQUAL_DEMANDS):  # Loads then say nothing about sizes.
             least, most = np.zeros_like(least), np.full_like(most, np.inf)
         least = np.maximum(least, opening_condition(instance).smallest_size)
         sizes = [
@@ -93,11 +97,11 @@ class Relaxation:
         return cls._of(instance, cells, colour, np.ones(instance.n_clients), colours, sizes)
 
     @classmethod
-    def of_loads(cls, instance: Instance, cells: Cells) -> "Relaxation":
-        sizes = [_load_bounds(instance, cells)] * (instance.tier.max() + 1)
+    def of_load(cls, instance: Instance, cells: Cells, load: ScaledLoad) -> "Relaxation":
+        sizes = [_load_bounds(load, cells)] * (instance.tier.max() + 1)
         colour = np.zeros(instance.n_clients, dtype=np.int64)
         colours = Colours(*np.array([[0], [np.inf], [0], [1]]))
-        return cls._of(instance, cells, colour, instance.demand.astype(float), colours, sizes)
+        return cls._of(instance, cells, colour, load.demand, colours, sizes)
 
     @classmethod
     def _of(
@@ -125,9 +129,10 @@ class Relaxation:
 
 
 def relaxations(instance: Instance, cells: Cells) -> list[Relaxation]:
-    """Each is a relaxation: one family of groups with the sizes, or the loads alone."""
-    found = [Relaxation.of_loads(instance, cells)] if instance.has_demands else []
-    if instance.has_sizes or len(instance.groups) or not found:
+    """Each is a relaxation: one family of groups with the sizes, or one load alone."""
+    loads = instance.loads if instance.has(Rule.UNEQUAL_DEMANDS) else ()
+    found = [Relaxation.of_load(instance, cells, load) for load in loads if not load.is_surplus]
+    if instance.has(Rule.SIZES) or len(instance.groups) or not found:
         found += [Relaxation.of_sizes(instance, cells, layer) for layer in instance.groups.layers]
     return found
 
@@ -142,6 +147,5 @@ def relaxed_exactly(instance: Instance) -> list[Relaxation]:
     return relaxations(instance, Cells(np.arange(instance.n_clients), np.arange(instance.n_sites)))
 
 
-def _load_bounds(instance: Instance, cells: Cells) -> tuple[Floats, Floats]:
-    least = -maxima(cells.site_cell, -instance.min_load)
-    return least.astype(float), maxima(cells.site_cell, instance.capacity).astype(float)
+def _load_bounds(load: ScaledLoad, cells: Cells) -> tuple[Floats, Floats]:
+    return -maxima(cells.site_cell, -load.min_load), maxima(cells.site_cell, load.capacity)

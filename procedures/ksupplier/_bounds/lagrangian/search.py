@@ -14,17 +14,22 @@ from ksupplier._bounds.lagrangian.relaxation import (
     relaxed_on_cells,
 )
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import ANY_RULES, Rule
 from ksupplier._search import traits
 from ksupplier._search.all_balls import all_balls
-from ksupplier._search.base import Finding, Incumbent, Search, Shares
+from ksupplier._search.base import Search, Shares
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import Lagrangian as tuning
 
 
 class LagrangianBound(Search):
+    keeps = ANY_RULES
     longest_step = 0.8
 
     @classmethod
-    def dual_shares(cls, instance: Instance) -> Shares:
+    def dual_shares(cls, stage: Stage) -> Shares:
+        instance = stage.instance
         if not instance.is_coupled:
             return () if traits.is_set_cover(instance) or traits.is_sparse_cover(instance) else (1,)
         if traits.has_small_balls(instance) or traits.suits_adaptive_cells(instance):
@@ -52,7 +57,7 @@ class LagrangianBound(Search):
                 self._idle_rounds, self._dual = 0, -math.inf
             turn = self._turn % len(choices)
             multipliers = self._multipliers.setdefault(
-                turn, Multipliers.flat(choices[turn], instance.has_floors)
+                turn, Multipliers.flat(choices[turn], instance.has(Rule.FLOORS))
             )
             if (reach := self._reach(instance, budget)) is None:
                 self._give_up(len(choices))
@@ -99,8 +104,8 @@ class SparseLagrangianBound(LagrangianBound):
     longest_step = shortest_remote_step = 1.5
 
     @classmethod
-    def dual_shares(cls, instance: Instance) -> Shares:
-        return (2,) if traits.has_small_balls(instance) else ()
+    def dual_shares(cls, stage: Stage) -> Shares:
+        return (2,) if traits.has_small_balls(stage.instance) else ()
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)
@@ -118,7 +123,8 @@ class SampledLagrangianBound(LagrangianBound):
     """The same on a sample of clients: blind to capacities, but it loses less to the cells."""
 
     @classmethod
-    def dual_shares(cls, instance: Instance) -> Shares:
+    def dual_shares(cls, stage: Stage) -> Shares:
+        instance = stage.instance
         if traits.is_set_cover(instance):
             is_large = not instance.distances.is_stored and not traits.is_small_set_cover(instance)
             return (0.3,) if is_large and not traits.is_sparse_cover(instance) else ()

@@ -7,9 +7,10 @@ import numpy as np
 from ksupplier._base.arrays import Flags, Floats, Ints, first_of, ints, maxima, number, slices, sums
 from ksupplier._base.clock import Budget, Clock
 from ksupplier._base.kernel import Bits, packed
-from ksupplier._heuristics.annealing.penalty import Rows
-from ksupplier._heuristics.annealing.rows import kinds_of, load_unit, rows_of
+from ksupplier._heuristics.annealing.constraints import constraints_of, kinds_of
+from ksupplier._heuristics.annealing.penalty import Constraints
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._search.cache import once_per_instance
 from ksupplier._search.opening import OpeningCondition, opening_condition
 from ksupplier._tuning import Aggregation as tuning
@@ -17,13 +18,13 @@ from ksupplier._tuning import Aggregation as tuning
 
 @dataclass(frozen=True, eq=False)
 class Items:
-    """Cells of clients of one kind, each incumbent at one of its members."""
+    """Cells of clients of one kind, each standing at one of its members."""
 
     of_client: Ints
     example: Ints
     kind: Ints
     weight: Floats
-    load: Floats
+    loads: Floats
 
     @classmethod
     def of(cls, instance: Instance, count: int) -> "Items":
@@ -34,8 +35,8 @@ class Items:
             if (found := labels.max() + 1) > 1.5 * count:
                 labels = number(instance.distances.client_cells(max(50, count**2 // found)), kind)
         example = first_of(labels)
-        load = sums(labels, instance.demand / load_unit(instance))
-        return cls(labels, example, kind[example], np.bincount(labels).astype(float), load)
+        loads = np.column_stack([sums(labels, load.demand) for load in instance.loads])
+        return cls(labels, example, kind[example], np.bincount(labels).astype(float), loads)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class Aggregation:
     lengths: Floats
     """Candidates by items."""
     neighbours: Ints
-    rows: Rows
+    rows: Constraints
     opening: OpeningCondition | None
 
     @classmethod
@@ -58,9 +59,13 @@ class Aggregation:
             lengths = instance.distances.block(sites, items.example)
         clock.check()
         pooled = None
-        if instance.has_floors:
-            pooled = opening_condition(instance).pooled(items.of_client, instance.min_load[sites])
-        return cls(items, sites, lengths, _neighbours(lengths), rows_of(instance, sites), pooled)
+        if instance.has(Rule.FLOORS):
+            pooled = opening_condition(instance).pooled(
+                items.of_client, instance.load.min_load[sites]
+            )
+        return cls(
+            items, sites, lengths, _neighbours(lengths), constraints_of(instance, sites), pooled
+        )
 
     def balls(self, radius: float) -> tuple[Bits, Flags]:
         """Each candidate's items, and whether it can open. An empty one is added last."""

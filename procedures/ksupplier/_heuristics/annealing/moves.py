@@ -8,7 +8,16 @@ import numpy as np
 from ksupplier import _tuning as tuning
 from ksupplier._base.arrays import Flags, Floats, Ints
 from ksupplier._base.kernel import Bits, kernel, lowest_bit, subroutine
-from ksupplier._heuristics.annealing.penalty import PENALTY, WEIGHT, Flow, Rows, merge, relax, split
+from ksupplier._heuristics.annealing.penalty import (
+    LOAD,
+    PENALTY,
+    WEIGHT,
+    Constraints,
+    Flow,
+    merge,
+    relax,
+    split,
+)
 
 
 class Candidates(NamedTuple):
@@ -29,7 +38,7 @@ def anneal(
     candidates: Candidates,
     amounts: Floats,
     kind: Ints,
-    rows: Rows,
+    rows: Constraints,
     now: Flow,
     trial: Flow,
     salts: Bits,
@@ -50,7 +59,7 @@ def anneal(
     child = np.zeros((n_items, 2), dtype=np.int64)
     merged = np.zeros(2 * n_items, dtype=np.int64)
     table = np.full(1 << (2 + int(math.log2(n_items + 1.0))), -1)
-    flipped, excess = np.zeros((n_items, 3)), np.zeros(rows.cluster_limit.shape)
+    flipped, excess = np.zeros(amounts.shape), np.zeros(rows.cluster_limit.shape)
     _close_all(sites, len(balls) - 1, now, amounts, kind, rows, salts)
 
     cost, steps, turn, missed = np.inf, 0, -1, -1
@@ -96,7 +105,7 @@ def anneal(
 
 @subroutine
 def _close_all(
-    sites: Ints, closed: int, now: Flow, amounts: Floats, kind: Ints, rows: Rows, salts: Bits
+    sites: Ints, closed: int, now: Flow, amounts: Floats, kind: Ints, rows: Constraints, salts: Bits
 ) -> None:
     """With no site open, each kind of client is one type, and all of it is unserved."""
     k = len(sites)
@@ -104,11 +113,11 @@ def _close_all(
     for own in range(len(rows.need)):
         now.kind[own], now.key[own] = own, salts[k + own]
         now.degree[own], now.cluster[own, 0] = 0, k
-        now.flow[own, 0] = now.amounts[own, 0] = now.amounts[own, 1] = now.amounts[own, 2] = 0.0
+        now.flow[own, 0] = 0.0
+        _clear(now.amounts, own)
     for item in range(len(kind)):
         now.flow[kind[item], 0] += amounts[item, WEIGHT] * rows.need[kind[item]]
-        for amount in range(3):
-            now.amounts[kind[item], amount] += amounts[item, amount]
+        _add(now.amounts, kind[item], amounts, item)
     for slot in range(k):
         sites[slot] = closed
 
@@ -141,20 +150,34 @@ def _flip(
     """Add up, by type, the items that only one of the two sites reaches. Returns the steps."""
     steps = balls.shape[1] + 3 * n_types
     for own in range(n_types):
-        flipped[own, 0] = flipped[own, 1] = flipped[own, 2] = 0.0
+        _clear(flipped, own)
     for word in range(balls.shape[1]):
         changed = balls[left, word] ^ balls[site, word]
         while changed:
             item = word * 64 + int(lowest_bit(changed))
             changed &= changed - np.uint64(1)
             steps += 2
-            for amount in range(3):
-                flipped[type_of[item], amount] += amounts[item, amount]
+            _add(flipped, type_of[item], amounts, item)
     return steps
 
 
 @subroutine
-def _out_of_reach(now: Flow, flipped: Floats, slot: int, rows: Rows) -> tuple[float, float]:
+def _clear(totals: Floats, own: int) -> None:
+    totals[own, WEIGHT] = totals[own, PENALTY] = totals[own, LOAD] = 0.0
+    for further in range(LOAD + 1, totals.shape[1]):
+        totals[own, further] = 0.0
+
+
+@subroutine
+def _add(totals: Floats, own: int, amounts: Floats, item: int) -> None:
+    for amount in range(LOAD + 1):  # A loop of known length is unrolled.
+        totals[own, amount] += amounts[item, amount]
+    for further in range(LOAD + 1, totals.shape[1]):
+        totals[own, further] += amounts[item, further]
+
+
+@subroutine
+def _out_of_reach(now: Flow, flipped: Floats, slot: int, rows: Constraints) -> tuple[float, float]:
     """After the move, the seats that no site reaches, and their penalties."""
     short = penalty = 0.0
     for own in range(now.used[0]):
@@ -187,7 +210,13 @@ def _retype(type_of: Ints, balls: Bits, left: int, site: int, child: Ints, merge
 
 @subroutine
 def _penalise_missed(
-    now: Flow, type_of: Ints, amounts: Floats, rows: Rows, growth: float, cost: float, turn: int
+    now: Flow,
+    type_of: Ints,
+    amounts: Floats,
+    rows: Constraints,
+    growth: float,
+    cost: float,
+    turn: int,
 ) -> tuple[float, int]:
     """Raise the penalty of each item out of reach. Returns the new cost, and one such item."""
     missed, n_missed, is_any = -1, 0, False

@@ -1,8 +1,8 @@
 """The quadratic penalty: how badly given sites break the rules at one radius, approximately.
 
-Every rule is a linear *row* for each cluster, and the violation is the sum of the squared excesses
-under the best fractional assignment. Cluster k holds the outliers. As in the partition, clients
-with the same options are one type, and a move only splits the types that it touches.
+Every rule is a linear constraint on each cluster, and the violation is the sum of the squared
+excesses under the best fractional assignment. Cluster k holds the outliers. As in the partition,
+clients with the same options are one type, and a move only splits the types that it touches.
 """
 
 from typing import NamedTuple
@@ -14,22 +14,23 @@ from ksupplier import _tuning as tuning
 from ksupplier._base.arrays import Floats, Ints
 from ksupplier._base.kernel import subroutine
 
-WEIGHT, LOAD, PENALTY = range(3)
-"""The amounts that add up over the clients of a type."""
+WEIGHT, PENALTY, LOAD = range(3)
+"""The amounts that add up over the clients of a type. Further loads follow the first."""
 
 
-class Rows(NamedTuple):
-    """For each kind of client, a list of the rows that it adds to."""
+class Constraints(NamedTuple):
+    """For each kind of client, the linear constraints that it adds to."""
 
     starts: Ints
     row: Ints
-    per_client: Floats
-    per_load: Floats
+    amount: Ints
+    coefficient: Floats
+    """Each entry adds this multiple of that amount."""
     need: Ints
     cluster_limit: Floats
-    """Clusters by rows."""
+    """Clusters by constraints."""
     site_limit: Floats
-    """Candidates by the first few rows; added to the cluster's limit."""
+    """Candidates by the first few constraints; added to the cluster's limit."""
     may_drop: bool
 
 
@@ -47,16 +48,22 @@ class Flow(NamedTuple):
     """The entry after a type's last cluster is its flow to the outliers."""
 
     @classmethod
-    def empty(cls, types: int, k: int) -> "Flow":
+    def empty(cls, types: int, k: int, n_amounts: int) -> "Flow":
         kind, degree = np.zeros((2, types), dtype=np.int64)
         arcs = np.empty((types, k + 1), dtype=np.int64), np.empty((types, k + 1))
-        key, amounts = np.zeros(types, dtype=np.uint64), np.zeros((types, 3))
+        key, amounts = np.zeros(types, dtype=np.uint64), np.zeros((types, n_amounts))
         return cls(np.zeros(1, dtype=np.int64), kind, key, amounts, degree, *arcs)
 
 
 @subroutine
 def split(
-    now: Flow, trial: Flow, flipped: Floats, slot: int, salt: np.uint64, rows: Rows, child: Ints
+    now: Flow,
+    trial: Flow,
+    flipped: Floats,
+    slot: int,
+    salt: np.uint64,
+    rows: Constraints,
+    child: Ints,
 ) -> None:
     """Fill `trial`: of each type, the `flipped` part gains or loses the cluster in `slot`."""
     count = 0
@@ -68,7 +75,7 @@ def split(
                 continue
             new = child[old, flips] = count
             count += 1
-            for amount in range(3):
+            for amount in range(now.amounts.shape[1]):
                 part = flipped[old, amount]
                 trial.amounts[new, amount] = part if flips else now.amounts[old, amount] - part
             trial.kind[new], trial.key[new] = (
@@ -133,7 +140,7 @@ def merge(trial: Flow, now: Flow, merged: Ints, table: Ints) -> None:
             trial.key[old],
             trial.degree[old],
         )
-        for amount in range(3):
+        for amount in range(now.amounts.shape[1]):
             before = 0.0 if is_new else now.amounts[new, amount]
             now.amounts[new, amount] = before + trial.amounts[old, amount]
         for arc in range(trial.degree[old] + 1):
@@ -150,7 +157,7 @@ def merge(trial: Flow, now: Flow, merged: Ints, table: Ints) -> None:
 @subroutine
 def relax(
     state: Flow,
-    rows: Rows,
+    rows: Constraints,
     sites: Ints,
     excess: Floats,
     enough: float,
@@ -176,7 +183,7 @@ def relax(
 
 
 @subroutine
-def _measure(state: Flow, rows: Rows, sites: Ints, excess: Floats) -> float:
+def _measure(state: Flow, rows: Constraints, sites: Ints, excess: Floats) -> float:
     """Fill in each cluster's excess in each row, and return the violation."""
     k = len(sites)
     for slot in range(k + 1):
@@ -185,12 +192,12 @@ def _measure(state: Flow, rows: Rows, sites: Ints, excess: Floats) -> float:
             if slot < k and row < rows.site_limit.shape[1]:
                 excess[slot, row] -= rows.site_limit[sites[slot], row]
     for own in range(state.used[0]):
-        kind, load = state.kind[own], state.amounts[own, LOAD] / state.amounts[own, WEIGHT]
+        kind, each = state.kind[own], 1 / state.amounts[own, WEIGHT]
         for arc in range(state.degree[own] + 1):
             flow = state.flow[own, arc]
             if flow > 0:
                 for entry in range(rows.starts[kind], rows.starts[kind + 1]):
-                    factor = rows.per_client[entry] + rows.per_load[entry] * load
+                    factor = _factor(state, own, rows, entry, each)
                     excess[state.cluster[own, arc], rows.row[entry]] += factor * flow
     violation = 0.0
     for slot in range(k + 1):
@@ -200,20 +207,26 @@ def _measure(state: Flow, rows: Rows, sites: Ints, excess: Floats) -> float:
 
 
 @subroutine
-def _descend(state: Flow, own: int, rows: Rows, excess: Floats, overshoot: float) -> float:
+def _factor(state: Flow, own: int, rows: Constraints, entry: int, each: float) -> float:
+    """What a mean client of the type adds."""
+    return rows.coefficient[entry] * state.amounts[own, rows.amount[entry]] * each
+
+
+@subroutine
+def _descend(state: Flow, own: int, rows: Constraints, excess: Floats, overshoot: float) -> float:
     """Shift a type's flow from its steepest arc to its flattest. Returns the violation's change."""
-    row_of, per_client, per_load = rows.row, rows.per_client, rows.per_load
+    row_of = rows.row
     cluster, flow, degree = state.cluster, state.flow, state.degree[own]
     first, last = rows.starts[state.kind[own]], rows.starts[state.kind[own] + 1]
     weight = state.amounts[own, WEIGHT]
-    load = state.amounts[own, LOAD] / weight
+    each = 1 / weight
 
     giver, taker, highest, lowest = -1, -1, -np.inf, np.inf
     for arc in range(degree + rows.may_drop):
         slope = 0.0
         for entry in range(first, last):
             over = max(0.0, excess[cluster[own, arc], row_of[entry]])
-            slope += (per_client[entry] + per_load[entry] * load) * over
+            slope += _factor(state, own, rows, entry, each) * over
         if slope > highest and flow[own, arc] > 1e-9:
             giver, highest = arc, slope
         if slope < lowest and (arc == degree or flow[own, arc] < weight - 1e-9):
@@ -224,20 +237,20 @@ def _descend(state: Flow, own: int, rows: Rows, excess: Floats, overshoot: float
     source, sink, curvature = cluster[own, giver], cluster[own, taker], 0.0
     for entry in range(first, last):
         tight = (excess[source, row_of[entry]] > 0) + (excess[sink, row_of[entry]] > 0)
-        curvature += tight * (per_client[entry] + per_load[entry] * load) ** 2
+        curvature += tight * _factor(state, own, rows, entry, each) ** 2
     shift = min(flow[own, giver], overshoot * (highest - lowest) / curvature)
     if taker < degree:
         shift = min(shift, weight - flow[own, taker])
     for _ in range(6):  # Backtrack: rows that become tight on the way can make the step too long.
         change = 0.0
         for entry in range(first, last):
-            moved = (per_client[entry] + per_load[entry] * load) * shift
+            moved = _factor(state, own, rows, entry, each) * shift
             left, right = excess[source, row_of[entry]], excess[sink, row_of[entry]]
             change += max(0.0, left - moved) ** 2 - max(0.0, left) ** 2
             change += max(0.0, right + moved) ** 2 - max(0.0, right) ** 2
         if change < -0.2 * shift * (highest - lowest):
             for entry in range(first, last):
-                moved = (per_client[entry] + per_load[entry] * load) * shift
+                moved = _factor(state, own, rows, entry, each) * shift
                 excess[source, row_of[entry]] -= moved
                 excess[sink, row_of[entry]] += moved
             flow[own, giver] -= shift

@@ -29,8 +29,9 @@ class Run:
         order = random.permutation(k) if instance.tier.any() else np.arange(k)
         self._chosen, self._movable = self._chosen[order], np.flatnonzero(~is_fixed[order])
         self._room = np.append(np.full(closed, k if instance.colocate else 1), k)
-        self._amounts = np.column_stack([items.weight, items.load, np.sqrt(items.weight)])
-        self._flows = Flow.empty(len(items.kind), k), Flow.empty(2 * len(items.kind), k)
+        self._amounts = np.column_stack([items.weight, np.sqrt(items.weight), items.loads])
+        n_items, n_amounts = self._amounts.shape
+        self._flows = Flow.empty(n_items, k, n_amounts), Flow.empty(2 * n_items, k, n_amounts)
         self._salts = random.integers(2**64, size=k + len(aggregation.rows.need), dtype=np.uint64)
         self._mean_size = instance.need.sum() / k
 

@@ -13,16 +13,22 @@ from ksupplier._heuristics.annealing.aggregation import (
 )
 from ksupplier._heuristics.annealing.run import Run
 from ksupplier._model.instance import Instance
+from ksupplier._partition import PARTITION_KEEPS
 from ksupplier._search import traits
-from ksupplier._search.base import Finding, Incumbent, Search, Shares, evaluate
+from ksupplier._search.base import Search, Shares
+from ksupplier._search.evaluation import evaluate
 from ksupplier._search.farthest_first import farthest_first
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 
 
 class Annealing(Search):
+    keeps = PARTITION_KEEPS
     longest_step = 1.0
 
     @classmethod
-    def primal_shares(cls, instance: Instance) -> Shares:
+    def primal_shares(cls, stage: Stage) -> Shares:
+        instance = stage.instance
         if instance.k > tuning.Aggregation.coarse_items and not instance.distances.is_stored:
             return ()  # It would have fewer items than clusters, and a table of the two.
         if instance.goes_to_nearest:

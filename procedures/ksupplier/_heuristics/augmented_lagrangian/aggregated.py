@@ -15,11 +15,14 @@ from ksupplier._base.clock import Budget
 from ksupplier._heuristics.augmented_lagrangian.search import AugmentedLagrangianSearch
 from ksupplier._heuristics.bisection import bisection_plan
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._partition import Layout
 from ksupplier._search import traits
 from ksupplier._search.all_balls import all_balls_fit
-from ksupplier._search.base import Finding, Incumbent, Shares
+from ksupplier._search.base import Shares
 from ksupplier._search.cache import once_per_instance
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import AugmentedLagrangian as tuning
 
 
@@ -36,7 +39,8 @@ class AggregatedSearch(AugmentedLagrangianSearch):
         return traits.can_merge_clients(instance)
 
     @classmethod
-    def primal_shares(cls, instance: Instance) -> Shares:
+    def primal_shares(cls, stage: Stage) -> Shares:
+        instance = stage.instance
         if traits.is_sparse_capacitated(instance) and cls.can_run(instance):
             return (0.5,)  # In reserve: the balls may turn out larger than expected.
         is_suited = traits.is_huge_capacitated(instance) and not traits.has_huge_balls(instance)
@@ -44,7 +48,7 @@ class AggregatedSearch(AugmentedLagrangianSearch):
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)
-        self._of_cells = Incumbent(instance.ceiling)
+        self._of_cells: Incumbent | None = None
         self._is_reserve = self._waits = traits.is_sparse_capacitated(instance)
 
     def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
@@ -52,7 +56,9 @@ class AggregatedSearch(AugmentedLagrangianSearch):
         if self.is_done or self._waits:
             self._waits = False
             return
-        aggregate, own, best = _aggregate(instance), self._of_cells, None
+        aggregate, best = _aggregate(instance), None
+        stage = replace(incumbent.stage, instance=aggregate.instance)
+        own = self._of_cells = replace(self._of_cells or Incumbent(stage), stage=stage)
         own.bound = incumbent.bound * tuning.least_radius_of_cells
         if own.sites is None and (rough := bisection_plan(aggregate.instance, budget.clock)):
             own.take(rough)
@@ -65,7 +71,7 @@ class AggregatedSearch(AugmentedLagrangianSearch):
             home[best.trips.client] = best.trips.slot
             layout = Layout.of_homes(instance, aggregate.sites[best.sites], home[aggregate.cell])
             budget.spend(instance.distances.ball_seconds(instance.k, min(1, 10 / instance.k)))
-            if layout.radius <= instance.ceiling and layout.keeps_loads(instance):
+            if layout.keeps(instance, Rule.RESOURCES):
                 yield layout
 
 
@@ -79,19 +85,21 @@ def _aggregate(instance: Instance) -> _Aggregate:
         count = max(2 * k, int(count * tuning.aggregate_seconds / seconds))
 
     # Most candidates are spread over the map, and the others follow the load.
-    marks = np.random.default_rng(0).random(count // 3) * instance.demand.sum()
-    loaded = distances.nearest_sites()[0][np.searchsorted(np.cumsum(instance.demand)[:-1], marks)]
+    marks = np.random.default_rng(0).random(count // 3) * instance.load.demand.sum()
+    loaded = distances.nearest_sites()[0][
+        np.searchsorted(np.cumsum(instance.load.demand)[:-1], marks)
+    ]
     spread = first_of(distances.site_cells(count - count // 3))
-    largest = np.argsort(-instance.capacity, kind="stable")[:k]
+    largest = np.argsort(-instance.load.capacity, kind="stable")[:k]
     sites = np.unique(np.concatenate([spread, loaded, largest, instance.required]))
 
     restricted = instance.restricted(_middles(instance, cell), sites)
-    size = np.inf if instance.has_demands else instance.max_size[0]
+    size = np.inf if instance.has(Rule.UNEQUAL_DEMANDS) else instance.max_size[0]
+    room = np.minimum(restricted.load.capacity, size)
     on_cells = replace(
         restricted,
         outliers=0,
-        demand=sums(cell, instance.demand),
-        capacity=np.minimum(restricted.capacity, size),
+        loads=(replace(restricted.load, demand=sums(cell, instance.load.demand), capacity=room),),
         max_size=np.full(k, restricted.n_clients),
     )
     return _Aggregate(on_cells, cell, sites)
@@ -100,10 +108,12 @@ def _aggregate(instance: Instance) -> _Aggregate:
 def _light_cells(instance: Instance, count: int) -> Ints:
     """Cells of nearby clients, cut further where one would hold much of a cluster's load."""
     cell = instance.distances.client_cells(min(count, instance.n_clients))
-    order, totals = stable_order(cell), sums(cell, instance.demand)
+    order, totals = stable_order(cell), sums(cell, instance.load.demand)
     before = np.empty(len(cell))
-    before[order] = np.cumsum(instance.demand[order]) - (np.cumsum(totals) - totals)[cell[order]]
-    heaviest = tuning.heaviest_cell * instance.demand.sum() / instance.k
+    before[order] = (
+        np.cumsum(instance.load.demand[order]) - (np.cumsum(totals) - totals)[cell[order]]
+    )
+    heaviest = tuning.heaviest_cell * instance.load.demand.sum() / instance.k
     return number(cell, ints(before / heaviest))
 
 

@@ -12,16 +12,20 @@ from ksupplier._distances import Balls
 from ksupplier._heuristics.augmented_lagrangian.moves import anneal
 from ksupplier._heuristics.augmented_lagrangian.state import Data, State
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._partition import Layout
 from ksupplier._search import traits
 from ksupplier._search.all_balls import all_balls
-from ksupplier._search.base import Finding, Incumbent, Search, Shares
+from ksupplier._search.base import Search, Shares
 from ksupplier._search.farthest_first import farthest_first
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import AugmentedLagrangian as tuning
 from ksupplier._tuning import RelocationMoves
 
 
 class AugmentedLagrangianSearch(Search):
+    keeps = traits.UPPER_LIMITS
     longest_step = shortest_remote_step = 1.5
 
     @classmethod
@@ -29,8 +33,8 @@ class AugmentedLagrangianSearch(Search):
         return traits.has_one_upper_limit(instance)
 
     @classmethod
-    def primal_shares(cls, instance: Instance) -> Shares:
-        return (2,) if traits.is_sparse_capacitated(instance) else ()
+    def primal_shares(cls, stage: Stage) -> Shares:
+        return (2,) if traits.is_sparse_capacitated(stage.instance) else ()
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)
@@ -70,7 +74,7 @@ class AugmentedLagrangianSearch(Search):
             if is_legal:
                 layout = Layout.of_homes(instance, state.site.copy(), state.home)
                 budget.spend(3 * instance.distances.ball_seconds(instance.k, 1 / instance.k))
-                if layout.keeps_loads(instance):
+                if layout.keeps(instance, Rule.RESOURCES):
                     self._record = layout.radius
                     yield layout
                 if self._waited < tuning.easy_effort:
@@ -93,12 +97,12 @@ class AugmentedLagrangianSearch(Search):
                 clients_of=balls.lists,
                 sites_of=transposed(balls.lists, instance.n_clients),
                 neighbours=self._neighbours,
-                demand=instance.demand,
-                site_limit=instance.capacity,
-                slot_limit=np.where(instance.has_demands, np.inf, instance.max_size),
+                demand=instance.load.demand,
+                site_limit=instance.load.capacity,
+                slot_limit=np.where(instance.has(Rule.UNEQUAL_DEMANDS), np.inf, instance.max_size),
                 is_fixed=np.arange(instance.k) < len(instance.required),
                 outliers=instance.outliers,
-                per_load=tuning.units_per_cluster * instance.k / instance.demand.sum(),
+                per_load=tuning.units_per_cluster * instance.k / instance.load.demand.sum(),
             )
             self._data = radius, data
         return self._data[1]

@@ -11,20 +11,25 @@ from ksupplier._base.clock import Budget
 from ksupplier._base.kernel import lists
 from ksupplier._heuristics.bin_packing.moves import Bins, pack
 from ksupplier._model.instance import Instance
+from ksupplier._model.rules import Rule
 from ksupplier._partition import Layout
 from ksupplier._search import traits
-from ksupplier._search.base import Finding, Incumbent, Search, Shares
+from ksupplier._search.base import Search, Shares
 from ksupplier._search.farthest_first import farthest_first
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 
 
 class BinPacking(Search):
+    keeps = traits.PACKING
+
     @classmethod
     def can_run(cls, instance: Instance) -> bool:
         return traits.has_only_loads(instance)
 
     @classmethod
-    def primal_shares(cls, instance: Instance) -> Shares:
-        return (1, 1) if traits.is_bin_packing(instance) else ()
+    def primal_shares(cls, stage: Stage) -> Shares:
+        return (1, 1) if traits.is_bin_packing(stage.instance) else ()
 
     def __init__(self, instance: Instance, seed: int, share: float = 1.0) -> None:
         super().__init__(instance, seed, share)
@@ -44,17 +49,17 @@ class BinPacking(Search):
         while budget.effort > 0 and not incumbent.is_settled:
             if self._packs(instance, incumbent.better, budget):
                 layout = Layout.of_homes(instance, self._site[:-1].copy(), self._home)
-                if layout.keeps_loads(instance):
+                if layout.keeps(instance, Rule.RESOURCES):
                     yield layout
 
     def _packs(self, instance: Instance, radius: float, budget: Budget) -> bool:
         reach = instance.distances.block(None, None) <= radius
-        mean = max(float(instance.demand.mean()), 1.0)
+        mean = max(float(instance.load.demand.mean()), 1.0)
         bins = Bins(
             reach=np.ascontiguousarray(reach),
-            demand=instance.demand,
-            min_load=np.append(instance.min_load, 0.0),
-            capacity=np.append(instance.capacity, np.inf),
+            demand=instance.load.demand,
+            min_load=np.append(instance.load.min_load, 0.0),
+            capacity=np.append(instance.load.capacity, np.inf),
             min_size=np.append(instance.min_size, 0),
             max_size=np.append(instance.max_size, instance.outliers),
             is_fixed=np.isin(self._site, instance.required),

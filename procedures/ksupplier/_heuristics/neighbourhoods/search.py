@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,29 +11,33 @@ from ksupplier._base.arrays import Ints, just_below
 from ksupplier._base.clock import Budget, OutOfEffort
 from ksupplier._heuristics.annealing import Aggregation, Items, Run
 from ksupplier._heuristics.neighbourhoods.clusters import Cluster, radius_of, sites_of
-from ksupplier._heuristics.neighbourhoods.decomposition import most_clusters
+from ksupplier._heuristics.neighbourhoods.decomposition import Decomposition, most_clusters
 from ksupplier._heuristics.neighbourhoods.subproblem import Neighbourhood, Subproblem
 from ksupplier._model.instance import Instance
-from ksupplier._partition import least_radius
+from ksupplier._partition import PARTITION_KEEPS, least_radius
 from ksupplier._partition.shifts import shifted_nearer
 from ksupplier._search import traits
-from ksupplier._search.base import Finding, Incumbent, Search, Shares
+from ksupplier._search.base import Merge, Search, Shares
 from ksupplier._search.farthest_first import farthest_first
+from ksupplier._search.incumbent import Finding, Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import Neighbourhoods as tuning
 
 
 class NeighbourhoodSearch(Search):
-    """It finds no whole plans. The portfolio sets `part` before a step, and merges `better`."""
+    """It finds no whole plans. It borrows `part` before a step, and gives back `better`."""
 
+    keeps = PARTITION_KEEPS
     shortest_remote_step = tuning.remote_effort
 
     @classmethod
-    def primal_shares(cls, instance: Instance) -> Shares:
-        return (2, 2) if traits.needs_neighbourhoods(instance) else ()
+    def primal_shares(cls, stage: Stage) -> Shares:
+        return (2, 2) if traits.needs_neighbourhoods(stage.instance) else ()
 
     @classmethod
-    def remote_copies(cls, instance: Instance) -> int:
+    def remote_copies(cls, stage: Stage, slots: int) -> int:
         """As many as can have a neighbourhood at once."""
+        instance = stage.instance
         is_needed = traits.needs_neighbourhoods(instance)
         return instance.most_open // most_clusters(instance) if is_needed else 0
 
@@ -43,13 +48,22 @@ class NeighbourhoodSearch(Search):
         self.better: list[Cluster] | None = None
         self._stride = tuning.first_stride
 
+    def borrow(self, incumbent: Incumbent, shared: dict[type, Any]) -> Merge | None:
+        if (best := incumbent.layout) is None:
+            return None
+        if Decomposition not in shared or best.radius < shared[Decomposition].radius:
+            shared[Decomposition] = Decomposition(incumbent.stage.instance, best)
+        part = self.part = shared[Decomposition].lend(incumbent.bound, self.random)
+        self.better = None  # It has been merged, and need not travel again.
+        return part and (lambda search: shared[Decomposition].take_back(part, search.better))
+
     def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
         part, self.part, self.better = self.part, None, None
         if part is not None:
             self.better = self._solve(instance, part, budget)
         yield from ()
 
-    def next_effort(self, effort: float, spent: float) -> float:
+    def next_effort(self, effort: float, spent: float, elapsed: float) -> float:
         return tuning.effort
 
     def _solve(self, whole: Instance, part: Neighbourhood, budget: Budget) -> list[Cluster] | None:

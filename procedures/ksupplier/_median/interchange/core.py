@@ -7,10 +7,11 @@ import numpy as np
 
 from ksupplier._base.arrays import Floats, Ints, first_left_out, rank_within, sums
 from ksupplier._distances import Balls
-from ksupplier._median.arcs import times
-from ksupplier._median.goal import UNSERVED
 from ksupplier._median.interchange.moves import Costs
-from ksupplier._median.stage import Incumbent, Stage
+from ksupplier._model.objective import UNSERVED
+from ksupplier._search.arcs import times
+from ksupplier._search.incumbent import Incumbent
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import Interchange as tuning
 
 

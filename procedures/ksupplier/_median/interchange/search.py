@@ -10,15 +10,19 @@ from ksupplier._median.interchange.core import core_costs
 from ksupplier._median.interchange.moves import Costs, Seats, anneal
 from ksupplier._median.nearest import nearest_plan
 from ksupplier._median.recentring import recentre
-from ksupplier._median.search import Search
-from ksupplier._median.stage import Stage
+from ksupplier._model.rules import Rule
+from ksupplier._search.base import Shares
+from ksupplier._search.resumable import Resumable
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import Interchange as tuning
 
 
-class Interchange(Search):
+class Interchange(Resumable):
+    keeps = Rule.SEPARABLE
+
     @classmethod
-    def shares(cls, stage: Stage) -> tuple[float, ...]:
-        return () if stage.instance.is_coupled else (0.5, 0.5)
+    def primal_shares(cls, stage: Stage) -> Shares:
+        return 0.5, 0.5
 
     def work(self) -> Iterator[float]:
         instance, arcs = self.instance, self.stage.arcs
@@ -26,7 +30,7 @@ class Interchange(Search):
         if (
             arcs.is_merged
             and self.copy == 0
-            and instance.has_max_distance
+            and instance.has(Rule.MAX_DISTANCE)
             and self.incumbent.layout
         ):
             yield from recentre(self, self.incumbent.layout)
@@ -42,10 +46,10 @@ class Interchange(Search):
             layout = nearest_plan(instance, self.stage.goals[0], arcs.sites[columns])
             if arcs.is_merged and layout is not None:
                 yield from recentre(self, layout)
-            self.incumbent.offer(layout)
+            self.incumbent.take(layout)
 
 
-def annealed_columns(search: Search, sweeps: float) -> Generator[float, None, Ints]:
+def annealed_columns(search: Resumable, sweeps: float) -> Generator[float, None, Ints]:
     """The best columns of one run, in which each of the core is tried about `sweeps` times."""
     start = _start(search)
     columns = np.union1d(start, _core(search, len(start)))
@@ -68,7 +72,7 @@ def annealed_columns(search: Search, sweeps: float) -> Generator[float, None, In
 
 
 class _Run:
-    def __init__(self, costs: Costs, is_open: Flags, search: Search) -> None:
+    def __init__(self, costs: Costs, is_open: Flags, search: Resumable) -> None:
         self._costs, self._search = costs, search
         self.is_open, self.best, self.least = is_open, is_open.copy(), np.inf
         self.deltas = np.zeros(len(is_open))
@@ -95,7 +99,7 @@ class _Run:
             yield tuning.effort_per_piece + work * tuning.effort_per_work
 
 
-def _start(search: Search) -> Ints:
+def _start(search: Resumable) -> Ints:
     """The incumbent's columns, or some that are drawn by how far the relaxation opens them."""
     arcs, layout, guide = search.stage.arcs, search.incumbent.layout, search.incumbent.guide
     required = np.flatnonzero(arcs.is_required)
@@ -114,7 +118,7 @@ def _start(search: Search) -> Ints:
     return np.union1d(required, np.where(arcs.sites[columns] == arcs.sites[first], columns, first))
 
 
-def _core(search: Search, n_open: int) -> Ints:
+def _core(search: Resumable, n_open: int) -> Ints:
     arcs, guide = search.stage.arcs, search.incumbent.guide
     n_columns = len(arcs.sites)
     affordable = tuning.most_core_entries * n_columns // max(1, arcs.size)

@@ -1,5 +1,5 @@
 """The Lagrangian bound on a sum, and branch and bound on the sites."""
 
-from ksupplier._median.lagrangian.search import LagrangianBound
+from ksupplier._median.lagrangian.search import MedianBound
 
-__all__ = ["LagrangianBound"]
+__all__ = ["MedianBound"]

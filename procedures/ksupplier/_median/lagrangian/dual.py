@@ -8,14 +8,14 @@ from ksupplier._base.arrays import Floats
 from ksupplier._median.lagrangian.relaxation import blank_answer, cluster_rules, value_unit
 from ksupplier._median.lagrangian.subproblem import CLOSED, FREE, OPEN, Relaxation, Status
 from ksupplier._median.lagrangian.volume import Ascent, ascend
-from ksupplier._median.search import Search
-from ksupplier._median.stage import Stage, rounded_up
+from ksupplier._search.resumable import Resumable
+from ksupplier._search.stage import Stage, rounded_up
 from ksupplier._tuning import LagrangianSum as tuning
 from ksupplier._tuning import Volume
 
 
 class Dual:
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Resumable) -> None:
         self.search, self.stage = search, search.stage
         self._answer, self._rules = blank_answer(self.stage), cluster_rules(self.stage)
         self._unit, self._worst = value_unit(self.stage), _worst(self.stage)
@@ -35,7 +35,7 @@ class Dual:
         incumbent = self.search.incumbent
         if not self.stage.arcs.is_merged:
             is_final = bound >= self.target
-            incumbent.prove(incumbent.value if is_final else rounded_up(bound, self._unit))
+            incumbent.take(incumbent.value if is_final else rounded_up(bound, self._unit))
 
     def ascend(
         self, problem: Relaxation, status: Status, ascent: Ascent, iterations: int, volume: Volume

@@ -13,14 +13,15 @@ import numpy as np
 from ksupplier._base.arrays import Floats, Ints, first_left_out, maxima, slices, sums
 from ksupplier._distances import Oracle
 from ksupplier._distances.oracle import runs
-from ksupplier._median.goal import UNSERVED
-from ksupplier._median.search import Search
-from ksupplier._median.stage import Stage, common_unit, rounded_up
+from ksupplier._model.objective import UNSERVED
+from ksupplier._model.rules import Rule
 from ksupplier._search import traits
+from ksupplier._search.resumable import Resumable
+from ksupplier._search.stage import Stage, common_unit, rounded_up
 from ksupplier._tuning import MergedBound as tuning
 
 
-def merged_bounds(search: Search, multipliers: Floats) -> Iterator[float]:
+def merged_bounds(search: Resumable, multipliers: Floats) -> Iterator[float]:
     """Prove ever better bounds, on ever more cells."""
     stage, instance, rows = search.stage, search.instance, search.stage.arcs.rows
     shares, totals = (np.ones(instance.n_clients), rows.count)
@@ -33,13 +34,13 @@ def merged_bounds(search: Search, multipliers: Floats) -> Iterator[float]:
         yield instance.n_clients * tuning.effort_per_client
         bound = yield from _bound(search, own, count)
         is_refuted = stage.goal == UNSERVED and bound > instance.most_unserved
-        search.incumbent.prove(math.inf if is_refuted else rounded_up(bound, unit))
+        search.incumbent.take(math.inf if is_refuted else rounded_up(bound, unit))
         if count >= max(instance.n_clients, instance.n_sites):
             return
         count *= tuning.growth
 
 
-def _bound(search: Search, own: Floats, count: int) -> Generator[float, None, float]:
+def _bound(search: Resumable, own: Floats, count: int) -> Generator[float, None, float]:
     stage, instance = search.stage, search.instance
     cells = instance.distances.in_cells(count, int(count * tuning.sites_per_cell))
     if cells is None:
@@ -64,7 +65,7 @@ def _bound(search: Search, own: Floats, count: int) -> Generator[float, None, fl
             earnings[sites] += (lengths <= reach[clients]) @ weights[clients]
             continue
         gains = np.maximum(paid_length[clients] + cells.slack - lengths, 0)
-        if instance.has_max_distance:
+        if instance.has(Rule.MAX_DISTANCE):
             gains *= lengths <= reach[clients]
         earnings[sites] += gains @ weights[clients]
     paid = own * instance.need
@@ -74,7 +75,7 @@ def _bound(search: Search, own: Floats, count: int) -> Generator[float, None, fl
     return float(paid.sum() * (1 - 1e-12) - deducted * (1 + 1e-9))
 
 
-def _tiles(search: Search, oracle: Oracle, reach: Floats) -> Iterator[tuple[Ints, Ints]]:
+def _tiles(search: Resumable, oracle: Oracle, reach: Floats) -> Iterator[tuple[Ints, Ints]]:
     """Sites and clients, in blocks that together hold every pair within reach."""
     sites = np.arange(oracle.n_sites)
     if traits.has_slow_rows(search.instance):  # Each client's search stops at its reach.

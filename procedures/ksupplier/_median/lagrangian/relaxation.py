@@ -5,13 +5,14 @@ import numpy as np
 from ksupplier._base.arrays import Flags, Floats, ints, sums
 from ksupplier._distances import Balls
 from ksupplier._median.lagrangian.subproblem import Answer, ClusterRules, Relaxation
-from ksupplier._median.stage import Stage, common_unit
+from ksupplier._model.rules import Rule
+from ksupplier._search.stage import Stage, common_unit
 from ksupplier._tuning import LagrangianSum as tuning
 
 
 def has_priced_floors(stage: Stage) -> bool:
     """A floor may be met by any client within reach, so it counts only if no pair is left out."""
-    return stage.instance.has_floors and stage.arcs.is_complete
+    return stage.instance.has(Rule.FLOORS) and stage.arcs.is_complete
 
 
 def relaxation_of(stage: Stage, scales: Floats) -> Relaxation:
@@ -86,7 +87,7 @@ def unserved_limits(stage: Stage) -> tuple[Floats, Floats]:
 def cluster_rules(stage: Stage) -> ClusterRules | None:
     if not stage.instance.is_coupled:
         return None
-    adds, (least, most) = stage.rules.adds, stage.rules.limits(stage.instance, stage.arcs.sites)
+    adds, (least, most) = stage.usage, stage.instance.resources.limits(stage.arcs.sites)
     if not has_priced_floors(stage):
         least[:] = -np.inf
     prices, parts, totals = np.zeros(least.shape), np.zeros(len(least)), np.zeros(least.shape[1])

@@ -13,7 +13,8 @@ from ksupplier._median.lagrangian.dual import Dual
 from ksupplier._median.lagrangian.relaxation import narrowed
 from ksupplier._median.lagrangian.subproblem import CLOSED, FREE, OPEN, Relaxation, Status
 from ksupplier._median.lagrangian.volume import Ascent
-from ksupplier._median.stage import Guide, Stage
+from ksupplier._search.incumbent import Guide
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import LagrangianSum as tuning
 
 

@@ -13,15 +13,23 @@ from ksupplier._median.lagrangian.subproblem import CLOSED, FREE, OPEN
 from ksupplier._median.lagrangian.tree import Node, branch_and_bound
 from ksupplier._median.lagrangian.volume import Ascent
 from ksupplier._median.nearest import is_best_on_its_sites
-from ksupplier._median.search import Search
-from ksupplier._median.stage import Stage
+from ksupplier._model.rules import ANY_RULES
+from ksupplier._search.base import Shares
+from ksupplier._search.resumable import Resumable
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import LagrangianSum as tuning
 
 
-class LagrangianBound(Search):
+class MedianBound(Resumable):
+    keeps = ANY_RULES
+
     @classmethod
-    def shares(cls, stage: Stage) -> tuple[float, ...]:
+    def dual_shares(cls, stage: Stage) -> Shares:
         return (1.5,) if stage.arcs.is_merged else (1,)
+
+    @classmethod
+    def remote_copies(cls, stage: Stage, slots: int) -> int:
+        return 0  # A copy would take the same steps.
 
     def work(self) -> Iterator[float]:
         stage, arcs = self.stage, self.stage.arcs

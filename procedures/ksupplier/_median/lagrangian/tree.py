@@ -79,4 +79,4 @@ def _offer(dual: Dual, is_open: Flags) -> None:
     stage = dual.stage
     if np.count_nonzero(is_open) <= stage.most_open:
         layout = nearest_plan(stage.instance, stage.goals[0], stage.arcs.sites[is_open])
-        dual.search.incumbent.offer(layout)
+        dual.search.incumbent.take(layout)

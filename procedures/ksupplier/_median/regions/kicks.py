@@ -6,7 +6,8 @@ import numpy as np
 
 from ksupplier._base.arrays import Ints, ints
 from ksupplier._median.regions.seating import UNSERVED, Seating
-from ksupplier._median.search import Search
+from ksupplier._model.rules import Rule
+from ksupplier._search.resumable import Resumable
 from ksupplier._tuning import Regions as tuning
 
 
@@ -19,7 +20,7 @@ class Kick(NamedTuple):
     """-1 closes it."""
 
 
-def next_kick(search: Search, seating: Seating) -> Kick:
+def next_kick(search: Resumable, seating: Seating) -> Kick:
     instance, random = search.instance, search.random
     opened, broken = np.flatnonzero(seating.column >= 0), np.flatnonzero(seating.excess[:-1])
     mean_size = np.count_nonzero(seating.home != UNSERVED) / max(1, len(opened))
@@ -49,13 +50,13 @@ def next_kick(search: Search, seating: Seating) -> Kick:
     cluster = int(random.choice(near if is_local else opened))
     is_movable = search.stage.arcs.sites[seating.column[cluster]] not in instance.required
     may_close = is_movable and not instance.must_open[cluster]
-    if may_close and (has_costs or instance.has_floors) and random.random() < 0.5:
+    if may_close and (has_costs or instance.has(Rule.FLOORS)) and random.random() < 0.5:
         return Kick(around(cluster, count), cluster)
     both = np.union1d(near, around(cluster, count // 2 + 1))
     return Kick(both, cluster, column) if is_movable and is_free else Kick(both)
 
 
-def _wanted_column(search: Search, seating: Seating) -> int:
+def _wanted_column(search: Resumable, seating: Seating) -> int:
     """One near a seat that is served badly, or whose cluster breaks a rule."""
     seats, arcs, random = seating.seats, search.stage.arcs, search.random
     longest = seating.trip.max() or 1.0
@@ -67,7 +68,7 @@ def _wanted_column(search: Search, seating: Seating) -> int:
     return int(random.integers(len(arcs.sites)) if is_random else column)
 
 
-def _near(search: Search, seating: Seating, column: int, count: int, first: int = -1) -> Ints:
+def _near(search: Resumable, seating: Seating, column: int, count: int, first: int = -1) -> Ints:
     """The clusters that have the nearest seats to a column, and then their neighbours."""
     arcs, found = search.stage.arcs, [first] if first >= 0 else []
     if np.count_nonzero(seating.column >= 0) <= count:

@@ -12,7 +12,7 @@ import numpy as np
 from ksupplier._base.arrays import Flags, Floats, Ints
 from ksupplier._base.kernel import kernel_in_place, subroutine
 from ksupplier._base.xorshift import advance, below, fraction
-from ksupplier._median.rules import LOAD
+from ksupplier._model.resources import FIRST_LOAD
 from ksupplier._tuning import Penalties
 
 
@@ -20,8 +20,9 @@ class Region(NamedTuple):
     costs: Floats
     """Seats by sites. The last site is that of the outliers."""
     opening: Floats
-    min_load: Floats
-    capacity: Floats
+    least_loads: Floats
+    most_loads: Floats
+    """Sites by loads."""
     may_share: bool
     """Whether two clusters may be at one site."""
     client_starts: Ints
@@ -32,7 +33,7 @@ class Region(NamedTuple):
     adds: Floats
     least: Floats
     most: Floats
-    """Clusters by amounts. The limits on the load follow a cluster's site."""
+    """Clusters by amounts. The limits on the loads follow a cluster's site."""
     is_fixed: Flags
 
 
@@ -157,20 +158,33 @@ def _relocate(region: Region, state: State, temperature: float, bits: np.uint64)
         for other in range(0 if region.may_share else len(state.site)):
             if other != cluster:
                 totals[cluster, state.site[other]] = math.inf
-        load, rate = state.amounts[cluster, LOAD], state.rates[cluster, LOAD]
         best, least = state.site[cluster], math.inf
         worth_a_draw = totals[cluster, best] + state.penalty[cluster] + 8 * temperature
         for site in range(n_sites):
             if totals[cluster, site] <= worth_a_draw:
                 bits = advance(bits)
-                excess = max(load - region.capacity[site], region.min_load[site] - load, 0.0)
+                misfit = _misfit(region, state, cluster, site)
                 gumbel = math.log(-math.log(fraction(bits)))
-                cost = totals[cluster, site] + rate * excess + temperature * gumbel
+                cost = totals[cluster, site] + misfit + temperature * gumbel
                 if cost < least:
                     best, least = site, cost
         if best != state.site[cluster]:
             _move(region, state, cluster, best)
     return bits
+
+
+@subroutine
+def _misfit(region: Region, state: State, cluster: int, site: int) -> float:
+    """The penalty for the cluster's loads, if it were at this site."""
+    penalty = 0.0
+    for load in range(region.least_loads.shape[1]):
+        held, rate = (
+            state.amounts[cluster, FIRST_LOAD + load],
+            state.rates[cluster, FIRST_LOAD + load],
+        )
+        least, most = region.least_loads[site, load], region.most_loads[site, load]
+        penalty += rate * max(held - most, least - held, 0.0)
+    return penalty
 
 
 @subroutine
@@ -215,8 +229,9 @@ def _shift(region: Region, state: State, seat: int, source: int, target: int) ->
 @subroutine
 def _move(region: Region, state: State, cluster: int, site: int) -> None:
     state.site[cluster] = site
-    region.least[cluster, LOAD] = region.min_load[site]
-    region.most[cluster, LOAD] = region.capacity[site]
+    for load in range(region.least_loads.shape[1]):
+        region.least[cluster, FIRST_LOAD + load] = region.least_loads[site, load]
+        region.most[cluster, FIRST_LOAD + load] = region.most_loads[site, load]
     for seat in range(len(state.home)):
         state.costs[seat, cluster] = region.costs[seat, site]
 

@@ -6,11 +6,11 @@ from ksupplier._base.arrays import Floats, Ints, ints
 from ksupplier._median.regions.kicks import Kick
 from ksupplier._median.regions.moves import Region, State, anneal
 from ksupplier._median.regions.seating import UNSERVED, Seating
-from ksupplier._median.search import Search
+from ksupplier._search.resumable import Resumable
 from ksupplier._tuning import Regions as tuning
 
 
-def annealed(search: Search, seating: Seating, kick: Kick) -> tuple[Seating, float]:
+def annealed(search: Resumable, seating: Seating, kick: Kick) -> tuple[Seating, float]:
     """The seating after one run on the kick's clusters, and the effort."""
     stage, instance, seats = search.stage, search.instance, seating.seats
     arcs, after = stage.arcs, seating.copy()
@@ -49,7 +49,7 @@ def annealed(search: Search, seating: Seating, kick: Kick) -> tuple[Seating, flo
 
 
 def _anneal(
-    search: Search, seating: Seating, region: Region, site: Ints, home: Ints
+    search: Resumable, seating: Seating, region: Region, site: Ints, home: Ints
 ) -> tuple[bool, int]:
     """With temperatures and penalties in proportion to the cost of a usual seat."""
     nearest = region.costs[:, site[:-1]].min(axis=1, initial=np.inf)
@@ -63,7 +63,7 @@ def _anneal(
     return anneal(region, state, site, home, temperatures, search.draw_seed(), tuning.penalties)
 
 
-def _seats(search: Search, seating: Seating, clusters: Ints, columns: Ints) -> Ints:
+def _seats(search: Resumable, seating: Seating, clusters: Ints, columns: Ints) -> Ints:
     """Those in the clusters, and some of the unserved that the columns reach."""
     arcs, seats = search.stage.arcs, seating.seats
     is_chosen = np.zeros(len(seating.column) + 1, dtype=bool)
@@ -79,7 +79,7 @@ def _seats(search: Search, seating: Seating, clusters: Ints, columns: Ints) -> I
     return inside
 
 
-def _columns(search: Search, seating: Seating, clusters: Ints, inside: Ints) -> Ints:
+def _columns(search: Resumable, seating: Seating, clusters: Ints, inside: Ints) -> Ints:
     """The clusters' own, and some free ones that lie among the seats."""
     arcs, own = search.stage.arcs, seating.column[clusters]
     nearest_column, nearest_row = arcs.nearest
@@ -115,7 +115,12 @@ def _lengths(seating: Seating, inside: Ints, columns: Ints) -> Floats:
 
 
 def _region(
-    search: Search, seating: Seating, clusters: Ints, inside: Ints, columns: Ints, lengths: Floats
+    search: Resumable,
+    seating: Seating,
+    clusters: Ints,
+    inside: Ints,
+    columns: Ints,
+    lengths: Floats,
 ) -> Region:
     """The goals become one cost, in which each far outweighs the next."""
     stage, instance, seats = search.stage, search.instance, seating.seats
@@ -136,11 +141,13 @@ def _region(
     room[-2:] = np.maximum(seats.unserved_limits - is_elsewhere @ seats.uses, 0) * (1 + 1e-13)
     rows, adds = seats.row[inside], seats.adds[inside]
     own_sites = stage.arcs.sites[seating.column[clusters]]
+    least_loads, most_loads = instance.resources.by_site
+    unlimited = np.full(len(instance.loads), np.inf)
     return Region(
         costs,
         np.append(opening, 0.0),
-        np.append(instance.min_load[sites], -np.inf),
-        np.append(instance.capacity[sites], np.inf),
+        np.vstack([least_loads[sites], -unlimited]),
+        np.vstack([most_loads[sites], unlimited]),
         instance.colocate,
         np.searchsorted(rows, rows),
         np.searchsorted(rows, rows, side="right"),

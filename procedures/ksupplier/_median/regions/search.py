@@ -6,23 +6,27 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from ksupplier._base.clock import Budget
-from ksupplier._median.goal import is_better
 from ksupplier._median.interchange import annealed_columns
 from ksupplier._median.regions.kicks import next_kick
 from ksupplier._median.regions.region import annealed
 from ksupplier._median.regions.seating import Seating, Seats
-from ksupplier._median.search import Search
-from ksupplier._median.stage import Stage
+from ksupplier._model.objective import is_better
+from ksupplier._model.rules import Rule
 from ksupplier._partition.circulation import quotas_of
 from ksupplier._partition.tie_break import TieBreak
+from ksupplier._search.base import Shares
+from ksupplier._search.resumable import Resumable
+from ksupplier._search.stage import Stage
 from ksupplier._tuning import Regions as tuning
 
 
-class RegionSearch(Search):
+class RegionSearch(Resumable):
     """The first copy improves the incumbent. The others start afresh, and join it if they fail."""
 
+    keeps = Rule.SEPARABLE | Rule.RESOURCES
+
     @classmethod
-    def shares(cls, stage: Stage) -> tuple[float, ...]:
+    def primal_shares(cls, stage: Stage) -> Shares:
         return (1, 1) if stage.instance.is_coupled else ()
 
     def work(self) -> Iterator[float]:
@@ -54,7 +58,7 @@ class RegionSearch(Search):
             if is_new and is_due and self._may_lead(seating):
                 yield offer_effort
                 is_new, since_offer = False, 0.0
-                if self.incumbent.offer(seating.layout()):
+                if self.incumbent.take(seating.layout()):
                     seating = yield from self._assigned_by_flow(seating)
             elif not is_fresh and self._is_overtaken(seating):
                 return
@@ -70,21 +74,17 @@ class RegionSearch(Search):
         excess, others = seating.excess.sum(), other.excess.sum()
         if excess != others:
             return bool(excess < others)
-        return is_better(self.stage.goals, seating.sums, other.sums)
+        return is_better(self.stage.goals, seating.score, other.score)
 
     def _may_lead(self, seating: Seating) -> bool:
         """The sums of merged rows are only estimates."""
-        best, goals = self.incumbent.sums, self.stage.goals
-        is_ahead = best is None or self.stage.arcs.is_merged or is_better(goals, seating.sums, best)
+        best, goals = self.incumbent.score, self.stage.goals
+        is_ahead = self.stage.arcs.is_merged or is_better(goals, seating.score, best)
         return is_ahead and not seating.excess.any()
 
     def _is_overtaken(self, seating: Seating) -> bool:
-        best, goals = self.incumbent.sums, self.stage.goals
-        return (
-            best is not None
-            and not self.stage.arcs.is_merged
-            and is_better(goals, best, seating.sums)
-        )
+        best, goals = self.incumbent.score, self.stage.goals
+        return not self.stage.arcs.is_merged and is_better(goals, best, seating.score)
 
     def _assigned_by_flow(self, seating: Seating) -> Generator[float, None, Seating]:
         """Large clusters gain from long chains of shifts, which a flow finds and annealing not."""
@@ -98,5 +98,5 @@ class RegionSearch(Search):
         tie_break = TieBreak(instance, layout, Budget(self.clock, tuning.flow_effort))
         tie_break.run()
         layout = tie_break.layout.trimmed(instance)
-        self.incumbent.offer(layout)
+        self.incumbent.take(layout)
         return seating if self.stage.arcs.is_merged else Seating.of(self._seats, layout)

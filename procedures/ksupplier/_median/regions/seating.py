@@ -8,11 +8,9 @@ from scipy import sparse
 
 from ksupplier._base.arrays import Flags, Floats, Ints, rank_within, stable_order, sums
 from ksupplier._distances.balls import spans
-from ksupplier._median.nearest import may_go_unserved
-from ksupplier._median.rules import SIZE
-from ksupplier._median.stage import Stage
+from ksupplier._model.objective import Score
 from ksupplier._partition import Layout, Options
-from ksupplier._partition.sums import Sums
+from ksupplier._search.stage import Stage
 
 UNSERVED = -1
 
@@ -30,8 +28,8 @@ class Seats:
         uses = np.column_stack([rows.count, rows.importance]) / rows.need[:, None]
         self.uses = uses[self.row] * (self.unserved_limits < uses.T @ rows.need)
         """What each seat uses up of the limits on the outliers, if it is unserved."""
-        self.adds = sparse.hstack([stage.rules.adds[self.row], self.uses], format="csr")
-        """The rules' amounts, and then those two."""
+        self.adds = sparse.hstack([stage.usage[self.row], self.uses], format="csr")
+        """The resources, and then those two."""
 
     @cached_property
     def usual_add(self) -> Floats:
@@ -40,9 +38,8 @@ class Seats:
 
     def limits(self, clusters: Ints, columns: Ints) -> tuple[Floats, Floats]:
         """On the amounts of these clusters, at these columns."""
-        stage, instance = self.stage, self.stage.instance
-        least, most = stage.rules.limits(instance, stage.arcs.sites[columns])
-        least[:, SIZE], most[:, SIZE] = instance.min_size[clusters], instance.max_size[clusters]
+        sites = self.stage.arcs.sites[columns]
+        least, most = self.stage.instance.resources.limits(sites, clusters)
         free = np.ones((len(clusters), 2))
         return np.hstack([least, 0 * free]), np.hstack([most, np.inf * free])
 
@@ -88,10 +85,10 @@ class Seating:
         return Seating(self.seats, self.column.copy(), self.home.copy(), self.trip.copy())
 
     @cached_property
-    def sums(self) -> Sums:
+    def score(self) -> Score:
         stage = self.seats.stage
         sites = stage.arcs.sites[self.column[self.column >= 0]]
-        return Sums(
+        return Score(
             float(self.seats.importance @ self.trip),
             float(stage.arcs.rows.importance @ self._is_short),
             float(stage.instance.opening_cost[sites].sum()),
@@ -140,7 +137,7 @@ class Seating:
         if arcs.is_merged:
             lengths = instance.distances.between(clients, sites[slots])
         is_out = np.bincount(clients, minlength=instance.n_clients) == 0
-        if lengths.max(initial=0) > instance.ceiling or not may_go_unserved(instance, is_out):
+        if lengths.max(initial=0) > instance.ceiling or not instance.may_go_unserved(is_out):
             return None
         layout = Layout(Options(sites, clients, slots, lengths), instance.tier[opened])
         return layout.trimmed(instance)

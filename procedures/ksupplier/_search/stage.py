@@ -1,23 +1,27 @@
 """One goal of an objective, with the earlier goals held at the values that a plan has reached."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from ksupplier._base.arrays import Flags, Floats, decimal_scale, ints, slices
+from ksupplier._base.arrays import Floats, Ints, decimal_scale, ints, slices
 from ksupplier._base.clock import Clock
-from ksupplier._median.arcs import Arcs
-from ksupplier._median.goal import OPENING, UNSERVED, Goal, Goals, is_better
-from ksupplier._median.horizon import ArcFinder
-from ksupplier._median.rules import Rules
+from ksupplier._distances import MatrixOracle
 from ksupplier._model.instance import Instance, unserved_limits
-from ksupplier._partition import Layout
-from ksupplier._partition.sums import SUM_ROUNDING, Sums
-
-PROOF_ROUNDING = 1e-9
+from ksupplier._model.objective import (
+    OPENING,
+    SUM_ROUNDING,
+    UNSERVED,
+    Goal,
+    Goals,
+    Score,
+)
+from ksupplier._search.arcs import Arcs
+from ksupplier._search.horizon import ArcFinder
+from ksupplier._tuning import Portfolio as tuning
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +30,25 @@ class Stage:
     goals: Goals
     index: int
     finder: ArcFinder
-    reached: Sums | None = None
+    reached: Score | None = None
+    pool: Ints | None = None
+    """Which of the problem's sites the instance has, if not all."""
 
     @classmethod
     def first(cls, instance: Instance, goals: Goals, clock: Clock, threads: int = 1) -> "Stage":
+        """The ties of a radius are left to an instance that has it as its ceiling."""
+        goals = goals[:1] if goals[0].radius else goals
         return cls(instance, goals, 0, ArcFinder(instance, goals, clock, threads))
+
+    def on_pool(self, pool: Ints) -> "Stage":
+        return replace(self, instance=self.instance.restricted(sites=pool), pool=pool)
+
+    def prepared(self, clock: Clock, most_seconds: float = tuning.storing_seconds) -> "Stage":
+        """With the distances that its searches read, found once before the threads ask."""
+        if self.goal.radius:
+            return replace(self, instance=stored(self.instance, clock, most_seconds))
+        _ = self.arcs
+        return self
 
     @property
     def goal(self) -> Goal:
@@ -49,8 +67,21 @@ class Stage:
         return self.finder.arcs
 
     @cached_property
-    def rules(self) -> Rules:
-        return Rules.of(self.instance, self.arcs.rows)
+    def all_importance(self) -> float:
+        return float(self.instance.importance.sum())
+
+    @cached_property
+    def least_importance(self) -> float:
+        """Of a client who has any."""
+        return float(
+            self.instance.importance.min(where=self.instance.importance > 0, initial=np.inf)
+        )
+
+    @cached_property
+    def usage(self) -> sparse.csr_array:
+        """Rows by resources."""
+        rows, clients = self.arcs.rows, np.arange(self.instance.n_clients)
+        return self.instance.resources.usage(rows.of_client, clients, len(rows))
 
     @cached_property
     def unserved_limits(self) -> tuple[int, float]:
@@ -115,63 +146,13 @@ def rounded_up(bound: float, unit: float) -> float:
     return max(bound, math.ceil(bound / unit * (1 - 1e-13) - 1e-9) * unit)
 
 
-class Guide(NamedTuple):
-    """What the Lagrangian relaxation knows about good plans."""
-
-    multipliers: Floats
-    openness: Floats
-    """For each column, about how far it is open in the linear relaxation."""
-    reduced_costs: Floats
-    may_open: Flags
-    """No plan that is better than the incumbent opens any other column."""
-
-    @property
-    def n_open(self) -> int:
-        """The columns that the relaxation opens, rounded up unless it opens barely more."""
-        return round(float(self.openness.sum()) + 0.4)
-
-
-@dataclass
-class Incumbent:
-    """The best plan, and the best bound on the stage's goal. A step gets a copy of its own."""
-
-    stage: Stage
-    layout: Layout | None = None
-    sums: Sums | None = None
-    bound: float = 0.0
-    guide: Guide | None = None
-
-    @property
-    def value(self) -> float:
-        return math.inf if self.sums is None else self.stage.goal.value(self.sums)
-
-    @property
-    def precision(self) -> float:
-        """A bound that is within this part of the value proves it."""
-        if self.stage.goal != UNSERVED or not 0 < self.value < math.inf:
-            return PROOF_ROUNDING
-        # What is reported is the rest, which may be far smaller.
-        served = float(self.stage.instance.importance.sum()) - self.value
-        return max(PROOF_ROUNDING * min(1, served / self.value), SUM_ROUNDING)
-
-    @property
-    def cutoff(self) -> float:
-        """A bound that reaches this ends the stage."""
-        return self.value * (1 - self.precision)
-
-    @property
-    def is_proved(self) -> bool:
-        return self.bound >= self.cutoff
-
-    def offer(self, layout: Layout | None) -> bool:
-        """Keep a legal layout if it is better, and say whether it was."""
-        if layout is None or layout is self.layout:
-            return False
-        sums = Sums.of(self.stage.instance, layout)
-        if self.sums is not None and not is_better(self.stage.goals, sums, self.sums):
-            return False
-        self.layout, self.sums = layout, sums
-        return True
-
-    def prove(self, bound: float) -> None:
-        self.bound = max(self.bound, bound)
+def stored(
+    instance: Instance, clock: Clock, most_seconds: float = tuning.storing_seconds
+) -> Instance:
+    """With all distances in a matrix, if that is small and quick."""
+    shape = instance.n_sites, instance.n_clients
+    if instance.n_pairs > tuning.most_stored_pairs or isinstance(instance.distances, MatrixOracle):
+        return instance
+    if instance.distances.seconds(*shape) > most_seconds:
+        return instance
+    return replace(instance, distances=MatrixOracle.of(instance.distances, clock))

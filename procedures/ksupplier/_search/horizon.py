@@ -10,10 +10,11 @@ import numpy as np
 from ksupplier._base.arrays import Floats, Ints, first_of, ints, number, slices, sums
 from ksupplier._base.clock import Clock
 from ksupplier._distances import Balls, Oracle
-from ksupplier._median.arcs import Arcs, Rows
-from ksupplier._median.goal import Goals
 from ksupplier._model.instance import Instance
+from ksupplier._model.objective import Goals
+from ksupplier._model.rules import Rule
 from ksupplier._search import traits
+from ksupplier._search.arcs import Arcs, Rows
 from ksupplier._tuning import Arcs as tuning
 
 
@@ -82,7 +83,7 @@ class ArcFinder:
             tuning.clusters_in_reach * self._per_cluster + tuning.fewest_sites / distances.n_sites
         )
         # Far pairs cost nothing where trips do not count, and they may be needed to meet a floor.
-        if self.instance.has_floors or not self.goals[0].travel:
+        if self.instance.has(Rule.FLOORS) or not self.goals[0].travel:
             wanted = 1.0
         return min(wanted, tuning.most_pairs / (distances.n_clients * distances.n_sites))
 
