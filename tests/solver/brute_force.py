@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ksupplier import Group, Paths, Points, Problem, Table
+from ksupplier import Group, Load, Paths, Points, Problem, Table
 
 PAPER_RULES = [
     "plain",
@@ -25,6 +25,7 @@ PAPER_RULES = [
     "fair",
 ]
 FIELD_RULES = ["capacity", "demand", "min-load", "required", "max-distance"]
+LOAD_RULES = ["loads", "loads-and-more"]
 METRICS = ["points", "paths", "metric-table"]
 NON_METRICS = ["table", "sparse", "one-way"]
 SIZES = [1e-9, 1e-3, 1, 1, 1e3, 1e15]
@@ -36,11 +37,13 @@ def random_problem(seed, rules, kinds=METRICS + NON_METRICS, **fixed):
     n, k = draw.randint(3, 6), draw.choice([1, 2, 2, 3, 3])
     names = {"mix": PAPER_RULES, "any": PAPER_RULES + FIELD_RULES * 2}.get(rules)
     names = draw.sample(names, draw.randint(2, 3)) if names else [rules]
+    if rules == "loads-and-more":
+        names = [draw.choice(PAPER_RULES + FIELD_RULES), draw.choice(["plain", "demand"]), "loads"]
     n = min(n, 5) if "fault-tolerant" in names else n
     distances = _distances(draw, draw.choice(kinds), n, draw.choice([None, draw.randint(2, 5)]))
     keys = {"outliers": draw.choice([0, 0, 1, 2]), "colocate": draw.random() < 0.5, "groups": []}
     for name in names:
-        rule = _rule(draw, name, n, distances.n_sites, k)
+        rule = _rule(draw, name, n, distances.n_sites, k, keys.get("demand"))
         keys |= rule | {"groups": keys["groups"] + rule.get("groups", [])}
     return Problem(distances, k, **keys | fixed)
 
@@ -120,7 +123,7 @@ def _distances(draw, kind, n, m):
     return Table(clients, sites, matrix[clients, sites], matrix.shape, same_nodes=m is None)
 
 
-def _rule(draw, name, n, m, k):
+def _rule(draw, name, n, m, k, demand=None):
     def colours(count, **bounds):
         colour = np.array(draw.sample([i % count for i in range(n)], n))
         return [Group(np.flatnonzero(colour == c), **bounds) for c in range(count)]
@@ -158,7 +161,35 @@ def _rule(draw, name, n, m, k):
             return {"required": draw.sample(range(m), draw.randint(1, min(k, m)))}
         case "max-distance":
             return {"max_distance": draw.randint(3, 10)}
+        case "loads":
+            wholes = _each(demand, n, 1)
+            return {"loads": [_load(draw, wholes, m, k) for _ in range(draw.choice([1, 1, 2]))]}
     return {}
+
+
+def _load(draw, wholes, m, k):
+    """Each limit is met exactly by some clients."""
+    n, unit = len(wholes), draw.choice([1, 0.1, math.pi])
+    amounts = [unit * draw.randint(0, 4) for _ in range(n)] if draw.random() < 0.9 else unit
+    parts = _each(amounts, n, 0)
+
+    def some(least, most):
+        chosen = draw.sample(range(n), draw.randint(least, most))
+        return sum(parts[c] for c in chosen), sum(wholes[c] for c in chosen)
+
+    def limits(least, most):
+        sums = [some(least, most)[0] for _ in range(m)]
+        return draw.choice([sums, sums, sums[0]])
+
+    samples = [some(1, n), some(1, n), (sum(parts), sum(wholes))]
+    shares = [part / whole for part, whole in samples if whole] or [unit]
+    bounds = {
+        "capacity": limits(-(-n // k), min(n, n // k + 2)),
+        "min_load": limits(0, n // k),
+        "min_share": min(shares),
+        "max_share": max(shares),
+    }
+    return Load(amounts, **dict(draw.sample([*bounds.items()], draw.randint(1, 2))))
 
 
 class Outcome(NamedTuple):
@@ -189,6 +220,13 @@ def plans(problem, allowed=None, slack=1e-12):
     cost = _each(problem.opening_cost, m, int(problem.objective == "sites"))
     share = 1 if problem.unserved_share is None else problem.unserved_share
 
+    def holds(further, members, site, load):
+        amount = sum(_each(further.demand, n, 0)[c] for c in members)
+        least = max(_each(further.min_load, m, 0)[site], further.min_share * load)
+        most = math.inf if further.max_share is None else further.max_share * load
+        most = min(_each(further.capacity, m, math.inf)[site], most)
+        return least * (1 - slack) <= amount <= most * (1 + slack)
+
     @cache
     def placements(cluster, members):
         closed = [] if members else [(None, 0, 0, 0)]
@@ -201,6 +239,7 @@ def plans(problem, allowed=None, slack=1e-12):
             fits = min_load[site] * (1 - slack) <= load <= capacity[site] * (1 + slack)
             if (
                 fits
+                and all(holds(one, members, site, load) for one in problem.loads)
                 and (members or site in required)
                 and all(t <= limit and t < math.inf for t in trips)
             ):

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
-from ksupplier import Assignment, Group, Paths, Points, Problem, Table
+from ksupplier import Assignment, Group, Load, Paths, Points, Problem, Table
 from tests.solver.brute_force import importances
 from tests.solver.recount import each, recount, value
 
@@ -139,7 +139,11 @@ def _add_cluster(model, problem, site, opens, joins):
         bound(is_member, group.min_count, group.max_count)
         bound_share(is_member, [1] * n, group.min_share, group.max_share)
     demand = each(problem.demand, n, 1)
-    bound(demand, each(problem.min_load, m, 0)[site], each(problem.capacity, m, math.inf)[site])
+    for measure in (problem, *problem.loads):
+        least, most = each(measure.min_load, m, 0), each(measure.capacity, m, math.inf)
+        bound(each(measure.demand, n, 1), least[site], most[site])
+    for further in problem.loads:
+        bound_share(each(further.demand, n, 1), demand, further.min_share, further.max_share)
 
 
 class _Model:
@@ -169,14 +173,16 @@ class _Model:
 
 
 @cache
-def medium_problem(seed, objective):
+def medium_problem(seed, objective, loads=False):
     """Two to five rules, drawn tightly around a hidden plan whose clusters are of even size.
 
     That makes them bind and leaves a plan. A few have limits that cut the hidden plan off, and are
-    then often infeasible.
+    then often infeasible. With `loads`, one of the rules is one or two further loads.
     """
-    draw = random.Random(f"medium {objective} {seed}")
+    draw = random.Random(f"{'loads' if loads else 'medium'} {objective} {seed}")
     names = draw.sample(RULES, draw.randint(2, 5))
+    if loads:
+        names[0] = "loads"
     # Many rules, or clusters that can swap, take minutes to prove among many clients.
     is_crowded = "colocate" in names
     n = draw.randint(15, 30 if is_crowded or len(names) > 3 else 80)
@@ -188,7 +194,7 @@ def medium_problem(seed, objective):
     keys = {"objective": objective, "colocate": is_crowded, "groups": []}
     if "redundancy" in names:
         keys["redundancy"] = [draw.choice([1, 1, 1, 2, 2, min(k, 3)]) for _ in range(n)]
-    if draw.random() < (0.8 if {"capacity", "min-load"} & {*names} else 0.2):
+    if draw.random() < (0.8 if {"capacity", "min-load", "loads"} & {*names} else 0.2):
         keys["demand"] = _amounts(draw, n)
     if draw.random() < 0.6:
         keys["importance"] = _amounts(draw, n)
@@ -261,6 +267,8 @@ class _Hidden:
                 return {"capacity": self._limits(demand, max, self._over)}
             case "min-load":
                 return {"min_load": self._limits(demand, min, self._under)}
+            case "loads":
+                return {"loads": [self._load(demand) for _ in range(draw.choice([1, 1, 2]))]}
             case "required":
                 return {"required": sorted({*draw.choices(self.sites, k=2)})}
             case "max-distance":
@@ -292,6 +300,20 @@ class _Hidden:
         for site in self.sites:
             limits[site] = loosest(one for s, one in self._pairs(sums) if s == site)
         return [loosen(limit, step) for limit in limits]
+
+    def _load(self, demand):
+        amounts = _amounts(self.draw, len(demand))
+        sums = [
+            [sum(one[c] for c in members) for one in (amounts, demand)] for members in self.clusters
+        ]
+        shares = [amount / load for amount, load in sums if load] or [1]
+        bounds = {
+            "capacity": self._limits(amounts, max, self._over),
+            "min_load": self._limits(amounts, min, self._under),
+            "min_share": self._under(min(shares), min(shares) / 20),
+            "max_share": self._over(max(shares), max(shares) / 20),
+        }
+        return Load(amounts, **self._some(**bounds))
 
     def _group(self):
         """The same part of each cluster, from one side of it, and how many each cluster holds."""

@@ -109,10 +109,20 @@ def _cluster(problem, plan, cluster):
     if site >= 0:
         if not members and site not in problem.required:
             yield "it has a site, but neither a client nor a need to be open"
-        demand = each(problem.demand, n, 1)
-        load = math.fsum(demand[client] for client in members)
-        least, most = each(problem.min_load, m, 0), each(problem.capacity, m, math.inf)
-        yield from _outside(load, SLACK, min_load=least[site], capacity=most[site])
+        load = _sum(problem.demand, n, members)
+        for measure in (problem, *problem.loads):
+            least, most = each(measure.min_load, m, 0), each(measure.capacity, m, math.inf)
+            amount = _sum(measure.demand, n, members)
+            yield from _outside(amount, SLACK, min_load=least[site], capacity=most[site])
+        for further in problem.loads:
+            most = math.inf if further.max_share is None else further.max_share * load
+            amount = _sum(further.demand, n, members)
+            yield from _outside(amount, SLACK, min_share=further.min_share * load, max_share=most)
+
+
+def _sum(demand, n, members):
+    amounts = each(demand, n, 1)
+    return math.fsum(amounts[client] for client in members)
 
 
 def _outside(amount, slack=0, **limits):

@@ -10,6 +10,7 @@ from ksupplier import Infeasible, partition, solve
 from ksupplier._search import traits
 from tests.solver.brute_force import (
     FIELD_RULES,
+    LOAD_RULES,
     METRICS,
     PAPER_RULES,
     best_rank,
@@ -25,7 +26,7 @@ SEEDS = int(os.environ.get("SITING_TEST_SEEDS", 12))
 
 
 def cases(rules, **fixed):
-    mixed = rules in ("mix", "any")
+    mixed = rules in ("mix", "any", *LOAD_RULES)
     for seed in range(SEEDS * (5 if mixed else 1)):
         yield seed, random_problem(seed, rules, **fixed)
 
@@ -38,7 +39,7 @@ def solved(problem, **options):
 
 
 @pytest.mark.parametrize("shortcut", [True, False], ids=["integer-program", "all-searches"])
-@pytest.mark.parametrize("rules", [*PAPER_RULES, *FIELD_RULES, "mix", "any"])
+@pytest.mark.parametrize("rules", [*PAPER_RULES, *FIELD_RULES, *LOAD_RULES, "mix", "any"])
 def test_auto_proves_the_optimum(rules, shortcut, monkeypatch):
     if not shortcut:
         monkeypatch.setattr(traits, "is_tiny", lambda instance: False)

@@ -7,11 +7,13 @@ from tests.solver.recount import recount, value
 from tests.solver.test_against_brute_force import SEEDS, solved
 from tests.solver.test_objectives import OBJECTIVES, questions, value_of
 
+CASES = [(seed, False) for seed in range(SEEDS)] + [(seed, True) for seed in range(SEEDS // 2)]
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+
+@pytest.mark.parametrize(("seed", "loads"), CASES)
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_solve_proves_the_optimum_or_that_there_is_no_plan(objective, seed):
-    problem, seen = medium_problem(seed, objective), []
+def test_solve_proves_the_optimum_or_that_there_is_no_plan(objective, seed, loads):
+    problem, seen = medium_problem(seed, objective, loads), []
     best = best_value(problem)
     solution = solved(problem, seed=seed, time_limit=600, on_progress=seen.append)
     assert (solution is None) == (best is None)

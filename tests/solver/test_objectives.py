@@ -19,6 +19,7 @@ from ksupplier._tuning import Arcs, Enumeration, MergedBound, SumProgram
 from tests.solver.alone import stage_of
 from tests.solver.brute_force import (
     FIELD_RULES,
+    LOAD_RULES,
     PAPER_RULES,
     best_rank,
     extreme_problem,
@@ -40,7 +41,7 @@ RULES = [*PAPER_RULES, *FIELD_RULES, "mix", "any", "any"]
 def questions(objective):
     """Each with the least of all its plans' ranks, or None."""
     found = []
-    for number, rules in enumerate(RULES * (SEEDS // 6)):
+    for number, rules in enumerate(RULES * (SEEDS // 6) + LOAD_RULES * (SEEDS // 3)):
         problem = random_question(number, rules, objective)
         best = best_rank(problem)
         found.append(((rules, number), problem, best))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from ksupplier import Assignment, Group, Points, Problem, Table
+from ksupplier import Assignment, Group, Load, Points, Problem, Table
 from tests.solver.recount import outcome, recount, value
 
 # Clients 0, 1 and 2 are at site 0, client 3 is at site 1, and client 4 is unserved.
@@ -29,6 +29,10 @@ PLAN = Assignment([0, 1, -1], [0, 1, 2, 3], [0, 0, 0, 1])
         ({"redundancy": [1, 1, 2, 1, 1]}, "redundancy"),
         ({"demand": 0.1, "capacity": 0.299999}, "capacity"),
         ({"min_load": [0, 2, 0]}, "min_load"),
+        ({"loads": [Load(1), Load(math.pi, capacity=[9.42, 4, 0])]}, "capacity"),
+        ({"loads": [Load([1, 1, 1, 0, 1], min_load=0.1)]}, "min_load"),
+        ({"demand": 2, "loads": [Load([3, 0, 0, 2, 0], min_share=0.51)]}, "min_share"),
+        ({"demand": [1, 1, 1, 0, 1], "loads": [Load(1, max_share=9)]}, "max_share"),
         ({"required": [2]}, "required"),
         ({"max_distance": 2.9}, "max_distance"),
         ({"distances": Table([0, 1, 2], [0, 0, 0], [1, 1, 1], (5, 3))}, "cannot reach"),
@@ -62,6 +66,8 @@ def test_a_malformed_plan_is_named(keys, words):
         {"min_size": [3, 1, 0], "max_size": [3, 1, 0], "max_distance": 3, "unserved_share": 0.2},
         {"demand": 0.1, "capacity": 0.3, "min_load": [0.3, 0.1, math.pi]},
         {"groups": [Group([0, 3], min_share=1 / 3), Group([0, 1], max_share=2 / 3)]},
+        {"loads": [Load(math.pi, capacity=3 * math.pi, min_load=math.pi)]},
+        {"demand": 0.1, "loads": [Load(math.pi, min_share=10 * math.pi, max_share=10 * math.pi)]},
         {"k": None, "objective": "sites", "min_size": 1, "groups": [Group([0, 3], min_count=1)]},
     ],
 )
