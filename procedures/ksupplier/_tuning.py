@@ -181,16 +181,16 @@ class Annealing:
 
 class SiteMoves(NamedTuple):
     jump_chance: float = 0.1  # That a site moves anywhere, and not to a neighbour.
-    penalty_growth: float = 0.1  # For an item out of reach, each move, in temperatures.
+    penalty_growth: float = 0.1  # For a cell out of reach, each move, in temperatures.
     warm_up_turns: int = 50  # That growth sets in over this many moves.
     most_sweeps: int = 60  # Of coordinate descent, to measure one move.
     overshoot: float = 1.5  # Its over-relaxation factor.
 
 
 class Aggregation:
-    coarse_items = 3_000  # Cells of clients while the arrangement is sought,
+    coarse_cells = 3_000  # Cells of clients while the arrangement is sought,
     coarse_sites = 3_000  # and candidate sites.
-    fine_items = 16_000  # Cells of clients while the sites are placed.
+    fine_cells = 16_000  # Cells of clients while the sites are placed.
     most_refined_sites = 500  # With more, their candidates make too many pairs with those cells.
     neighbours = 150  # The candidates that a site can reach in one short move.
     most_pairs = 16_000_000  # The most distances that an aggregation holds,

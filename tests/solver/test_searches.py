@@ -59,7 +59,7 @@ def test_annealing_and_the_lagrangian_bound_meet_where_the_rules_set_the_radius(
 
 
 def test_annealing_on_a_coarse_aggregation_is_judged_on_all_clients(monkeypatch):
-    monkeypatch.setattr(tuning.Aggregation, "coarse_items", 60)
+    monkeypatch.setattr(tuning.Aggregation, "coarse_cells", 60)
     monkeypatch.setattr(tuning.Aggregation, "coarse_sites", 60)
     problem = Problem(Points(towns()), k=4, max_size=62, required=[7])
     assert (

@@ -30,8 +30,8 @@ class SnappedLinearCoverBound(LinearCoverBound):
     _may_branch = False
 
     @classmethod
-    def can_run(cls, instance: Instance) -> bool:
-        return super().can_run(instance) and instance.distances.can_snap
+    def fits(cls, instance: Instance) -> bool:
+        return instance.distances.can_snap
 
     @classmethod
     def dual_shares(cls, stage: Stage) -> Shares:

@@ -106,8 +106,8 @@ class Size:
         pairs, most = self.clients * self.sites, tuning.Portfolio.most_stored_pairs
         if pairs > most:
             pairs = min(most, int(_BALLS_PER_CLIENT * pairs / self._open))
-        items = min(self.clients, tuning.Aggregation.coarse_items)
-        is_annealed = self.is_coupled and self.k <= tuning.Aggregation.coarse_items
+        items = min(self.clients, tuning.Aggregation.coarse_cells)
+        is_annealed = self.is_coupled and self.k <= tuning.Aggregation.coarse_cells
         return pairs * (12 + threads) + is_annealed * 32 * items * self.k
 
     def _for_a_sum(self, threads: int) -> float:

@@ -10,34 +10,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ksupplier._base.arrays import Flags, Floats, Ints, first_of, sums
+from ksupplier._base.arrays import Flags, Floats, Ints
 from ksupplier._distances import Balls
 from ksupplier._model.instance import Instance
-
-
-@dataclass(frozen=True, eq=False)
-class Rows:
-    """The clients, alone or in cells whose members have the same need."""
-
-    of_client: Ints
-    example: Ints
-    count: Floats
-    importance: Floats
-    need: Ints
-
-    @classmethod
-    def of(cls, instance: Instance, labels: Ints) -> "Rows":
-        example = first_of(labels)
-        count, importance = np.bincount(labels).astype(float), sums(labels, instance.importance)
-        return cls(labels, example, count, importance, instance.need[example])
-
-    def __len__(self) -> int:
-        return len(self.example)
+from ksupplier._search.cells import Cells
 
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
-    rows: Rows
+    rows: Cells
+    """The clients, alone or merged."""
     sites: Ints
     """The site of each column, rising. One that can give a client several seats is repeated."""
     columns: Balls

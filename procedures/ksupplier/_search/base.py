@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import Any, ClassVar
+from typing import Any, ClassVar, final
 
 import numpy as np
 
@@ -40,9 +40,15 @@ class Search(ABC):
     """Its place among the searches of its portfolio."""
 
     @classmethod
+    @final
     def can_run(cls, instance: Instance) -> bool:
         """Whether its findings would be true for this instance, however slowly they came."""
-        return instance.has_only(cls.keeps)
+        return instance.has_only(cls.keeps) and cls.fits(instance)
+
+    @classmethod
+    def fits(cls, instance: Instance) -> bool:
+        """Whether it has all else that the search needs, such as coordinates."""
+        return True
 
     @classmethod
     def effort_alone(cls, stage: Stage) -> float:

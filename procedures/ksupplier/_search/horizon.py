@@ -7,14 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ksupplier._base.arrays import Floats, Ints, first_of, ints, number, slices, sums
+from ksupplier._base.arrays import Floats, Ints, ints, slices
 from ksupplier._base.clock import Clock
 from ksupplier._distances import Balls, Oracle
 from ksupplier._model.instance import Instance
 from ksupplier._model.objective import Goals
 from ksupplier._model.rules import Rule
 from ksupplier._search import traits
-from ksupplier._search.arcs import Arcs, Rows
+from ksupplier._search.arcs import Arcs
+from ksupplier._search.cells import Cells
 from ksupplier._tuning import Arcs as tuning
 
 
@@ -40,7 +41,7 @@ class ArcFinder:
             distances = instance.restricted(rows.example, sites).distances
             horizon = self._horizon(distances, self._kept(distances), self._legal(distances))
         else:
-            rows = Rows.of(instance, np.arange(instance.n_clients))
+            rows = Cells.of(instance)
         columns = _within(distances, horizon, instance.ceiling, self.clock, self.threads)
         if (copies := min(instance.copies, int(instance.need.max()))) > 1:
             repeated = np.repeat(np.arange(len(sites)), copies)
@@ -145,21 +146,12 @@ def _within(
         return Balls.joined(pool.map(part, slices(len(sites), distances.n_clients)))
 
 
-def _merged(instance: Instance) -> tuple[Rows, Ints]:
+def _merged(instance: Instance) -> tuple[Cells, Ints]:
     """Cells of clients, each with a member near its middle, and the sites nearest to those."""
     distances = instance.distances
     count = max(tuning.cells, tuning.cells_per_cluster * instance.k * instance.has_fixed_k)
     count = distances.affordable(count, tuning.most_seconds, tuning.fewest_cells)
-    labels = number(distances.client_cells(count), instance.need)
-    points, weights = (
-        distances.coordinates(),
-        instance.importance + 1e-9 * instance.importance.max(),
-    )
-    middles = np.column_stack([sums(labels, axis * weights) for axis in points.T])
-    offsets = np.linalg.norm(points - (middles / sums(labels, weights)[:, None])[labels], axis=1)
-    order = np.argsort(offsets)
-    rows = Rows.of(instance, labels)
-    rows.example[:] = order[first_of(labels[order])]
+    rows = Cells.nearby(instance, count, instance.need).centred(instance)
     if instance.n_sites <= count:
         return rows, np.arange(instance.n_sites)
     return rows, np.union1d(distances.nearest_sites()[0][rows.example], ints(instance.required))

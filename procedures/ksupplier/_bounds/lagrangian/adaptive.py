@@ -58,7 +58,7 @@ class AdaptiveLagrangianBound(LagrangianBound):
     longest_step, shortest_remote_step = 0.5, 1.5
 
     @classmethod
-    def can_run(cls, instance: Instance) -> bool:
+    def fits(cls, instance: Instance) -> bool:
         return traits.has_points_and_caps(instance)
 
     @classmethod

@@ -5,8 +5,8 @@ legal plan. A move relocates one site, and costs a few passes over the client ty
 are aggregated first.
 """
 
-from ksupplier._heuristics.annealing.aggregation import Aggregation, Items
+from ksupplier._heuristics.annealing.aggregation import Aggregation
 from ksupplier._heuristics.annealing.run import Run
 from ksupplier._heuristics.annealing.search import Annealing
 
-__all__ = ["Aggregation", "Annealing", "Items", "Run"]
+__all__ = ["Aggregation", "Annealing", "Run"]

@@ -1,10 +1,10 @@
-"""Demand point aggregation: weighted items and candidate sites, few enough for annealing."""
+"""Cells of clients and candidate sites, few enough for annealing."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ksupplier._base.arrays import Flags, Floats, Ints, first_of, ints, maxima, number, slices, sums
+from ksupplier._base.arrays import Flags, Floats, Ints, first_of, ints, slices
 from ksupplier._base.clock import Budget, Clock
 from ksupplier._base.kernel import Bits, packed
 from ksupplier._heuristics.annealing.constraints import constraints_of, kinds_of
@@ -12,63 +12,49 @@ from ksupplier._heuristics.annealing.penalty import Constraints
 from ksupplier._model.instance import Instance
 from ksupplier._model.rules import Rule
 from ksupplier._search.cache import once_per_instance
+from ksupplier._search.cells import Cells
 from ksupplier._search.opening import OpeningCondition, opening_condition
 from ksupplier._tuning import Aggregation as tuning
 
 
 @dataclass(frozen=True, eq=False)
-class Items:
-    """Cells of clients of one kind, each standing at one of its members."""
-
-    of_client: Ints
-    example: Ints
-    kind: Ints
-    weight: Floats
-    loads: Floats
-
-    @classmethod
-    def of(cls, instance: Instance, count: int) -> "Items":
-        kind = kinds_of(instance)
-        labels = np.arange(instance.n_clients)
-        if instance.n_clients > count:
-            labels = number(instance.distances.client_cells(count), kind)
-            if (found := labels.max() + 1) > 1.5 * count:
-                labels = number(instance.distances.client_cells(max(50, count**2 // found)), kind)
-        example = first_of(labels)
-        loads = np.column_stack([sums(labels, load.demand) for load in instance.loads])
-        return cls(labels, example, kind[example], np.bincount(labels).astype(float), loads)
-
-
-@dataclass(frozen=True, eq=False)
 class Aggregation:
-    items: Items
+    cells: Cells
+    kind: Ints
+    """Of each cell."""
     sites: Ints
     lengths: Floats
-    """Candidates by items."""
+    """Candidates by cells."""
     neighbours: Ints
-    rows: Constraints
+    rules: Constraints
     opening: OpeningCondition | None
 
     @classmethod
-    def of(cls, instance: Instance, items: Items, sites: Ints, clock: Clock) -> "Aggregation":
+    def of(cls, instance: Instance, cells: Cells, sites: Ints, clock: Clock) -> "Aggregation":
         clock.check()
-        whole = len(sites) == instance.n_sites and len(items.example) == instance.n_clients
-        if whole and np.array_equal(items.example, np.arange(instance.n_clients)):
+        whole = len(sites) == instance.n_sites and len(cells.example) == instance.n_clients
+        if whole and np.array_equal(cells.example, np.arange(instance.n_clients)):
             lengths = instance.distances.block(None, None)
         else:
-            lengths = instance.distances.block(sites, items.example)
+            lengths = instance.distances.block(sites, cells.example)
         clock.check()
         pooled = None
         if instance.has(Rule.FLOORS):
             pooled = opening_condition(instance).pooled(
-                items.of_client, instance.load.min_load[sites]
+                cells.of_client, instance.load.min_load[sites]
             )
         return cls(
-            items, sites, lengths, _neighbours(lengths), constraints_of(instance, sites), pooled
+            cells,
+            kinds_of(instance)[cells.example],
+            sites,
+            lengths,
+            _neighbours(lengths),
+            constraints_of(instance, sites),
+            pooled,
         )
 
     def balls(self, radius: float) -> tuple[Bits, Flags]:
-        """Each candidate's items, and whether it can open. An empty one is added last."""
+        """Each candidate's cells, and whether it can open. An empty one is added last."""
         reach = self.lengths <= radius
         usable = (
             reach.any(axis=1) if self.opening is None else self.opening.is_met(slice(None), reach)
@@ -82,7 +68,7 @@ class Aggregation:
         position = np.minimum(np.searchsorted(self.sites, sites), len(self.sites) - 1)
         absent = np.flatnonzero(self.sites[position] != sites)
         if len(absent):
-            homes = instance.distances.block(sites[absent], self.items.example).argmin(axis=1)
+            homes = instance.distances.block(sites[absent], self.cells.example).argmin(axis=1)
             position[absent] = self.lengths[:, homes].argmin(axis=0)
         return position
 
@@ -91,51 +77,49 @@ class Aggregation:
 def coarse_aggregation(instance: Instance, clock: Clock) -> Aggregation:
     """All of a stored instance, or else an even spread of its clients and sites."""
     distances, sites = instance.distances, np.arange(instance.n_sites)
-    count = tuning.fine_items if distances.is_stored else tuning.coarse_items
+    count = tuning.fine_cells if distances.is_stored else tuning.coarse_cells
     n_sites = min(len(sites), tuning.coarse_sites)
     count = distances.affordable(count, tuning.most_seconds, fewest=50, n_sites=n_sites)
-    items = Items.of(instance, count)
-    most = max(instance.k, min(tuning.coarse_sites, tuning.most_pairs // len(items.example)))
+    cells = Cells.nearby(instance, count, kinds_of(instance))
+    most = max(instance.k, min(tuning.coarse_sites, tuning.most_pairs // len(cells.example)))
     if len(sites) > most and not distances.is_stored:
         sites = np.union1d(first_of(distances.site_cells(most)), instance.required)
-    return Aggregation.of(instance, items, sites, clock)
+    return Aggregation.of(instance, cells, sites, clock)
 
 
 @once_per_instance
-def _fine_items(instance: Instance) -> Items:
-    return Items.of(instance, tuning.fine_items)
+def _fine_cells(instance: Instance) -> Cells:
+    return Cells.nearby(instance, tuning.fine_cells, kinds_of(instance))
 
 
 def can_refine(instance: Instance) -> bool:
     distances = instance.distances
-    is_affordable = not distances.is_stored and distances.seconds(1_000, tuning.fine_items) < 1
+    is_affordable = not distances.is_stored and distances.seconds(1_000, tuning.fine_cells) < 1
     return is_affordable and instance.k <= tuning.most_refined_sites
 
 
 def fine_aggregation(
     instance: Instance, sites: Ints, random: np.random.Generator, budget: Budget
 ) -> Aggregation:
-    """Finer items, and candidates near these sites only."""
-    distances, items = instance.distances, _fine_items(instance)
-    # Each item stands at its worst-served member, so that covering it is not flattering.
-    trip = distances.nearest(sites)[1]
-    farthest = np.flatnonzero(trip == maxima(items.of_client, trip)[items.of_client])
-    items = replace(items, example=farthest[first_of(items.of_client[farthest])])
-    each = max(2, tuning.most_pairs // 2 // len(items.example) // len(sites))
+    """Finer cells, and candidates near these sites only."""
+    distances, cells = instance.distances, _fine_cells(instance)
+    # Each cell stands at its worst-served member, so that covering it is not flattering.
+    cells = cells.standing_at_least(-distances.nearest(sites)[1])
+    each = max(2, tuning.most_pairs // 2 // len(cells.example) // len(sites))
     widest = min(instance.n_sites, max(each, instance.n_sites // len(sites) // 4))
     chosen = [sites]
     for site in sites:
-        budget.spend(distances.seconds(each + 4, len(items.example)) + instance.n_sites * 3e-8)
+        budget.spend(distances.seconds(each + 4, len(cells.example)) + instance.n_sites * 3e-8)
         home = distances.from_sites([site])[0].argmin()
         ways = distances.from_clients([home])[0]
         near = np.argpartition(ways, widest - 1)[:widest]
         ranks = ints(widest * random.random(each) ** 2)  # Denser towards the site.
         chosen.append(near[np.argsort(ways[near])[ranks]])
-    return Aggregation.of(instance, items, np.unique(np.concatenate(chosen)), budget.clock)
+    return Aggregation.of(instance, cells, np.unique(np.concatenate(chosen)), budget.clock)
 
 
 def _neighbours(lengths: Floats) -> Ints:
-    """The candidates nearest to each candidate's nearest item."""
+    """The candidates nearest to each candidate's nearest cell."""
     count, homes = min(tuning.neighbours, len(lengths)), lengths.argmin(axis=1)
     found = []
     for rows in slices(len(homes), len(lengths)):

@@ -62,13 +62,13 @@ def split(
     flipped: Floats,
     slot: int,
     salt: np.uint64,
-    rows: Constraints,
+    rules: Constraints,
     child: Ints,
 ) -> None:
     """Fill `trial`: of each type, the `flipped` part gains or loses the cluster in `slot`."""
     count = 0
     for old in range(now.used[0]):
-        whole, need = now.amounts[old, WEIGHT], rows.need[now.kind[old]]
+        whole, need = now.amounts[old, WEIGHT], rules.need[now.kind[old]]
         for flips in range(2):
             weight = flipped[old, WEIGHT] if flips else whole - flipped[old, WEIGHT]
             if weight < 0.5:
@@ -98,7 +98,7 @@ def split(
             trial.degree[new] = degree
             if flips:
                 dropped = trial.flow[new, degree] if need <= now.degree[old] else 0.0
-                _spread(trial, new, weight, need, dropped, rows.may_drop)
+                _spread(trial, new, weight, need, dropped, rules.may_drop)
     trial.used[0] = count
 
 
@@ -157,7 +157,7 @@ def merge(trial: Flow, now: Flow, merged: Ints, table: Ints) -> None:
 @subroutine
 def relax(
     state: Flow,
-    rows: Constraints,
+    rules: Constraints,
     sites: Ints,
     excess: Floats,
     enough: float,
@@ -165,17 +165,17 @@ def relax(
     moves: tuning.SiteMoves,
 ) -> tuple[float, int]:
     """Coordinate descent on the flow. Returns the violation, and the steps that this took."""
-    violation, steps = _measure(state, rows, sites, excess), 0
+    violation, steps = _measure(state, rules, sites, excess), 0
     for _ in range(moves.most_sweeps):
         if violation <= enough:
             break
         before = violation
         for own in range(state.used[0]):
             kind, degree = state.kind[own], state.degree[own]
-            arcs = degree + rows.may_drop
-            if degree >= rows.need[kind] and arcs != rows.need[kind]:
-                steps += (arcs + 2) * (rows.starts[kind + 1] - rows.starts[kind] + 1)
-                violation += _descend(state, own, rows, excess, moves.overshoot)
+            arcs = degree + rules.may_drop
+            if degree >= rules.need[kind] and arcs != rules.need[kind]:
+                steps += (arcs + 2) * (rules.starts[kind + 1] - rules.starts[kind] + 1)
+                violation += _descend(state, own, rules, excess, moves.overshoot)
         gain = before - violation
         if gain < 0.01 * violation or violation - 4 * gain > hopeless_above:
             break
@@ -183,22 +183,22 @@ def relax(
 
 
 @subroutine
-def _measure(state: Flow, rows: Constraints, sites: Ints, excess: Floats) -> float:
+def _measure(state: Flow, rules: Constraints, sites: Ints, excess: Floats) -> float:
     """Fill in each cluster's excess in each row, and return the violation."""
     k = len(sites)
     for slot in range(k + 1):
         for row in range(excess.shape[1]):
-            excess[slot, row] = -rows.cluster_limit[slot, row]
-            if slot < k and row < rows.site_limit.shape[1]:
-                excess[slot, row] -= rows.site_limit[sites[slot], row]
+            excess[slot, row] = -rules.cluster_limit[slot, row]
+            if slot < k and row < rules.site_limit.shape[1]:
+                excess[slot, row] -= rules.site_limit[sites[slot], row]
     for own in range(state.used[0]):
         kind, each = state.kind[own], 1 / state.amounts[own, WEIGHT]
         for arc in range(state.degree[own] + 1):
             flow = state.flow[own, arc]
             if flow > 0:
-                for entry in range(rows.starts[kind], rows.starts[kind + 1]):
-                    factor = _factor(state, own, rows, entry, each)
-                    excess[state.cluster[own, arc], rows.row[entry]] += factor * flow
+                for entry in range(rules.starts[kind], rules.starts[kind + 1]):
+                    factor = _factor(state, own, rules, entry, each)
+                    excess[state.cluster[own, arc], rules.row[entry]] += factor * flow
     violation = 0.0
     for slot in range(k + 1):
         for row in range(excess.shape[1]):
@@ -207,26 +207,26 @@ def _measure(state: Flow, rows: Constraints, sites: Ints, excess: Floats) -> flo
 
 
 @subroutine
-def _factor(state: Flow, own: int, rows: Constraints, entry: int, each: float) -> float:
+def _factor(state: Flow, own: int, rules: Constraints, entry: int, each: float) -> float:
     """What a mean client of the type adds."""
-    return rows.coefficient[entry] * state.amounts[own, rows.amount[entry]] * each
+    return rules.coefficient[entry] * state.amounts[own, rules.amount[entry]] * each
 
 
 @subroutine
-def _descend(state: Flow, own: int, rows: Constraints, excess: Floats, overshoot: float) -> float:
+def _descend(state: Flow, own: int, rules: Constraints, excess: Floats, overshoot: float) -> float:
     """Shift a type's flow from its steepest arc to its flattest. Returns the violation's change."""
-    row_of = rows.row
+    row_of = rules.row
     cluster, flow, degree = state.cluster, state.flow, state.degree[own]
-    first, last = rows.starts[state.kind[own]], rows.starts[state.kind[own] + 1]
+    first, last = rules.starts[state.kind[own]], rules.starts[state.kind[own] + 1]
     weight = state.amounts[own, WEIGHT]
     each = 1 / weight
 
     giver, taker, highest, lowest = -1, -1, -np.inf, np.inf
-    for arc in range(degree + rows.may_drop):
+    for arc in range(degree + rules.may_drop):
         slope = 0.0
         for entry in range(first, last):
             over = max(0.0, excess[cluster[own, arc], row_of[entry]])
-            slope += _factor(state, own, rows, entry, each) * over
+            slope += _factor(state, own, rules, entry, each) * over
         if slope > highest and flow[own, arc] > 1e-9:
             giver, highest = arc, slope
         if slope < lowest and (arc == degree or flow[own, arc] < weight - 1e-9):
@@ -237,20 +237,20 @@ def _descend(state: Flow, own: int, rows: Constraints, excess: Floats, overshoot
     source, sink, curvature = cluster[own, giver], cluster[own, taker], 0.0
     for entry in range(first, last):
         tight = (excess[source, row_of[entry]] > 0) + (excess[sink, row_of[entry]] > 0)
-        curvature += tight * _factor(state, own, rows, entry, each) ** 2
+        curvature += tight * _factor(state, own, rules, entry, each) ** 2
     shift = min(flow[own, giver], overshoot * (highest - lowest) / curvature)
     if taker < degree:
         shift = min(shift, weight - flow[own, taker])
-    for _ in range(6):  # Backtrack: rows that become tight on the way can make the step too long.
+    for _ in range(6):  # Backtrack: a constraint that becomes tight can make the step too long.
         change = 0.0
         for entry in range(first, last):
-            moved = _factor(state, own, rows, entry, each) * shift
+            moved = _factor(state, own, rules, entry, each) * shift
             left, right = excess[source, row_of[entry]], excess[sink, row_of[entry]]
             change += max(0.0, left - moved) ** 2 - max(0.0, left) ** 2
             change += max(0.0, right + moved) ** 2 - max(0.0, right) ** 2
         if change < -0.2 * shift * (highest - lowest):
             for entry in range(first, last):
-                moved = _factor(state, own, rows, entry, each) * shift
+                moved = _factor(state, own, rules, entry, each) * shift
                 excess[source, row_of[entry]] -= moved
                 excess[sink, row_of[entry]] += moved
             flow[own, giver] -= shift

@@ -20,7 +20,7 @@ class Run:
         self, instance: Instance, aggregation: Aggregation, sites: Ints, random: np.random.Generator
     ) -> None:
         self._aggregation, self._random = aggregation, random
-        k, items, closed = instance.k, aggregation.items, len(aggregation.sites)
+        k, cells, closed = instance.k, aggregation.cells, len(aggregation.sites)
         self._chosen = np.append(
             aggregation.nearest(instance, sites), np.full(k - len(sites), closed)
         )
@@ -29,10 +29,10 @@ class Run:
         order = random.permutation(k) if instance.tier.any() else np.arange(k)
         self._chosen, self._movable = self._chosen[order], np.flatnonzero(~is_fixed[order])
         self._room = np.append(np.full(closed, k if instance.colocate else 1), k)
-        self._amounts = np.column_stack([items.weight, np.sqrt(items.weight), items.loads])
-        n_items, n_amounts = self._amounts.shape
-        self._flows = Flow.empty(n_items, k, n_amounts), Flow.empty(2 * n_items, k, n_amounts)
-        self._salts = random.integers(2**64, size=k + len(aggregation.rows.need), dtype=np.uint64)
+        self._amounts = np.column_stack([cells.count, np.sqrt(cells.count), cells.loads])
+        n_cells, n_amounts = self._amounts.shape
+        self._flows = Flow.empty(n_cells, k, n_amounts), Flow.empty(2 * n_cells, k, n_amounts)
+        self._salts = random.integers(2**64, size=k + len(aggregation.rules.need), dtype=np.uint64)
         self._mean_size = instance.need.sum() / k
 
     @property
@@ -57,8 +57,8 @@ class Run:
                 self._movable,
                 candidates,
                 self._amounts,
-                aggregation.items.kind,
-                aggregation.rows,
+                aggregation.kind,
+                aggregation.rules,
                 *self._flows,
                 self._salts,
                 (stages[stage], stages[stage + 1]),

@@ -29,8 +29,8 @@ class Annealing(Search):
     @classmethod
     def primal_shares(cls, stage: Stage) -> Shares:
         instance = stage.instance
-        if instance.k > tuning.Aggregation.coarse_items and not instance.distances.is_stored:
-            return ()  # It would have fewer items than clusters, and a table of the two.
+        if instance.k > tuning.Aggregation.coarse_cells and not instance.distances.is_stored:
+            return ()  # It would have fewer cells than clusters, and a table of the two.
         if instance.goes_to_nearest:
             return () if traits.is_set_cover(instance) or traits.is_sparse_cover(instance) else (1,)
         if traits.is_sparse_capacitated(instance) or traits.is_huge_capacitated(instance):

@@ -21,6 +21,7 @@ from ksupplier._search import traits
 from ksupplier._search.all_balls import all_balls_fit
 from ksupplier._search.base import Shares
 from ksupplier._search.cache import once_per_instance
+from ksupplier._search.cells import Cells
 from ksupplier._search.incumbent import Finding, Incumbent
 from ksupplier._search.stage import Stage
 from ksupplier._tuning import AugmentedLagrangian as tuning
@@ -35,13 +36,13 @@ class _Aggregate:
 
 class AggregatedSearch(AugmentedLagrangianSearch):
     @classmethod
-    def can_run(cls, instance: Instance) -> bool:
+    def fits(cls, instance: Instance) -> bool:
         return traits.can_merge_clients(instance)
 
     @classmethod
     def primal_shares(cls, stage: Stage) -> Shares:
         instance = stage.instance
-        if traits.is_sparse_capacitated(instance) and cls.can_run(instance):
+        if traits.is_sparse_capacitated(instance):
             return (0.5,)  # In reserve: the balls may turn out larger than expected.
         is_suited = traits.is_huge_capacitated(instance) and not traits.has_huge_balls(instance)
         return (2,) if is_suited else ()
@@ -79,7 +80,7 @@ class AggregatedSearch(AugmentedLagrangianSearch):
 def _aggregate(instance: Instance) -> _Aggregate:
     distances, k = instance.distances, instance.k
     count = max(k, int(math.sqrt(tuning.aggregate_entries * k / tuning.sites_in_reach / 2)))
-    cell = _light_cells(instance, 2 * count)
+    cells = Cells.of(instance, _light_cells(instance, 2 * count)).centred(instance)
     seconds = distances.ball_seconds(count, min(1, tuning.sites_in_reach / k))
     if traits.has_slow_rows(instance) and seconds > tuning.aggregate_seconds:
         count = max(2 * k, int(count * tuning.aggregate_seconds / seconds))
@@ -93,16 +94,16 @@ def _aggregate(instance: Instance) -> _Aggregate:
     largest = np.argsort(-instance.load.capacity, kind="stable")[:k]
     sites = np.unique(np.concatenate([spread, loaded, largest, instance.required]))
 
-    restricted = instance.restricted(_middles(instance, cell), sites)
+    restricted = instance.restricted(cells.example, sites)
     size = np.inf if instance.has(Rule.UNEQUAL_DEMANDS) else instance.max_size[0]
     room = np.minimum(restricted.load.capacity, size)
     on_cells = replace(
         restricted,
         outliers=0,
-        loads=(replace(restricted.load, demand=sums(cell, instance.load.demand), capacity=room),),
+        loads=(replace(restricted.load, demand=cells.loads[:, 0], capacity=room),),
         max_size=np.full(k, restricted.n_clients),
     )
-    return _Aggregate(on_cells, cell, sites)
+    return _Aggregate(on_cells, cells.of_client, sites)
 
 
 def _light_cells(instance: Instance, count: int) -> Ints:
@@ -115,11 +116,3 @@ def _light_cells(instance: Instance, count: int) -> Ints:
     )
     heaviest = tuning.heaviest_cell * instance.load.demand.sum() / instance.k
     return number(cell, ints(before / heaviest))
-
-
-def _middles(instance: Instance, cell: Ints) -> Ints:
-    """The member of each cell that is nearest to its mean."""
-    points = instance.distances.coordinates()
-    means = np.column_stack([sums(cell, axis) for axis in points.T]) / np.bincount(cell)[:, None]
-    order = np.argsort(np.abs(points - means[cell]).max(axis=1), kind="stable")
-    return order[first_of(cell[order])]

@@ -29,7 +29,7 @@ class AugmentedLagrangianSearch(Search):
     longest_step = shortest_remote_step = 1.5
 
     @classmethod
-    def can_run(cls, instance: Instance) -> bool:
+    def fits(cls, instance: Instance) -> bool:
         return traits.has_one_upper_limit(instance)
 
     @classmethod

@@ -24,7 +24,7 @@ class BinPacking(Search):
     keeps = traits.PACKING
 
     @classmethod
-    def can_run(cls, instance: Instance) -> bool:
+    def fits(cls, instance: Instance) -> bool:
         return traits.has_only_loads(instance)
 
     @classmethod

@@ -9,7 +9,7 @@ import numpy as np
 
 from ksupplier._base.arrays import Ints, just_below
 from ksupplier._base.clock import Budget, OutOfEffort
-from ksupplier._heuristics.annealing import Aggregation, Items, Run
+from ksupplier._heuristics.annealing import Aggregation, Run
 from ksupplier._heuristics.neighbourhoods.clusters import Cluster, radius_of, sites_of
 from ksupplier._heuristics.neighbourhoods.decomposition import Decomposition, most_clusters
 from ksupplier._heuristics.neighbourhoods.subproblem import Neighbourhood, Subproblem
@@ -18,6 +18,7 @@ from ksupplier._partition import PARTITION_KEEPS, least_radius
 from ksupplier._partition.shifts import shifted_nearer
 from ksupplier._search import traits
 from ksupplier._search.base import Merge, Search, Shares
+from ksupplier._search.cells import Cells
 from ksupplier._search.farthest_first import farthest_first
 from ksupplier._search.incumbent import Finding, Incumbent
 from ksupplier._search.stage import Stage
@@ -86,9 +87,9 @@ class NeighbourhoodSearch(Search):
         self, instance: Instance, sites: Ints, part: Neighbourhood, budget: Budget
     ) -> tuple[Ints, float] | None:
         """Sites that seem to break no rule, and the radius at which they do so."""
-        items, candidates = Items.of(instance, instance.n_clients), np.arange(instance.n_sites)
+        cells, candidates = Cells.of(instance), np.arange(instance.n_sites)
         # On so few clients, testing which sites can open costs more than it saves.
-        exact = replace(Aggregation.of(instance, items, candidates, budget.clock), opening=None)
+        exact = replace(Aggregation.of(instance, cells, candidates, budget.clock), opening=None)
         run = Run(instance, exact, farthest_first(instance, sites, budget.clock), self.random)
         found, reached, stride = None, just_below(radius_of(part.clusters)), self._stride
         cooling = budget.effort * tuning.cooling_share
