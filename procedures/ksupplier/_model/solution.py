@@ -75,10 +75,12 @@ class Solution:
 
     @property
     def radius(self) -> float:
+        """The longest trip."""
         return float(self.distances.max(initial=0))
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
+        """It is "optimal" only if the bound proves that."""
         sign = -1 if OBJECTIVES[self.objective].is_maximised else 1
         return "optimal" if sign * self.value <= sign * self.bound else "feasible"
 
