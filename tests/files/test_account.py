@@ -2,6 +2,7 @@
 
 import pytest
 
+from siting import InputError
 from tests.files.reading import read, trips
 
 
@@ -102,3 +103,68 @@ def test_what_is_no_unit_and_what_is(csv):
     assert read(distances=csv("client,Miles City,Q / a,7,8 / b,9,1"), unit="km").notes == ()
     assert read(distances=csv("client,site,cost_per_km / a,P,2")).unit is None
     assert trips(distances=csv("client,site,dist_mins / a,P,30"), unit="h") == {("a", "P"): 0.5}
+
+
+@pytest.mark.parametrize(
+    ("text", "asked", "meant"),
+    [
+        ("client,site,time_ms / a,P,70", "min", "ms"),
+        ("client,site,Distance (NM) / a,P,70", "km", "nm"),
+        ("client,site,distance_nautical_miles / a,P,70", "mi", "nmi"),
+        ("client,site,time_d / a,P,70", "h", "d"),
+        ("client,site,time_minuten / a,P,70", "h", "min"),
+        ("time_ms,P,Q / a,70,80 / b,75,85", "s", "ms"),
+        ("client,P_ms,Q_ms / a,70,80 / b,75,85", "s", "ms"),
+    ],
+)
+def test_a_unit_that_is_not_converted_is_noted(csv, text, asked, meant):
+    path = csv(text)
+    (found,) = read(distances=path, unit=asked).notes
+    assert f"unit={meant!r}" in found
+    assert read(distances=path, unit=meant).notes == read(distances=path).notes == ()
+    assert max(trips(distances=path, unit=meant).values()) in (70, 85)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "client,P_km,Q_mi / a,7,8 / b,9,1",
+        "client,P (km),Q (nm),R / a,7,8,2 / b,9,1,4",
+        "site,a,b / P_m,7,8 / Q_km,9,1",
+    ],
+)
+def test_a_matrix_in_several_units_is_refused(csv, text):
+    with pytest.raises(InputError, match=r"'P.*' in \w*metres and 'Q.*Convert them to one unit"):
+        read(distances=csv(text))
+
+
+@pytest.mark.parametrize("sites", ["Jackson MS,Taos NM", "Jackson MS,Biloxi MS", "gate_m,gate_s"])
+def test_the_end_of_a_place_name_is_no_unit(csv, sites):
+    assert read(distances=csv(f"client,{sites} / a,7,8 / b,9,1"), unit="m").notes == ()
+
+
+def test_mixed_currencies_are_refused_where_they_count(csv):
+    for text in "client,site,cost / a,P,$1 / b,P,2 €", "client,P,Q / a,$1,€2 / b,$3,€1":
+        with pytest.raises(InputError, match=r"amounts in \$ and €"):
+            read(distances=csv(text))
+    assert trips(distances=csv("client,site,cost / a,P,£1 / b,P,2"))["a", "P"] == 1
+    towns = csv("id,x,y,rent / a,0,0,£5 / b,3,4,€6")
+    assert read(clients=towns).notes == ()
+    with pytest.raises(InputError, match="'rent' has amounts in € and £"):
+        read(clients=towns, objective="total", opening_cost="rent")
+
+
+@pytest.mark.parametrize(
+    ("rows", "statistic"),
+    [
+        ("a,1,2,3 / b,4,5,9 / c,2,1,3", "sum"),
+        ("a,1,4,5 / b,3,2,5 / c,4,1,5", "sum"),
+        ("a,1,4,1 / b,3,2,2 / c,5,1,1", "least"),
+    ],
+)
+def test_a_last_column_that_sums_up_is_noted_however_few_its_values(csv, rows, statistic):
+    matrix = csv(f"client,P,Q,Razem / {rows}")
+    for keys in {}, {"clients": csv("id / a / b / c")}:
+        (found,) = read(distances=matrix, **keys).notes
+        assert "'Razem'" in found and f"the {statistic} of" in found and "facilities" in found
+    assert read(distances=matrix, facilities=csv("id / P / Q / Razem")).notes == ()

@@ -339,3 +339,9 @@ def test_lines_without_a_system_are_measured_in_that_of_the_places(linked):
     places = pd.DataFrame(ends, index=["a", "b"], columns=["lon", "lat"])
     length, unit, notes = end_to_end(roads.to_wkt(), clients=places)
     assert (length, unit) == (1000, "m") and "state no system" in notes and "flat" not in notes
+
+
+def test_a_way_back_in_a_unit_that_is_not_converted_is_refused():
+    keys = {"distance_column": "time_s", "reverse_weight_property": "home_ms"}
+    with pytest.raises(InputError, match="'time_s' is in seconds, but its way back"):
+        both_ways(ring(time_s=KM, home_ms=[5000, 5000, 2000]), **keys)

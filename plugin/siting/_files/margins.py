@@ -142,10 +142,12 @@ def _statistic_of(lengths: np.ndarray) -> str | None:
     """What the last line is of the others. Its name may be in any language, or `Nearest`."""
     lengths = lengths[:, np.isfinite(lengths).all(axis=0)]
     last, others = lengths[-1], lengths[:-1]
-    if len(others) < 2 or len(np.unique(last)) < 3 or (others == last).all(axis=1).any():
+    n_cases = len(set(map(tuple, lengths[:_TRIED].T)))
+    if len(others) < 2 or n_cases < 2 or (others == last).all(axis=1).any():
         return None
-    found = {"sum": others.sum(0), "least": others.min(0), "greatest": others.max(0)}
-    found["mean"] = found["sum"] / len(others)
+    found = {"sum": others.sum(0)}
+    if n_cases > 2:  # These lie among the others, and so fit two cases by chance.
+        found |= {"least": others.min(0), "greatest": others.max(0), "mean": others.mean(0)}
     return next((name for name, values in found.items() if np.allclose(values, last)), None)
 
 

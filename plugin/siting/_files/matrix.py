@@ -1,5 +1,6 @@
 """Distances as a matrix: names down the side and along the top, and perhaps more than trips."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -21,6 +22,7 @@ from siting._reading.lengths import holds_lengths, read_lengths
 from siting._reading.table import Table
 
 _ROW_NAMES = names.LABEL | names.START
+_NAMES_TRIED = 200
 _STAYING = frozenset({"-", "--", "\u2013", "\u2014", "x", "X", "*"})
 
 
@@ -71,12 +73,14 @@ def read_matrix(
     second = End(heads, across, of_heads, bool(bare) or is_array)
     cells = _with_a_diagonal(replace(cells, unit=unit), rows, heads, reading)
     lengths, unit = read_lengths(cells, ends_of(first, second), reading, gaps=True)
-    if not listed:
-        by_site = lengths.reshape(len(heads), len(rows))
-        note_odd_lines(replace(top, labels=heads, across=rows), by_site)
-        note_odd_lines(replace(side, labels=rows), by_site.T)
-        if not said:
-            _note_other_layouts(table, rows, heads, columns)
+    by_site = lengths.reshape(len(heads), len(rows))
+    top, side = replace(top, labels=heads, across=rows), replace(side, labels=rows)
+    for axis, by_line in (top, by_site), (side, by_site.T):
+        # Numbers cannot be looked up in the other tables, which may well list them.
+        if not listed or not (axis.are_listed.any() or axis.labels.is_numeric()):
+            note_odd_lines(axis, by_line)
+    if not (listed or said):
+        _note_other_layouts(table, rows, heads, columns)
 
     are_sites = said == "facilities" if said else names.means(rows.name, names.FACILITY)
     is_named = are_sites or names.means(rows.name, names.CLIENT)
@@ -102,11 +106,34 @@ def is_captioned(table: Table) -> bool:
 def _unit_of(table: Table, rows: Column, columns: Sequence[Column]) -> Unit | None:
     """What a row of units says, or else the corner."""
     stated = {one.unit: one.name for one in columns if one.unit}
-    if len(stated) > 1:
-        found = " and ".join(f"{name!r} in {unit.name}" for unit, name in stated.items())
-        raise InputError(f"The matrix {table.name} has {found}. Convert them to one unit.")
+    for by_unit in (
+        {unit.name: name for unit, name in stated.items()},
+        _units_named([one.name for one in columns[:_NAMES_TRIED]]),
+        _units_named(rows.take(slice(_NAMES_TRIED)).text.to_pylist()),
+    ):
+        if len(by_unit) > 1:
+            found = " and ".join(f"{name!r} in {unit}" for unit, name in by_unit.items())
+            raise InputError(
+                f"The matrix {table.name} has {found}. Convert them to one unit, and give that "
+                "with unit and not in the names."
+            )
     is_caption = rows is table.columns[0] and names.may_be_length(rows.name)
+    if is_caption and (names.units_mentioned(rows.name) or names.other_unit_in(rows.name)):
+        use("caption", rows)
     return next(iter(stated), names.unit_in(rows.name) if is_caption else None)
+
+
+def _units_named(labels: Sequence[str]) -> dict[str, str]:
+    """A name for each unit, if most end in one. The m and s of `gate_m` and `gate_s` are none."""
+    found = {
+        name: unit.name if unit else str(names.other_unit_in(name))
+        for name in labels
+        if ((unit := names.unit_in(name)) or names.other_unit_in(name))
+        and not names.ends_in_initials(name)
+    }
+    are_letters = all(re.search(r"[ _-].$", name) for name in found)
+    is_usual = 2 * len(found) > len(labels) and not are_letters
+    return {unit: name for name, unit in found.items()} if is_usual else {}
 
 
 def header_of(columns: Sequence[Column]) -> Column:

@@ -17,7 +17,7 @@ from siting._model.dataset import as_floats, as_text, objects
 from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import note
 from siting._model.units import Unit
-from siting._reading.numerals import Notation
+from siting._reading.numerals import Notation, mixed_currencies
 
 _PLAIN_INTEGER = r"^(0|-?[1-9]\d{0,17})$"
 _CODE = r"^[+-]?0\d|^\+|^\d{16}"  # digits that are a label: a number would change them
@@ -100,6 +100,14 @@ class Column:
                 f"{counted(len(rows), 'row')}, counting from the header: {a_few(rows)}. {remedy}"
             )
 
+    def refuse_mixed_currencies(self) -> None:
+        has_text = pd.api.types.infer_dtype(self.cells) in ("string", "mixed", "mixed-integer")
+        if has_text and (signs := mixed_currencies(self.text)):
+            raise InputError(
+                f"{self.notation.source}: {repr(self.name) if self.name else 'the matrix'} has "
+                f"amounts in {' and '.join(signs)}. Convert them to one currency."
+            )
+
     def factorize(self) -> tuple[np.ndarray, Column]:
         """Each row's number among the distinct values (-1 if empty), and those values."""
         codes = np.array(self.text.dictionary_encode().indices.fill_null(-1), dtype=np.int64)
@@ -149,7 +157,8 @@ class Column:
         """The cells under the type that fits them all, for a column of unknown use."""
         if self.untyped and not pc.any(pc.match_substring_regex(self.text, _CODE)).as_py():
             blank = self.placeholders()
-            if not blank.all() and (blank | ~np.isnan(self.numbers(small=True))).all():
+            are_numbers = not blank.all() and (blank | ~np.isnan(self.numbers(small=True))).all()
+            if are_numbers and not mixed_currencies(self.text):
                 return np.where(blank, np.array(None), self.amounts())
         return self.labels()
 

@@ -101,7 +101,8 @@ def _way_back(
 ) -> np.ndarray:
     """In the unit of the way there."""
     named = names.unit_in(length.name)
-    if names.unit_in(back.name) in (None, named):
+    is_other = names.other_unit_in(back.name) not in (None, names.other_unit_in(length.name))
+    if names.unit_in(back.name) in (None, named) and not is_other:
         back = replace(back, unit=length.unit or named)
     lengths, own = read_lengths(back, turned(ends), reading, gaps=True, negatives=True)
     if own == unit or not ((lengths > 0) & (lengths < np.inf)).any():

@@ -84,6 +84,7 @@ def read_lengths(
         lengths = column.cells.dt.total_seconds().to_numpy(dtype=float, na_value=np.nan, copy=True)
         unit: Unit | None = SECONDS
     else:
+        column.refuse_mixed_currencies()
         lengths, unit = column.numbers(), column.unit or names.unit_in(column.name)
     markers = [as_text(one).strip().lower() for one in reading.unreachable]
     if markers:

@@ -59,6 +59,24 @@ _FILLERS = IDENTIFIER | vocabulary(
 _TRAVEL = vocabulary("travel trip road drive driving walk walking network")
 _RATES = vocabulary("per speed")  # speed_km_h and cost_per_km are no lengths
 _COMMON_WORDS = vocabulary("time cost weight min hours")  # mostly not of trips, in a longer name
+# Units that are not converted. Some could be two, as nm could, and d need not be a unit at all.
+_OTHER_UNITS = re.compile(
+    r"[mnuµμcd]s|[nmch]m|dam|nmi|d|wks?|weeks?|ticks|deg|degrees|rad|radians|inch(es)?|furlongs?|"
+    r"chains|leagues|millis|micros|nanos|[mnu]secs?|\d+(k?m|mi|m?s|min|h)|"
+    r"(milli|micro|nano|centi|deci|deca|hecto)(se[ck]\w*|met(re|er)s?)"
+)
+_TRANSLATED = {
+    word: symbol
+    for symbol, spellings in {
+        "s": "sek sekunden secondes segundos secondi seconden sekundy",
+        "min": "minuten minutos minuti minuty minuter",
+        "h": "std stunden heures horas ore uur uren godziny",
+        "m": "mètres metros metri metry",
+        "km": "kilomètres kilómetros kilometros chilometri kilometry",
+        "mi": "meilen millas miglia",
+    }.items()
+    for word in spellings.split()
+}
 
 
 @functools.lru_cache(maxsize=4096)
@@ -98,7 +116,7 @@ def may_be_length(name: str) -> bool:
     found = words(name)
     if found & _RATES:
         return False
-    is_timed = "time" in found and not found.isdisjoint(_TRAVEL)
+    is_timed = "time" in found and bool(found & _TRAVEL or other_unit_in(name))
     return means(name, LENGTH) or is_timed or not found.isdisjoint(LENGTH - _COMMON_WORDS)
 
 
@@ -122,13 +140,29 @@ def unit_in(name: str) -> units.Unit | None:
         return units.MINUTES
     unit = units.known(last) if before or len(last) > 1 else None
     is_minimum = last == "min" and not PLAIN_LENGTH.isdisjoint(before)
-    return None if is_minimum or last in ("d", "day") or before[-1:] == ["per"] else unit
+    is_other = last in ("d", "day") or before[-1:] in (["per"], ["nautical"])
+    return None if is_minimum or is_other else unit
+
+
+def other_unit_in(name: str) -> str | None:
+    """A unit that a name ends with, and that cannot be converted: `time_ms`, `distance_nm`."""
+    *before, last = _in_order(name) or [""]
+    if "nautical" in before:
+        return "nmi"
+    is_unit = before and before[-1] != "per" and _OTHER_UNITS.fullmatch(last)
+    return last if is_unit and not ends_in_initials(name) else None
+
+
+def ends_in_initials(name: str) -> bool:
+    """As the names of places do: `Jackson MS`, `Gate M`."""
+    return bool(re.search(r" [A-Z]{1,2}$", name)) and words(name).isdisjoint(LENGTH)
 
 
 def units_mentioned(name: str) -> set[units.Unit]:
     """Those anywhere in a name, where they may mean something else: `km_by_road`, `distkm`."""
     found = {re.sub(r"^(distance|dist|length|time|duration)", "", word) for word in words(name)}
-    return set(filter(None, map(units.known, found - {"d", "day"})))
+    known = (units.known(_TRANSLATED.get(word, word)) for word in found - {"d", "day"})
+    return set(filter(None, known))
 
 
 def _uncut(name: str) -> list[str]:

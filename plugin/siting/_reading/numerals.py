@@ -13,7 +13,8 @@ _SHAPE = r"^[+-]?(([1-9]\d{{0,2}}({group}\d{{3}})+|\d+)({mark}\d*)?|{mark}\d+)([
 _WITH_POINT = _SHAPE.format(mark=r"\.", group="[, ]")
 _WITH_COMMA = _SHAPE.format(mark=",", group="[. ]")
 _SPACERS = "[\u00a0\u202f\u2009'\u2019]"  # other ways to set thousands apart
-_CURRENCY = r"^\s*(-?)[$€£¥] ?| ?[$€£¥]\s*$"
+_SIGNS = "$€£¥"
+_CURRENCY = rf"^\s*(-?)[{_SIGNS}] ?| ?[{_SIGNS}]\s*$"
 _FULL_WIDTH = [(chr(ord(plain) + 0xFEE0), plain) for plain in "+,-.0123456789"]
 _UNUSUAL = r"[$'[:^ascii:]]"
 
@@ -72,6 +73,14 @@ class Notation:
 def decimal_mark(cells: pa.Array) -> str | None:
     """The decimal mark that these cells prove, if they prove just one."""
     return _evidence(*_readings(_tidied(cells)))
+
+
+def mixed_currencies(cells: pa.Array) -> list[str]:
+    """The signs, if there are several. Then one is not ASCII, which the bytes show quickly."""
+    content = bytes(cells.buffers()[-1] or b"")
+    signs = "" if content.isascii() else _SIGNS
+    found = [sign for sign in signs if pc.any(pc.match_substring(cells, sign)).as_py()]
+    return found if len(found) > 1 else []
 
 
 def _evidence(point: np.ndarray, comma: np.ndarray) -> str | None:

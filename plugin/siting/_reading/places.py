@@ -125,7 +125,11 @@ def places_of(
     for name, key in needed.items():
         optional = whole or key == "required"  # which may be a lone id
         if column := table.named(name) if optional else table.require(name, key):
-            properties[name] = column.labels() if key in _LABELLING_KEYS else column.amounts()
+            if key in _LABELLING_KEYS:
+                properties[name] = column.labels()
+            else:
+                column.refuse_mixed_currencies()
+                properties[name] = column.amounts()
             used.append(column)
             use(key, column)
             if key in _GROUPING_KEYS:

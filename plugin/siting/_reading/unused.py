@@ -72,13 +72,19 @@ def note_other_lengths(
 
 def note_unread_unit(reading: Reading) -> None:
     """A name may mention a unit and not state it: the min in `distance_min` may be a minimum."""
-    asked, lengths = units.known(reading.unit), taken_for("length")
+    asked, lengths = units.known(reading.unit), taken_for("caption") or taken_for("length")
     if not (asked and lengths):
         return
     # Of a matrix's columns all must, since a site may be called Miles City.
     mentioned = set.intersection(*map(names.units_mentioned, lengths))
     rivals = [one for one in mentioned if one.measures == asked.measures]
-    if rivals and asked not in mentioned:
+    other, *more = set(map(names.other_unit_in, lengths))
+    if other and not more and units.known(other) is not asked:
+        note(
+            f"{lengths[0]!r} is taken to be in {asked.name}, although its name may mean {other!r}, "
+            f"which is not converted. If it does, give unit={other!r}; if not, rename the column."
+        )
+    elif rivals and asked not in mentioned:
         unit = min(rivals, key=lambda one: one.size)
         note(
             f"{lengths[0]!r} is taken to be in {asked.name}, although its name may mean "
