@@ -63,11 +63,13 @@ def test_a_square_with_its_sites_down_the_side(csv, diagonal, distance, directio
     assert trips(distances=matrix, **keys)["B", "A"] == 2
 
 
-def test_fewer_rows_than_columns_may_be_the_sites(csv):
+def test_fewer_rows_than_columns_may_be_the_sites(csv, cli):
     keys = {"distances": csv(",a,b,c / W1,1,2,4 / W2,9,3,5"), "objective": "total"}
     assert noted("matrix_rows", "clients", **keys).value == 5
     plan = solved(**keys, matrix_rows="facilities")
     assert (plan.value, opened(plan), plan.notes) == (7, ["W1"], [])
+    flags = "--distances", keys["distances"], "--objective", "total", "--matrix-rows", "facilities"
+    assert cli("stats", "-k", 1, *flags, "--json")["value"] == 7
 
 
 def test_matrix_rows_turns_a_matrix_without_names(saved):
