@@ -4,6 +4,7 @@ import pytest
 
 from siting import InputError
 from tests.files.reading import read, trips
+from tests.reading.cases import clean, noted, opened, solved
 
 
 def test_every_column_of_every_table_is_accounted_for(csv):
@@ -39,7 +40,9 @@ def test_the_estimate_shows_the_account(csv, cli):
     assert "Columns of table0.csv\n  id: 'name'\n  position: 'x', 'y'\n  not used: 'phone'" in text
 
 
-@pytest.mark.parametrize("name", ["demand", "population", "POP2020", "Orders", "total_tonnes"])
+@pytest.mark.parametrize(
+    "name", ["demand", "population", "POP2020", "Orders", "total_tonnes", "Einwohner", "Población"]
+)
 def test_an_unused_demand_is_noted_where_it_would_count(csv, name):
     clients = csv(f"id,x,y,{name} / a,0,0,1 / b,3,4,90")
     (found,) = read(clients=clients, objective="total").notes
@@ -168,3 +171,23 @@ def test_a_last_column_that_sums_up_is_noted_however_few_its_values(csv, rows, s
         (found,) = read(distances=matrix, **keys).notes
         assert "'Razem'" in found and f"the {statistic} of" in found and "facilities" in found
     assert read(distances=matrix, facilities=csv("id / P / Q / Razem")).notes == ()
+
+
+def test_an_unused_capacity_is_noted_where_it_could_bind(csv):
+    keys = {"clients": csv("id,x,y,load,capacity / a,0,0,4,5 / b,3,4,4,9"), "k": 1}
+    assert clean(**keys) == 5
+    keys["demand_property"] = "load"
+    noted("capacity", "inf", **keys)
+    assert opened(solved(**keys, capacity="capacity")) == ["b"]
+
+
+def test_an_unused_opening_cost_is_noted_where_it_would_count(csv):
+    clients = csv("id,x,y,opening_cost / a,0,0,9 / b,3,4,2")
+    assert clean(clients=clients) == 5
+    assert noted("opening_cost", 0, clients=clients, objective="total").value == 5
+    assert solved(clients=clients, objective="total", opening_cost="opening_cost").value == 7
+
+
+def test_required_in_another_language(csv):
+    clients = csv("id,x,y,fest / a,0,0,Ja / b,3,4,Nein / c,6,8,nein")
+    assert clean(clients=clients, required="fest") == 10

@@ -47,6 +47,11 @@ def test_properties_mean_what_columns_do(graph, stored):
     assert noted("direction", "undirected", graph.stats, **ROADS).radius == 2
     with pytest.raises(InputError, match="speed_property is about links, but trips are straight"):
         graph.stats(ROADS, k=1, distance="points", speed_property="ab_lanes")
+    stored(ring(length=KM, regime=["both", "both", "one-way"]))
+    assert noted("direction", "undirected", graph.stats, **ROADS).radius == 2
+    stored(ring(length=KM, closed=[None, None, True]))
+    still_open = "MATCH ()-[r]->() WHERE r.closed IS NULL RETURN r"
+    assert noted("relationship_query", still_open, graph.stats, **ROADS).radius == 2
     stored(ring(distance=KM, Length=KM, dir=0))
     assert clean(graph.stats, **ROADS) == 2
     stored(ring(osmid=7, length=[1200, 1200, 600], travel_time=[120, 120, 60]))
@@ -60,6 +65,11 @@ def test_speeds_and_ways_back_are_the_same_stored_or_loaded(graph, stored, cyphe
     keys = {"speed_property": "limit", "reverse_weight_property": "home", "unit": "min"}
     stored(roads)
     assert clean(graph.write, **HOME, **keys) == pytest.approx(25) and graph.verify().ok
+    call = (
+        "CALL siting.stats({k: 1, clientLabel: 'Home', facilityLabel: 'Depot', unit: 'min', "
+        "speedProperty: 'limit', reverseWeightProperty: 'home'}) YIELD radius RETURN radius"
+    )
+    assert cypher(call) == [{"radius": pytest.approx(25)}]
     assert graph.estimate(HOME, k=1, **keys)["columns"]["the ROAD relationships"] == {
         "home": "length of the way back",
         "km": "length",
@@ -79,6 +89,16 @@ def test_speeds_and_ways_back_are_the_same_stored_or_loaded(graph, stored, cyphe
         assert clean(graph.stats, direction=direction) == pytest.approx(minutes)
         assert clean(network=roads, **sides, **keys, direction=direction) == pytest.approx(minutes)
     assert "only to the load" in noted("load", None, graph.stats, speed_property="limit").notes[0]
+
+
+def test_properties_of_sites_are_noted_and_refused_as_columns_are(graph, csv, stored, cypher):
+    stored(ring(km=KM))
+    cypher("MATCH (site:Depot), (home:Home) SET site.capacity = 5, home.load = 6")
+    noted("capacity", "inf", graph.stats, **ROADS, demand_property="load")
+    cypher("MATCH (n) DETACH DELETE n")
+    graph.load(clients=csv("id,x,y,rent / a,0,0,$5 / b,3,4,€6"))
+    with pytest.raises(InputError, match="one currency"):
+        graph.stats(k=1, facility_label="Client", objective="total", opening_cost="rent")
 
 
 @pytest.fixture

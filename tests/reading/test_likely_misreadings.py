@@ -161,8 +161,8 @@ def test_columns_can_be_named_for_a_network_that_comes_alone(csv, distance):
 
 
 def test_amounts_under_any_name_beside_a_square_matrix(csv):
-    matrix = csv("town,A,B,C,Einwohner / A,0,5,9,1 / B,5,0,4,2 / C,9,4,0,1")
-    assert "'Einwohner' in table0.csv is taken for a site" in solved(distances=matrix).notes[0]
+    matrix = csv("town,A,B,C,Asukkaat / A,0,5,9,1 / B,5,0,4,2 / C,9,4,0,1")
+    assert "'Asukkaat' in table0.csv is taken for a site" in solved(distances=matrix).notes[0]
     matrix = csv("town,A,B,C / A,0,5,9 / B,5,0,4 / C,9,4,0 / Kosten,70,80,60")
     assert "'Kosten' in table1.csv is taken for a client" in solved(distances=matrix).notes[0]
 

@@ -43,6 +43,7 @@ ONE_WAY = [
     {"length": KM, "directed": [False, False, True]},
     {"length": KM, "directed": [0, 0, 1]},
     {"cost_ij": KM, "cost_ji": SHUT},
+    {"length": KM, "oneway": ["non", "Nein", "oui"]},
 ]
 
 
@@ -315,6 +316,11 @@ def test_the_weight_of_a_line_counts_only_if_it_is_named():
         {"forward": True, "backward": [True, True, False]},
         {"car_forward": "Primary", "car_backward": ["Primary", "Primary", "Forbidden"]},
         {"sens": ["Double sens", "Double sens", "Sens direct"]},
+        {"sens_unique": ["non", "non", "oui"]},
+        {"senso_unico": ["no", "no", "sì"]},
+        {"is_1way": [0, 0, 1]},
+        {"regime": ["two-way", "two-way", "one-way"]},
+        {"code": ["B", "FT", "TF"]},
     ],
     ids=" ".join,
 )
@@ -345,3 +351,38 @@ def test_a_way_back_in_a_unit_that_is_not_converted_is_refused():
     keys = {"distance_column": "time_s", "reverse_weight_property": "home_ms"}
     with pytest.raises(InputError, match="'time_s' is in seconds, but its way back"):
         both_ways(ring(time_s=KM, home_ms=[5000, 5000, 2000]), **keys)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"closed": [False, False, True]},
+        {"road_closed": [None, 0, 1]},
+        {"gesperrt": ["nein", "nein", "ja"]},
+        {"access": [None, "yes", "private"]},
+        {"is_open": [1, 1, 0]},
+        {"status": ["open", "open", "Closed"]},
+    ],
+    ids=" ".join,
+)
+def test_a_column_that_may_close_links_is_named(columns):
+    roads = ring(length=KM, **columns)
+    assert f"{next(iter(columns))!r} in the network table may close 1 link," in both_ways(roads)[2]
+    assert both_ways(roads, unreachable="inf") == (2, 2, "")
+    assert both_ways(roads[:2]) == both_ways(roads.assign(length=[5, 5, np.inf])) == (10, 10, "")
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"closed": False},
+        {"access": [None, "yes", "permissive"]},
+        {"status": [0, 1, 1]},
+        {"sens_unique": "non"},
+        {"regime": "two-way"},
+        {"bridge": ["no", "no", "yes"]},
+    ],
+    ids=" ".join,
+)
+def test_a_column_that_closes_nothing_is_not_named(columns):
+    assert both_ways(ring(length=KM, **columns)) == (2, 2, "")

@@ -22,8 +22,8 @@ from siting._reading.lengths import holds_lengths
 from siting._reading.table import Table
 
 # These may name a place too, as in People's Hall.
-_MAYBE_AMOUNTS = (names.AMOUNT - {"pop"}) | frozenset(
-    {"cost", "costs", "supply", "beds", "pupils", "students", "children", "orders", "count", "size"}
+_MAYBE_AMOUNTS = (names.AMOUNT - {"pop"}) | names.vocabulary(
+    "cost costs supply beds pupils students children orders count size poblacion"
 )
 # Where each statistic lies among the numbers that it sums up.
 _LEAST, _WITHIN, _MOST, _BEYOND = range(4)

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 import ksupplier
+from siting._model import flags
 from siting._model.config import Question
 from siting._model.dataset import Dataset, Nodes, as_text, objects
 from siting._model.errors import InputError, a_few, did_you_mean
 from siting._model.groups import Groups
 from siting._model.units import in_unit
 
-_YES = {"true", "t", "yes", "y", "x", "1", "required", "mandatory", "fixed", "existing"}
-_NO = {"false", "f", "no", "n", "", "0", "candidate", "optional", "potential", "proposed"}
+_YES = flags.YES | {"x", "required", "mandatory", "fixed", "existing"}
+_NO = flags.NO | {"", "candidate", "optional", "potential", "proposed"}
 
 
 def build_problem(dataset: Dataset, question: Question) -> ksupplier.Problem:

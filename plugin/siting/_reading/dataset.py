@@ -14,7 +14,7 @@ from siting._reading import account
 from siting._reading.measures import Measure
 from siting._reading.places import Sides
 from siting._reading.systems import Positions
-from siting._reading.unused import note_unread_unit
+from siting._reading.unused import note_unread_unit, note_unused_rules
 
 _SNAPPING_KEYS = ("snap", "snap_cost", "join_within")
 NETWORK_KEYS = ("junction_property", "max_snap", *_SNAPPING_KEYS)
@@ -33,6 +33,7 @@ def dataset_of(
         )
     if measure.unit is None:
         note_unread_unit(reading)
+    note_unused_rules((sides.sites or sides.clients).table, sides.clients.nodes, reading)
     positions = measure.positions or sides.positions_for_a_map(reading)
     unit = reading.unit or (measure.unit.symbol if measure.unit else None)
     stated = measure.unit or units.known(unit)

@@ -12,6 +12,7 @@ from siting._model.errors import counted
 from siting._model.notes import note
 from siting._model.units import SECONDS, Unit
 from siting._reading.account import use
+from siting._reading.closures import note_unread_closures
 from siting._reading.column import Column
 from siting._reading.each_way import note_doubtful_ways, read_each_way, turned
 from siting._reading.lengths import Ends, refuse_lengths
@@ -149,6 +150,7 @@ def read_links(
         there, back = _timed(table, speeds, (there, back), size, ends, reading)
         links, also = replace(links, unit=SECONDS), [*also, f"the speeds in {speeds.name!r}"]
 
+    note_unread_closures(table, (there if back is None else np.fmin(there, back)) < np.inf, reading)
     source += f" with {' and '.join(also)}" if also else ""
     links = replace(links, lengths=_part(there, shares), source=source)
     if back is None:

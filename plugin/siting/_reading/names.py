@@ -33,7 +33,13 @@ LENGTH = (
     | TIME
     | vocabulary("cost weight min seconds secs hours km kilometres kilometers metres meters miles")
 )
-DEMAND = vocabulary("demand population pop people households residents inhabitants patients")
+DEMAND = vocabulary(
+    "demand population pop people households residents inhabitants patients "
+    "einwohner einwohnerzahl bevölkerung bevoelkerung haushalte nachfrage bedarf "
+    "habitants ménages menages demande habitantes población hogares demanda população populacao "
+    "abitanti popolazione famiglie domanda inwoners bevolking huishoudens "
+    "ludność ludnosc mieszkańcy popyt befolkning invånare indbyggere население"
+)
 CAPACITY = vocabulary("capacity")
 AMOUNT = DEMAND | CAPACITY
 LATITUDE = vocabulary("latitude lat")

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from siting._model import flags
 from siting._model.config import Reading
 from siting._model.errors import InputError, a_few
 from siting._model.notes import note
@@ -19,7 +20,7 @@ from siting._reading.way_back import other_pairs
 
 FORWARD, BOTH, BACKWARD = 1, 0, -1
 
-_YES, _NO = ["yes", "y", "true", "t", "1"], ["no", "n", "false", "f", "0", ""]
+_YES, _NO = flags.YES, flags.NO | {""}
 # As in OpenStreetMap, osm2pgrouting and ArcGIS. Geofabrik's F, T and B are told by the B, since
 # f and t are also how PostgreSQL spells false and true.
 _WAYS = {
@@ -28,17 +29,36 @@ _WAYS = {
     **dict.fromkeys(["-1", "reverse", "reversed", "tf"], BACKWARD),
 }
 _GEOFABRIK_WAYS = {"F": FORWARD, "B": BOTH, "T": BACKWARD}
-_OF_TWO_WAYS = re.compile("twoway|bidir")
+_ONE_WAY = (
+    "(one|1|single)(way|dir(ection(al)?)?)|unidir(ectional)?|einbahn(strasse)?|sensunique|"
+    "sentido[uú]nico|sensounico|m[aã]o[uú]nica|[eé]+nrichting(sverkeer)?|jednokierunk(owa)?|"
+    "jednosm[eě]r|enkelrikt|ensrettet|enveis|yksisuunt|egyir[aá]ny|односторон"
+)
+_TWO_WAYS = "(two|2|both)(way|dir)|bidir|doublesens|doblesentido|doppiosenso|tweerichting"
+_OF_TWO_WAYS = re.compile(_TWO_WAYS)
 _OF_DIRECTION = re.compile(
-    r"oneway|twoway|bidir|einbahn|^sens(unique)?$|^sentido$|"
+    rf"{_ONE_WAY}|{_TWO_WAYS}|^(sens|sentido|senso)((de)?circ\w*)?$|^(fahrt?)?richtung$|"
+    r"^(rij)?richting$|^kierunek$|^ow$|"
     r"^(is)?(traffic|traf|travel|flow|link)?dir(ection|ected|flag|travel)?$"
 )
+_SAYS_A_WAY = re.compile(rf"{_ONE_WAY}|({_TWO_WAYS})\w*|tf|forwards?|backwards?")
+_MOST_CODES = 4
 _SHUT = pa.array(["no", "n", "false", "forbidden", "closed"])
 _OF_TAGS = ("junction", "othertags")
 
 
 def may_mark_one_way(name: str) -> bool:
     return bool(_OF_DIRECTION.search(names.squeezed(name))) or names.squeezed(name) in _OF_TAGS
+
+
+def holds_ways(column: Column) -> bool:
+    """Whether the cells are a few codes such as `one-way` and `both`, whatever the name is."""
+    if column.cells.dtype.kind not in "OU" or len(_codes(column.take(slice(200)))) > _MOST_CODES:
+        return False
+    codes = _codes(column)
+    return len(codes) <= _MOST_CODES and any(
+        _SAYS_A_WAY.fullmatch(names.squeezed(code)) for code in codes
+    )
 
 
 def one_way_columns(table: Table) -> list[Column]:
@@ -103,9 +123,9 @@ def _may_close_a_way(column: Column) -> bool:
     if name == "othertags":  # GDAL's remainder of OpenStreetMap's tags
         tags = '"oneway"=>"[^n]|"junction"=>"(roundabout|circular)'
         return bool(pc.any(pc.match_substring_regex(column.text, tags)).as_py())
-    if not _OF_DIRECTION.search(name):
+    if not (_OF_DIRECTION.search(name) or holds_ways(column)):
         return False
-    cells = {_spelled(cell) for cell in pc.unique(column.text).drop_null().to_pylist()}
+    cells = {cell for cell in _codes(column) if not _OF_TWO_WAYS.match(names.squeezed(cell))}
     # A lone F may be Geofabrik's "forward".
     harmless = {*_YES, ""} if _OF_TWO_WAYS.search(name) else {*_NO, "b", "both"} - {"f"}
     return not cells <= harmless
@@ -117,6 +137,10 @@ def _roundabouts(table: Table) -> np.ndarray:
     if column is None:
         return np.zeros(len(table), dtype=bool)
     return column.cells.isin(["roundabout", "circular"]).to_numpy()
+
+
+def _codes(column: Column) -> set[str]:
+    return set(map(_spelled, pc.unique(column.text).drop_null().to_pylist()))
 
 
 def _spelled(cell: str) -> str:

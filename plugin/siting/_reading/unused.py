@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from siting._model import units
 from siting._model.config import Reading
+from siting._model.dataset import Nodes, as_floats, objects
 from siting._model.errors import a_few
 from siting._model.notes import note
 from siting._reading import names
@@ -19,8 +22,9 @@ _PRICES = names.vocabulary(
 # Alone, these are what a client needs. In a longer name they may be anything.
 _NEEDS = names.vocabulary(
     "weight need importance volume quantity qty tonnes tons pallets orders calls customers pupils "
-    "students children"
+    "students children poblacion menge gewicht quantité quantite poids cantidad peso quantità"
 )
+_OF_RULES = {"capacity": ("capacity",), "opening_cost": ("openingcost", "fixedcost")}
 
 
 def may_be_demand(name: str, reading: Reading) -> bool:
@@ -47,6 +51,35 @@ def note_unused_demand(clients: Table, reading: Reading) -> None:
             f"Every client counts the same, despite {a_few(unequal)} in {clients.title}. Name "
             "that with importance or demand_property, or confirm this with importance=1."
         )
+
+
+def idle_rule_in(name: str, reading: Reading) -> str | None:
+    """The key that a site's column of this name is for, if the question could have it."""
+    keys = reading.needs.idle_rules
+    return next((key for key in keys if names.squeezed(name) in _OF_RULES[key]), None)
+
+
+def note_unused_rules(sites: Table, clients: Nodes, reading: Reading) -> None:
+    """A rule applies only when its key is given, so say where a site's column could bind."""
+    for column in sites.columns:
+        if not (key := idle_rule_in(column.name, reading)) or uses_of(column):
+            continue
+        amounts = column.numbers(small=not column.notation.mark)
+        amounts = amounts[~np.isnan(amounts)]
+        if key == "capacity":
+            binds, neutral = (amounts < _total_demand(clients, reading)).any(), "inf"
+        else:
+            binds, neutral = len(np.unique(amounts)) > 1, "0 under total, or 1 under sites"
+        if binds:
+            note(
+                f"{column.name!r} in {sites.title} is not applied. To apply it, give "
+                f"{key}={column.name!r}; to do without, give {key}={neutral}."
+            )
+
+
+def _total_demand(clients: Nodes, reading: Reading) -> float:
+    name = reading.needs.demand_property
+    return float(np.nansum(as_floats(objects(clients.properties[name])))) if name else len(clients)
 
 
 def note_other_lengths(

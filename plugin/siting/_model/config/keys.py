@@ -29,6 +29,7 @@ class Config(Presentation, Storage, Search, Question, Reading):
             asked_by |= dict.fromkeys(_names(getattr(self, key)), key)
         bounds = () if self.demand_property else ("capacity", "min_load")
         weighs = self.goal.is_weighted or self.unserved_share is not None
+        rules = ("capacity", "opening_cost") if self.goal.with_costs else ("capacity",)
         return Needs(
             client_properties=_names(
                 *self.broken_down_by, self.demand_property, self.importance, self.redundancy
@@ -39,6 +40,8 @@ class Config(Presentation, Storage, Search, Question, Reading):
             asked_by=asked_by,
             load_bound=next(filter(self.gives, bounds), None),
             lacks_importance=weighs and self.importance is None and not self.demand_property,
+            demand_property=self.demand_property,
+            idle_rules=tuple(key for key in rules if not self.gives(key)),
             most_outliers=self.most_outliers,
         )
 

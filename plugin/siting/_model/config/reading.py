@@ -179,6 +179,8 @@ class Needs:
     asked_by: Mapping[str, str] = field(default_factory=dict)  # the key that names each of those
     load_bound: str | None = None  # a key that bounds loads, while none says what a client adds
     lacks_importance: bool = False  # clients are weighed, and no key says by what
+    demand_property: str | None = None
+    idle_rules: tuple[str, ...] = ()  # keys on sites that would count, and are not given
     most_outliers: int | None = None
 
 

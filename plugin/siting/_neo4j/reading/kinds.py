@@ -11,10 +11,11 @@ from siting._neo4j.queries import query
 from siting._neo4j.reading.clauses import blaming, checked_clause
 from siting._neo4j.reading.schema import TypeSample, contents, every_type, sample_of
 from siting._reading import names
+from siting._reading.closures import may_close_links
 from siting._reading.each_way import lookalikes
 from siting._reading.lengths import holds_lengths, is_copy, possible_lengths
 from siting._reading.link_lengths import LENGTH_KEYS, link_length, may_count_hops
-from siting._reading.one_way import may_mark_one_way
+from siting._reading.one_way import holds_ways, may_mark_one_way
 from siting._reading.osmnx import is_from_osmnx, properties_for_unit
 from siting._reading.way_back import is_way_back, other_pairs, pairs_in
 
@@ -131,6 +132,8 @@ def _others(sample: TypeSample, weight: str, there: list[str], reading: Reading)
         name for name in found if names.may_be_length(name) or "cost" in name or weight in name
     ]
     found += [name for name in there if may_mark_one_way(name) or names.squeezed(name) in keyed]
+    found += filter(may_close_links, there)
+    found += [one.label for one in table.columns if holds_ways(one)]
     found += [one.label for pair in other_pairs(table) for one in pair]
     length = table.named(weight)
     for pair in pairs_in(table, length):

@@ -22,7 +22,7 @@ from siting._reading.junctions import mostly_among
 from siting._reading.network import Junctions
 from siting._reading.places import Places, Sides, needed_properties, places_of
 from siting._reading.table import Table
-from siting._reading.unused import may_be_demand
+from siting._reading.unused import idle_rule_in, may_be_demand
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,8 @@ def read_side(
             return not given and ("id" not in there or selection.label == reading.junction_label)
         is_id = not given and (name == "id" if "id" in there else may_hold_ids(name, role))
         is_demand = role == "client" and may_be_demand(name, reading)
-        return is_id or is_demand or names.means(name, names.JUNCTION)
+        is_rule = "facility" in (role, *other_roles) and bool(idle_rule_in(name, reading))
+        return is_id or is_demand or is_rule or names.means(name, names.JUNCTION)
 
     table, keys = reader.read(selection.words, role, keys, [*given, *needed], may_be_wanted)
     if not len(table):
