@@ -61,8 +61,8 @@ def _label_of_totals(table: Table) -> str | None:
         if not np.isnan(total) or last[column].startswith("="):
             adds_up.append(np.isnan(total) or np.isclose(np.nansum(above), total, rtol=5e-3))
     has_new_gap = any(not cell and one.empty().sum() == 1 for one, cell in last.items())
-    is_total = (adds_up and 2 * sum(adds_up) > len(adds_up)) or (has_new_gap and any(adds_up))
-    return last[label] if is_total or (has_new_gap and not adds_up) else None
+    most_add_up = 2 * sum(adds_up) > len(adds_up)
+    return last[label] if most_add_up or (has_new_gap and (any(adds_up) or not adds_up)) else None
 
 
 def _is_named(table: Table) -> bool:
@@ -79,6 +79,5 @@ def _cell(column: Column, row: int) -> str:
 
 
 def _rows(table: Table, rows: slice) -> Table:
-    is_numbered = table.index_is_made_up
-    index = table.index.take(slice(len(table) - 1) if is_numbered else rows)
+    index = table.index.take(slice(len(table) - 1) if table.index_is_made_up else rows)
     return replace(table, columns=[one.take(rows) for one in table.columns], index=index)

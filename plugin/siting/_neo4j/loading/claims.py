@@ -62,12 +62,12 @@ class Claims:
         origins = objects(f"{source}/{one}" for one in rows.ends.ids)
         found, stored = self._found(rows)
         is_other = stored != origins[found]
-        others, is_free = found[is_other], ~_is_from("lines/", stored[is_other])
+        others = found[is_other]
         is_same = self._holds_only(rows, others)
         if position:
             is_same |= self._compared(rows, position, others)[0]
-        if not (is_same & is_free).all():
-            raise self._numbers_taken(rows.ends, others[~(is_same & is_free)], role)
+        if len(taken := others[~is_same | _is_from("lines/", stored[is_other])]):
+            raise _numbers_taken(rows.ends, taken, role)
         return replace(rows, columns=rows.columns | {ORIGIN: origins})
 
     def note_moved_rows(self, rows: Rows, position: Geometry | None, role: str) -> None:
@@ -126,14 +126,15 @@ class Claims:
             )["keys"]
         return np.isin(rows.keys[which], same)
 
-    def _numbers_taken(self, ends: Ends, which: np.ndarray, role: str) -> InputError:
-        return InputError(
-            f"The {plural(role)} have no ids, so they are numbered from 0, but other nodes "
-            f"labelled {ends.label!r} already have the ids {a_few(ends.ids[which])}. Nothing was "
-            f"changed. Load them under another {role}_label, or give them ids: those of the nodes, "
-            "if they are the same. A matrix with no names takes its ids from the tables of clients "
-            "and facilities in the same load."
-        )
+
+def _numbers_taken(ends: Ends, which: np.ndarray, role: str) -> InputError:
+    return InputError(
+        f"The {plural(role)} have no ids, so they are numbered from 0, but other nodes "
+        f"labelled {ends.label!r} already have the ids {a_few(ends.ids[which])}. Nothing was "
+        f"changed. Load them under another {role}_label, or give them ids: those of the nodes, "
+        "if they are the same. A matrix with no names takes its ids from the tables of clients "
+        "and facilities in the same load."
+    )
 
 
 def _is_from(kind: str, origins: np.ndarray) -> np.ndarray:

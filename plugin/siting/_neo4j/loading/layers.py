@@ -48,7 +48,7 @@ def claim_layer(
     release = _Release(runner, claims, roads, position, source)
     _require_one_label(release)
 
-    census = claims.census(Ends(reading.junction_label, reading.id_property, objects([])))
+    census = claims.census(Ends.of("junction", reading))
     rows = release.junctions_among(census)
     numbers, stored = census.ends.ids[rows], census.origins.copy()
     stored[rows] = objects(f"{source}/{one}" for one in numbers)

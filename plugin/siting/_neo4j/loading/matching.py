@@ -25,6 +25,13 @@ class Ends:
     id_property: str
     ids: np.ndarray
 
+    @classmethod
+    def of(cls, role: str, reading: Reading) -> "Ends":
+        """None of a role's nodes, until `with_ids` names some."""
+        ends = cls(getattr(reading, f"{role}_label"), reading.id_of(role), objects([]))
+        quote(ends.id_property)  # Refuse a bad name before anything is changed.
+        return ends
+
     def with_ids(self, ids: np.ndarray) -> "Ends":
         return replace(self, ids=ids)
 

@@ -138,8 +138,9 @@ def fitted(table: LinkTable, tx: neo4j.Transaction, reading: Reading, size: int)
     def refuse(doubtful: "pd.Series[bool]", what: str, remedy: str) -> None:
         if len(found := there["pair"][doubtful].unique()):
             tail, head = divmod(found[0], width)
-            more = f", and so {'does' if len(found) == 2 else 'do'} " * (len(found) > 1)
-            more += counted(len(found) - 1, "other pair") if more else ""
+            others = len(found) - 1
+            verb = "does" if others == 1 else "do"
+            more = f", and so {verb} {counted(others, 'other pair')}" if others else ""
             raise InputError(
                 f"The pair from {table.tails.ends.ids[tail]!r} to {table.heads.ends.ids[head]!r} "
                 f"has {what}{more}. Nothing was changed. {remedy}, or load under another "

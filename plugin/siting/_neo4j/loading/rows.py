@@ -12,7 +12,6 @@ import numpy as np
 from siting._files import Tables, on_roads
 from siting._files.roads import Roads
 from siting._model.config import Reading
-from siting._model.dataset import objects
 from siting._model.errors import InputError, a_few, counted
 from siting._model.notes import collecting, note
 from siting._neo4j.batches import find_keys, shrinking
@@ -101,8 +100,8 @@ class _Preparation:
 
     def _places(self, role: str, places: Places) -> Rows:
         claims, reading = self.claims, self.claims.reading
-        ends, position = _ends(role, reading), self.positions.get(places.whose)
-        namesakes = [ends, _ends("junction", reading)] if role in self.on_own_ids else [ends]
+        ends, position = Ends.of(role, reading), self.positions.get(places.whose)
+        namesakes = [ends, Ends.of("junction", reading)] if role in self.on_own_ids else [ends]
         ids = as_stored(places.nodes.ids, list(map(claims.census, namesakes)))
         columns = _columns(places, position, ends.id_property, reading)
         columns |= _junction_of(places, reading)
@@ -136,7 +135,7 @@ class _Preparation:
 
     def _junctions(self, roads: Roads, columns: dict[str, Any], places: dict[str, Rows]) -> Rows:
         claims, position = self.claims, self.positions.get(NETWORK)
-        ends = _ends("junction", claims.reading)
+        ends = Ends.of("junction", claims.reading)
         census = claims.census(ends)
         ids = roads.ids.ids().copy()
         # Ids may match in another case or type.
@@ -161,11 +160,6 @@ class _Preparation:
         for side in self.on_own_ids.values():
             keys = np.where(keys < 0, self.claims.census(side).keys_of(ids), keys)
         return Rows(junctions.ends.with_ids(ids), {}, keys)
-
-
-def _ends(role: str, reading: Reading) -> Ends:
-    quote(reading.id_of(role))
-    return Ends(getattr(reading, f"{role}_label"), reading.id_of(role), objects([]))
 
 
 def _positions(given: dict[str, Places], tables: Tables, reading: Reading) -> Positions:
@@ -220,7 +214,7 @@ def _on_own_ids(given: dict[str, Places], tables: Tables, claims: Claims) -> dic
             _stored_junctions(claims, list(given.values())) if tables.distances is None else None
         )
     return {
-        role: _ends(role, reading)
+        role: Ends.of(role, reading)
         for role, places in given.items()
         if junctions and are_junctions(places, junctions, reading, by_id_alone=True)
     }
@@ -241,7 +235,7 @@ def _note_passed_by(given: dict[str, Places], tables: Tables, reader: NodeReader
 
 
 def _stored_places(reader: NodeReader, role: str) -> Places | None:
-    ends = _ends(role, reader.reading)
+    ends = Ends.of(role, reader.reading)
     keys = find_keys(reader.tx, ends.query("read/select_label"), reader.size)
     bare = Reading.parse(
         {"id_property": ends.id_property, "junction_property": reader.reading.junction_property}
