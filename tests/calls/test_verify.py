@@ -49,6 +49,31 @@ def test_changes_that_do_not_bear_on_the_plan_are_no_drift(graph, cypher, plan, 
     assert everything() == before
 
 
+def test_several_measures_are_stored_and_each_may_drift(graph, cypher, town, tmp_path):
+    cypher(
+        "MATCH (n:Client|Facility) SET n.need = 2, n.boxVolume = 1.5, n.free_meals = 1, n.room = 5"
+    )
+    (rows,) = graph.run(
+        "CALL siting.write({k: 2, demandProperty: ['need', 'boxVolume'], "
+        "capacity: {boxVolume: 'room'}, balance: {need: 0.1}, "
+        "loadShare: {free_meals: [0.4, 0.6]}}) YIELD clusters"
+    )
+    sums = {"load": 6, "load_boxVolume": 4.5, "load_free_meals": 3}
+    assert all(sums.items() <= cluster.items() for cluster in rows["clusters"][0])
+    assert graph.plan().to_dict()["clusters"] == rows["clusters"][0]
+    assert graph.verify().ok
+    cypher("CREATE (:SitingJob {k: 2, mode: 'stats', balance: '{\"boxVolume\": 0}'})")
+    graph.work(once=True)
+    assert cypher("MATCH (j:SitingJob) RETURN j.status AS status") == [{"status": "done"}]
+
+    cypher("MATCH (c {id: 'c0'}) SET c.free_meals = 2, c.need = 2.1")
+    verification = graph.verify()
+    assert [drift.kind for drift in verification.drift] == ["loads", "loads", "rule"]
+    assert "The sum of 'free_meals' has changed: 1 site ('f0')" in str(verification)
+    assert "load_share is broken" in str(verification)
+    assert "Each should be within 10% of 6." in graph.report(tmp_path / "plan.html").read_text()
+
+
 def test_the_commands(cli, cypher, plan):
     assert "holds" in cli("verify")
     assert plan.run_id in cli("runs")

@@ -124,14 +124,23 @@ class _Fixed(TypedDict, total=False):
     max_size: Number | Iterable[Number] | None
     """The most clients in a cluster: one number, or one per cluster."""
     maxSize: Number | Iterable[Number] | None
-    demand_property: str | None
-    """The property that holds a client's demand. Without it, each demand is 1."""
-    demandProperty: str | None
-    capacity: Number | str | None
-    """The most demand that a cluster at a site can take."""
-    min_load: Number | str | None
-    """The least demand that an open cluster at a site must take."""
-    minLoad: Number | str | None
+    demand_property: Iterable[str] | None
+    """The property that holds a client's demand, or several. The first is the load. Without it,
+    each demand is 1."""
+    demandProperty: Iterable[str] | None
+    capacity: Number | str | Mapping[str, Any] | None
+    """The most demand that a cluster at a site can take. With several demands, a map by demand."""
+    min_load: Number | str | Mapping[str, Any] | None
+    """The least demand that an open cluster at a site must take. With several demands, a map by
+    demand."""
+    minLoad: Number | str | Mapping[str, Any] | None
+    balance: Mapping[str, Any] | str | None
+    """A map from client properties to tolerances. All k clusters are open, and each holds within
+    that fraction of a k-th of the property's sum over all clients."""
+    load_share: Mapping[str, Any] | str | None
+    """A map from client properties to [least, most]: the property's sum in each cluster, as a share
+    of its load."""
+    loadShare: Mapping[str, Any] | str | None
     group_property: Iterable[str] | None
     """The client properties whose values name groups."""
     groupProperty: Iterable[str] | None

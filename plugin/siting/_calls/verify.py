@@ -19,7 +19,7 @@ from siting._neo4j.reading.snapshot import read_dataset
 from siting._neo4j.runner import Runner
 from siting._planning.broken import broken_rules
 from siting._planning.problem import build_problem
-from siting._planning.solution import assignment_of, served_part
+from siting._planning.solution import assignment_of, served_part, sums_by_cluster
 
 TOLERANCE = 1e-9  # Sums of the same lengths differ in their last digits with the order of adding.
 
@@ -234,14 +234,15 @@ def _rules(
     plan: Plan, dataset: Dataset, problem: ksupplier.Problem, assignment: ksupplier.Assignment
 ) -> Iterator[Drift]:
     question = question_of(plan)
-    if question.demand_property and len(assignment.clients) == plan.relationships_written:
-        demands = dataset.clients.amounts(question.demand_property)[assignment.clients]
-        loads = np.bincount(assignment.clusters, demands, len(assignment.sites))
-        loads = loads[plan.clusters["cluster"].to_numpy(dtype=int)]
-        changed = ~np.isclose(loads, plan.clusters["load"], rtol=TOLERANCE, atol=0)
-        yield from _about(
-            "loads", plan.clusters["facility"][changed], "site", "The load has changed"
-        )
+    if len(assignment.clients) == plan.relationships_written:
+        sums = sums_by_cluster(dataset.clients, question, assignment)
+        subjects = {"load": "load"} if question.demands else {}
+        subjects |= {column: f"sum of {name!r}" for column, name in question.further_sums.items()}
+        for column, subject in subjects.items():
+            today = sums[column][plan.clusters["cluster"].to_numpy(dtype=int)]
+            changed = ~np.isclose(today, plan.clusters[column], rtol=TOLERANCE, atol=0)
+            sites = plan.clusters["facility"][changed]
+            yield from _about("loads", sites, "site", f"The {subject} has changed")
 
     # Trips that cannot be made are named with the distances.
     violations = [one for one in ksupplier.check(problem, assignment) if one.rule != "unreachable"]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from siting._model.numbers import percent, readable
-from siting._model.plan import Plan
+from siting._model.plan import Plan, question_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,7 +63,9 @@ def print_plan(plan: Plan) -> None:
         f"{step} {millis / 1000:.2f} s" for step, millis in steps.items() if millis is not None
     )
     click.echo(f"Time: {', '.join(times)}")
-    clusters = plan.clusters.astype(dict.fromkeys(_COUNTS, float))
+    clusters = plan.clusters.astype(
+        dict.fromkeys([*_COUNTS, *question_of(plan).further_sums], float)
+    )
     _print_section("", clusters, _CLUSTERS_SHOWN, plan.unit)
     _print_section("By group", plan.breakdown, _CLUSTERS_SHOWN, plan.unit)
     unserved = plan.unserved.sort_values(["importance", "distance"], ascending=False)

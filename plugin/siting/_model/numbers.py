@@ -39,6 +39,11 @@ def percent(share: float, *, beside: float | None = None) -> str:
     return readable(100 * share, beside=100 * beside) + "%"
 
 
+def fine_percent(fraction: float) -> str:
+    """To three digits, for a tolerance, which may be far below the 0.1% that `percent` shows."""
+    return readable(float(f"{100 * fraction:.3g}")) + "%"
+
+
 def in_bytes(count: float, digits: int = 6) -> str:
     """An amount of memory, such as `1.5 GiB`, with at most so many digits."""
     power = sum(count >= 1024**power for power in range(1, len(_BYTE_UNITS)))

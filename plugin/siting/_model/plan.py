@@ -13,7 +13,7 @@ from siting._model.objectives import LONGEST, Objective, objective_named
 from siting._model.units import in_unit
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Mapping
 
     import numpy as np
     import pandas as pd
@@ -36,6 +36,7 @@ class Context:
     importance: pd.Series | None = None  # by id, where a property gives it; see `importance_of`
     nearest: Nearest | None = None  # None where the distances are no longer known
     breakdown: pd.DataFrame | None = None  # as it was stored, whatever the nodes say today
+    targets: Mapping[str, float] = field(default_factory=dict)  # of `balance`, by column
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,7 +60,8 @@ class Plan:
         mean_distance: The mean trip, weighted by importance.
         served_share: The share of all importance that is served.
         guarantee: 2 or 3 where the approximation theorem bounds the radius by that factor.
-        clusters: A row per open cluster: cluster, facility, size, load, radius.
+        clusters: A row per open cluster: cluster, facility, size, load, radius. Each further
+            property that the keys add up has its sums in `load_<property>`.
         assignments: A row per client and cluster: client, facility, cluster, distance.
         outliers: The ids of the clients who have no site.
         distance: How trips were measured: "edges", "paths" or "points".

@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+from siting._model.config.loads import Balance, Share
 from siting._model.errors import InputError, a_few, counted
 from siting._model.groups import named_groups
-from siting._model.numbers import percent, readable
+from siting._model.numbers import fine_percent, percent, readable
 from siting._model.plan import Plan, context_of, figures_of, goal_of, question_of
 
 Length = Callable[[float], str]
@@ -26,7 +27,7 @@ def summary_lines(plan: Plan) -> list[str]:
     if has_weighted_figures(plan):
         lines.append(_service(plan, length))
     lines += [overall_trips(plan, length), _longest_trip(plan), what_was_added(plan)]
-    lines += [past_the_nearest(plan), shares_by_importance(plan)]
+    lines += [past_the_nearest(plan), shares_by_importance(plan), *measures(plan)]
     if plan.status == "given":
         lines += plan.broken or ["It breaks no rule."]
     if plan.run_id is not None:
@@ -99,6 +100,32 @@ def shares_by_importance(plan: Plan) -> str:
         f"{rows}: at site {site}, group {label!r} is {percent(row.share_of_rows)} of the rows and "
         f"{percent(row.share)} of {_whom(plan)}"
     )
+
+
+def measures(plan: Plan) -> Iterator[str]:
+    """How even the clusters are in each measure that has a band."""
+    question, clusters = question_of(plan), plan.clusters
+    for load in question.loads if len(clusters) else ():
+        sums = clusters[load.column]
+        if isinstance(load, Balance):
+            target = context_of(plan).targets[load.column]
+            off = (sums - target).abs().max() / (target or 1)
+            yield (
+                f"{load.name!r} is {_range(sums, readable)} in a cluster: within "
+                f"{fine_percent(off)} of an even {readable(target)}, where balance allows "
+                f"{fine_percent(load.tolerance)}"
+            )
+        elif isinstance(load, Share) and len(shares := (sums / clusters["load"]).dropna()):
+            whole = repr(question.first_demand) if question.demands else "the number of clients"
+            most = "or more" if math.isinf(load.most) else f"to {percent(load.most)}"
+            yield (
+                f"{load.name!r} is {_range(shares, percent)} of {whole} in a cluster, where "
+                f"load_share allows {percent(load.least)} {most}"
+            )
+
+
+def _range(values: Any, spelled: Callable[[float], str]) -> str:
+    return " to ".join(dict.fromkeys(spelled(float(end)) for end in (values.min(), values.max())))
 
 
 def _shares(plan: Plan) -> Iterator[tuple[float, str, Any]]:

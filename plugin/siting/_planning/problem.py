@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 import ksupplier
 from siting._model import flags
 from siting._model.config import Question
+from siting._model.config.loads import Balance, Demand, Load, Share
 from siting._model.dataset import Dataset, Nodes, as_text, objects
 from siting._model.errors import InputError, a_few, did_you_mean
 from siting._model.groups import Groups
@@ -24,6 +26,7 @@ def build_problem(dataset: Dataset, question: Question) -> ksupplier.Problem:
     question.require_question()
     clients, facilities, outliers = dataset.clients, dataset.facilities, question.most_outliers
     groups = Groups(clients, question).binding if question.group_rules else []
+    own, *others = (_load(dataset, load, question.k) for load in question.loads)
     try:
         return ksupplier.Problem(
             dataset.distances,
@@ -33,14 +36,15 @@ def build_problem(dataset: Dataset, question: Question) -> ksupplier.Problem:
             opening_cost=_per_node(facilities, question.opening_cost),
             outliers=len(clients) if outliers is None else min(outliers, len(clients)),
             unserved_share=question.unserved_share,
-            min_size=question.min_size or 0,
+            min_size=_min_size(question),
             max_size=question.max_size,
             groups=tuple(group.rule for group in groups),
             redundancy=_redundancy(clients, question.redundancy),
             colocate=question.shares_sites,
-            demand=_per_node(clients, question.demand_property),
-            capacity=_per_node(facilities, question.capacity, infinite=True),
-            min_load=_per_node(facilities, question.min_load),
+            demand=own.demand if question.demands else None,
+            capacity=own.capacity,
+            min_load=own.min_load,
+            loads=tuple(others),
             required=required_sites(facilities, question.required),
             max_distance=in_unit("max_distance", question.max_distance, dataset.unit),
         )
@@ -52,6 +56,17 @@ def importance_by_id(clients: Nodes, question: Question) -> pd.Series | None:
     """What a plan keeps of its clients' importance. None where all count the same."""
     name = question.weighs_by
     return clients.importance_by_id(name) if isinstance(name, str) else None
+
+
+def amounts_of(clients: Nodes, load: Load) -> np.ndarray:
+    """What each client adds to the load."""
+    return np.ones(len(clients)) if load.name is None else clients.amounts(load.name)
+
+
+def target_of(clients: Nodes, balance: Balance, k: int | None) -> float:
+    """A k-th of the sum over all clients, whether or not they are served."""
+    assert k
+    return float(amounts_of(clients, balance).sum()) / k
 
 
 def required_sites(facilities: Nodes, required: str | tuple[Any, ...]) -> list[int]:
@@ -78,6 +93,26 @@ def _positions(facilities: Nodes, ids: tuple[Any, ...], fault: str) -> list[int]
             f"{a_few(facilities.ids)}.{did_you_mean(unknown[0], facilities.ids[:10_000])}"
         )
     return np.unique(positions).tolist()
+
+
+def _load(dataset: Dataset, load: Load, k: int | None) -> ksupplier.Load:
+    amounts, sites = amounts_of(dataset.clients, load), dataset.facilities
+    match load:
+        case Demand():
+            most = _per_node(sites, load.capacity, infinite=True)
+            return ksupplier.Load(amounts, most, _per_node(sites, load.min_load))
+        case Balance():
+            least, most = load.band(target_of(dataset.clients, load, k))
+            return ksupplier.Load(amounts, most, least)
+        case Share():
+            most = load.most if math.isfinite(load.most) else None
+            return ksupplier.Load(amounts, min_share=load.least, max_share=most)
+
+
+def _min_size(question: Question) -> Any:
+    """The solver bounds the loads of open clusters only, and `balance` opens them all."""
+    sizes = question.min_size or 0
+    return np.maximum(sizes, 1) if question.balance else sizes
 
 
 def _per_node(nodes: Nodes, value: float | str | None, *, infinite: bool = False) -> Any:

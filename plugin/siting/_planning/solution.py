@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 import ksupplier
-from siting._model.config import Config
-from siting._model.dataset import Dataset, id_column
+from siting._model.config import Config, LoadRules
+from siting._model.config.loads import Balance
+from siting._model.dataset import Dataset, Nodes, id_column
 from siting._model.nearest import nearest_open
 from siting._model.objectives import OBJECTIVES
 from siting._model.plan import Context, Plan
-from siting._planning.problem import importance_by_id
+from siting._planning.problem import amounts_of, importance_by_id, target_of
 
 
 def plan_from(
@@ -31,9 +32,15 @@ def plan_from(
     if is_open is None:
         is_open = (sizes > 0) | np.isin(assignment.sites, problem.required)
     opened = np.flatnonzero(is_open)
-    loads = sizes
-    if config.demand_property:
-        loads = _loads(clusters, np.asarray(problem.demand)[assignment.clients], len(sizes))
+    sums = {
+        name: column[opened]
+        for name, column in sums_by_cluster(dataset.clients, config, assignment).items()
+    }
+    targets = {
+        load.column: target_of(dataset.clients, load, config.with_a_k(len(opened)).k)
+        for load in config.loads
+        if isinstance(load, Balance)
+    }
 
     importance = importance_by_id(dataset.clients, config)
     weights = np.asarray(config.weighs_by if importance is None else importance, dtype=float)
@@ -55,8 +62,9 @@ def plan_from(
                 "cluster": opened,
                 "facility": id_column(dataset.facilities.ids[assignment.sites[opened]]),
                 "size": sizes[opened],
-                "load": loads[opened],
+                "load": sums.pop("load"),
                 "radius": radii[opened],
+                **sums,
             }
         ),
         assignments=assignment_table(assignment, trips, dataset),
@@ -67,8 +75,21 @@ def plan_from(
         read_millis=dataset.read_millis,
         compute_millis=compute_millis,
         interrupted=solution.interrupted,
-        _context=Context(config, dataset.clients, dataset.facilities, importance, nearest),
+        _context=Context(
+            config, dataset.clients, dataset.facilities, importance, nearest, targets=targets
+        ),
     )
+
+
+def sums_by_cluster(
+    clients: Nodes, rules: LoadRules, assignment: ksupplier.Assignment
+) -> dict[str, np.ndarray]:
+    """Each measure's sum in every cluster, under the name of its column."""
+    rows, k = assignment.clients, len(assignment.sites)
+    return {
+        load.column: _loads(assignment.clusters, amounts_of(clients, load)[rows], k)
+        for load in rules.loads
+    }
 
 
 def assignment_table(

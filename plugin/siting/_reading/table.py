@@ -117,6 +117,8 @@ class Table:
         column = self.named(name)
         if column is None:
             hint = did_you_mean(name, self.names)
+            if key == "demand_property" and "," in name:
+                hint = " For several demands, give a list, or repeat the flag."
             raise InputError(
                 f"{key} is {name!r}, but there is no such {self._noun}. {self.listing}{hint}"
             )

@@ -2,7 +2,7 @@
 
 from siting._model.config.file import read_config_file
 from siting._model.config.keys import Config
-from siting._model.config.question import GroupRules, Question
+from siting._model.config.question import GroupRules, LoadRules, Question
 from siting._model.config.reading import QUERY_KEYS, Reading
 from siting._model.config.running import Search, Storage
 from siting._model.config.settings import Key, Settings, snake_case
@@ -13,6 +13,7 @@ __all__ = [
     "Config",
     "GroupRules",
     "Key",
+    "LoadRules",
     "Question",
     "Reading",
     "Scoring",

@@ -8,10 +8,8 @@ from siting._model.config.reading import Needs, Reading
 from siting._model.config.running import Presentation, Search, Storage
 
 # If several name one property, the last says how it is read.
-_NAMING_A_PROPERTY = (
-    *("required", "opening_cost", "min_load", "capacity"),
-    *("importance", "redundancy", "demand_property"),
-)
+_OF_SITES = ("required", "opening_cost", "min_load", "capacity")
+_OF_CLIENTS = ("load_share", "balance", "importance", "redundancy", "demand_property")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,25 +23,32 @@ class Config(Presentation, Storage, Search, Question, Reading):
     def needs(self) -> Needs:
         asked_by = dict.fromkeys(self.breakdown, "breakdown")
         asked_by |= dict.fromkeys(self.group_property, "group_property")
-        for key in _NAMING_A_PROPERTY:
-            asked_by |= dict.fromkeys(_names(getattr(self, key)), key)
+        for key in (*_OF_SITES, *_OF_CLIENTS):
+            asked_by |= dict.fromkeys(self._named_by(key), key)
         bounds = () if self.demand_property else ("capacity", "min_load")
         weighs = self.goal.is_weighted or self.unserved_share is not None
         rules = ("capacity", "opening_cost") if self.goal.with_costs else ("capacity",)
         return Needs(
-            client_properties=_names(
-                *self.broken_down_by, self.demand_property, self.importance, self.redundancy
-            ),
-            facility_properties=_names(
-                self.capacity, self.min_load, self.required, self.opening_cost
-            ),
+            client_properties=_names(*self.broken_down_by, *self._named_by(*_OF_CLIENTS)),
+            facility_properties=self._named_by(*_OF_SITES),
             asked_by=asked_by,
             load_bound=next(filter(self.gives, bounds), None),
             lacks_importance=weighs and self.importance is None and not self.demand_property,
-            demand_property=self.demand_property,
+            demand_property=self.first_demand,
             idle_rules=tuple(key for key in rules if not self.gives(key)),
             most_outliers=self.most_outliers,
         )
+
+    def _named_by(self, *keys: str) -> tuple[str, ...]:
+        """The properties that these keys name. A map is from those of clients to those of sites."""
+        found: list[object] = []
+        for key in keys:
+            value = getattr(self, key)
+            if key in _OF_SITES:
+                found += value.values() if isinstance(value, dict) else [value]
+            else:
+                found += value if isinstance(value, dict | tuple) else [value]
+        return _names(*found)
 
     @property
     def broken_down_by(self) -> tuple[str, ...]:

@@ -1,13 +1,16 @@
 """The keys that pose the problem: the objective, and the rules that a plan must keep."""
 # ruff: noqa: RUF009  (key() makes a dataclass field)
 
+import json
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, Self
 
 from siting._model.config import values as v
+from siting._model.config.loads import Balance, Demand, Load, Share, SiteBound, column_of
 from siting._model.config.settings import Settings, key
-from siting._model.errors import InputError
+from siting._model.errors import InputError, a_few, did_you_mean
 from siting._model.objectives import (
     LONGEST,
     OBJECTIVES,
@@ -88,15 +91,96 @@ class LoadRules(Settings):
     max_size: int | tuple[int, ...] | None = key(
         v.per_cluster(v.COUNT), "The most clients in a cluster: one number, or one per cluster."
     )
-    demand_property: str | None = key(
-        v.PROPERTY, "The property that holds a client's demand. Without it, each demand is 1."
+    demand_property: str | tuple[str, ...] | None = key(
+        v.PROPERTIES,
+        "The property that holds a client's demand, or several. The first is the load. Without "
+        "it, each demand is 1.",
     )
-    capacity: float | str | None = key(
-        v.or_property(v.LIMIT), "The most demand that a cluster at a site can take."
+    capacity: SiteBound | dict[str, SiteBound] = key(
+        v.per_demand(v.or_property(v.LIMIT)),
+        "The most demand that a cluster at a site can take. With several demands, a map by demand.",
     )
-    min_load: float | str | None = key(
-        v.or_property(v.AMOUNT), "The least demand that an open cluster at a site must take."
+    min_load: SiteBound | dict[str, SiteBound] = key(
+        v.per_demand(v.or_property(v.AMOUNT)),
+        "The least demand that an open cluster at a site must take. With several demands, a map "
+        "by demand.",
     )
+    balance: dict[str, float] | None = key(
+        v.per_property(v.AMOUNT, '{"revenue": 0.1}'),
+        "A map from client properties to tolerances. All k clusters are open, and each holds "
+        "within that fraction of a k-th of the property's sum over all clients.",
+    )
+    load_share: dict[str, list[float]] | None = key(
+        v.per_property(v.SPAN, '{"free_meals": [0.1, 0.3]}'),
+        "A map from client properties to [least, most]: the property's sum in each cluster, as a "
+        "share of its load.",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        bounds = {"capacity": self.capacity, "min_load": self.min_load}
+        named = [name for one in bounds.values() if isinstance(one, dict) for name in one]
+        text = self.demand_property
+        if named and isinstance(text, str) and "," in text and text not in named:
+            # A name may hold a comma. Only a map by demand shows that a flag's `a,b` is two names.
+            names = dict.fromkeys(filter(None, map(str.strip, text.split(","))))
+            object.__setattr__(self, "demand_property", tuple(names))
+        for name, bound in bounds.items():
+            self._require_a_demand(name, bound)
+
+    def _require_a_demand(self, key: str, bound: SiteBound | dict[str, SiteBound]) -> None:
+        demands = self.demands
+        if isinstance(bound, dict) and not demands:
+            raise InputError(
+                f"{key} must be a number or a site property, since demand_property is not given. "
+                f"For a map by demand, list {a_few(bound)} in demand_property."
+            )
+        if isinstance(bound, dict):
+            if stray := [name for name in bound if name not in demands]:
+                raise InputError(
+                    f"{key} names {a_few(stray)}, but demand_property has only {a_few(demands)}. "
+                    f"List each demand there.{did_you_mean(stray[0], demands)}"
+                )
+        elif bound is not None and demands[1:]:
+            example = json.dumps({demands[0]: bound}, ensure_ascii=False)
+            raise InputError(
+                f"demand_property lists {a_few(demands)}, so {key} must say which it bounds. Give "
+                f"a map, such as {example}."
+            )
+
+    @property
+    def demands(self) -> tuple[str, ...]:
+        """The properties that `demand_property` names."""
+        given = self.demand_property
+        return (given,) if isinstance(given, str) else given or ()
+
+    @property
+    def first_demand(self) -> str | None:
+        """The property whose sum is a cluster's load. None where that counts the clients."""
+        return next(iter(self.demands), None)
+
+    @cached_property
+    def loads(self) -> tuple[Load, ...]:
+        """Each sum that the keys speak of, with its bounds. The first is the clusters' load."""
+
+        def named(name: str | None) -> tuple[str | None, str]:
+            return name, column_of(name, self.first_demand)
+
+        def bounds(name: Any) -> list[SiteBound]:
+            given = (self.min_load, self.capacity)
+            return [one.get(name) if isinstance(one, dict) else one for one in given]
+
+        return (
+            *(Demand(*named(name), *bounds(name)) for name in self.demands or [None]),
+            *(Balance(*named(name), one) for name, one in (self.balance or {}).items()),
+            *(Share(*named(name), *span) for name, span in (self.load_share or {}).items()),
+        )
+
+    @property
+    def further_sums(self) -> dict[str, str]:
+        """The columns that `plan.clusters` has beside `load`, each with its property."""
+        others = (load for load in self.loads if load.name != self.first_demand)
+        return {load.column: str(load.name) for load in others}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,6 +267,9 @@ class Question(MethodKey, SiteRules, GroupRules, LoadRules, ServiceRules, Object
                 f"The method fpt approximates the longest trip, not the objective "
                 f"{self.objective}. Leave out method."
             )
+        if self.method == "fpt" and self.loads[1:]:
+            rule = next(filter(self.gives, ("balance", "load_share")), "several demands")
+            raise InputError(f"The method fpt cannot keep {rule}. Leave out method.")
 
     def require_question(self) -> None:
         """Refuse keys that lack what their objective needs. Reading the data can do without it."""
@@ -190,6 +277,11 @@ class Question(MethodKey, SiteRules, GroupRules, LoadRules, ServiceRules, Object
             other = ", or give opening_cost" if self.goal.with_costs else ""
             raise InputError(
                 f"k is missing. Say how many clusters to form, such as k=5 or -k 5{other}."
+            )
+        if self.k is None and self.balance:
+            raise InputError(
+                "balance gives each cluster a k-th of the whole, which needs k. Give k, or bound "
+                "the loads with capacity and min_load."
             )
         if self.goal.covers and self.max_distance is None:
             raise InputError(
@@ -216,7 +308,7 @@ class Question(MethodKey, SiteRules, GroupRules, LoadRules, ServiceRules, Object
     @property
     def weighs_by(self) -> float | str:
         """The importance of every client, or the property that holds each one's."""
-        return self.importance or self.demand_property or 1
+        return self.importance or self.first_demand or 1
 
     @property
     def speaks_of_importance(self) -> bool:

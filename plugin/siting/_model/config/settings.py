@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
-from siting._model.config.values import Kind
+from siting._model.config.values import EntryError, Kind
 from siting._model.errors import InputError, a_few, did_you_mean
 
 
@@ -112,6 +112,11 @@ def canonical(mapping: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any
 def _convert(key: Key, value: Any) -> Any:
     try:
         return key.kind.convert(value)
+    except EntryError as entry:
+        raise InputError(
+            f"{key.name} for {entry.name!r} must be {entry.kind.expected}, not "
+            f"{a_few([entry.value])}."
+        ) from None
     except (ValueError, ArithmeticError, RecursionError):
         hint = did_you_mean(value, key.kind.choices)
         raise InputError(

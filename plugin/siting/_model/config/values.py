@@ -29,6 +29,13 @@ class Kind:
     choices: tuple[str, ...] = ()
 
 
+class EntryError(ValueError):
+    """One value of a map is wrong."""
+
+    def __init__(self, name: str, kind: Kind, value: Any) -> None:
+        self.name, self.kind, self.value = name, kind, value
+
+
 def whole(low: int, high: int = LARGEST_COUNT) -> Kind:
     def convert(value: Any) -> int:
         result = _number(value)
@@ -107,6 +114,52 @@ def per_group(kind: Kind) -> Kind:
 
     expected = f'{kind.expected}, or a map such as {{"group": 1}} or {{"property": {{"group": 1}}}}'
     return Kind(convert, expected, f"{kind.metavar}|JSON", "Number | Mapping[Any, Any] | str")
+
+
+def per_property(kind: Kind, example: str) -> Kind:
+    """A map from the users' own property names, which stay as they are typed."""
+
+    def convert(value: Any) -> dict[str, Any] | None:
+        value = json.loads(value) if isinstance(value, str) else value
+        _require(hasattr(value, "items"))
+        return {_text(name): _entry(kind, name, one) for name, one in value.items()} or None
+
+    expected = f"a map from client properties, such as {example}"
+    return Kind(convert, expected, "JSON", "Mapping[str, Any] | str")
+
+
+def per_demand(kind: Kind) -> Kind:
+    """One bound, or a map from each demand to its own."""
+    by_name = per_property(kind, "")
+
+    def convert(value: Any) -> Any:
+        is_json = isinstance(value, str) and value.lstrip().startswith("{")
+        return (by_name if is_json or isinstance(value, Mapping) else kind).convert(value)
+
+    expected = f'{kind.expected}, or a map from demands to those, such as {{"weight": 900}}'
+    return Kind(convert, expected, f"{kind.metavar}|JSON", f"{kind.hint} | Mapping[str, Any]")
+
+
+def _entry(kind: Kind, name: str, value: Any) -> Any:
+    try:
+        return kind.convert(value)
+    except (ValueError, ArithmeticError):
+        raise EntryError(name, kind, value) from None
+
+
+def _span(value: Any) -> list[float]:
+    least, most = _items(value) or []
+    least, most = AMOUNT.convert(least), LIMIT.convert(most)
+    _require(least <= most)
+    return [least, most]
+
+
+def _properties(value: Any) -> str | tuple[str, ...]:
+    """Text is one name, since a name may hold a comma, unless it is a list in JSON."""
+    if isinstance(value, str) and not re.match(r'\s*\[\s*"', value):
+        return _text(value)
+    names = _some_names(value)
+    return names if names[1:] else names[0]
 
 
 def _flag(value: Any) -> bool:
@@ -255,6 +308,10 @@ PARAMETERS = Kind(
     "Mapping[str, Any] | str",
 )
 NAME, PROPERTY = text("NAME"), text("PROPERTY")
+PROPERTIES = Kind(
+    _properties, "a property name, or a list of them", "PROPERTY", "Iterable[str]", repeatable=True
+)
+SPAN = Kind(_span, "[least, most], with 0 <= least <= most, such as [0.1, 0.3]", "X,X", "Any")
 FLAG = Kind(_flag, "true or false", "", "bool")
 NAMES = Kind(
     _names, "a name or a list of names", "NAME[,NAME...]", "Iterable[str]", repeatable=True

@@ -14,7 +14,7 @@ from siting._model.dataset import id_column, id_index, objects
 from siting._model.errors import DatabaseError, InputError
 from siting._model.nearest import Nearest
 from siting._model.numbers import finite
-from siting._model.plan import Context, Plan, context_of, importance_of
+from siting._model.plan import Context, Plan, context_of, importance_of, question_of
 from siting._neo4j.reading.snapshot import Snapshot
 
 FORMAT = 1
@@ -88,6 +88,7 @@ def run_properties(plan: Plan, snapshot: Snapshot) -> dict[str, Any]:
         "outliers": list(map(json.dumps, outliers)) if json_ids else outliers,
         "outlierImportance": importance_of(plan, outliers).tolist() if is_weighted else None,
         "jsonIds": json_ids,
+        **_measure_properties(plan),
         **_nearest_properties(plan),
         **_breakdown_properties(plan.breakdown),
         "clientCount": len(snapshot.dataset.clients),
@@ -106,13 +107,13 @@ def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame, importance: np.nd
         list(map(json.loads, run[name])) if run["jsonIds"] else run[name]
         for name in ("sites", "outliers")
     )
-    loads = run["loads"]
     clusters = {
         "cluster": run["clusters"],
         "facility": id_column(objects(sites)),
         "size": run["sizes"],
-        "load": list(map(int, loads)) if all(load.is_integer() for load in loads) else loads,
+        "load": _whole_if_all_are(run["loads"]),
         "radius": run["radii"],
+        **_measures_of(run),
     }
     weights = None
     if "outlierImportance" in run:
@@ -145,6 +146,9 @@ def plan_of(run: Mapping[str, Any], assignments: pd.DataFrame, importance: np.nd
             importance=weights,
             nearest=_nearest_of(run, sites, outliers),
             breakdown=_breakdown_of(run),
+            targets=dict(
+                zip(run.get("balanceColumns", ()), run.get("balanceTargets", ()), strict=True)
+            ),
         ),
     )
 
@@ -191,6 +195,30 @@ def _is_mixed(values: list[Any]) -> bool:
     """A stored list holds values of one type, so others are stored as JSON text."""
     kinds = set(map(type, values))
     return len(kinds) > 1 or not kinds <= {str, int, float, bool}
+
+
+def _whole_if_all_are(sums: list[float]) -> list[Any]:
+    return list(map(int, sums)) if all(one.is_integer() for one in sums) else sums
+
+
+def _measure_properties(plan: Plan) -> dict[str, Any]:
+    """A property cannot hold a table, so the further sums are stored column after column."""
+    columns, targets = list(question_of(plan).further_sums), context_of(plan).targets
+    lists = {
+        "loadColumns": columns,
+        "loadSums": plan.clusters[columns].to_numpy(dtype=float).T.ravel().tolist(),
+        "balanceColumns": list(targets),
+        "balanceTargets": list(targets.values()),
+    }
+    return {name: values for name, values in lists.items() if values}
+
+
+def _measures_of(run: Mapping[str, Any]) -> dict[str, list[Any]]:
+    sums, count = run.get("loadSums", []), len(run["clusters"])
+    return {
+        column: _whole_if_all_are(sums[at * count : (at + 1) * count])
+        for at, column in enumerate(run.get("loadColumns", ()))
+    }
 
 
 def _nearest_properties(plan: Plan) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from siting._model.config import Config, Question
 from siting._model.dataset import Dataset
 from siting._model.errors import InfeasibleError
 from siting._planning.reasons.case import Case, Geography, Reason, Reasons
-from siting._planning.reasons.changes import Change, smallest_change
+from siting._planning.reasons.changes import Change, searches
 from siting._planning.reasons.conflict import conflict, joint_change, rules_in_use
 from siting._planning.reasons.counting import counted_reasons
 from siting._planning.reasons.pairs import reasons_from_pairs
@@ -86,15 +86,17 @@ def _changes(trials: Trials, keys: list[str]) -> tuple[list[Change], bool]:
     to decide does not hide another that is easy.
     """
     found: list[Change] = []
-    turns = collections.deque((key, _first_turn(trials.case)) for key in keys)
+    first = _first_turn(trials.case)
+    turns = collections.deque((key, one, first) for key in keys for one in searches(trials, key))
     while turns and not trials.is_over and not (found and trials.spent > _PATIENCE_SECONDS):
-        key, seconds = turns.popleft()
+        key, search, seconds = turns.popleft()
         trials.allow(seconds)
-        if change := smallest_change(trials, key):
+        if change := search():
             found.append(change)
+            turns = collections.deque(turn for turn in turns if turn[0] != key)
         elif trials.has_doubts:
-            turns.append((key, 4 * seconds))
+            turns.append((key, search, 4 * seconds))
     if not found:
-        trials.allow(4 * _first_turn(trials.case))
+        trials.allow(4 * first)
         found += filter(None, [joint_change(trials)])
     return found, not turns

@@ -12,7 +12,9 @@ from typing import Any
 
 import numpy as np
 
+import ksupplier
 from siting._model.config import Config, Question, Reading
+from siting._model.config.loads import Balance, Load
 from siting._model.dataset import Dataset
 from siting._model.errors import counted
 from siting._model.numbers import readable
@@ -44,6 +46,23 @@ class Reason:
 
 
 Reasons = Iterator[Reason]
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """A load on the data: what each client adds, and the least and the most at each site."""
+
+    load: Load
+    each: np.ndarray
+    least: np.ndarray
+    most: np.ndarray
+    for_what: str  # words that tell it from the other loads, if there are any
+
+    @property
+    def keys(self) -> tuple[str, str]:
+        """Those that set the least and the most."""
+        is_balance = isinstance(self.load, Balance)
+        return ("balance", "balance") if is_balance else ("min_load", "capacity")
 
 
 class Geography:
@@ -92,13 +111,23 @@ class Case:
         self.required = np.asarray(problem.required, dtype=np.int64)
         self.has_k = config.k is not None
         self.k = config.k or self.most_clusters
-        self.demand = _spread(problem.demand, self.n_clients, 1)
-        self.capacity = _spread(problem.capacity, self.n_sites, math.inf)
-        self.min_load = _spread(problem.min_load, self.n_sites, 0)
-        self.min_size = _spread(problem.min_size, self.k, 0)
+        own = ksupplier.Load(
+            1 if problem.demand is None else problem.demand, problem.capacity, problem.min_load
+        )
+        self.loads = [
+            Amounts(
+                load,
+                _spread(posed.demand, self.n_clients, 1),
+                _spread(posed.min_load, self.n_sites, 0),
+                _spread(posed.capacity, self.n_sites, math.inf),
+                f" for {load.name!r}" if load.name and problem.loads else "",
+            )
+            for load, posed in zip(config.loads, (own, *problem.loads), strict=True)
+        ]
+        self.min_size = _spread(config.min_size, self.k, 0)
         self.max_size = _spread(problem.max_size, self.k, math.inf)
         self.max_distance = math.inf if problem.max_distance is None else problem.max_distance
-        weights = self.demand if problem.importance is None else problem.importance
+        weights = own.demand if problem.importance is None else problem.importance
         self.importance = _spread(weights, self.n_clients, 1)
         self.outliers = self.most_left_out()
 
@@ -122,8 +151,15 @@ class Case:
     @property
     def must_fill(self) -> int:
         """How many clusters may not stay empty."""
-        has_counts = any(group.min_count for group in self.problem.groups)
-        return self.n_bound if has_counts else int(np.count_nonzero(self.min_size[: self.n_bound]))
+        if self.question.balance or any(group.min_count for group in self.problem.groups):
+            return self.n_bound
+        return int(np.count_nonzero(self.min_size[: self.n_bound]))
+
+    @property
+    def whole(self) -> str:
+        """What `load_share` takes shares of, in words."""
+        name = self.question.first_demand
+        return repr(name) if name else "the number of clients"
 
     @property
     def must_serve(self) -> int:

@@ -1,11 +1,13 @@
 """The smallest change to one key that gives a plan. Each is tried before it is suggested."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import ksupplier
 from siting._model.objectives import LONGEST
-from siting._planning.reasons.loosening import Levels, Scan, way_to_loosen
+from siting._planning.reasons.loosening import Levels, Scan, Way, ways_to_loosen
 from siting._planning.reasons.trials import NoPlan, Settings, Trials
 
 
@@ -16,10 +18,14 @@ class Change:
     smallest: bool = False  # every smaller change to this key is proved not to work
 
 
-def smallest_change(trials: Trials, key: str) -> Change | None:
+def searches(trials: Trials, key: str) -> list[Callable[[], Change | None]]:
+    """One for each way to loosen the key, which looks for the smallest change that way."""
     if key == "max_distance":
-        return _shortest_radius(trials)
-    way = way_to_loosen(trials.case, key)
+        return [partial(_shortest_radius, trials)]
+    return [partial(_smallest, trials, key, way) for way in ways_to_loosen(trials.case, key)]
+
+
+def _smallest(trials: Trials, key: str, way: Way) -> Change | None:
     return _lowest_level(trials, key, way) if isinstance(way, Levels) else _scan(trials, key, way)
 
 

@@ -3,6 +3,7 @@
 from siting._planning.reasons import reach, totals
 from siting._planning.reasons.case import Case, Reasons
 from siting._planning.reasons.groups import groups
+from siting._planning.reasons.loads import loads
 
 _ARGUMENTS = (
     reach.far_clients,
@@ -10,8 +11,7 @@ _ARGUMENTS = (
     totals.sites,
     totals.redundancy,
     totals.sizes,
-    totals.capacity,
-    totals.min_load,
+    loads,
     groups,
 )
 

@@ -3,14 +3,15 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from siting._planning.reasons.case import Case
+from siting._planning.reasons.case import Amounts, Case
 
 _FARTHEST_SCAN = 64
+_BY_MEASURE = ("capacity", "min_load", "balance", "load_share")
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,47 @@ class Scan:
     exact: bool = False  # no nearer value is left out
 
 
-def way_to_loosen(case: Case, key: str) -> Levels | Scan:
+Way = Levels | Scan
+
+
+def ways_to_loosen(case: Case, key: str) -> list[Way]:
+    """Measures have units of their own, so a map by measure is first changed in one entry."""
+    given = getattr(case.question, key)
+    if key not in _BY_MEASURE:
+        return [_way_to_loosen(case, key)]
+    if not isinstance(given, dict):
+        return [_other_load(case.loads[0], key, given)]
+    amounts = {one.load.name: one for one in case.loads}
+    ways = {name: _ways_for_one(case, key, amounts[name], bound) for name, bound in given.items()}
+    choices = [{name: way} for name in ways for way in ways[name]]
+    if len(ways) > 1:
+        choices.append({name: own[-1] for name, own in ways.items() if own})
+    return [_in_step(given, chosen) for chosen in choices if chosen]
+
+
+def _in_step(given: dict[str, Any], ways: dict[str, Levels]) -> Levels:
+    """Some entries of a map, which each go the same part of their own way."""
+    top = max(way.top for way in ways.values())
+
+    def value(level: int) -> dict[str, Any]:
+        moved = {name: way.value(-(-way.top * level // top)) for name, way in ways.items()}
+        return given | moved
+
+    return Levels(top, value, exact=len(ways) == 1 and all(way.exact for way in ways.values()))
+
+
+def _ways_for_one(case: Case, key: str, amounts: Amounts, bound: Any) -> list[Levels]:
+    """The last of them goes the farthest."""
+    if key == "balance":  # At k - 1, one cluster may hold everything.
+        ways = [_rising(bound, max(1, case.k - 1), per_unit=100, exact=False)]
+    elif key == "load_share":
+        ways = _other_shares(case, amounts, *bound)
+    else:
+        ways = [_other_load(amounts, key, bound)]
+    return [way for way in ways if way.top > 0]
+
+
+def _way_to_loosen(case: Case, key: str) -> Way:
     given = getattr(case.question, key)
     match key:
         case "outliers":  # serving nobody is no plan to suggest
@@ -41,8 +82,6 @@ def way_to_loosen(case: Case, key: str) -> Levels | Scan:
             return _rising(given, case.n_clients)
         case "min_size" | "min_per_group":
             return _falling(given, 0)
-        case "capacity" | "min_load":
-            return _other_load(case, key)
         case "max_share":
             return _rising(given, 1, per_unit=100, exact=False)
         case "share_tolerance" | "unserved_share":
@@ -78,13 +117,30 @@ def _other_k(case: Case) -> Levels | Scan:
     return Scan(sorted([*above, *below], key=lambda k: abs(k - case.k)), exact=is_complete)
 
 
-def _other_load(case: Case, key: str) -> Levels:
+def _other_shares(case: Case, amounts: Amounts, least: float, most: float) -> list[Levels]:
+    """A lower least, a higher most, or else both."""
+    wholes = case.loads[0].each
+    highest = float((amounts.each[wholes > 0] / wholes[wholes > 0]).max(initial=1))
+    down = _falling(least, 0, per_unit=100, exact=False)
+    up = _rising(most, highest, per_unit=100, exact=False)
+
+    def both(level: int) -> list[float]:
+        return [down.value(min(level, down.top)), up.value(min(level, up.top))]
+
+    ways = [
+        replace(down, value=lambda level: [down.value(level), most]),
+        replace(up, value=lambda level: [least, up.value(level)]),
+    ]
+    return ways + [Levels(max(down.top, up.top), both, exact=False)] * bool(down.top and up.top)
+
+
+def _other_load(amounts: Amounts, key: str, given: Any) -> Levels:
     """A bound on loads matters only at the multiples of the demands' last decimal."""
     for per_unit in (10**decimals for decimals in range(7)):
-        scaled = case.demand * per_unit
+        scaled = amounts.each * per_unit
         if exact := bool(np.allclose(scaled, scaled.round(), rtol=1e-12, atol=0)):
             break
-    given, total = getattr(case.question, key), float(case.demand.sum())
+    total = float(amounts.each.sum())
     # One number takes the place of a property, so every number is worth a try.
     if key == "capacity":
         return _rising(-1 / per_unit if isinstance(given, str) else given, total, per_unit, exact)

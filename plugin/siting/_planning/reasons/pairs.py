@@ -21,7 +21,8 @@ def reasons_from_pairs(case: Case) -> Reasons:
     yield from _lonely_required_sites(case, reach)
     if not case.problem.colocate:
         yield from _too_few_sites(case, reach)
-        yield from _bottleneck(case, reach, "capacity", case.demand, case.capacity)
+        for one in case.loads:
+            yield from _bottleneck(case, reach, one.keys[1], one.each, one.most, one.for_what)
         max_size = np.full(case.n_sites, case.max_size.max())
         yield from _bottleneck(case, reach, "max_size", np.ones(case.n_clients), max_size)
 
@@ -53,14 +54,18 @@ def _scattered(case: Case, reach: np.ndarray) -> Reasons:
 def _lonely_required_sites(case: Case, reach: np.ndarray) -> Reasons:
     for site in case.required:
         near, ids = reach[:, site], case.sites([site])
-        for rule, found, asked in (
-            ("min_size", near.sum(), case.min_size.min()),
-            ("min_load", case.demand[near].sum(), case.min_load[site]),
+        for rule, for_what, found, asked in (
+            ("min_size", "", near.sum(), case.min_size.min()),
+            *(
+                (one.keys[0], one.for_what, one.each[near].sum(), one.least[site])
+                for one in case.loads
+            ),
         ):
             if exceeds(asked, found):
+                verb = "asks for" if rule == "balance" else "is"
                 message = (
-                    f"{rule} is {figure(asked)} at the required site {a_few(ids)}, but the clients "
-                    f"{_within(case)} of it come to {figure(found, asked)}."
+                    f"{rule}{for_what} {verb} {figure(asked)} at the required site {a_few(ids)}, "
+                    f"but the clients {_within(case)} of it come to {figure(found, asked)}."
                 )
                 yield Reason(rule, message, found, asked, case.clients(near), ids)
 
@@ -80,7 +85,12 @@ def _too_few_sites(case: Case, reach: np.ndarray) -> Reasons:
 
 
 def _bottleneck(
-    case: Case, reach: np.ndarray, rule: str, weight: np.ndarray, room: np.ndarray
+    case: Case,
+    reach: np.ndarray,
+    rule: str,
+    weight: np.ndarray,
+    room: np.ndarray,
+    for_what: str = "",
 ) -> Reasons:
     """Clients who together outweigh all the sites that they reach (Hall's condition)."""
     weight = weight * case.copies
@@ -94,8 +104,8 @@ def _bottleneck(
         ids, site_ids = case.clients(crowd), case.sites(sites)
         message = (
             f"{counted(len(ids), 'client')} ({a_few(ids)}) need room for {figure(needed, offered)}"
-            f"{case.despite_outliers}, but {rule} allows {figure(offered, needed)} at the "
-            f"{counted(len(site_ids), 'site')} {_within(case)} of them ({a_few(site_ids)})."
+            f"{case.despite_outliers}, but {rule}{for_what} allows {figure(offered, needed)} at "
+            f"the {counted(len(site_ids), 'site')} {_within(case)} of them ({a_few(site_ids)})."
         )
         yield Reason(rule, message, needed, offered, ids, site_ids)
 

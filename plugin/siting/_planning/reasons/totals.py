@@ -3,7 +3,7 @@
 import numpy as np
 
 from siting._model.errors import a_few, counted
-from siting._planning.reasons.case import Case, Reason, Reasons, exceeds, figure
+from siting._planning.reasons.case import Case, Reason, Reasons, figure
 
 
 def sites(case: Case) -> Reasons:
@@ -54,59 +54,3 @@ def sizes(case: Case) -> Reasons:
             f"{counted(case.n_bound, 'cluster')}, but the data has {figure(present)}."
         )
         yield Reason("min_size", message, present, asked)
-
-
-def capacity(case: Case) -> Reasons:
-    largest = case.capacity.max()
-    heavy = exceeds(case.demand, largest)
-    if not case.can_leave_out(heavy):
-        ids, most = case.clients(heavy), case.demand.max()
-        message = (
-            f"The largest capacity is {figure(largest, most)}, below the demand of "
-            f"{counted(len(ids), 'client')} ({a_few(ids)}), which is up to "
-            f"{figure(most, largest)}. A demand goes whole to one site."
-        )
-        yield Reason("capacity", message, most, largest, clients=ids)
-    needed, room = case.least_total(case.demand * case.copies), most_capacity(case)
-    if exceeds(needed, room):
-        among = ", the required sites among them," if len(case.required) else ""
-        message = (
-            f"The capacity of {counted(case.usable, 'cluster')}{among} is at most "
-            f"{figure(room, needed)}, but the demand is {figure(needed, room)}"
-            f"{case.despite_outliers}."
-        )
-        yield Reason("capacity", message, needed, room, facilities=case.sites(case.required))
-
-
-def most_capacity(case: Case) -> float:
-    """That of the required sites, and of the largest ones for the clusters that remain."""
-    free = max(0, case.k - len(case.required))
-    if case.problem.colocate:
-        others = np.full(free, case.capacity.max())
-    else:
-        others = -np.sort(-np.delete(case.capacity, case.required))[:free]
-    return float(case.capacity[case.required].sum() + others.sum())
-
-
-def min_load(case: Case) -> Reasons:
-    most = np.minimum(case.capacity, case.demand.sum())
-    closed = exceeds(case.min_load, most)
-    blamed = np.arange(case.n_sites) if closed.all() and case.must_serve else case.required
-    if len(blamed := blamed[closed[blamed]]):
-        ids, first = case.sites(blamed), blamed[0]
-        bound = "its capacity" if most[first] == case.capacity[first] else "all the demand"
-        message = (
-            f"min_load keeps {'every site' if closed.all() else 'a required site'} closed "
-            f"({a_few(ids)}): {a_few(ids[:1])} must take {figure(case.min_load[first])}, and "
-            f"{bound} is {figure(most[first], case.min_load[first])}."
-        )
-        yield Reason("min_load", message, most[first], case.min_load[first], facilities=ids)
-        return
-    asked, present = case.min_load[case.required].sum(), (case.demand * case.copies).sum()
-    if exceeds(asked, present):
-        ids = case.sites(case.required)
-        message = (
-            f"min_load adds up to {figure(asked, present)} at the required sites ({a_few(ids)}), "
-            f"but all the demand is {figure(present, asked)}."
-        )
-        yield Reason("min_load", message, present, asked, facilities=ids)

@@ -56,6 +56,11 @@ def _describe(case: Case, change: Change) -> str:
         words += f", in {case.dataset.unit}" if isinstance(case.question.max_distance, str) else ""
     elif isinstance(given := getattr(case.question, key), str):
         words += f" for all, in place of the property {given!r}"
+    elif key in ("capacity", "min_load") and isinstance(given, dict):
+        replaced = [
+            old for name, old in given.items() if isinstance(old, str) and old != value[name]
+        ]
+        words += f", in place of the property {a_few(replaced)}" * bool(replaced)
     if change.smallest:
         return f"{words} (no smaller change to it works)"
     is_an_amount = key not in ("required", "colocate")

@@ -81,8 +81,11 @@ def _sites(view: PlanView) -> Card:
     figures = {"Cluster": sites["cluster"].map(str), "Clients": sites["size"].map(readable)}
     if view.is_weighted:
         figures[served_label(view)] = sites["importance"].map(readable)
-    if view.question.demand_property not in (None, view.question.weighs_by):
+    if view.question.first_demand not in (None, view.question.weighs_by):
         figures["Load"] = sites["load"].map(readable)
+    for column, name in view.question.further_sums.items():
+        if name != view.question.weighs_by:
+            figures[f"Sum of {name}"] = sites[column].map(readable)
     figures |= {
         "Mean trip": sites["mean_distance"].map(length),
         "Longest trip": sites["radius"].map(length),

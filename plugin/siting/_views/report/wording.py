@@ -6,6 +6,7 @@ from siting._model.errors import counted
 from siting._model.numbers import percent, readable
 from siting._model.objectives import Quantity
 from siting._model.summary import (
+    measures,
     overall_trips,
     past_the_nearest,
     shares_by_importance,
@@ -57,6 +58,7 @@ def findings(view: PlanView, *, with_overall: bool = True) -> list[str]:
     plan = view.plan
     sentences = [overall_trips(plan, view.unit.format)] if with_overall else []
     sentences += [what_was_added(plan), past_the_nearest(plan), shares_by_importance(plan)]
+    sentences += measures(plan)
     return [f"{sentence}." for sentence in sentences if sentence]
 
 
