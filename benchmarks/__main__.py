@@ -37,6 +37,7 @@ SUITES = {
     "large-sums": "suites.sums:large",
     "ties": "suites.ties:ties",
     "ablation": "suites.ablation:ablation",
+    "beside": "suites.ablation:beside",
     "growth": "suites.scale:growth",
     "time-limit": "suites.scale:time_limit",
     "memory": "suites.memory:memory",
@@ -70,7 +71,7 @@ SUITES = {
 @click.option(
     "--baseline",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A checkout of another commit, whose solver runs beside this one on the large problems.",
+    help="A checkout of another commit, whose solver runs beside this one where a suite allows.",
 )
 @click.option("--seed", default=0, help="The solver's seed.")
 @click.option(

@@ -2,7 +2,10 @@
 
 import math
 import multiprocessing
+import os
+import pickle
 import resource
+import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -77,6 +80,14 @@ def in_child(function: Callable[..., T], *args: Any) -> tuple[T, float]:
         return pool.submit(_with_peak_memory, function, *args).result()
 
 
+def with_solver_of(checkout: Path, function: Callable[..., T], *args: Any) -> T:
+    """Call a function in a fresh process, whose `ksupplier` is that of another checkout."""
+    paths = [checkout.resolve() / "procedures", Path(__file__).parents[1]]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))}
+    command, call = [sys.executable, "-m", __name__], pickle.dumps((function, args))
+    return pickle.loads(subprocess.check_output(command, input=call, env=environment))
+
+
 def percent(fraction: float) -> str:
     return f"{fraction:z.2%}" if math.isfinite(fraction) else "-"
 
@@ -97,3 +108,8 @@ def _text(cell: object) -> str:
     if not math.isfinite(cell):
         return "-"
     return f"{cell:,.3f}" if 0 < cell < 1 else f"{cell:,.2f}".removesuffix(".00")
+
+
+if __name__ == "__main__":
+    called, arguments = pickle.load(sys.stdin.buffer)
+    pickle.dump(called(*arguments), sys.stdout.buffer)

@@ -56,6 +56,11 @@ class Run:
         return next((moment.seconds for moment in self.history if moment.radius < radius), math.inf)
 
 
+def gap_between(value: float, bound: float) -> float:
+    low, high = sorted([value, bound])
+    return 0.0 if low == high else high / low - 1 if low else math.inf
+
+
 def timed(problem: ksupplier.Problem, stop_below: float = -math.inf, **options: Any) -> Run:
     """Solve on the benchmark's own clock. The solver never learns `stop_below`."""
     history = []

@@ -1,16 +1,12 @@
 """Large problems: road networks, hundreds of sites and a million points, beside a baseline."""
 
 import math
-import os
-import pickle
-import subprocess
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks import instances
-from benchmarks.harness import Bench, in_child, percent
+from benchmarks.harness import Bench, in_child, percent, with_solver_of
 from benchmarks.runs import Run, timed, warm_up
 from benchmarks.suites.constrained import COLUMNS, cells
 from ksupplier import Points, Problem
@@ -86,7 +82,7 @@ def _measure(bench: Bench, title: str, rows: dict[str, Row]) -> None:
         run, peak = in_child(solve_row, *job)
         beside = [None, None]
         if bench.baseline is not None:
-            other = _with_solver_of(bench.baseline, job)
+            other = with_solver_of(bench.baseline, solve_row, *job)
             beside = [other.radius, percent(other.gap)]
         is_in_time = run.seconds <= 1.1 * bench.limit(60) + 1
         is_prompt = run.seconds_until_below() <= row.first_plan
@@ -97,14 +93,3 @@ def _measure(bench: Bench, title: str, rows: dict[str, Row]) -> None:
 def solve_row(name: str, data: Path, options: dict[str, Any]) -> Run:
     warm_up()
     return timed(ROWS[name].build(data), **options)
-
-
-def _with_solver_of(checkout: Path, job: tuple) -> Run:
-    paths = [checkout.resolve() / "procedures", Path(__file__).parents[2]]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))}
-    command = [sys.executable, "-m", __name__]
-    return pickle.loads(subprocess.check_output(command, input=pickle.dumps(job), env=environment))
-
-
-if __name__ == "__main__":
-    pickle.dump(solve_row(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)

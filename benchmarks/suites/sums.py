@@ -12,7 +12,7 @@ import numpy as np
 import ksupplier
 from benchmarks import instances, sum_instances, sum_peers
 from benchmarks.harness import Bench, in_child, percent
-from benchmarks.runs import warm_up
+from benchmarks.runs import gap_between, warm_up
 from benchmarks.sum_instances import Published
 from ksupplier import Points, Problem
 
@@ -30,8 +30,7 @@ class Run(NamedTuple):
 
     @property
     def gap(self) -> float:
-        low, high = sorted([self.value, self.bound])
-        return 0.0 if low == high else high / low - 1 if low else math.inf
+        return gap_between(self.value, self.bound)
 
 
 def timed(problem: Problem, **options: Any) -> Run:
