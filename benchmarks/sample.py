@@ -21,7 +21,9 @@ from ksupplier import Problem
 from ksupplier._base import clock
 
 NOTICEABLE = 1.25
-"""A run is worse than another if its gap or its time to a proof is this many times as large."""
+"""A run is worse than another if its gap or its time to a proof is this many times as large,"""
+NOTICEABLE_LOSS = 0.005
+"""or if its value is worse by this part."""
 
 
 class Case(NamedTuple):
@@ -41,14 +43,19 @@ def _mix(rules: str, objective: str) -> Case:
     return Case(lambda _: mixes.mix(mixes.region_of(5_000, 300, 20), rules, objective), 10)
 
 
+def _small_town() -> Problem:
+    return replace(mixes.mix(mixes.region_of(300, 60, 6), "floors", "longest"), unserved_share=None)
+
+
 CASES = {
     "pmed40": Case(lambda data: instances.pmed(data, "pmed40"), 5),
-    "u1817 k=100": Case(lambda data: instances.tsplib(data, "u1817", 100), 8),
+    "pcb3038 k=100": Case(lambda data: instances.tsplib(data, "pcb3038", 100), 10),
     "pla85900 k=5": Case(lambda data: instances.tsplib(data, "pla85900", 5), 15),
     **{
         name: Case(lambda data, name=name: instances.capacitated(data, name), 8)
-        for name in ("p15150-25", "p25100-13", "p40100-11")
+        for name in ("p15150-25", "p25100-13")
     },
+    "300 x 60 floors": Case(lambda _: _small_town(), 8),
     "Switzerland": Case(lambda _: instances.country("CH"), 8),
     **{
         name: Case(lambda _, name=name: instances.constrained_places()[name], 8)
@@ -86,19 +93,24 @@ CASES = {
 
 
 class Result(NamedTuple):
+    loss: float
+    """The value, with the sign by which less is better."""
     gap: float
     seconds: float
     """Until the proof, or until the end if there was none."""
 
     def is_worse_than(self, other: "Result") -> bool:
+        if self.loss > other.loss + NOTICEABLE_LOSS * abs(other.loss):
+            return True
         if self.gap or other.gap:
             return self.gap > NOTICEABLE * other.gap
         return self.seconds > NOTICEABLE * other.seconds + 0.1
 
     def __str__(self) -> str:
-        if math.isinf(self.gap):
-            return "No plan or bound"
-        return percent(self.gap) if self.gap else f"Proved in {self.seconds:.1f} s"
+        if math.isinf(self.loss):
+            return "No plan"
+        end = f"gap {percent(self.gap)}" if self.gap else f"proved in {self.seconds:.1f} s"
+        return f"{abs(self.loss):.6g}, {end}"
 
 
 def solve_with_two_seeds(name: str, data: Path, seconds: float, seed: int) -> list[Result]:
@@ -119,6 +131,7 @@ def solve(problem: Problem, seconds: float, seed: int) -> Result:
     try:
         solution = ksupplier.solve(problem, **options)
     except ksupplier.Undecided:
-        return Result(math.inf, seconds)
+        return Result(math.inf, math.inf, seconds)
     gap = gap_between(solution.value, solution.bound)
-    return Result(gap, min(proved, default=time.process_time() - began))
+    loss = -solution.value if problem.objective == "coverage" else solution.value
+    return Result(loss, gap, min(proved, default=time.process_time() - began))
