@@ -295,7 +295,6 @@ class IntegerProgram:
 class Lagrangian:
     cells = 5_500  # Of clients, and about as many of sites,
     cell_seconds = 6.0  # unless their distances take longer than this.
-    extreme_clients = 2_000  # The sample of the sampled bound.
     rounds_per_pass = 10  # Only a pass's first round sees every site, and can prove anything.
     core_sites = 400  # The other rounds see about this many.
     coarsest_use = 0.1  # Sites that are used less are sampled, and never at a coarser step.

@@ -21,7 +21,6 @@ from tests.solver.test_against_brute_force import SEEDS
 CANNOT_WORK_ALONE = {
     "NeighbourhoodSearch": "It needs a plan to borrow from, and has tests of its own",
     "AggregatedSearch": "It stands down where all balls fit, and has a test of its own",
-    "SampledLagrangianBound": "It waits for long steps, and has a test of its own",
     "Enumeration": "It is exact only where it goes first, which brute force tests",
 }
 

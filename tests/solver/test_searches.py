@@ -8,7 +8,7 @@ import pytest
 
 from ksupplier import Group, Points, Problem, solve
 from ksupplier import _tuning as tuning
-from ksupplier._bounds.lagrangian import LagrangianBound, SampledLagrangianBound
+from ksupplier._bounds.lagrangian import LagrangianBound
 from ksupplier._bounds.set_cover import SetCoverBound
 from ksupplier._heuristics.annealing import Annealing
 from ksupplier._heuristics.bin_packing import BinPacking
@@ -80,17 +80,6 @@ def test_packing_reaches_the_optimum_of_whole_demands():
             tried += 1
             assert run(BinPacking, problem, effort=0.02, steps=1).radius == best, seed
     assert tried >= 5
-
-
-def test_extreme_clients_bound_a_problem_that_is_not_stored(monkeypatch):
-    monkeypatch.setattr(tuning.Lagrangian, "extreme_clients", 60)
-    problem = Problem(Points(towns()), k=4)
-    best = solve(problem).radius
-    assert (
-        0.8 * best
-        < run(SampledLagrangianBound, problem, effort=0.8, steps=1, radius=best).bound
-        <= best
-    )
 
 
 def test_the_lagrangian_bound_holds_when_the_smallest_legal_cluster_is_huge():

@@ -4,8 +4,9 @@ import math
 
 from ksupplier._base.arrays import Ints
 from ksupplier._methods.fewest_sites import count_down
-from ksupplier._methods.first_plan import begin_a_radius, begin_a_sum
+from ksupplier._methods.first_plan import begin_a_sum
 from ksupplier._methods.radius_bisection import bisect_the_radius
+from ksupplier._methods.start import begin_a_radius
 from ksupplier._methods.ties import break_ties
 from ksupplier._partition import PARTITION_KEEPS
 from ksupplier._portfolio.schedule import Portfolio

@@ -1,4 +1,4 @@
-"""A first plan and a first bound, before the searches start."""
+"""A first plan for a sum, before the searches start."""
 
 import contextlib
 import math
@@ -10,7 +10,7 @@ from ksupplier._base.arrays import Ints, ints
 from ksupplier._base.clock import Clock, OutOfTime
 from ksupplier._bounds.counting import counts_rule_out
 from ksupplier._median import nearest_plan
-from ksupplier._methods.start import first_findings
+from ksupplier._methods.start import begin_a_radius
 from ksupplier._model.instance import Instance
 from ksupplier._model.objective import RADIUS
 from ksupplier._model.rules import Rule
@@ -18,14 +18,7 @@ from ksupplier._partition import Layout
 from ksupplier._portfolio.schedule import Portfolio
 from ksupplier._search import traits
 from ksupplier._search.stage import Stage
-from ksupplier._tuning import Construction
 from ksupplier._tuning import FirstPlan as tuning
-
-
-def begin_a_radius(portfolio: Portfolio, hint: Ints | None = None) -> None:
-    portfolio.stage = portfolio.stage.prepared(portfolio.clock, Construction.storing_seconds)
-    for finding in first_findings(portfolio.instance, portfolio.incumbent, portfolio.clock, hint):
-        portfolio.take(finding)
 
 
 def begin_a_sum(portfolio: Portfolio, hint: Ints | None = None) -> None:

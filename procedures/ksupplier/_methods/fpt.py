@@ -16,7 +16,7 @@ from ksupplier._candidates import pool_of
 from ksupplier._greedy import Cover, paper_budget, smallest_cover
 from ksupplier._heuristics.construction import greedy_sites
 from ksupplier._methods.auto import Auto
-from ksupplier._methods.first_plan import begin_a_radius
+from ksupplier._methods.start import begin_a_radius
 from ksupplier._model.rules import Rule
 from ksupplier._portfolio.schedule import Portfolio
 from ksupplier._search.incumbent import Incumbent

@@ -1,4 +1,4 @@
-"""What comes before the portfolio: the cheap bounds and a first plan."""
+"""The cheap bounds on the radius and a first plan, before the searches start."""
 
 import contextlib
 from collections.abc import Iterator
@@ -14,13 +14,20 @@ from ksupplier._heuristics.construction import follow_the_load, greedy_sites
 from ksupplier._model.instance import Instance
 from ksupplier._model.rules import Rule
 from ksupplier._partition.nearest import radius_without
+from ksupplier._portfolio.schedule import Portfolio
 from ksupplier._search import traits
 from ksupplier._search.evaluation import evaluate
 from ksupplier._search.incumbent import Finding, Incumbent
 from ksupplier._tuning import Construction as tuning
 
 
-def first_findings(
+def begin_a_radius(portfolio: Portfolio, hint: Ints | None = None) -> None:
+    portfolio.stage = portfolio.stage.prepared(portfolio.clock, tuning.storing_seconds)
+    for finding in _first_findings(portfolio.instance, portfolio.incumbent, portfolio.clock, hint):
+        portfolio.take(finding)
+
+
+def _first_findings(
     instance: Instance, incumbent: Incumbent, clock: Clock, sites: Ints | None = None
 ) -> Iterator[Finding]:
     """A first bound, and a first plan. If there are earlier `sites`, they are tried."""

@@ -6,7 +6,6 @@ from ksupplier._bounds.integer_program import IntegerProgram
 from ksupplier._bounds.lagrangian import (
     AdaptiveLagrangianBound,
     LagrangianBound,
-    SampledLagrangianBound,
     SparseLagrangianBound,
 )
 from ksupplier._bounds.linear_cover import LinearCoverBound
@@ -42,7 +41,6 @@ SEARCHES: list[type[Search]] = [
     LagrangianBound,
     AdaptiveLagrangianBound,
     SetCoverBound,
-    SampledLagrangianBound,
     SnappedLinearCoverBound,
     IntegerProgram,
     # Plans for a sum, and bounds on it

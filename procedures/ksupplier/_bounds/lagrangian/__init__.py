@@ -11,13 +11,11 @@ a time. A round costs the cells of sites times the cells of clients.
 from ksupplier._bounds.lagrangian.adaptive import AdaptiveLagrangianBound
 from ksupplier._bounds.lagrangian.search import (
     LagrangianBound,
-    SampledLagrangianBound,
     SparseLagrangianBound,
 )
 
 __all__ = [
     "AdaptiveLagrangianBound",
     "LagrangianBound",
-    "SampledLagrangianBound",
     "SparseLagrangianBound",
 ]

@@ -48,17 +48,6 @@ def cells_of(instance: Instance, clock: Clock) -> tuple[Cells, Floats]:
     return Cells(clients, sites, pooled), floor
 
 
-@once_per_instance
-def extreme_clients(instance: Instance) -> Instance:
-    """Only the outermost client of each cell. Without floors, fewer clients are a relaxation."""
-    distances = instance.distances
-    cells = distances.client_cells(tuning.extreme_clients)
-    some_sites = np.unique(np.linspace(0, instance.n_sites - 1, 50).astype(np.int64))
-    centre = some_sites[distances.block(some_sites, first_of(cells)).max(axis=1).argmin()]
-    order = np.argsort(-distances.from_sites([centre])[0])
-    return instance.restricted(clients=np.sort(order[first_of(cells[order])]))
-
-
 @dataclass(frozen=True, eq=False)
 class Relaxation:
     """Items with a multiplier for each unit of weight, which is a client or a unit of load."""

@@ -9,7 +9,6 @@ from ksupplier._bounds.lagrangian.reach import BallReach, CellReach, Reach
 from ksupplier._bounds.lagrangian.relaxation import (
     Relaxation,
     cells_of,
-    extreme_clients,
     relaxed_exactly,
     relaxed_on_cells,
 )
@@ -117,22 +116,3 @@ class SparseLagrangianBound(LagrangianBound):
     def _reach(self, instance: Instance, budget: Budget) -> Reach | None:
         balls = all_balls(instance).within(instance, self._radius, budget.clock)
         return None if balls is None else BallReach(balls, self._radius, budget)
-
-
-class SampledLagrangianBound(LagrangianBound):
-    """The same on a sample of clients: blind to capacities, but it loses less to the cells."""
-
-    @classmethod
-    def dual_shares(cls, stage: Stage) -> Shares:
-        instance = stage.instance
-        if traits.is_set_cover(instance):
-            is_large = not instance.distances.is_stored and not traits.is_small_set_cover(instance)
-            return (0.3,) if is_large and not traits.is_sparse_cover(instance) else ()
-        if traits.needs_a_sparse_bound(instance) or traits.is_dense_cloud(instance):
-            return ()
-        return (0.6,) if traits.has_many_sites(instance) else ()
-
-    def step(self, instance: Instance, incumbent: Incumbent, budget: Budget) -> Iterator[Finding]:
-        # Setting it up takes seconds, which a search that ends soon should not pay.
-        if budget.effort >= self.longest_step:
-            yield from super().step(extreme_clients(instance), incumbent, budget)
