@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, replace
 
 from ksupplier._base.clock import Budget, Clock
+from ksupplier._bounds.dispersion import dispersion_bound
 from ksupplier._median import nearest_plan
 from ksupplier._methods.ties import break_ties
 from ksupplier._model.instance import Instance
@@ -25,6 +26,8 @@ class Closing:
     instance: Instance
     time_limit: float
     gap: float
+    seed: int
+    threads: int
     monitor: Monitor
 
     def reserve(self, best: Incumbent) -> float:
@@ -35,40 +38,48 @@ class Closing:
         flows = 0 if instance.goes_to_nearest else instance.n_clients * tuning.seconds_per_client
         return min(self.time_limit / 4, flows + _closing_seconds(instance, best))
 
-    def on_its_sites(self, layout: Layout, best: Incumbent) -> Layout:
+    def finished(self, layout: Layout, best: Incumbent, keeps_its_sites: bool) -> Layout:
+        """The incumbent's layout, with its ties broken. A missing bound is made up for too."""
+        if not best.stage.goal.radius:
+            return _without_detours(self.instance, best.stage.goals, layout)
+        if best.bound == 0 < best.radius and not self._is_hurried:
+            best.take(dispersion_bound(self.instance, Clock()))  # The time ran out just before it.
+        layout = self._on_its_sites(layout, best)
+        return layout if keeps_its_sites else self._within_its_radius(layout, best)
+
+    @property
+    def _is_hurried(self) -> bool:
+        return self.monitor.interrupted or math.isinf(self.gap)
+
+    def _on_its_sites(self, layout: Layout, best: Incumbent) -> Layout:
         """The best assignment to the layout's sites that the time allows, within its radius."""
         instance, monitor = self.instance, self.monitor
-        left = (
-            self.time_limit * tuning.overtime - monitor.seconds - _closing_seconds(instance, best)
-        )
-        seconds = max(
-            (0 if monitor.interrupted else left) + tuning.grace_seconds, tuning.least_seconds
-        )
+        end = self.time_limit * tuning.overtime - _closing_seconds(instance, best)
+        left = 0 if monitor.interrupted else end - monitor.seconds
+        seconds = max(left + tuning.grace_seconds, tuning.least_seconds)
         # Sending clients to their nearest sites is quicker than the shifts that would stand in.
         clock = Clock(math.inf if instance.goes_to_nearest else seconds)
         effort = tuning.effort if math.isfinite(self.gap) else tuning.hasty_effort
-        tie_break = TieBreak(instance, layout, Budget(clock, effort))
-        monitor.run(tie_break.run, clock)
-        return (
-            tie_break.layout if tie_break.is_least else shifted_nearer(instance, tie_break.layout)
-        )
+        ties = TieBreak(instance, layout, Budget(clock, effort))
+        monitor.run(ties.run, clock)
+        return ties.layout if ties.is_least else shifted_nearer(instance, ties.layout)
 
-    def within_its_radius(self, layout: Layout, best: Incumbent, threads: int, seed: int) -> Layout:
+    def _within_its_radius(self, layout: Layout, best: Incumbent) -> Layout:
         """The same over the choice of sites too, if the search has left any time."""
         left = self.time_limit - self.monitor.seconds - self.reserve(best)
-        if self.monitor.interrupted or math.isinf(self.gap) or left <= 0:
+        if self._is_hurried or left <= 0:
             return layout
         within, clock = replace(self.instance, ceiling=layout.radius), Clock(left)
-        stage = Stage.first(within, LONGEST.goals[1:], clock, threads)
-        with contextlib.closing(Workers(threads)) as workers:
-            ties = Portfolio(stage, workers, clock, seed)
+        stage = Stage.first(within, LONGEST.goals[1:], clock, self.threads)
+        with contextlib.closing(Workers(self.threads)) as workers:
+            ties = Portfolio(stage, workers, clock, self.seed)
             ties.take(layout)
             self.monitor.run(lambda: break_ties(ties), clock)
         better = ties.best.layout
-        return layout if better is None or better is layout else self.on_its_sites(better, best)
+        return layout if better is None or better is layout else self._on_its_sites(better, best)
 
 
-def without_detours(instance: Instance, goals: Goals, layout: Layout) -> Layout:
+def _without_detours(instance: Instance, goals: Goals, layout: Layout) -> Layout:
     """No client passes a nearer open site that would take it, even one that counts for nothing."""
     if instance.is_coupled:
         may_join = instance.importance == 0 if goals[0].travel else None

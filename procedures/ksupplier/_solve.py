@@ -13,9 +13,8 @@ from numpy.typing import ArrayLike
 from ksupplier._base.arrays import Ints
 from ksupplier._base.clock import Budget, Clock
 from ksupplier._base.machine import Machine
-from ksupplier._bounds.dispersion import dispersion_bound
 from ksupplier._check import check, measure
-from ksupplier._closing import Closing, without_detours
+from ksupplier._closing import Closing
 from ksupplier._distances import checked_indices
 from ksupplier._methods.auto import Auto
 from ksupplier._methods.fpt import Fpt
@@ -86,33 +85,24 @@ def solve(
         _refuse_beyond_the_paper(problem, instance, "method 'fpt'")
     (earlier, hint), seed = _earlier(problem, instance, start), seed % 2**63
     threads, clock = concurrency or Machine.here().cores, Clock(time_limit - monitor.seconds)
-    closing = Closing(instance, time_limit, gap, monitor)
+    stage = Stage.first(instance, goals, clock, threads)
+    closing = Closing(instance, time_limit, gap, seed, threads, monitor)
     with contextlib.closing(Workers(threads, remote)) as workers:
-        portfolio = Portfolio(
-            Stage.first(instance, goals, clock, threads), workers, clock, seed, gap
-        )
+        portfolio = Portfolio(stage, workers, clock, seed, gap)
         portfolio.take(earlier and earlier.trimmed(instance))
         search = _METHODS[method](portfolio, time_limit, hint)
         monitor.watch(lambda: search.best)
         monitor.run(search.run, clock, lambda: closing.reserve(search.best))
 
     best = search.best
-    if (layout := best.layout) is None:
+    if best.layout is None:
         raise Infeasible if best.is_infeasible else Undecided(monitor.interrupted)
     if math.isinf(best.value):
         raise OverflowError(
             "The total travel is too large to add up. Leave out the distances that stand for "
             "'no way', or set max_distance below them."
         )
-    if goals[0].radius:
-        if best.bound == 0 < best.radius and math.isfinite(gap) and not monitor.interrupted:
-            best.take(dispersion_bound(instance, Clock()))  # The time may have run out before it.
-        layout = closing.on_its_sites(layout, best)
-        if method != "fpt":
-            layout = closing.within_its_radius(layout, best, threads, seed)
-    else:
-        layout = without_detours(instance, goals, layout)
-
+    layout = closing.finished(best.layout, best, search.keeps_its_sites)
     if start and earlier and not is_better(goals, layout.score(instance), earlier.score(instance)):
         rows = start, problem.distances.between(start.clients, start.sites[start.clusters])
     else:

@@ -18,6 +18,8 @@ class Auto:
     """`run` works in one thread while another reads `best`."""
 
     guarantee: int | None = None
+    keeps_its_sites = False
+    """Whether the ties must leave the sites as the search chose them."""
 
     def __init__(self, portfolio: Portfolio, seconds: float, hint: Ints | None = None) -> None:
         """`seconds` is the time limit, and `hint` has sites that are worth a try."""

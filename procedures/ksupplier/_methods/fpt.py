@@ -27,6 +27,7 @@ _ROUNDING = 1e-8  # Sums of rounded links may break the triangle inequality by t
 
 
 class Fpt(Auto):
+    keeps_its_sites = True
     _list: Portfolio | None = None
 
     @property
