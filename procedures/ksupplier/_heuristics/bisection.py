@@ -91,22 +91,16 @@ def _sites(instance: Instance, middles: Ints, loads: Floats, clock: Clock) -> In
         free = np.flatnonzero(sites < 0)
         sites[free[row[free].argmin()]] = site
         room[site] -= 1
-    largest = instance.load.capacity.max()
+    least, most = instance.load.min_load, instance.load.capacity
+    largest = most.max()
     for part in np.argsort(-loads, kind="stable"):
         if sites[part] >= 0:
             continue
         clock.check()
         site, load = distances.nearest_sites()[0][middles[part]], min(loads[part], largest)
-        if not (
-            room[site] and instance.load.min_load[site] <= load <= instance.load.capacity[site]
-        ):
+        if not (room[site] and least[site] <= load <= most[site]):
             free = np.flatnonzero(room)
-            misfit = np.maximum(
-                np.maximum(
-                    load - instance.load.capacity[free], instance.load.min_load[free] - load
-                ),
-                0,
-            )
+            misfit = np.maximum(np.maximum(load - most[free], least[free] - load), 0)
             free = free[misfit == misfit.min()]
             site = free[distances.from_clients(middles[part, None])[0, free].argmin()]
         sites[part] = site
@@ -120,9 +114,8 @@ def _what_fits(instance: Instance, sites: Ints, part: Ints) -> Ints:
     own, demand = part[order], instance.load.demand[order]
     totals = sums(own, demand, len(sites))
     load = np.cumsum(demand) - (np.cumsum(totals) - totals)[own]
-    fits = (load <= instance.load.capacity[sites][own]) & (
-        rank_within(own) < instance.max_size[own]
-    )
+    fits = load <= instance.load.capacity[sites][own]
+    fits &= rank_within(own) < instance.max_size[own]
     home = np.full(len(part), len(sites))
     home[order[fits]] = own[fits]
     return home

@@ -109,13 +109,9 @@ def _nearest_start(portfolio: Portfolio, hint: Ints | None) -> Layout | None:
 def _likely_counts(instance: Instance, to_reach: int) -> list[int]:
     """Numbers of clusters that leave room under the upper limits, and above the least size."""
     seats = instance.need.sum()
-    to_hold = max(
-        seats / max(1, instance.max_size.min()),
-        *(
-            instance.need @ one.demand / (np.median(one.capacity) or math.inf)
-            for one in instance.loads
-        ),
-    )
+    to_hold = seats / max(1, instance.max_size.min())
+    for load in instance.loads:
+        to_hold = max(to_hold, instance.need @ load.demand / (np.median(load.capacity) or math.inf))
     to_fill = seats / max(1, tuning.room_above_floors * instance.min_size.max())
     counts = (min(spare * max(to_reach, to_hold), to_fill / spare) for spare in tuning.spare_sites)
     fewest = max(1, len(instance.required))

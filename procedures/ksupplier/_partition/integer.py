@@ -171,10 +171,8 @@ class IntegerModel:
         if_absent = self._slots[:, None] * n_limits + np.flatnonzero((least > 0) | (of_size < 0))
         keys, row = np.unique(np.append(of_terms, if_absent), return_inverse=True)
         (slot, limit), rows = np.divmod(keys, n_limits), np.arange(len(keys))
-        held = (
-            (row[: terms.nnz], counts[terms.row], terms.data),
-            (rows, sizes[slot], of_size[limit]),
-        )
+        by_group = row[: terms.nnz], counts[terms.row], terms.data
+        held = by_group, (rows, sizes[slot], of_size[limit])
         require(len(rows), *held, (rows, self._is_open[slot], -least[limit]), least=0)
         is_capped = np.isfinite(most[limit])
         room = rows, self._is_open[slot], -np.where(is_capped, most[limit], 0)

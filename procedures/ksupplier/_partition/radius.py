@@ -72,10 +72,8 @@ class _Trials:
     def run(self, options: Options) -> Found | None:
         with self._budget.allowing(self._effort) as budget:
             types = Types(self._instance, options, self._instance.kind)
-            if (
-                self._instance.has(Rule.UNEQUAL_DEMANDS)
-                and len(types.arc_type) > tuning.most_whole_arcs
-            ):
+            is_large = len(types.arc_type) > tuning.most_whole_arcs
+            if is_large and self._instance.has(Rule.UNEQUAL_DEMANDS):
                 coarse = Types(self._instance, options, bundles(self._instance, options))
                 if allocation := allocate(self._instance, coarse, budget):
                     return coarse, allocation

@@ -104,11 +104,8 @@ def _trips(instance: Instance, layout: Layout, may_join: Flags | None) -> _Trips
 def _clusters(instance: Instance, layout: Layout) -> _Clusters:
     resources, (held, least, most) = instance.resources, layout.amounts(instance)
     least[:, ~resources.binds], most[:, ~resources.binds] = -np.inf, np.inf
-    by_profile = (
-        ints(resources.counts.indptr),
-        ints(resources.counts.indices),
-        resources.counts.data,
-    )
+    counts = resources.counts
+    by_profile = ints(counts.indptr), ints(counts.indices), counts.data
     return _Clusters(held, least, most, resources.demands, resources.profile, *by_profile)
 
 

@@ -172,9 +172,8 @@ class TieBreak:
         if keep_counts:
             allocation = replace(allocation, tiers=self.layout.tiers)
         layout = types.realise(allocation)
-        improved = is_better(
-            LONGEST.goals, *(one.score(self._instance) for one in (layout, self.layout))
-        )
+        score, before = layout.score(self._instance), self.layout.score(self._instance)
+        improved = is_better(LONGEST.goals, score, before)
         if improved:
             self.layout = layout
         return improved

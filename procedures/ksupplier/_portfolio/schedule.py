@@ -173,9 +173,8 @@ class Portfolio:
     def _start_remote(self, search: Search, effort: float) -> None:
         effort = max(effort, search.first_effort, search.shortest_remote_step)
         merge = search.borrow(self.incumbent, self._shared)
-        future = self.workers.run_there(
-            search, replace(self.incumbent), Budget(self._clock_of_steps, effort)
-        )
+        work = search, replace(self.incumbent), Budget(self._clock_of_steps, effort)
+        future = self.workers.run_there(*work)
         self._remote_steps.append(_Step(0.0, search.copy, type(search), effort, merge, future))
 
     def _take_remote_steps(self) -> None:

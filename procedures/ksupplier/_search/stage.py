@@ -11,14 +11,7 @@ from ksupplier._base.arrays import Floats, Ints, decimal_scale, ints, slices
 from ksupplier._base.clock import Clock
 from ksupplier._distances import MatrixOracle
 from ksupplier._model.instance import Instance, unserved_limits
-from ksupplier._model.objective import (
-    OPENING,
-    SUM_ROUNDING,
-    UNSERVED,
-    Goal,
-    Goals,
-    Score,
-)
+from ksupplier._model.objective import OPENING, SUM_ROUNDING, UNSERVED, Goal, Goals, Score
 from ksupplier._search.arcs import Arcs
 from ksupplier._search.horizon import ArcFinder
 from ksupplier._tuning import Portfolio as tuning
@@ -73,9 +66,8 @@ class Stage:
     @cached_property
     def least_importance(self) -> float:
         """Of a client who has any."""
-        return float(
-            self.instance.importance.min(where=self.instance.importance > 0, initial=np.inf)
-        )
+        importance = self.instance.importance
+        return float(importance[importance > 0].min())
 
     @cached_property
     def usage(self) -> sparse.csr_array:

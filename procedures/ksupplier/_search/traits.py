@@ -144,9 +144,7 @@ def is_dense_cloud(instance: Instance) -> bool:
 
 def has_points_and_caps(instance: Instance) -> bool:
     """Points in a few dimensions, without floors or groups."""
-    return (
-        instance.distances.can_snap and not instance.has(Rule.FLOORS) and not len(instance.groups)
-    )
+    return instance.distances.can_snap and not instance.has(Rule.FLOORS | Rule.GROUPS)
 
 
 def suits_adaptive_cells(instance: Instance) -> bool:

@@ -42,9 +42,8 @@ def cells_of(instance: Instance, clock: Clock) -> tuple[Cells, Floats]:
         floor = distances.cell_floor(sites, clients, clock)
     pooled = None
     if instance.has(Rule.FLOORS):
-        pooled = opening_condition(instance).pooled(
-            clients, -maxima(sites, -instance.load.min_load)
-        )
+        least = -maxima(sites, -instance.load.min_load)
+        pooled = opening_condition(instance).pooled(clients, least)
     return Cells(clients, sites, pooled), floor
 
 

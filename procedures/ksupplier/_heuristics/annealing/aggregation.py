@@ -38,20 +38,12 @@ class Aggregation:
         else:
             lengths = instance.distances.block(sites, cells.example)
         clock.check()
-        pooled = None
+        pooled, kind = None, kinds_of(instance)[cells.example]
         if instance.has(Rule.FLOORS):
-            pooled = opening_condition(instance).pooled(
-                cells.of_client, instance.load.min_load[sites]
-            )
-        return cls(
-            cells,
-            kinds_of(instance)[cells.example],
-            sites,
-            lengths,
-            _neighbours(lengths),
-            constraints_of(instance, sites),
-            pooled,
-        )
+            least = instance.load.min_load[sites]
+            pooled = opening_condition(instance).pooled(cells.of_client, least)
+        rules = constraints_of(instance, sites)
+        return cls(cells, kind, sites, lengths, _neighbours(lengths), rules, pooled)
 
     def balls(self, radius: float) -> tuple[Bits, Flags]:
         """Each candidate's cells, and whether it can open. An empty one is added last."""

@@ -86,10 +86,9 @@ def _aggregate(instance: Instance) -> _Aggregate:
         count = max(2 * k, int(count * tuning.aggregate_seconds / seconds))
 
     # Most candidates are spread over the map, and the others follow the load.
-    marks = np.random.default_rng(0).random(count // 3) * instance.load.demand.sum()
-    loaded = distances.nearest_sites()[0][
-        np.searchsorted(np.cumsum(instance.load.demand)[:-1], marks)
-    ]
+    demand = instance.load.demand
+    marks = np.random.default_rng(0).random(count // 3) * demand.sum()
+    loaded = distances.nearest_sites()[0][np.searchsorted(np.cumsum(demand)[:-1], marks)]
     spread = first_of(distances.site_cells(count - count // 3))
     largest = np.argsort(-instance.load.capacity, kind="stable")[:k]
     sites = np.unique(np.concatenate([spread, loaded, largest, instance.required]))
@@ -109,10 +108,8 @@ def _aggregate(instance: Instance) -> _Aggregate:
 def _light_cells(instance: Instance, count: int) -> Ints:
     """Cells of nearby clients, cut further where one would hold much of a cluster's load."""
     cell = instance.distances.client_cells(min(count, instance.n_clients))
-    order, totals = stable_order(cell), sums(cell, instance.load.demand)
-    before = np.empty(len(cell))
-    before[order] = (
-        np.cumsum(instance.load.demand[order]) - (np.cumsum(totals) - totals)[cell[order]]
-    )
-    heaviest = tuning.heaviest_cell * instance.load.demand.sum() / instance.k
+    order, demand = stable_order(cell), instance.load.demand
+    totals, before = sums(cell, demand), np.empty(len(cell))
+    before[order] = np.cumsum(demand[order]) - (np.cumsum(totals) - totals)[cell[order]]
+    heaviest = tuning.heaviest_cell * demand.sum() / instance.k
     return number(cell, ints(before / heaviest))

@@ -178,12 +178,9 @@ def _misfit(region: Region, state: State, cluster: int, site: int) -> float:
     """The penalty for the cluster's loads, if it were at this site."""
     penalty = 0.0
     for load in range(region.least_loads.shape[1]):
-        held, rate = (
-            state.amounts[cluster, FIRST_LOAD + load],
-            state.rates[cluster, FIRST_LOAD + load],
-        )
+        held = state.amounts[cluster, FIRST_LOAD + load]
         least, most = region.least_loads[site, load], region.most_loads[site, load]
-        penalty += rate * max(held - most, least - held, 0.0)
+        penalty += state.rates[cluster, FIRST_LOAD + load] * max(held - most, least - held, 0.0)
     return penalty
 
 

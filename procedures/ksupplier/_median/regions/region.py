@@ -30,7 +30,7 @@ def annealed(search: Resumable, seating: Seating, kick: Kick) -> tuple[Seating, 
         local[kick.moved] = -1
     home = local[seating.home[inside]]
     home[np.isinf(lengths[np.arange(len(inside)), site[home]])] = -1
-    region = _region(search, after, clusters, inside, columns, lengths)
+    region = _region(after, clusters, inside, columns, lengths)
 
     is_legal, work = _anneal(search, seating, region, site, home)
 
@@ -115,15 +115,10 @@ def _lengths(seating: Seating, inside: Ints, columns: Ints) -> Floats:
 
 
 def _region(
-    search: Resumable,
-    seating: Seating,
-    clusters: Ints,
-    inside: Ints,
-    columns: Ints,
-    lengths: Floats,
+    seating: Seating, clusters: Ints, inside: Ints, columns: Ints, lengths: Floats
 ) -> Region:
     """The goals become one cost, in which each far outweighs the next."""
-    stage, instance, seats = search.stage, search.instance, seating.seats
+    seats, stage, instance = seating.seats, seating.seats.stage, seating.seats.stage.instance
     sites, first = stage.arcs.sites[columns], stage.goals[0]
     weights = seats.importance[inside] + 1e-6 * seats.importance.mean()
     costs, longest = lengths * weights[:, None], float(seating.trip[inside].max())
