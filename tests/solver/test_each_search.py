@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from ksupplier import Points, Problem
+from ksupplier import Points, Problem, Undecided, solve
 from ksupplier._base.clock import Budget, Clock
+from ksupplier._median import SumProgram
 from ksupplier._model.instance import Instance
 from ksupplier._model.problem import objective_of
 from ksupplier._model.rules import Rule
@@ -71,13 +72,28 @@ def test_its_plans_are_legal_and_its_bounds_are_true(kind):
     assert n_close, "it never did anything"
 
 
-@pytest.mark.parametrize("objective", ["longest", "total", "sites"])
-def test_no_search_runs_on_a_rule_that_it_does_not_keep(objective, monkeypatch):
-    """As when a kind of rule has just been added: here, nothing has heard of required sites."""
-    unheard_of = ~Rule.REQUIRED_SITES
-    for kind in SEARCHES:
-        monkeypatch.setattr(kind, "keeps", kind.keeps & unheard_of)
-    problem = Problem(Points(range(9)), 3, objective=objective)
-    assert able(stage_of(Instance.of(problem), objective_of(problem).goals))
-    problem = replace(problem, required=[0])
-    assert not able(stage_of(Instance.of(problem), objective_of(problem).goals))
+QUESTIONS = {"longest": {}, "total": {}, "coverage": {"max_distance": 4}, "sites": {}}
+
+
+@pytest.fixture
+def new_rule(monkeypatch):
+    """A kind that has just been added, and that every instance has."""
+    rule, known = Rule(2 * max(kind.value for kind in Rule)), Instance.rules.func
+    monkeypatch.setattr(Instance, "rules", property(lambda instance: known(instance) | rule))
+    return rule
+
+
+@pytest.mark.parametrize("objective", QUESTIONS)
+def test_nothing_makes_a_plan_under_a_rule_that_it_does_not_keep(objective, new_rule):
+    problem = Problem(Points(range(9)), 2, objective=objective, **QUESTIONS[objective])
+    with pytest.raises(Undecided):
+        solve(problem, time_limit=0.5)
+
+
+@pytest.mark.parametrize("objective", QUESTIONS)
+def test_the_integer_program_alone_answers_every_objective(objective, request, monkeypatch):
+    problem = Problem(Points(range(9)), 2, max_size=5, objective=objective, **QUESTIONS[objective])
+    best = solve(problem).value
+    monkeypatch.setattr(SumProgram, "keeps", SumProgram.keeps | request.getfixturevalue("new_rule"))
+    solution = solve(problem)
+    assert (solution.value, solution.status) == (best, "optimal")

@@ -14,7 +14,7 @@ from ksupplier._methods.start import begin_a_radius
 from ksupplier._model.instance import Instance
 from ksupplier._model.objective import RADIUS
 from ksupplier._model.rules import Rule
-from ksupplier._partition import Layout
+from ksupplier._partition import PARTITION_KEEPS, Layout
 from ksupplier._portfolio.schedule import Portfolio
 from ksupplier._search import traits
 from ksupplier._search.stage import Stage
@@ -32,6 +32,8 @@ def begin_a_sum(portfolio: Portfolio, hint: Ints | None = None) -> None:
     if nobody.keeps(instance, instance.rules | Rule.OUTLIERS):
         portfolio.take(nobody)
         _take_its_sites(portfolio, nobody)
+    if not relaxed.has_only(PARTITION_KEEPS):
+        return  # The searches for sums must find one themselves.
     if not instance.is_coupled:
         portfolio.take(_nearest_start(portfolio, hint))
     elif best.layout is None and not (instance.has_fixed_k or traits.is_small(instance)):

@@ -3,10 +3,10 @@
 Those lists name what is kept, and never what is not, so nothing runs on a kind that is new to it.
 """
 
-from enum import Flag, auto
+from enum import KEEP, Flag, auto
 
 
-class Rule(Flag):
+class Rule(Flag, boundary=KEEP):  # So that a test can make up a new kind.
     REQUIRED_SITES = auto()
     MAX_DISTANCE = auto()
     OUTLIERS = auto()

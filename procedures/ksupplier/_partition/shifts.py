@@ -51,6 +51,8 @@ def shifted_nearer(
     A small job that is done only `once` is not worth loading the compiled loop for.
     """
     layout = layout.trimmed(instance)
+    if not instance.has_only(Rule.SEPARABLE | Rule.RESOURCES):
+        return layout
     trips = _trips(instance, layout, may_join)
     clusters, has_moved = _clusters(instance, layout), False
 

@@ -13,6 +13,7 @@ from ksupplier._partition.allocate import allocate
 from ksupplier._partition.circulation import Quotas, can_flow, quotas_of
 from ksupplier._partition.nearest import nearest_layout, nearest_seats, nearest_trips
 from ksupplier._partition.options import Layout, Options, most_options
+from ksupplier._partition.radius import PARTITION_KEEPS
 from ksupplier._partition.types import Types
 from ksupplier._tuning import TieBreak as tuning
 
@@ -33,6 +34,8 @@ class TieBreak:
         self._by_flow = quotas_of(self._instance, layout.sites) is not None
 
     def run(self) -> None:
+        if not self._instance.has_only(PARTITION_KEEPS):
+            return
         try:
             self._run()
         except OutOfEffort:
