@@ -41,7 +41,7 @@ def test_with_both_ranges_savings_run_along_k(clients):
 
 
 def test_an_impossible_scenario_is_a_row_with_its_reason(clients, monkeypatch):
-    monkeypatch.delattr("siting._planning.reasons.smallest_change")  # a row needs no suggestions
+    monkeypatch.delattr("siting._planning.reasons.searches")  # a row needs no suggestions
     result = siting.sweep(clients=clients, k="1..3", max_size=2)
     assert result.table["status"].tolist() == ["infeasible", "infeasible", "optimal"]
     assert "max_size" in result.table["reason"][0]

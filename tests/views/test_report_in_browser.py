@@ -74,6 +74,8 @@ def test_the_page_shows_the_plan(visit, two_towns, tmp_path):
     band = page.locator("#shares rect.band").first.bounding_box()
     dot = page.locator("#shares .row .dot").first
     assert (centre_of(dot) - band["x"]) / band["width"] == pytest.approx(0.5 / 0.75, abs=0.01)
+    dot.scroll_into_view_if_needed()
+    page.evaluate("new Promise(requestAnimationFrame)")  # Scrolling hides a tip, at the next frame.
     dot.hover()
     assert page.inner_text("body > .tip").split("\n")[1:] == ["team=a: 50%", "allowed: 0% to 75%"]
 
