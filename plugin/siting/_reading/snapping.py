@@ -62,8 +62,13 @@ def lie_at(places: Places, junctions: Junctions, rows: np.ndarray, reading: Read
         return False
     sample, each = here.take(paired), np.arange(len(paired))
     apart = straight_lines(sample, network.take(rows[paired])).between(each, each)
-    _, nearest = straight_lines(sample, network.take(usable[1])).nearest_sites()
-    return bool((apart <= nearest * (1 + 1e-9)).mean() > 0.9)
+
+    def are_the_nearest(among: np.ndarray) -> bool:
+        _, nearest = straight_lines(sample, network.take(among)).nearest_sites()
+        return bool((apart <= nearest * (1 + 1e-9)).mean() > 0.9)
+
+    # Ids that agree by chance fail among these few already, which spares an index of all.
+    return are_the_nearest(rows[paired]) and are_the_nearest(usable[1])
 
 
 class Snapper:

@@ -23,10 +23,11 @@ def read_courses(
     there = set(reader.tx.run(query("read/property_names")).value())
     # A user's own lines are slow to fetch, and only this snap depends on them.
     as_text = "geometry" in there and reader.reading.snap == "road"
-    if not (as_text or {LINE, "sitingOrigin"} & there):
+    has_lines = as_text or LINE in there
+    if not (has_lines or "sitingOrigin" in there):
         return None
-    types = [one.kind.name for one in roads]
-    size = max(1, reader.size // 10)  # A line takes the memory of many numbers.
+    types = [one.kind.name for one in roads if has_lines]
+    size = max(1, reader.size // 10) if has_lines else reader.size  # A line holds many numbers.
     rows = list(by_keys(reader.tx, query("load/courses"), keys, size, types=types, asText=as_text))
 
     def column(name: str) -> list[Any]:
