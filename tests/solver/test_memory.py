@@ -10,6 +10,7 @@ import pytest
 from ksupplier import Assignment, Group, Infeasible, Points, Problem, Size, check, solve
 from ksupplier._base import arrays
 from ksupplier._base.clock import Budget, Clock, OutOfEffort
+from ksupplier._distances import MatrixOracle
 from ksupplier._heuristics.annealing import Annealing
 from ksupplier._methods.fpt import Fpt
 from ksupplier._model.instance import Instance
@@ -98,6 +99,11 @@ def test_fpt_counts_before_its_greedy(monkeypatch):
     monkeypatch.delattr(Fpt, "_cover")
     with pytest.raises(Infeasible):
         solve(Problem(scattered(30), 10, min_size=4, colocate=True), method="fpt")
+
+
+def test_fpt_does_not_check_points_for_the_triangle_inequality(monkeypatch):
+    monkeypatch.setattr(MatrixOracle, "is_metric", lambda *_: pytest.fail("it checked"))
+    assert solve(Problem(scattered(30), 3, colocate=True), method="fpt").guarantee == 2
 
 
 def test_the_size_of_a_problem():

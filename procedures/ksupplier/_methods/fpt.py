@@ -47,6 +47,7 @@ class Fpt(Auto):
         if counts_rule_out(whole.instance):
             whole.take(math.inf)
             return
+        distances = whole.instance.distances  # Points know that they are a metric; a matrix not.
         whole.stage = whole.stage.prepared(whole.clock)
         if (cover := self._cover()) is None:
             whole.take(math.inf)
@@ -59,7 +60,7 @@ class Fpt(Auto):
             # Outside the theorem the list may hold no legal candidate, though there is a plan.
             whole.incumbent.gap = math.inf
             super().run()
-        elif self._theorem_applies():
+        elif self._theorem_covers_the_rules() and distances.is_metric(whole.clock):
             whole.take(self._bound_from_list(pool, listed.bound))
             if listed.radius <= self._factor * whole.best.bound * (1 + 10 * _ROUNDING):
                 self.guarantee = self._factor
@@ -102,13 +103,12 @@ class Fpt(Auto):
         begin_a_radius(listed)
         listed.run(is_within_the_factor)
 
-    def _theorem_applies(self) -> bool:
+    def _theorem_covers_the_rules(self) -> bool:
         instance = self.portfolio.instance
         return (
             instance.colocate
             and instance.has_only(Rule.OUTLIERS | Rule.REDUNDANCY | Rule.RESOURCES)
             and not instance.resources.site_kind.any()
-            and instance.distances.is_metric(self.portfolio.clock)
         )
 
     def _bound_from_list(self, pool: Ints, best_in_list: float) -> float:
